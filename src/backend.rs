@@ -1,0 +1,3 @@
+//! The choice between CPU and GPU.
+
+pub(crate) mod api {}

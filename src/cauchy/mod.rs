@@ -1,0 +1,3 @@
+//! The sums on the CPU.
+
+pub(crate) mod internals {}

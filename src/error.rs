@@ -1,0 +1,71 @@
+//! The crate's error type.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::geometry::RegionError;
+use crate::io::ReadError;
+use crate::solver::Shortfall;
+
+/// A result whose error is the crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. The message names the cause and, where there is one, the remedy.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// The curves do not bound a region.
+    Region(RegionError),
+    /// A file's content cannot be understood.
+    Read(ReadError),
+    /// A file cannot be opened, read or written.
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the system reported.
+        source: std::io::Error,
+    },
+    /// An option or an argument is out of its range.
+    InvalidInput(String),
+    /// The request makes no sense for this region, as a uniform stream in a bounded one.
+    NotApplicable(String),
+    /// The map did not reach the tolerance. Carries the reason and the best map found.
+    ToleranceNotMet(Box<Shortfall>),
+    /// A quantity computed on a map (a flow, a capacity) did not reach the tolerance.
+    NotConverged(String),
+    /// The GPU that was asked for is missing, or failed.
+    Device(String),
+    /// The progress callback asked to stop.
+    Cancelled,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Region(error) => error.fmt(f),
+            Self::Read(error) => error.fmt(f),
+            Self::Io { path, source } => write!(f, "{}: {source}", path.display()),
+            Self::ToleranceNotMet(shortfall) => shortfall.fmt(f),
+            Self::InvalidInput(message)
+            | Self::NotApplicable(message)
+            | Self::NotConverged(message)
+            | Self::Device(message) => f.write_str(message),
+            Self::Cancelled => f.write_str("cancelled by the progress callback"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<RegionError> for Error {
+    fn from(error: RegionError) -> Self {
+        Self::Region(error)
+    }
+}
+
+impl From<ReadError> for Error {
+    fn from(error: ReadError) -> Self {
+        Self::Read(error)
+    }
+}

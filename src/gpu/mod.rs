@@ -1,0 +1,3 @@
+//! The sums through shaders.
+
+pub(crate) mod internals {}

@@ -1,0 +1,3 @@
+//! map
+
+pub(crate) mod api {}

@@ -1,0 +1,185 @@
+//! Restarted GMRES for real systems, driven by its caller, so that many systems can share one product.
+//!
+//! Loop: read [`Gmres::request`], multiply that vector by the matrix, pass the result to
+//! [`Gmres::supply`].
+
+/// When to restart and when to stop.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GmresParams {
+    /// Stop when the residual's Euclidean norm is at most this.
+    pub(crate) tolerance: f64,
+    pub(crate) restart: usize,
+    pub(crate) max_iterations: usize,
+}
+
+/// The best iterate; `residual` exceeds the tolerance if the iteration stalled or ran out.
+#[derive(Clone, Debug)]
+pub(crate) struct GmresOutcome {
+    pub(crate) solution: Vec<f64>,
+    pub(crate) residual: f64,
+    pub(crate) iterations: usize,
+}
+
+/// A cycle that keeps more than this share of its residual has met the products' rounding errors.
+const STALL_RATIO: f64 = 0.95;
+
+/// One system's iteration, started from zero.
+pub(crate) struct Gmres {
+    params: GmresParams,
+    rhs: Vec<f64>,
+    outcome: GmresOutcome,
+    /// Empty between cycles, when the product asked for is that of the solution.
+    basis: Vec<Vec<f64>>,
+    /// The columns of the Hessenberg matrix, made triangular by `rotations`.
+    columns: Vec<Vec<f64>>,
+    rotations: Vec<(f64, f64)>,
+    rotated_rhs: Vec<f64>,
+    finished: bool,
+}
+
+impl Gmres {
+    pub(crate) fn new(rhs: Vec<f64>, params: GmresParams) -> Self {
+        let outcome = GmresOutcome { solution: vec![0.0; rhs.len()], residual: f64::INFINITY, iterations: 0 };
+        let mut gmres = Self {
+            params,
+            rhs: rhs.clone(),
+            outcome,
+            basis: Vec::new(),
+            columns: Vec::new(),
+            rotations: Vec::new(),
+            rotated_rhs: Vec::new(),
+            finished: false,
+        };
+        gmres.start_cycle(rhs);
+        gmres
+    }
+
+    /// The vector whose product is needed next, or `None` at the end.
+    pub(crate) fn request(&self) -> Option<&[f64]> {
+        (!self.finished).then(|| self.basis.last().unwrap_or(&self.outcome.solution).as_slice())
+    }
+
+    /// Takes the matrix times the vector of [`Self::request`].
+    pub(crate) fn supply(&mut self, product: &[f64]) {
+        if self.basis.is_empty() {
+            self.start_cycle(self.rhs.iter().zip(product).map(|(b, ax)| b - ax).collect());
+            return;
+        }
+        let mut next = product.to_vec();
+        let mut column: Vec<f64> = (self.basis.iter())
+            .map(|vector| {
+                let overlap = dot(vector, &next);
+                add_scaled(&mut next, -overlap, vector);
+                overlap
+            })
+            .collect();
+        let length = dot(&next, &next).sqrt();
+        for (row, &(cos, sin)) in self.rotations.iter().enumerate() {
+            let (upper, lower) = (column[row], column[row + 1]);
+            column[row] = cos * upper + sin * lower;
+            column[row + 1] = cos * lower - sin * upper;
+        }
+        let last = self.columns.len();
+        let pivot = column[last].hypot(length);
+        if !pivot.is_normal() {
+            self.end_cycle();
+            self.finished = true;
+            return;
+        }
+        let (cos, sin) = (column[last] / pivot, length / pivot);
+        column[last] = pivot;
+        self.columns.push(column);
+        self.rotations.push((cos, sin));
+        self.rotated_rhs.push(-sin * self.rotated_rhs[last]);
+        self.rotated_rhs[last] *= cos;
+        self.outcome.iterations += 1;
+
+        let residual = self.rotated_rhs[last + 1].abs();
+        self.finished = residual <= self.params.tolerance || self.outcome.iterations >= self.params.max_iterations;
+        if self.finished {
+            self.outcome.residual = residual;
+        }
+        if self.finished || self.columns.len() == self.params.restart {
+            self.end_cycle();
+        } else {
+            next.iter_mut().for_each(|x| *x /= length);
+            self.basis.push(next);
+        }
+    }
+
+    pub(crate) fn finish(self) -> GmresOutcome {
+        self.outcome
+    }
+
+    fn start_cycle(&mut self, mut residual: Vec<f64>) {
+        let norm = dot(&residual, &residual).sqrt();
+        self.finished = !(norm > self.params.tolerance && norm < STALL_RATIO * self.outcome.residual);
+        self.outcome.residual = norm;
+        if !self.finished {
+            residual.iter_mut().for_each(|x| *x /= norm);
+            self.basis.push(residual);
+            self.rotated_rhs = vec![norm];
+        }
+    }
+
+    fn end_cycle(&mut self) {
+        for (index, column) in self.columns.iter().enumerate().rev() {
+            let coefficient = self.rotated_rhs[index] / column[index];
+            add_scaled(&mut self.rotated_rhs[..index], -coefficient, column);
+            add_scaled(&mut self.outcome.solution, coefficient, &self.basis[index]);
+        }
+        self.basis.clear();
+        self.columns.clear();
+        self.rotations.clear();
+    }
+}
+
+/// The scalar product, with separate partial sums so that the compiler can vectorise it.
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    const LANES: usize = 8;
+    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+/// `sum += factor * term`.
+pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
+    sum.iter_mut().zip(term).for_each(|(s, t)| *s += factor * t);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn solve(multiply: impl Fn(&[f64]) -> Vec<f64>, rhs: Vec<f64>, restart: usize) -> GmresOutcome {
+        let mut gmres = Gmres::new(rhs, GmresParams { tolerance: 1e-13, restart, max_iterations: 500 });
+        while let Some(vector) = gmres.request() {
+            let product = multiply(vector);
+            gmres.supply(&product);
+        }
+        gmres.finish()
+    }
+
+    #[test]
+    fn recovers_a_known_solution_across_restarts() {
+        let n = 40;
+        let multiply = |x: &[f64]| (0..n).map(|i| 2.0 * x[i] - 0.9 * x[(i + 1) % n] + 0.3 * x[(i + 7) % n]).collect();
+        let exact: Vec<f64> = (0..n).map(|i| (i as f64).sin()).collect();
+        for restart in [3, 10, 100] {
+            let outcome = solve(multiply, multiply(&exact), restart);
+            approx::assert_abs_diff_eq!(outcome.solution[..], exact[..], epsilon = 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_singular_system_ends_and_reports_its_residual() {
+        let outcome = solve(|x| vec![x[0], 0.0], vec![0.0, 1.0], 5);
+        assert_eq!(outcome.residual, 1.0);
+        assert_eq!(outcome.solution, [0.0, 0.0]);
+    }
+}

@@ -1,0 +1,3 @@
+//! plot
+
+pub(crate) mod api {}

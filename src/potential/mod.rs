@@ -1,0 +1,3 @@
+//! potential
+
+pub(crate) mod api {}

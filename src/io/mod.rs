@@ -1,6 +1,15 @@
-//! io
+//! Files: reading the outlines that people have, and writing results without losing what was there.
 
-pub(crate) mod api {}
+mod error;
+mod write;
 
-/// The reason, in words.
-pub type ReadError = Box<String>;
+pub use error::ReadError;
+pub(crate) use write::write_atomically;
+
+pub(crate) mod api {
+    pub use super::error::ReadError;
+}
+
+pub(crate) mod internals {
+    pub use super::write::{check_writable, write_atomically};
+}

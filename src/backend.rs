@@ -1,3 +1,0 @@
-//! The choice between CPU and GPU.
-
-pub(crate) mod api {}

@@ -1,6 +1,38 @@
-//! geometry
+//! Curves, the regions that they bound, and the questions that the solver asks of them.
+//!
+//! A [`Curve`] is a chain of [`Piece`]s. A [`Region`] moves its curves into a [`Frame`] of unit size, cuts them into
+//! nearly straight [`Chord`]s and indexes those, so that validation and every query take logarithmic time an item.
 
-pub(crate) mod api {}
+mod chord;
+mod conic;
+mod contact;
+mod curve;
+mod error;
+mod fit;
+mod interior;
+mod json;
+mod nesting;
+mod outline;
+mod path;
+mod piece;
+mod plane;
+mod polynomial;
+mod region;
+mod series;
+mod spline;
+mod tree;
+mod validate;
 
-/// The reason, in words.
-pub type RegionError = Box<str>;
+pub(crate) use api::*;
+pub(crate) use chord::{Chord, Foot};
+pub(crate) use nesting::nesting;
+pub(crate) use path::{Subpath, parse_path};
+pub(crate) use plane::{Bounds, Frame, cross, dot, length};
+pub(crate) use region::Location;
+
+pub(crate) mod api {
+    pub use super::curve::Curve;
+    pub use super::error::{Boundary, RegionError, RegionErrorKind};
+    pub use super::piece::Piece;
+    pub use super::region::Region;
+}

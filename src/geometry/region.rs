@@ -1,0 +1,248 @@
+//! Validated regions.
+
+use std::fmt;
+use std::sync::Arc;
+
+use num_complex::Complex64 as C;
+use rayon::prelude::*;
+
+use super::chord::{Chord, Foot};
+use super::curve::Curve;
+use super::error::{Boundary, RegionError, RegionErrorKind as Kind};
+use super::outline::Outlines;
+use super::plane::{Bounds, Frame};
+use super::{interior, validate};
+use crate::{Error, Result};
+
+/// A point outside by this share of the region's size still counts as on the boundary.
+const BOUNDARY_BAND: f64 = 1e-12;
+
+/// The spacings of doubles by which a computed point of a curve can miss it.
+const BOUNDARY_ROUNDINGS: f64 = 4.0;
+
+/// Fewer points are located faster than a task is handed over.
+const POINTS_PER_TASK: usize = 512;
+
+/// A connected open set whose boundary is one or more closed curves that do not meet. Cloning is cheap.
+///
+/// ```
+/// use koebe::{Complex64, Curve, Region};
+///
+/// let z = Complex64::new;
+/// let hole = Curve::polygon([z(0.5, -0.5), z(1.5, 0.0), z(0.5, 0.5)]);
+/// let region = Region::bounded(Curve::ellipse(z(0.0, 0.0), [3.0, 2.0], 0.0), [hole])?.with_alpha(z(-1.0, 0.0))?;
+/// assert!(region.contains(z(2.0, 0.0)));
+/// assert!(!region.contains(z(1.0, 0.0)));
+/// # Ok::<(), koebe::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Region {
+    shared: Arc<Shared>,
+    alpha: Option<C>,
+}
+
+/// Curves are indexed with the holes first, in the order given, and the outer curve last.
+struct Shared {
+    given: Vec<Curve>,
+    local: Vec<Curve>,
+    holes: usize,
+    outlines: Outlines,
+}
+
+/// Where a point lies.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Location {
+    Inside,
+    /// On the boundary, or outside by no more than the rounding of the user's coordinates and [`BOUNDARY_BAND`].
+    Near(Foot),
+    Outside,
+}
+
+impl Region {
+    /// The region inside `outer` and outside the `holes`.
+    ///
+    /// # Errors
+    /// [`Error::Region`] if a curve is faulty, if curves meet, or if a hole lies outside `outer` or inside another.
+    pub fn bounded(outer: Curve, holes: impl IntoIterator<Item = Curve>) -> Result<Self> {
+        Self::new(Some(outer), holes.into_iter().collect())
+    }
+
+    /// The region outside one or more `holes`, with the point at infinity.
+    ///
+    /// # Errors
+    /// [`Error::Region`] if there is no hole, if a curve is faulty, if curves meet, or if a hole lies inside another.
+    pub fn unbounded(holes: impl IntoIterator<Item = Curve>) -> Result<Self> {
+        Self::new(None, holes.into_iter().collect())
+    }
+
+    pub(super) fn new(outer: Option<Curve>, mut given: Vec<Curve>) -> Result<Self> {
+        let holes = given.len();
+        given.extend(outer);
+        if given.is_empty() {
+            return Err(RegionError::new(Kind::Empty, "a region needs an outer curve or at least one hole").into());
+        }
+        if let Some((index, fault)) = given.iter().enumerate().find_map(|(i, curve)| Some((i, curve.fault()?))) {
+            return Err(fault.clone().of([validate::boundary(index, holes)]).into());
+        }
+        let outlines = Outlines::new(&given);
+        if let Some(fault) = validate::first_fault(&outlines, holes) {
+            return Err(fault.into());
+        }
+        let local = outlines.all.iter().map(|outline| outline.curve.clone()).collect();
+        Ok(Self { shared: Arc::new(Shared { given, local, holes, outlines }), alpha: None })
+    }
+
+    /// The same bounded region, with the point α that its map takes to 0.
+    ///
+    /// # Errors
+    /// [`Error::Region`] if the region is unbounded, or `alpha` is not inside it.
+    pub fn with_alpha(&self, alpha: C) -> Result<Self> {
+        let fault = |lead| RegionError::new(Kind::Alpha, "").led_by(lead);
+        if self.outer().is_none() {
+            let advice = "the map of an unbounded region takes infinity to infinity";
+            return Err(fault("alpha is for bounded regions only").advising(advice).into());
+        }
+        if !alpha.is_finite() {
+            return Err(fault("alpha is not finite").into());
+        }
+        let p = self.frame().to_local(alpha);
+        let (lead, index) = match (self.nearest(p, self.band(), |_| true), self.survey(p, 0.0).0) {
+            (Some(foot), _) => ("alpha lies on", foot.curve),
+            (None, Some(index)) if index < self.shared.holes => ("alpha lies inside", index),
+            (None, Some(index)) => ("alpha lies outside", index),
+            (None, None) => return Ok(Self { shared: self.shared.clone(), alpha: Some(alpha) }),
+        };
+        let advice = "choose a point inside the region, or leave alpha out to have one chosen";
+        Err(fault(lead).of([self.boundary(index)]).at(alpha, 0.0).advising(advice).into())
+    }
+
+    /// α, if one was given.
+    pub fn alpha(&self) -> Option<C> {
+        self.alpha
+    }
+
+    /// The outer curve of a bounded region.
+    pub fn outer(&self) -> Option<&Curve> {
+        self.shared.given.get(self.shared.holes)
+    }
+
+    /// The holes, in the order given.
+    pub fn holes(&self) -> &[Curve] {
+        &self.shared.given[..self.shared.holes]
+    }
+
+    /// Whether a point lies in the region or, to within rounding, on its boundary: whether its map has a value there.
+    pub fn contains(&self, point: C) -> bool {
+        // A huge point of a tiny region overflows in the frame.
+        let far = point.is_finite() && !self.frame().to_local(point).is_finite() && self.outer().is_none();
+        far || !matches!(self.locate_one(self.frame().to_local(point)), Location::Outside)
+    }
+
+    pub(crate) fn frame(&self) -> Frame {
+        self.shared.outlines.frame
+    }
+
+    /// The box round samples of all curves, in the user's coordinates.
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.shared.outlines.bounds
+    }
+
+    /// All curves in the frame, by index. What follows is in the frame too.
+    pub(crate) fn local(&self) -> &[Curve] {
+        &self.shared.local
+    }
+
+    pub(crate) fn anticlockwise(&self, index: usize) -> bool {
+        self.shared.outlines.all[index].area > 0.0
+    }
+
+    pub(crate) fn boundary(&self, index: usize) -> Boundary {
+        validate::boundary(index, self.shared.holes)
+    }
+
+    pub(crate) fn index(&self, boundary: Boundary) -> Result<usize> {
+        let holes = self.shared.holes;
+        let message = match boundary {
+            Boundary::Hole(index) if index < holes => return Ok(index),
+            Boundary::Outer if self.outer().is_some() => return Ok(holes),
+            Boundary::Hole(index) => format!("there is no hole {index}: the region has {holes}, counted from 0"),
+            Boundary::Outer => "an unbounded region has no outer curve".into(),
+        };
+        Err(Error::InvalidInput(message))
+    }
+
+    /// A point well inside a curve. It is searched for at each call.
+    pub(crate) fn inner_point(&self, index: usize) -> C {
+        let outline = &self.shared.outlines.all[index];
+        if let Some(ellipse) = outline.curve.conic() {
+            return ellipse.center;
+        }
+        interior::deepest(outline, |p| {
+            signed(outline.nearest(p, f64::INFINITY, &|_| true), outline.side(p, 0.0).inside)
+        })
+    }
+
+    /// A point of a bounded region that is far from all its curves. It is searched for at each call.
+    pub(crate) fn deep_point(&self) -> C {
+        let outer = &self.shared.outlines.all[self.shared.given.len() - 1];
+        interior::deepest(outer, |p| signed(self.nearest(p, f64::INFINITY, |_| true), self.survey(p, 0.0).0.is_none()))
+    }
+
+    /// A curve's nearly straight parts, in order.
+    pub(crate) fn chords(&self, index: usize) -> &[Chord] {
+        &self.shared.outlines.all[index].chords
+    }
+
+    /// The nearest point to `p` on the true curves, among the chords that `accept` takes, if nearer than `within`.
+    pub(crate) fn nearest(&self, p: C, within: f64, accept: impl Fn(&Chord) -> bool) -> Option<Foot> {
+        self.shared.outlines.nearest(p, within, &accept)
+    }
+
+    pub(crate) fn locate(&self, points: &[C]) -> Vec<Location> {
+        points.par_iter().with_min_len(POINTS_PER_TASK).map(|&p| self.locate_one(p)).collect()
+    }
+
+    pub(crate) fn locate_one(&self, p: C) -> Location {
+        if !p.is_finite() {
+            return Location::Outside;
+        }
+        let (excluded_by, close) = self.survey(p, self.band());
+        let within = match excluded_by {
+            Some(_) => self.band(),
+            None => BOUNDARY_ROUNDINGS * f64::EPSILON * p.l1_norm().max(self.bounds().size() / self.frame().scale),
+        };
+        let foot = if close { self.nearest(p, within, |_| true) } else { None };
+        foot.map_or(if excluded_by.is_some() { Location::Outside } else { Location::Inside }, Location::Near)
+    }
+
+    /// How far outside a point may lie and count as on the boundary.
+    fn band(&self) -> f64 {
+        (BOUNDARY_BAND * self.bounds().size() + BOUNDARY_ROUNDINGS * self.bounds().rounding()) / self.frame().scale
+    }
+
+    /// The curve on whose wrong side `p` lies, if any, and whether some curve may be within `reach`.
+    fn survey(&self, p: C, reach: f64) -> (Option<usize>, bool) {
+        let holes = self.shared.holes;
+        let (mut hole, mut enclosed, mut close) = (None, self.outer().is_none(), false);
+        self.shared.outlines.visit_around(p, reach, |index, outline| {
+            let side = outline.side(p, reach);
+            close |= side.close;
+            enclosed |= side.inside;
+            hole = hole.or((side.inside && index < holes).then_some(index));
+        });
+        (hole.or((!enclosed).then_some(holes)), close)
+    }
+}
+
+/// The distance to `foot`, negative outside.
+fn signed(foot: Option<Foot>, inside: bool) -> f64 {
+    foot.map_or(f64::NEG_INFINITY, |foot| if inside { foot.distance } else { -foot.distance })
+}
+
+impl fmt::Debug for Region {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut summary = f.debug_struct("Region");
+        summary.field("bounded", &self.outer().is_some()).field("holes", &self.shared.holes);
+        summary.field("alpha", &self.alpha).finish_non_exhaustive()
+    }
+}

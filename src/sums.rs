@@ -67,6 +67,15 @@ pub trait Sums: Send + Sync {
         accuracy: f64,
     ) -> Result<Vec<Vec<Complex64>>>;
 
+    /// As [`cauchy`](Self::cauchy) for one or two charge vectors, with the derivative Σ_j q_j/(source_j − target)².
+    fn cauchy_with_derivatives(
+        &self,
+        sources: Points,
+        charges: &[&[Complex64]],
+        targets: Points,
+        accuracy: f64,
+    ) -> Result<Vec<Field>>;
+
     /// The sum of all the `series` and its derivative at every target.
     fn series(&self, series: &[Series], targets: &[Complex64], accuracy: f64) -> Result<Field>;
 

@@ -9,24 +9,31 @@ const LOOSEST: f64 = 0.1;
 /// Differentiation multiplies the first term left out by its number, which is about this.
 const DERIVATIVE_LOSS: f64 = 32.0;
 
-/// The error allowed to one truncation, as its logarithm.
+/// The error allowed to one truncation.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Accuracy(f64);
+pub(super) struct Accuracy {
+    logarithm: f64,
+    /// Terms that do nothing for the accuracy: a derivative loses the constant one.
+    idle: usize,
+}
 
 impl Accuracy {
-    /// For a sum with the relative error `accuracy`, which its multipole and its local expansion share.
-    pub fn new(accuracy: f64) -> Self {
-        Self(if accuracy > FULL { (accuracy / 2.0).min(LOOSEST) } else { ROUNDING }.ln())
+    /// For a sum, and perhaps its derivative, with the relative error `accuracy`.
+    pub fn new(accuracy: f64, derivatives: bool) -> Self {
+        let accuracy = if derivatives { accuracy / DERIVATIVE_LOSS } else { accuracy };
+        // A multipole and a local expansion share the error.
+        let error = if accuracy > FULL { (accuracy / 2.0).min(LOOSEST) } else { ROUNDING };
+        Self { logarithm: error.ln(), idle: derivatives.into() }
     }
 
-    /// For a sum whose derivative must be as accurate.
-    pub fn with_derivative(accuracy: f64) -> Self {
-        Self::new(accuracy / DERIVATIVE_LOSS)
-    }
-
-    /// The least p > 0 for which `ratio`^p is small enough, or `usize::MAX` if there is none.
+    /// The terms needed where each is `ratio` times the last; `usize::MAX` if they do not shrink.
     #[inline]
     pub fn terms(self, ratio: f64) -> usize {
-        if ratio < 1.0 { ((self.0 / ratio.ln()) as usize).saturating_add(1) } else { usize::MAX }
+        if ratio < 1.0 { ((self.logarithm / ratio.ln()) as usize).saturating_add(1 + self.idle) } else { usize::MAX }
+    }
+
+    /// The largest ratio for which `terms` terms, at least two, are enough.
+    pub fn ratio(self, terms: usize) -> f64 {
+        (self.logarithm / (terms - self.idle) as f64).exp()
     }
 }

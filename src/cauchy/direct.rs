@@ -13,45 +13,67 @@ use crate::sums::{Points, Series};
 /// Sources are added in blocks, which stay in the first cache for a whole tile and keep long sums' rounding small.
 const BLOCK: usize = 256;
 
-/// Adds Σ_j q_j/(source_j − target) to `sums`, for each vector q of `charges`.
+/// The most sums that one pass makes: two charge vectors with their derivatives.
+pub(super) const MOST_SUMS: usize = 4;
+
+/// Points with one to three vectors of charges.
+#[derive(Clone, Copy)]
+pub(super) struct Charges<'a> {
+    pub points: Points<'a>,
+    pub vectors: &'a [&'a [Complex64]],
+}
+
+/// Adds Σ_j q_j/(source_j − target) to `sums`, for each vector q of charges. If there are twice as many `sums` as
+/// vectors, the second half takes the derivatives.
 #[inline(never)]
-pub(super) fn add_cauchy(sources: Points, charges: &[&[Complex64]], tile: &Tile, sums: &mut [Values]) {
-    let low = tile.low.is_some() || !sources.low.is_empty();
-    vectorized!(simd => match (charges.len(), low) {
-        (1, false) => cauchy::<_, 1, false>(simd, sources, charges, tile, sums),
-        (1, true) => cauchy::<_, 1, true>(simd, sources, charges, tile, sums),
-        (2, false) => cauchy::<_, 2, false>(simd, sources, charges, tile, sums),
-        (2, true) => cauchy::<_, 2, true>(simd, sources, charges, tile, sums),
-        (_, false) => cauchy::<_, 3, false>(simd, sources, charges, tile, sums),
-        (_, true) => cauchy::<_, 3, true>(simd, sources, charges, tile, sums),
-    });
+pub(super) fn add_cauchy(sources: Charges, tile: &Tile, sums: &mut [Values]) {
+    if tile.low.is_some() || !sources.points.low.is_empty() {
+        vectorized!(simd => cauchy::<_, true>(simd, sources, tile, sums));
+    } else {
+        vectorized!(simd => cauchy::<_, false>(simd, sources, tile, sums));
+    }
 }
 
 #[inline(always)]
-fn cauchy<S: Simd, const K: usize, const LOW: bool>(
+fn cauchy<S: Simd, const LOW: bool>(simd: S, sources: Charges, tile: &Tile, sums: &mut [Values]) {
+    match (sources.vectors.len(), sums.len()) {
+        (1, 1) => cauchy_blocks::<S, 1, false, LOW>(simd, sources, tile, sums),
+        (1, _) => cauchy_blocks::<S, 1, true, LOW>(simd, sources, tile, sums),
+        (2, 2) => cauchy_blocks::<S, 2, false, LOW>(simd, sources, tile, sums),
+        (2, _) => cauchy_blocks::<S, 2, true, LOW>(simd, sources, tile, sums),
+        _ => cauchy_blocks::<S, 3, false, LOW>(simd, sources, tile, sums),
+    }
+}
+
+#[inline(always)]
+fn cauchy_blocks<S: Simd, const K: usize, const DERIVATIVES: bool, const LOW: bool>(
     simd: S,
-    sources: Points,
-    charges: &[&[Complex64]],
+    sources: Charges,
     tile: &Tile,
     sums: &mut [Values],
 ) {
-    for start in (0..sources.high.len()).step_by(BLOCK) {
-        let block = sources.slice(start..sources.high.len().min(start + BLOCK));
+    let total = sources.points.high.len();
+    for start in (0..total).step_by(BLOCK) {
+        let block = sources.points.slice(start..total.min(start + BLOCK));
         let count = block.high.len();
-        let mut block_charges = [block.high; K];
-        for k in 0..K {
-            block_charges[k] = &charges[k][start..][..count];
+        let mut charges = [block.high; K];
+        for (charges, vector) in charges.iter_mut().zip(&sources.vectors[..K]) {
+            *charges = &vector[start..][..count];
         }
         for vector in 0..tile.vectors() {
             let targets = tile.vector(simd, vector);
-            // Two partial sums halve the chain of dependent additions; three charges fill the registers without.
             let mut first = [Lanes::zero(simd); K];
             let mut second = first;
             for j in 0..count {
                 let inverse = targets.towards::<LOW>(simd, block, j).inverse(simd);
-                for (k, charges) in block_charges.iter().enumerate() {
+                for (k, charges) in charges.iter().enumerate() {
                     let charge = Lanes::splat(simd, charges[j]);
-                    if K < 3 {
+                    if DERIVATIVES {
+                        let term = charge.times(inverse);
+                        first[k] = first[k].plus(term);
+                        second[k] = term.times_plus(inverse, second[k]);
+                    } else if K < 3 {
+                        // Two partial sums halve the chain of dependent additions.
                         first[k].re = charge.re.mul_add(inverse.re, first[k].re);
                         first[k].im = charge.re.mul_add(inverse.im, first[k].im);
                         second[k].re = (-charge.im).mul_add(inverse.im, second[k].re);
@@ -61,8 +83,9 @@ fn cauchy<S: Simd, const K: usize, const LOW: bool>(
                     }
                 }
             }
-            for (k, sums) in sums[..K].iter_mut().enumerate() {
-                sums[vector].accumulate(simd, first[k].plus(second[k]));
+            for k in 0..K {
+                sums[k][vector].accumulate(simd, first[k]);
+                sums[if DERIVATIVES { K + k } else { k }][vector].accumulate(simd, second[k]);
             }
         }
     }
@@ -122,7 +145,7 @@ pub(super) fn layer_entry<S: Simd>(simd: S, difference: Lanes<S>, weight: Comple
 
 /// Adds `series` to `sums[0]` and its derivative to `sums[1]`, with as many terms as the targets' distance needs.
 #[inline(never)]
-pub(super) fn add_series(series: &Series, tile: &Tile, accuracy: Accuracy, sums: &mut [Values; 2]) {
+pub(super) fn add_series(series: &Series, tile: &Tile, accuracy: Accuracy, sums: &mut [Values]) {
     vectorized!(simd => {
         // Two vectors, each with a value and a derivative, fill the registers.
         for pair in (0..tile.vectors()).step_by(VECTORS / 2) {
@@ -132,14 +155,7 @@ pub(super) fn add_series(series: &Series, tile: &Tile, accuracy: Accuracy, sums:
 }
 
 #[inline(always)]
-fn series_pair<S: Simd>(
-    simd: S,
-    series: &Series,
-    tile: &Tile,
-    first: usize,
-    accuracy: Accuracy,
-    sums: &mut [Values; 2],
-) {
+fn series_pair<S: Simd>(simd: S, series: &Series, tile: &Tile, first: usize, accuracy: Accuracy, sums: &mut [Values]) {
     let zero = Lanes::zero(simd);
     let (mut inverse, mut ratio) = ([zero; 2], [zero; 2]);
     for v in 0..2 {
@@ -149,19 +165,30 @@ fn series_pair<S: Simd>(
     let mut terms = series.coefficients.len();
     // A few terms cost less than the logarithm that would save some of them.
     if terms > LANES {
-        terms = terms.min(accuracy.terms(ratio[0].square().max(ratio[1].square()).reduce_max().sqrt()));
+        terms = terms.min(accuracy.terms(ratio[0].square().max_precise(ratio[1].square()).reduce_max_precise().sqrt()));
     }
     // With u the ratio, the series is u P(u), and its derivative is −u (P + u P′)/(z − center).
     let (mut value, mut slope) = ([zero; 2], [zero; 2]);
     for &coefficient in series.coefficients[..terms].iter().rev() {
-        for v in 0..2 {
-            slope[v] = slope[v].times_plus(ratio[v], value[v]);
-            value[v] = value[v].times_plus(ratio[v], Lanes::splat(simd, coefficient));
-        }
+        horner_step(Lanes::splat(simd, coefficient), &ratio, &mut value, &mut slope);
     }
     for v in 0..2 {
         sums[0][first + v].accumulate(simd, value[v].times(ratio[v]));
         let derivative = slope[v].times_plus(ratio[v], value[v]).times(ratio[v]).times(inverse[v]);
         sums[1][first + v].accumulate(simd, zero.minus(derivative));
+    }
+}
+
+/// Takes a polynomial's `value` and `slope` at `points` one coefficient further down.
+#[inline(always)]
+pub(super) fn horner_step<S: Simd>(
+    coefficient: Lanes<S>,
+    points: &[Lanes<S>; 2],
+    value: &mut [Lanes<S>; 2],
+    slope: &mut [Lanes<S>; 2],
+) {
+    for v in 0..2 {
+        slope[v] = slope[v].times_plus(points[v], value[v]);
+        value[v] = value[v].times_plus(points[v], coefficient);
     }
 }

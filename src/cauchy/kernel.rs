@@ -1,54 +1,169 @@
 //! The boundary kernel of independent curves, (Kx)_i = Σ_{j≠i} w_j (x_j − x_i)/(node_j − node_i).
+//!
+//! Near terms keep the difference x_j − x_i, since w_j/(node_j − node_i) can be large. In the FMM's far field it is
+//! not, and the sum is taken apart: that of the charges w x, less x_i times that of the charges w.
+
+use std::ops::Range;
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use super::dense::Matrix;
-use super::direct::{Layer, add_layer};
-use super::tile::{Output, ZEROS, for_each_tile};
+use super::direct::{Charges, Layer, add_layer};
+use super::fmm::{LEAF_SIZE, Plan, Sources};
+use super::lanes::Quad;
+use super::tile::{Output, PARALLEL_PAIRS, ZEROS, for_each_tile};
+use super::{Method, NOT_A_NUMBER, check_length};
 use crate::Result;
 use crate::sums::{Kernel, Points};
 
+/// The most nodes for which a stored matrix, over the dozen or two products of a solve, beats the FMM.
+const LARGEST_MATRIX: usize = 640;
+/// The most entries stored for all curves together: 128 MiB.
+const MOST_ENTRIES: usize = 1 << 24;
+/// Without a stored matrix, the most nodes for which the direct sum beats the FMM.
+const LARGEST_DIRECT: usize = 200;
+
+/// The kernel of some curves.
 pub(super) struct Curves<'a> {
-    nodes: Points<'a>,
-    weights: &'a [Complex64],
-    starts: &'a [usize],
-    matrices: Vec<Option<Matrix>>,
+    curves: Vec<Curve<'a>>,
+    nodes: usize,
+    parallel: bool,
 }
 
 impl<'a> Curves<'a> {
-    pub fn new(nodes: Points<'a>, weights: &'a [Complex64], starts: &'a [usize]) -> Self {
-        let matrix =
-            |c: &[usize]| (c[1] - c[0] <= 1024).then(|| Matrix::new(nodes.slice(c[0]..c[1]), &weights[c[0]..c[1]]));
-        Self { nodes, weights, starts, matrices: starts.windows(2).map(matrix).collect() }
+    pub fn new(nodes: Points<'a>, weights: &'a [Complex64], starts: &[usize], accuracy: f64, method: Method) -> Self {
+        let mut entries = 0;
+        let mut choose = |count: usize| {
+            if count <= LARGEST_MATRIX && entries + count * count <= MOST_ENTRIES {
+                entries += count * count;
+                Product::Stored(None)
+            } else if count <= LARGEST_DIRECT || method == Method::Direct {
+                Product::Direct
+            } else {
+                Product::Unplanned { accuracy }
+            }
+        };
+        let curve = |ends: &[usize]| {
+            let range = ends[0]..ends[1];
+            let product = choose(range.len());
+            Curve { nodes: nodes.slice(range.clone()), weights: &weights[range.clone()], range, product }
+        };
+        let curves: Vec<_> = starts.windows(2).map(curve).collect();
+        let pairs: usize = curves.iter().map(|curve| curve.range.len() * curve.range.len().min(LARGEST_MATRIX)).sum();
+        Self { parallel: curves.len() > 1 && pairs >= PARALLEL_PAIRS, curves, nodes: weights.len() }
     }
 
-    fn product(&self, c: &[usize], density: &[f64], real: bool) -> Vec<Complex64> {
-        let range = c[0]..c[1];
-        let nodes = self.nodes.slice(range.clone());
-        let layer = Layer { nodes, weights: &self.weights[range.clone()], density: &density[range.clone()] };
-        let output = Output::zeros(range.len());
-        for_each_tile(nodes, range.len(), &|tile| {
-            let mut sums = ZEROS;
-            add_layer(layer, tile, &tile.gather(layer.density), real, &mut sums);
-            output.scatter(tile, &sums);
+    /// Lets `apply` fill each curve's part of `product` from its part of `density`.
+    fn for_each<T: Send>(
+        &mut self,
+        density: &[f64],
+        mut product: &mut [T],
+        apply: impl Fn(&mut Curve, &[f64], &mut [T]) + Sync,
+    ) -> Result<()> {
+        check_length("density", density.len(), self.nodes)?;
+        check_length("product", product.len(), self.nodes)?;
+        let parts = self.curves.iter_mut().map(|curve| {
+            let part = product.split_off_mut(..curve.range.len()).unwrap_or_default();
+            (&density[curve.range.clone()], curve, part)
         });
-        output.finish()
+        if self.parallel {
+            parts.collect::<Vec<_>>().into_par_iter().for_each(|(density, curve, part)| apply(curve, density, part));
+        } else {
+            parts.for_each(|(density, curve, part)| apply(curve, density, part));
+        }
+        Ok(())
     }
 }
 
 impl Kernel for Curves<'_> {
     fn apply(&mut self, density: &[f64]) -> Result<Vec<Complex64>> {
-        Ok(self.starts.windows(2).flat_map(|c| self.product(c, density, false)).collect())
+        let mut product = vec![Complex64::ZERO; self.nodes];
+        self.for_each(density, &mut product, |curve, density, part| part.copy_from_slice(&curve.sum(density, false)))?;
+        Ok(product)
     }
 
     fn apply_real(&mut self, density: &[f64], product: &mut [f64]) -> Result<()> {
-        for (c, matrix) in self.starts.windows(2).zip(&self.matrices) {
-            let product = &mut product[c[0]..c[1]];
-            match matrix {
-                Some(matrix) => matrix.apply(&density[c[0]..c[1]], product),
-                None => product.iter_mut().zip(self.product(c, density, true)).for_each(|(to, sum)| *to = sum.re),
+        self.for_each(density, product, |curve, density, part| match &mut curve.product {
+            Product::Stored(matrix) => {
+                matrix.get_or_insert_with(|| Matrix::new(curve.nodes, curve.weights)).apply(density, part);
+            }
+            _ => part.iter_mut().zip(curve.sum(density, true)).for_each(|(entry, sum)| *entry = sum.re),
+        })
+    }
+}
+
+/// How a curve's products are made. What they share is prepared by the first.
+enum Product {
+    /// The real part by a matrix, the whole directly.
+    Stored(Option<Matrix>),
+    Direct,
+    Unplanned {
+        accuracy: f64,
+    },
+    /// By the FMM, with the far field of the weights at each node.
+    Planned(Box<Plan>, Vec<Complex64>),
+}
+
+struct Curve<'a> {
+    range: Range<usize>,
+    nodes: Points<'a>,
+    weights: &'a [Complex64],
+    product: Product,
+}
+
+impl Curve<'_> {
+    /// Kx. With `real`, only the real parts are right.
+    fn sum(&mut self, density: &[f64], real: bool) -> Vec<Complex64> {
+        if let Product::Unplanned { accuracy } = self.product {
+            let Some(plan) = Plan::for_points(self.nodes, self.nodes, accuracy, false, LEAF_SIZE) else {
+                return vec![NOT_A_NUMBER; density.len()];
+            };
+            let far_weights = self.far_weights(&plan);
+            self.product = Product::Planned(Box::new(plan), far_weights);
+        }
+        let layer = Layer { nodes: self.nodes, weights: self.weights, density };
+        let output = Output::zeros(density.len());
+        if let Product::Planned(plan, far_weights) = &self.product {
+            planned_sum(layer, plan, far_weights, real, &output);
+        } else {
+            for_each_tile(self.nodes, density.len(), &|tile| {
+                let mut sums = ZEROS;
+                add_layer(layer, tile, &tile.gather(density), real, &mut sums);
+                output.scatter(tile, &sums);
+            });
+        }
+        output.finish()
+    }
+
+    fn far_weights(&self, plan: &Plan) -> Vec<Complex64> {
+        let output = Output::zeros(self.weights.len());
+        plan.far_field(Sources::Charges(Charges { points: self.nodes, vectors: &[self.weights] }), &|leaf| {
+            for tile in leaf.tiles(self.nodes) {
+                let mut sums = [ZEROS];
+                leaf.add_far(&tile, &mut sums);
+                output.scatter(&tile, &sums[0]);
+            }
+        });
+        output.finish()
+    }
+}
+
+fn planned_sum(layer: Layer, plan: &Plan, far_weights: &[Complex64], real: bool, output: &Output) {
+    // K takes constants to zero, so a large constant in the density need cost no digits.
+    let base = layer.density[0];
+    let charges: Vec<_> = layer.weights.iter().zip(layer.density).map(|(weight, x)| weight * (x - base)).collect();
+    plan.far_field(Sources::Charges(Charges { points: layer.nodes, vectors: &[&charges] }), &|leaf| {
+        let nodes = Points { high: &leaf.gather_near(layer.nodes.high), low: &leaf.gather_near(layer.nodes.low) };
+        let near =
+            Layer { nodes, weights: &leaf.gather_near(layer.weights), density: &leaf.gather_near(layer.density) };
+        for tile in leaf.tiles(layer.nodes) {
+            let mut sums = [ZEROS];
+            leaf.add_far(&tile, &mut sums);
+            add_layer(near, &tile, &tile.gather(layer.density), real, &mut sums[0]);
+            for (lane, &index) in tile.indices().iter().enumerate() {
+                output.set(index, Quad::get(&sums[0], lane) - far_weights[index] * (layer.density[index] - base));
             }
         }
-        Ok(())
-    }
+    });
 }

@@ -65,6 +65,14 @@ impl Quad {
         Complex64::new(self.re[lane], self.im[lane])
     }
 
+    /// [`accumulate`](Self::accumulate) outside vectorized code.
+    pub fn add(&mut self, term: &Self) {
+        for lane in 0..LANES {
+            self.re[lane] += term.re[lane];
+            self.im[lane] += term.im[lane];
+        }
+    }
+
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> Lanes<S> {
         Lanes { re: f64x4::load_array_ref(simd, &self.re), im: f64x4::load_array_ref(simd, &self.im) }

@@ -92,8 +92,8 @@ impl Tile {
 /// Four points in registers.
 #[derive(Clone, Copy)]
 pub(super) struct Ends<S: Simd> {
-    high: Lanes<S>,
-    low: Lanes<S>,
+    pub high: Lanes<S>,
+    pub low: Lanes<S>,
 }
 
 impl<S: Simd> Ends<S> {

@@ -1,0 +1,120 @@
+//! The adaptive fast multipole method. `docs/sums.md` describes the design.
+//!
+//! A [`Plan`] holds all that depends on the geometry alone: a tree over the sources, a tree over the targets, which
+//! cells interact, and with how many terms. Every choice depends on the points and never on the threads, and each
+//! expansion adds its parts in one order, so results are the same bit for bit on any number of threads.
+
+mod cluster;
+mod expansion;
+mod orders;
+mod passes;
+mod source_tree;
+mod target_tree;
+mod translate;
+#[cfg(any(test, feature = "gpu"))]
+pub(super) mod view;
+
+use std::ops::Range;
+
+use num_complex::Complex64;
+
+use super::accuracy::Accuracy;
+use crate::sums::{Points, Series};
+pub(super) use cluster::in_range;
+use cluster::{Cluster, Member};
+use orders::{Demand, Orders};
+pub(super) use passes::Sources;
+use source_tree::{Shapes, SourceCell};
+use target_tree::{TargetCell, Traversal};
+
+/// The points in a typical leaf, where the CPU spends about as long on the near field as on the far.
+pub(super) const LEAF_SIZE: usize = 48;
+/// A series at one target costs about as much as this many pairs of points.
+pub(super) const SERIES_PAIRS: usize = 32;
+/// The most points in a leaf that can be halved. It keeps every thread busy, and the rounding of long sums small.
+const LARGEST_LEAF: usize = 4096;
+/// Two cells are worked on side by side if each has this many points, some 50 µs of work.
+const FORK_SIZE: usize = 1024;
+
+fn worth_forking(first: &Range<u32>, second: &Range<u32>) -> bool {
+    first.len().min(second.len()) >= FORK_SIZE
+}
+
+/// The trees and interactions of one set of sources and one of targets, for any number of passes.
+pub(crate) struct Plan {
+    source_order: Vec<u32>,
+    source_cells: Vec<SourceCell>,
+    /// Where each source cell's multipole expansion starts, in quads, and last where they all end.
+    multipole_starts: Vec<usize>,
+    target_order: Vec<u32>,
+    targets: TargetCell,
+}
+
+impl Plan {
+    /// The plan for charges at `sources`, with about `leaf_size` targets to a leaf where sources are near.
+    ///
+    /// There is none if either side is empty, or has a point that is not finite or lies beyond 1e152.
+    pub fn for_points(
+        sources: Points,
+        targets: Points,
+        accuracy: f64,
+        derivatives: bool,
+        leaf_size: usize,
+    ) -> Option<Self> {
+        let (mut source_members, mut target_members) = (cluster::members(sources)?, cluster::members(targets)?);
+        let root = Cluster::root(targets, &mut target_members);
+        let mut cells = Vec::new();
+        let shapes = Shapes::Points { leaf_size, targets: root.bounds() };
+        shapes.grow(Cluster::root(sources, &mut source_members), &mut cells);
+        let order = cluster::order(source_members);
+        let orders = &Orders::new(Accuracy::new(accuracy, derivatives));
+        let traversal = Traversal { cells: &cells, points: Some((sources, &order)), source_cost: 1, leaf_size, orders };
+        let tree = traversal.grow(root, &[0], Demand::NONE);
+        Some(Self::new(order, cells, target_members, tree, orders))
+    }
+
+    /// The same for values and derivatives of `series`. The sources are those that have coefficients.
+    pub fn for_series(series: &[Series], targets: &[Complex64], accuracy: f64, leaf_size: usize) -> Option<Self> {
+        let present: Vec<usize> = (0..series.len()).filter(|&index| !series[index].coefficients.is_empty()).collect();
+        let centers: Vec<_> = present.iter().map(|&index| series[index].center).collect();
+        let radii: Vec<_> = present.iter().map(|&index| series[index].radius.abs()).collect();
+        if !radii.iter().all(|&radius| in_range(&radius.into())) {
+            return None;
+        }
+        let (centers, targets) = (Points::from(&centers[..]), Points::from(targets));
+        let (mut source_members, mut target_members) = (cluster::members(centers)?, cluster::members(targets)?);
+        let mut cells = Vec::new();
+        Shapes::Discs { centers, radii: &radii }.grow(Cluster::root(centers, &mut source_members), &mut cells);
+        let order = source_members.iter().map(|member| present[member.index as usize] as u32).collect();
+        let orders = &Orders::new(Accuracy::new(accuracy, true));
+        let traversal = Traversal { cells: &cells, points: None, source_cost: SERIES_PAIRS, leaf_size, orders };
+        let tree = traversal.grow(Cluster::root(targets, &mut target_members), &[0], Demand::NONE);
+        Some(Self::new(order, cells, target_members, tree, orders))
+    }
+
+    /// Gives each source cell the expansion that its own interactions and its ancestors' need, which may be none.
+    fn new(
+        source_order: Vec<u32>,
+        source_cells: Vec<SourceCell>,
+        target_members: Vec<Member>,
+        targets: TargetCell,
+        orders: &Orders,
+    ) -> Self {
+        let mut used = vec![0; source_cells.len()];
+        for far in targets.cells().flat_map(|cell| &cell.far) {
+            used[far.source as usize] = far.source_quads.max(used[far.source as usize]);
+        }
+        let mut inherited = vec![Demand::NONE; source_cells.len()];
+        let mut multipole_starts = vec![0; source_cells.len() + 1];
+        for (index, cell) in source_cells.iter().enumerate() {
+            let demand = orders.raised(inherited[index], &cell.circle, used[index]);
+            multipole_starts[index + 1] = multipole_starts[index] + usize::from(demand.quads);
+            if cell.second != 0 {
+                for child in [index + 1, index + cell.second as usize] {
+                    inherited[child] = orders.inherited(demand, &cell.circle, &source_cells[child].circle);
+                }
+            }
+        }
+        Self { source_order, source_cells, multipole_starts, target_order: cluster::order(target_members), targets }
+    }
+}

@@ -74,7 +74,9 @@ pub trait Sums: Send + Sync {
         charges: &[&[Complex64]],
         targets: Points,
         accuracy: f64,
-    ) -> Result<Vec<Field>>;
+    ) -> Result<Vec<Field>> {
+        crate::cauchy::Cpu.cauchy_with_derivatives(sources, charges, targets, accuracy)
+    }
 
     /// The sum of all the `series` and its derivative at every target.
     fn series(&self, series: &[Series], targets: &[Complex64], accuracy: f64) -> Result<Field>;

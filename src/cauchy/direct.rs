@@ -11,7 +11,7 @@ use super::tile::{Tile, VECTORS, Values};
 use crate::sums::{Points, Series};
 
 /// Sources are added in blocks, which stay in the first cache for a whole tile and keep long sums' rounding small.
-const BLOCK: usize = 256;
+const BLOCK: usize = 64;
 
 /// The most sums that one pass makes: two charge vectors with their derivatives.
 pub(super) const MOST_SUMS: usize = 4;

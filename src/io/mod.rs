@@ -1,6 +1,19 @@
 //! Files: reading the outlines that people have, and writing results without losing what was there.
+//!
+//! `text` decodes a file, a format's module turns it into `outline`s, and `assemble` makes one region of those.
 
+mod airfoil;
+mod assemble;
+mod closing;
+mod corners;
 mod error;
+mod geojson;
+mod outline;
+mod point_list;
+mod reader;
+mod svg;
+mod table;
+mod text;
 mod write;
 
 pub use error::ReadError;
@@ -8,8 +21,10 @@ pub(crate) use write::write_atomically;
 
 pub(crate) mod api {
     pub use super::error::ReadError;
+    pub use super::reader::{CurveKind, Reader, Reading, Side, read_points, read_points_from};
 }
 
 pub(crate) mod internals {
+    pub use super::error::io_error;
     pub use super::write::{check_writable, write_atomically};
 }

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::{Error, Result};
+use super::error::io_error;
+use crate::Result;
 
 /// Linux's own limit on a chain of symbolic links.
 const MAX_LINKS: usize = 40;
@@ -26,7 +27,7 @@ pub fn write_atomically(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
             draft.persist(&target).map(drop).map_err(|failure| failure.error)
         }
     };
-    write().map_err(|source| Error::Io { path: path.to_owned(), source })
+    write().map_err(|source| io_error(path, source))
 }
 
 /// Fails if [`write_atomically`] would fail for want of a folder or a permission. Changes nothing.
@@ -36,7 +37,7 @@ pub fn check_writable(path: impl AsRef<Path>) -> Result<()> {
         Destination::Stream => Ok(()),
         Destination::File(target) => draft_for(&target).map(drop),
     };
-    check().map_err(|source| Error::Io { path: path.to_owned(), source })
+    check().map_err(|source| io_error(path, source))
 }
 
 enum Destination {

@@ -1,0 +1,176 @@
+//! From the curves of one or more files to one region: nesting, the side, and the choice among separate regions.
+
+use std::path::{Path, PathBuf};
+
+use super::ReadError;
+use super::outline::{Drawing, Meaning};
+use super::reader::{Reading, Side};
+use crate::geometry::nesting;
+use crate::{Boundary, Curve, Error, Region, Result};
+
+/// The regions that a message lists.
+const MAX_LISTED: usize = 20;
+
+/// The warnings kept from one file, where each of its curves may earn the same one.
+const MAX_WARNINGS: usize = 10;
+
+/// What the caller has said about the region.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Choice {
+    pub side: Option<Side>,
+    pub pick: Option<usize>,
+    pub bodies: bool,
+}
+
+/// The curves of all files in order, and which lies in which.
+struct Forest {
+    curves: Vec<Curve>,
+    names: Vec<String>,
+    roots: Vec<usize>,
+    children: Vec<Vec<usize>>,
+}
+
+pub(super) fn assemble(mut files: Vec<(PathBuf, Drawing)>, choice: Choice) -> Result<Reading> {
+    let mut warnings = Vec::new();
+    for (path, drawing) in &mut files {
+        let hidden = drawing.warnings.len().saturating_sub(MAX_WARNINGS);
+        let shown = drawing
+            .warnings
+            .drain(..)
+            .take(MAX_WARNINGS)
+            .chain((hidden > 0).then(|| format!("{hidden} more warnings")));
+        warnings.extend(shown.map(|warning| format!("{}: {warning}", path.display())));
+    }
+    let alpha = files.iter().find_map(|(_, drawing)| drawing.alpha);
+    let bodies = choice.bodies || files.iter().all(|(_, drawing)| drawing.meaning == Meaning::Bodies);
+    let one_drawing = matches!(&files[..], [(_, drawing)] if drawing.meaning == Meaning::Areas);
+    let forest = Forest::new(files);
+
+    let regions = forest.regions();
+    let is_flat = forest.roots.len() == forest.curves.len();
+    let tops = match choice.pick {
+        Some(number) if (1..=regions.len()).contains(&number) => &regions[number - 1..number],
+        Some(number) => return Err(forest.listing(&regions, &format!("there is no region {number}")).into()),
+        None => &forest.roots[..],
+    };
+    let side = choice.side.unwrap_or(match tops {
+        [only] if bodies && forest.children[*only].is_empty() => Side::Outside,
+        // Filled shapes side by side in one drawing are separate regions; bare curves are obstacles.
+        [_, _, ..] if is_flat && (bodies || !one_drawing) => Side::Outside,
+        _ => Side::Inside,
+    });
+    let (outer, holes) = match side {
+        Side::Inside if choice.pick.is_none() && regions.len() > 1 => {
+            return Err(forest.listing(&regions, "the curves bound separate regions").after(warnings).into());
+        }
+        Side::Inside => (Some(tops[0]), &forest.children[tops[0]][..]),
+        Side::Outside => (None, tops),
+    };
+    if let (None, Some(&inner)) = (outer, holes.iter().flat_map(|&hole| &forest.children[hole]).next()) {
+        warnings.push(format!("curves that lie inside others are left out, the first being {}", forest.names[inner]));
+    }
+
+    let names = Names {
+        outer: outer.map(|index| forest.names[index].clone()),
+        holes: holes.iter().map(|&index| forest.names[index].clone()).collect(),
+    };
+    let holes = holes.iter().map(|&index| forest.curves[index].clone());
+    let region = match outer {
+        Some(outer) => Region::bounded(forest.curves[outer].clone(), holes),
+        None => Region::unbounded(holes),
+    };
+    let region = match (region, alpha) {
+        (Ok(region), Some(alpha)) if outer.is_some() => region.with_alpha(alpha),
+        (region, _) => region,
+    };
+    match region {
+        Ok(region) => Ok(Reading { region, names, warnings }),
+        Err(Error::Region(fault)) => {
+            let message =
+                fault.describe(|boundary| names.get(boundary).map_or_else(|| boundary.to_string(), str::to_owned));
+            Err(ReadError::new(message).caused_by(fault).after(warnings).into())
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// Where each curve of a region came from.
+#[derive(Debug, Clone)]
+pub(super) struct Names {
+    pub outer: Option<String>,
+    pub holes: Vec<String>,
+}
+
+impl Names {
+    pub fn get(&self, boundary: Boundary) -> Option<&str> {
+        match boundary {
+            Boundary::Outer => self.outer.as_deref(),
+            Boundary::Hole(index) => self.holes.get(index).map(String::as_str),
+        }
+    }
+}
+
+/// The name of the curve at `place` in a file that has `count` curves.
+pub(super) fn curve_name(path: &Path, place: &str, count: usize) -> String {
+    if count > 1 && !place.is_empty() { format!("{} ({place})", path.display()) } else { path.display().to_string() }
+}
+
+impl Forest {
+    fn new(mut files: Vec<(PathBuf, Drawing)>) -> Self {
+        let stated = if let [(_, drawing)] = &mut files[..] { drawing.parents.take() } else { None };
+        let (mut curves, mut names) = (Vec::new(), Vec::new());
+        for (path, drawing) in files {
+            let count = drawing.outlines.len();
+            for outline in drawing.outlines {
+                names.push(curve_name(&path, &outline.place, count));
+                curves.push(outline.curve);
+            }
+        }
+        let (mut roots, mut children) = (Vec::new(), vec![Vec::new(); curves.len()]);
+        for (index, parent) in stated.unwrap_or_else(|| nesting(&curves)).into_iter().enumerate() {
+            parent.map_or(&mut roots, |parent| &mut children[parent]).push(index);
+        }
+        Self { curves, names, roots, children }
+    }
+
+    /// The curves that lie inside an even number of others, in input order. Each is the outer curve of a region.
+    fn regions(&self) -> Vec<usize> {
+        let mut regions = self.roots.clone();
+        let mut next = 0;
+        while let Some(&outer) = regions.get(next) {
+            regions.extend(self.children[outer].iter().flat_map(|&hole| &self.children[hole]));
+            next += 1;
+        }
+        regions.sort_unstable();
+        regions
+    }
+
+    fn listing(&self, regions: &[usize], problem: &str) -> ReadError {
+        let mut message = format!(
+            "{problem}; there {}:",
+            match regions.len() {
+                1 => "is only one".to_owned(),
+                count => format!("are {count}"),
+            }
+        );
+        for (number, &outer) in (1..).zip(regions).take(MAX_LISTED) {
+            let bounds = self.curves[outer].bounds();
+            let (center, size) = (bounds.center(), bounds.max - bounds.min);
+            // Three digits of the size, for the centre too.
+            let digits = (2.0 - bounds.size().log10().floor()).clamp(0.0, 17.0) as usize;
+            let holes = match self.children[outer].len() {
+                0 => String::new(),
+                1 => ", with 1 hole".to_owned(),
+                count => format!(", with {count} holes"),
+            };
+            message += &format!(
+                "\n  {number}: {}, {:.digits$} by {:.digits$} around ({:.digits$}, {:.digits$}){holes}",
+                self.names[outer], size.re, size.im, center.re, center.im
+            );
+        }
+        if regions.len() > MAX_LISTED {
+            message += &format!("\n  and {} more", regions.len() - MAX_LISTED);
+        }
+        ReadError::new(message + "\nchoose one with --pick NUMBER, or the region around them all with --outside")
+    }
+}

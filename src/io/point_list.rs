@@ -1,0 +1,175 @@
+//! From the rows of a point list or an airfoil table to closed curves.
+
+use std::path::Path;
+
+use num_complex::Complex64;
+
+use super::closing::{drop_closing_point, drop_repeats};
+use super::outline::{Drawing, Meaning, Outline};
+use super::reader::CurveKind;
+use super::table::{Content, Entry, Gap, MIN_POINTS, Table};
+use super::{ReadError, airfoil, corners};
+use crate::Curve;
+
+/// A gap this many times the longest step of a list is not one more step.
+const WIDE_GAP: f64 = 3.0;
+
+/// How points become a curve.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Fit {
+    /// `None` leaves it to the format.
+    pub kind: Option<CurveKind>,
+    pub sharpen: bool,
+}
+
+pub(super) fn read(name: &Path, text: &str, fit: Fit) -> Result<Drawing, ReadError> {
+    let has_extension = |wanted: &str| name.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted));
+    let is_dat = has_extension("dat");
+    let table = Table::parse(text, if is_dat { Content::TitledCurves } else { Content::Curves })?;
+    let mut warnings = table.warnings;
+    let hints = usize::from(is_dat) + usize::from(table.titled && !has_extension("csv"));
+    let elements = airfoil::elements(&table.entries, hints, &mut warnings);
+    let is_airfoil = elements.is_some();
+    let lists: Vec<(String, Vec<Complex64>)> = match elements {
+        Some(elements) => (1..).zip(elements).map(|(number, points)| (format!("element {number}"), points)).collect(),
+        None => {
+            let named = |rows: Vec<Entry>| {
+                let place = format!("lines {}–{}", rows[0].line, rows[rows.len() - 1].line);
+                (place, rows.iter().map(|row| row.point).collect())
+            };
+            split(&table.entries, &mut warnings)?.into_iter().map(named).collect()
+        }
+    };
+    let alone = lists.len() == 1;
+    let mut drawing = Drawing::new(if is_airfoil { Meaning::Bodies } else { Meaning::Curves });
+    for (place, points) in lists {
+        let prefix = if alone { String::new() } else { format!("{place}: ") };
+        let curve = fit.curve(points, is_airfoil, |warning| warnings.push(format!("{prefix}{warning}")));
+        let curve = curve.map_err(|message| ReadError::new(format!("{prefix}{message}")))?;
+        drawing.outlines.push(Outline { curve, place });
+    }
+    drawing.warnings = warnings;
+    Ok(drawing)
+}
+
+/// The rows of each curve.
+fn split(entries: &[Entry], warnings: &mut Vec<String>) -> Result<Vec<Vec<Entry>>, ReadError> {
+    // In a double-spaced file one blank row means nothing.
+    let blanks = |entry: &Entry| if let Gap::Blank(count) = entry.gap { count } else { 0 };
+    let spacing = entries.iter().skip(1).filter(|entry| entry.gap != Gap::NewCurve).map(blanks).min().unwrap_or(0);
+    let mut curves = Vec::new();
+    for rows in entries.split(|entry| entry.point.re.is_nan() && entry.point.im.is_nan()) {
+        if let Some(entry) = rows.iter().find(|entry| !entry.point.is_finite()) {
+            let message = "a coordinate is not finite; a row that separates two curves has NaN in both columns";
+            return Err(ReadError::new(message).at_line(entry.line));
+        }
+        for group in rows.chunk_by(|_, next| next.gap != Gap::NewCurve) {
+            let mut blocks: Vec<&[Entry]> = group.chunk_by(|_, next| blanks(next) <= spacing).collect();
+            let long = blocks.iter().filter(|block| block.len() >= MIN_POINTS).count();
+            if long <= 1 && blocks.len() > 1 {
+                let line = blocks[1][0].line - 1;
+                warnings
+                    .push(format!("the blank line {line} is ignored, as too few points lie on one side for a curve"));
+                blocks = vec![group];
+            }
+            if let Some(pair) = blocks.windows(2).find(|pair| continues(pair[0], pair[1])) {
+                let line = pair[1][0].line - 1;
+                let message =
+                    "this blank line seems to interrupt one curve; remove it, or put a row of NaN between two";
+                return Err(ReadError::new(message).at_line(line));
+            }
+            for block in blocks {
+                if block.len() < MIN_POINTS {
+                    let message =
+                        format!("a curve needs {MIN_POINTS} points, and the one that starts here has {}", block.len());
+                    return Err(ReadError::new(message).at_line(block[0].line));
+                }
+                curves.extend(rings(block).into_iter().map(<[_]>::to_vec));
+            }
+        }
+    }
+    Ok(curves)
+}
+
+/// Whether two blocks are both wide open, and the second goes on from where the first stops.
+fn continues(first: &[Entry], second: &[Entry]) -> bool {
+    let distance = |a: &Entry, b: &Entry| (a.point - b.point).norm();
+    let step = first.windows(2).chain(second.windows(2)).map(|pair| distance(&pair[0], &pair[1])).fold(0.0, f64::max);
+    let is_open = |block: &[Entry]| distance(&block[0], &block[block.len() - 1]) > 1.5 * step;
+    is_open(first) && is_open(second) && distance(&first[first.len() - 1], &second[0]) <= 1.5 * step
+}
+
+/// Cuts a block wherever it is back at its first point and goes on: closed rings need nothing between them.
+fn rings(mut block: &[Entry]) -> Vec<&[Entry]> {
+    let mut rings = Vec::new();
+    loop {
+        let first = block[0].point;
+        let away = block.iter().position(|entry| entry.point != first).unwrap_or(block.len());
+        let back = (away + 2..block.len()).find(|&i| block[i].point == first).unwrap_or(block.len());
+        let next = (back..block.len()).find(|&i| block[i].point != first).unwrap_or(block.len());
+        if block.len() - next < MIN_POINTS {
+            rings.push(block);
+            return rings;
+        }
+        rings.push(&block[..next]);
+        block = &block[next..];
+    }
+}
+
+impl Fit {
+    /// The closed curve through finite `points`.
+    pub fn curve(
+        self,
+        mut points: Vec<Complex64>,
+        is_airfoil: bool,
+        mut warn: impl FnMut(String),
+    ) -> Result<Curve, String> {
+        let kind = self.kind.unwrap_or(if is_airfoil { CurveKind::Spline } else { CurveKind::Polygon });
+        drop_repeats(&mut points);
+        if kind != CurveKind::Samples
+            && (is_airfoil || self.sharpen)
+            && let Some(gap) = airfoil::close_edge(&mut points, self.sharpen)
+        {
+            let percent = 100.0 * gap;
+            warn(format!("the trailing edge, open by {percent:.2} % of the chord, was drawn together to a point"));
+        }
+        let (closed, gap) = drop_closing_point(&mut points);
+        if let Some(gap) = gap {
+            warn(format!("the last point, {gap:.1e} from the first, is taken to repeat it"));
+        }
+        if points.len() < MIN_POINTS {
+            return Err(format!("a curve needs {MIN_POINTS} different points, and this one has {}", points.len()));
+        }
+
+        let (first, last) = (points[0], points[points.len() - 1]);
+        let longest_step = points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).fold(0.0, f64::max);
+        let is_open = !closed
+            && match is_airfoil {
+                true => airfoil::is_wide_open(&points),
+                false => kind != CurveKind::Polygon && (first - last).norm() > WIDE_GAP * longest_step,
+            };
+        if is_open {
+            let ends = format!("the outline is open from ({}, {}) to ({}, {})", last.re, last.im, first.re, first.im);
+            if kind == CurveKind::Samples {
+                return Err(format!("{ends}, so its points are not at equal steps round a closed curve; fit a spline"));
+            }
+            let size = if is_airfoil { ", far more than a blunt trailing edge" } else { "" };
+            warn(format!("{ends}{size}; it was closed with a straight line"));
+        }
+
+        Ok(match kind {
+            CurveKind::Polygon => Curve::polygon(points),
+            CurveKind::Samples => Curve::samples(points),
+            CurveKind::Spline => {
+                let mut marks = corners::find(&points);
+                if is_airfoil {
+                    airfoil::round_nose(&points, &mut marks);
+                }
+                let ends = [0, points.len() - 1];
+                let corners: Vec<usize> =
+                    (0..points.len()).filter(|i| marks[*i] || (is_open && ends.contains(i))).collect();
+                Curve::spline(points, &corners)
+            }
+        })
+    }
+}

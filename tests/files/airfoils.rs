@@ -1,0 +1,138 @@
+//! Airfoil tables, against the NACA four-digit formula.
+
+use std::f64::consts::PI;
+
+use koebe::{CurveKind, Reader, Side};
+
+use super::*;
+
+/// The x⁴ coefficients of the thickness: the original, which leaves the edge open, and the one that closes it.
+const OPEN: f64 = 0.1015;
+const CLOSED: f64 = 0.1036;
+
+const CLASSIC_STATIONS: [f64; 18] =
+    [0.0, 0.0125, 0.025, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1.0];
+
+fn half_thickness(x: f64, thickness: f64, edge: f64) -> f64 {
+    5.0 * thickness * (0.2969 * x.sqrt() - 0.126 * x - 0.3516 * x * x + 0.2843 * x.powi(3) - edge * x.powi(4))
+}
+
+fn section(stations: &[f64], thickness: f64, edge: f64) -> Vec<Complex64> {
+    let upper = stations.iter().map(|&x| c(x, half_thickness(x, thickness, edge)));
+    upper.clone().rev().chain(upper.skip(1).map(|z| z.conj())).collect()
+}
+
+fn cosine_stations() -> Vec<f64> {
+    (0..=40).map(|i| (1.0 - (PI * f64::from(i) / 40.0).cos()) / 2.0).collect()
+}
+
+fn selig(points: &[Complex64]) -> String {
+    format!("NACA 0012\n{}", rows(points.iter().copied()))
+}
+
+/// The largest vertical distance from a symmetric section behind its nose, where the spline itself is good to 1e-6.
+fn departure(curve: &Curve, edge: f64) -> f64 {
+    let behind = trace(curve).filter(|z| (0.1..1.0).contains(&z.re));
+    behind.map(|z| (z.im.abs() - half_thickness(z.re, 0.12, edge)).abs()).fold(0.0, f64::max)
+}
+
+#[test]
+fn an_airfoil_is_a_spline_with_the_region_outside() {
+    let text = selig(&section(&cosine_stations(), 0.12, CLOSED));
+    let reading = read("naca.dat", &text);
+    assert!(reading.region().outer().is_none() && reading.warnings().is_empty());
+    assert_points(&all_corners(&reading)[0], &[(1.0, 0.0)]);
+    assert!(departure(&reading.region().holes()[0], CLOSED) < 1e-6);
+
+    assert!(read_with(&Reader::new().side(Side::Inside), "naca.dat", &text).region().outer().is_some());
+    assert_eq!(all_corners(&read_with(&Reader::new().curve(CurveKind::Polygon), "naca.dat", &text))[0].len(), 80);
+    assert!(read("naca.txt", &text).region().outer().is_none());
+    assert!(read("naca.csv", &text).region().outer().is_some());
+}
+
+#[test]
+fn coarse_noses_are_smooth_and_trailing_edges_are_corners() {
+    for thickness in [0.04, 0.06, 0.12, 0.24] {
+        let points = section(&CLASSIC_STATIONS, thickness, CLOSED);
+        assert_points(&all_corners(&read("naca.dat", selig(&points)))[0], &[(1.0, 0.0)]);
+        // The same in a plain list, turned so that nothing can rely on the axes.
+        let turned = rows(points.iter().map(|z| z * Complex64::I));
+        let reading = read_with(&Reader::new().curve(CurveKind::Spline), "naca.csv", turned);
+        assert_points(&all_corners(&reading)[0], &[(0.0, 1.0)]);
+    }
+}
+
+#[test]
+fn a_blunt_edge_gets_a_base_or_on_request_a_point() {
+    let points = section(&cosine_stations(), 0.12, OPEN);
+    let blunt = read("naca.dat", selig(&points));
+    assert_points(&all_corners(&blunt)[0], &[(1.0, 0.00126), (1.0, -0.00126)]);
+    assert!(blunt.warnings().is_empty());
+
+    let with_base = [&[c(1.0, 0.0)], &points[..], &[c(1.0, 0.0)]].concat();
+    let reader = Reader::new().sharpen_trailing_edges(true).curve(CurveKind::Spline).bodies(true);
+    for (name, text) in [("a.dat", selig(&points)), ("b.dat", selig(&with_base)), ("c.csv", rows(points.clone()))] {
+        let sharp = read_with(&reader, name, text);
+        assert_points(&all_corners(&sharp)[0], &[(1.0, 0.0)]);
+        assert!(departure(&sharp.region().holes()[0], CLOSED) < 1e-6);
+        assert!(sharp.warnings()[0].contains("open by 0.25 % of the chord"), "{:?}", sharp.warnings());
+    }
+}
+
+#[test]
+fn a_gap_or_an_overlap_of_rounding_is_closed_silently() {
+    for slip in [2e-5, -2e-5] {
+        let mut points = section(&cosine_stations(), 0.12, CLOSED);
+        (points[0].im, points[80].im) = (slip, -slip);
+        let reading = read("naca.dat", selig(&points));
+        assert_points(&all_corners(&reading)[0], &[(1.0, 0.0)]);
+        assert!(reading.warnings().is_empty());
+    }
+}
+
+#[test]
+fn a_wide_opening_draws_a_warning_and_a_missing_closing_point_none() {
+    let points = section(&CLASSIC_STATIONS, 0.12, CLOSED);
+    let cut = read("cut.dat", selig(&points[..30]));
+    assert!(cut.warnings()[0].contains("far more than a blunt trailing edge"), "{:?}", cut.warnings());
+    assert_points(&all_corners(&cut)[0], &[(1.0, 0.0), (0.6, points[29].im)]);
+
+    let unclosed = read("naca.dat", selig(&points[..34]));
+    assert!(unclosed.warnings().is_empty());
+    assert_points(&all_corners(&unclosed)[0], &[(1.0, 0.0)]);
+}
+
+#[test]
+fn lednicer_gives_the_same_curve_as_selig() {
+    let expected = Reader::new().read([data("naca2412.dat")]).unwrap().region().to_json();
+    let text = std::fs::read_to_string(data("naca2412_lednicer.dat")).unwrap();
+    let counts = "21.       21.";
+    for (name, text) in [
+        ("a.dat", text.clone()),
+        ("b.txt", text.replace("\n\n", "\n")),
+        ("c.dat", text.replace(counts, "19.0 23.0")),
+        ("d.DAT", text.replace(counts, "")),
+    ] {
+        let reading = read(name, text);
+        assert_eq!(reading.region().to_json(), expected, "{name}");
+        assert!(reading.warnings().is_empty(), "{name}");
+    }
+    assert!(read("e.dat", text.replace(counts, "21 25")).warnings()[0].contains("announces 46 points, but 42 follow"));
+}
+
+#[test]
+fn several_elements_share_a_file() {
+    let main = section(&CLASSIC_STATIONS, 0.12, CLOSED);
+    let flap = rows(main.iter().map(|z| 0.25 * z + c(1.0, -0.125)));
+    let reading = read("blade.dat", format!("Two elements\n-2 3 -2.5 3\n{}999.0 999.0\n{flap}", rows(main)));
+    assert!(reading.region().outer().is_none());
+    assert_points(&all_corners(&reading).concat(), &[(1.0, 0.0), (1.25, -0.125)]);
+}
+
+#[test]
+fn other_dat_files_are_point_lists() {
+    let ellipse = (0..40).map(|i| Complex64::cis(TAU * f64::from(i) / 40.0)).map(|z| c(4.0 * z.re, z.im));
+    let reading = read("ellipse.dat", rows(ellipse));
+    assert_eq!(reading.region().outer().unwrap().corners().len(), 40);
+    assert_eq!(read("square.dat", "A square\n1 0\n1 1\n0 1\n0 0").region().outer().unwrap().corners().len(), 4);
+}

@@ -5,7 +5,7 @@ mod backend;
 mod cauchy;
 mod error;
 mod geometry;
-#[cfg(feature = "gpu")]
+
 mod gpu;
 mod io;
 mod map;
@@ -31,5 +31,6 @@ pub mod internals {
     pub use crate::cauchy::internals::*;
     #[cfg(feature = "gpu")]
     pub use crate::gpu::internals::*;
+    pub use crate::io::internals::*;
     pub use crate::sums::*;
 }

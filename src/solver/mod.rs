@@ -1,6 +1,263 @@
-//! solver
+//! Computing the circular map: nodes, sweeps, the error estimate and refinement.
 
-pub(crate) mod api {}
+mod batch_sweep;
+mod context;
+mod diagnosis;
+mod displace;
+mod estimate;
+mod fit;
+mod interpolant;
+mod iteration;
+mod koebe_sweep;
+mod mesh;
+mod neumann;
+mod nodes;
+mod plane;
+mod progress;
+mod refinement;
+mod report;
+mod roundness;
+mod sensitivity;
+mod series_sweep;
+mod shortfall;
+mod thinning;
 
-/// The reason, in words.
-pub type Shortfall = Box<str>;
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::{Mutex, OnceLock};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use self::context::Context;
+pub(crate) use self::context::FULL_ACCURACY;
+pub(crate) use self::interpolant::Interpolant;
+pub(crate) use self::nodes::Nodes;
+pub(crate) use self::plane::Plane;
+pub use self::progress::Progress;
+use self::progress::{Callback, Monitor};
+use self::refinement::Refinement;
+pub(crate) use self::refinement::Solution;
+pub use self::report::{Report, Sweep, SweepKind};
+pub(crate) use self::sensitivity::diameter;
+pub use self::shortfall::{Cause, Shortfall};
+use crate::backend::{Backend, Engine};
+use crate::geometry::Region;
+use crate::map::{CircularMap, Evaluator};
+use crate::{Error, Result};
+
+pub(crate) mod api {
+    pub use super::{Cause, Method, Progress, Report, Shortfall, Solver, Sweep, SweepKind};
+}
+
+const DEFAULT_TOLERANCE: f64 = 1e-10;
+const DEFAULT_MAX_SWEEPS: usize = 500;
+/// The default limit on nodes: this many, and this many more for each curve.
+const DEFAULT_MAX_NODES: (usize, usize) = (2_000_000, 500);
+/// Fewer nodes cannot go round a curve.
+const MIN_NODES: usize = 4;
+/// Far above any machine's cores; more would only exhaust the system.
+const MAX_THREADS: usize = 4096;
+
+/// The iteration that finds the map. Both give the same map.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// One sweep of Koebe's steps, then series sweeps with Anderson mixing: near-linear in the
+    /// number of holes.
+    #[default]
+    Fast,
+    /// Koebe's iteration as in Nasser's paper: quadratic in the number of holes.
+    Classic,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Options {
+    tolerance: f64,
+    nodes: Option<usize>,
+    method: Method,
+    max_nodes: Option<usize>,
+    max_sweeps: usize,
+}
+
+impl Options {
+    fn node_limit(&self, curves: usize) -> usize {
+        self.max_nodes.unwrap_or(DEFAULT_MAX_NODES.0 + DEFAULT_MAX_NODES.1 * curves)
+    }
+
+    fn check(&self) -> Result<()> {
+        let fault = if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
+            format!("the tolerance must lie between 0 and 1, such as 1e-10, but is {}", self.tolerance)
+        } else if let Some(nodes) = self.nodes.filter(|&nodes| nodes < MIN_NODES) {
+            format!("a curve needs at least {MIN_NODES} nodes, but {nodes} were asked for")
+        } else if self.max_sweeps == 0 || self.max_nodes == Some(0) {
+            "the limits on nodes and sweeps must be at least 1".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Error::InvalidInput(fault))
+    }
+}
+
+/// Computes circular maps. It keeps its device and its threads from one solve to the next.
+///
+/// ```
+/// use koebe::{Complex64, Curve, Region, Solver};
+///
+/// // The outside of an ellipse maps onto the outside of a circle of radius (a + b)/2.
+/// let region = Region::unbounded([Curve::ellipse(Complex64::ZERO, [3.0, 1.0], 0.0)])?;
+/// let map = Solver::new().tolerance(1e-12).solve(&region)?;
+/// assert!((map.circles()[0].radius - 2.0).abs() < 4e-12);
+/// # Ok::<(), koebe::Error>(())
+/// ```
+pub struct Solver {
+    options: Options,
+    backend: Backend,
+    adapter: Option<String>,
+    engine: Engine,
+    threads: Option<usize>,
+    pool: OnceLock<Result<ThreadPool, String>>,
+    callback: Option<Callback>,
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Solver").field("options", &self.options))
+            .field("backend", &self.backend)
+            .field("adapter", &self.adapter)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Solver {
+    /// The fast method to a tolerance of 1e-10, on all cores, and on a GPU where that pays.
+    pub fn new() -> Self {
+        let options = Options {
+            tolerance: DEFAULT_TOLERANCE,
+            nodes: None,
+            method: Method::Fast,
+            max_nodes: None,
+            max_sweeps: DEFAULT_MAX_SWEEPS,
+        };
+        let engine = Engine::new(Backend::Auto, None);
+        Self {
+            options,
+            backend: Backend::Auto,
+            adapter: None,
+            engine,
+            threads: None,
+            pool: OnceLock::new(),
+            callback: None,
+        }
+    }
+
+    /// Bounds the error of centres, radii and map values, relative to the size of the image: 1 for a
+    /// bounded region, else the diameter of the set of circles.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.options.tolerance = tolerance;
+        self
+    }
+
+    /// Fixes the number of nodes on each curve, as the paper does. The iteration then runs until it
+    /// stops improving, and the error estimate is reported but not enforced.
+    #[must_use]
+    pub fn nodes(mut self, nodes: usize) -> Self {
+        self.options.nodes = Some(nodes);
+        self
+    }
+
+    /// Chooses the iteration.
+    #[must_use]
+    pub fn method(mut self, method: Method) -> Self {
+        self.options.method = method;
+        self
+    }
+
+    /// Limits the nodes on all curves together. The default is 2,000,000 and 500 more for each curve.
+    #[must_use]
+    pub fn max_nodes(mut self, nodes: usize) -> Self {
+        self.options.max_nodes = Some(nodes);
+        self
+    }
+
+    /// Limits the sweeps on one set of nodes. The default is 500.
+    #[must_use]
+    pub fn max_sweeps(mut self, sweeps: usize) -> Self {
+        self.options.max_sweeps = sweeps;
+        self
+    }
+
+    /// Chooses where the sums run.
+    #[must_use]
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { engine: Engine::new(backend, self.adapter.clone()), backend, ..self }
+    }
+
+    /// Picks the GPU among those that [`devices`](crate::devices) lists, by its index or a part of its name.
+    #[must_use]
+    pub fn adapter(self, adapter: &str) -> Self {
+        let adapter = Some(adapter.to_owned());
+        Self { engine: Engine::new(self.backend, adapter.clone()), adapter, ..self }
+    }
+
+    /// Runs on a pool of this many threads, not on rayon's global one. The result is the same for any number.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), pool: OnceLock::new(), ..self }
+    }
+
+    /// Calls `callback` after each sweep, and about ten times a second within long ones. If it
+    /// returns [`ControlFlow::Break`], the solve ends with [`Error::Cancelled`].
+    #[must_use]
+    pub fn progress(self, callback: impl FnMut(&Progress) -> ControlFlow<()> + Send + 'static) -> Self {
+        Self { callback: Some(Mutex::new(Box::new(callback))), ..self }
+    }
+
+    /// The circular map of `region`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ToleranceNotMet`] with the reason and the best map; [`Error::Device`] if
+    /// [`Backend::Gpu`] has no working device; [`Error::InvalidInput`] for an option out of range;
+    /// [`Error::Cancelled`].
+    pub fn solve(&self, region: &Region) -> Result<CircularMap> {
+        self.options.check()?;
+        self.run(|engine| {
+            let monitor = Monitor::new(self.callback.as_ref());
+            Refinement::solve(&Context { sums: engine, monitor: &monitor }, &self.options, region)
+        })
+    }
+
+    /// Evaluates `map` on this solver's back end and threads. The map's own methods use the CPU.
+    pub fn evaluator<'a>(&'a self, map: &'a CircularMap) -> Evaluator<'a> {
+        Evaluator::new(self, map)
+    }
+
+    /// Puts a prepared engine in place, for fault tests and benchmarks.
+    pub(crate) fn with_engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Does `work` on this solver's threads, with its device ready.
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Engine) -> Result<T> + Send) -> Result<T> {
+        self.engine.prepare()?;
+        let Some(threads) = self.threads else { return work(&self.engine) };
+        let pool = self.pool.get_or_init(|| {
+            if !(1..=MAX_THREADS).contains(&threads) {
+                return Err(format!("the number of threads must lie between 1 and {MAX_THREADS}, but is {threads}"));
+            }
+            ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .map_err(|error| format!("cannot start {threads} threads: {error}"))
+        });
+        pool.as_ref().map_err(|message| Error::InvalidInput(message.clone()))?.install(|| work(&self.engine))
+    }
+}

@@ -1,0 +1,105 @@
+//! The map on the boundary: a curve's parameter against the angle on its circle.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use super::{Circle, CircularMap};
+use crate::cauchy::Cpu;
+use crate::geometry::{Boundary, Curve};
+use crate::numerics::precise::Precise;
+use crate::{Error, Result};
+
+impl CircularMap {
+    /// The images of the curve's corners, in the order of [`Curve::corners`].
+    ///
+    /// ```
+    /// # use koebe::{Boundary, Complex64, Curve, Region, Solver};
+    /// let c = Complex64::new;
+    /// let diamond = Curve::polygon([c(1.0, 0.0), c(0.0, 1.0), c(-1.0, 0.0), c(0.0, -1.0)]);
+    /// let map = Solver::new().solve(&Region::bounded(diamond, [])?.with_alpha(c(0.0, 0.0))?)?;
+    /// assert!((map.prevertices(Boundary::Outer)?[1] - c(0.0, 1.0)).norm() < 1e-10);
+    /// # Ok::<(), koebe::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the region has no such curve.
+    pub fn prevertices(&self, boundary: Boundary) -> Result<Vec<Complex64>> {
+        let index = self.region.index(boundary)?;
+        let images = self.boundary_images(index, &self.region.local()[index].corners())?;
+        Ok(images.into_iter().map(|w| self.to_image(w)).collect())
+    }
+
+    /// For each parameter of the curve (see [`Curve::point`]), the angle in [0, 2π) of that point's
+    /// image about the centre of its circle.
+    ///
+    /// # Errors
+    ///
+    /// If the region has no such curve, or a parameter is not finite.
+    pub fn boundary_correspondence(&self, boundary: Boundary, parameters: &[f64]) -> Result<Vec<f64>> {
+        let index = self.region.index(boundary)?;
+        check_finite("parameter", parameters)?;
+        let center = self.local_circle(index).center;
+        Ok(self.boundary_images(index, parameters)?.into_iter().map(|w| wrap((w - center).arg())).collect())
+    }
+
+    /// The inverse of [`Self::boundary_correspondence`]: for each angle, the parameter in [0, 2π).
+    ///
+    /// # Errors
+    ///
+    /// If the region has no such curve, or an angle is not finite.
+    pub fn inverse_boundary_correspondence(&self, boundary: Boundary, angles: &[f64]) -> Result<Vec<f64>> {
+        let index = self.region.index(boundary)?;
+        check_finite("angle", angles)?;
+        let Circle { center, radius } = self.local_circle(index);
+        let images: Vec<Complex64> =
+            angles.iter().map(|&angle| center + Complex64::from_polar(radius, angle)).collect();
+        let pieces = self.region.local()[index].pieces().len() as f64;
+        let parameter = |z: Complex64| {
+            let foot = self.region.nearest(z, f64::INFINITY, |chord| chord.curve == index);
+            foot.map_or(f64::NAN, |foot| wrap(TAU * (foot.piece as f64 + foot.s) / pieces))
+        };
+        Ok(self.local_backward(&Cpu, &images)?.values.into_iter().map(parameter).collect())
+    }
+
+    fn local_circle(&self, index: usize) -> Circle {
+        self.local_circles.get(index).copied().unwrap_or(Circle { center: Complex64::ZERO, radius: 1.0 })
+    }
+
+    fn boundary_images(&self, index: usize, parameters: &[f64]) -> Result<Vec<Complex64>> {
+        let points: Vec<Precise> = parameters.iter().map(|&t| precise_point(&self.region.local()[index], t)).collect();
+        Ok(self.local_forward(&Cpu, &points, false)?.values)
+    }
+}
+
+/// The point as an offset from the nearer joint. Next to a corner the map magnifies rounding errors
+/// enormously, so a parameter within rounding of a joint means the joint.
+fn precise_point(curve: &Curve, t: f64) -> Precise {
+    if curve.is_loop() {
+        return curve.point(t).into();
+    }
+    let count = curve.pieces().len();
+    let position = wrap(t) / TAU * count as f64;
+    let joint = position.round();
+    let s = if (position - joint).abs() <= 4.0 * f64::EPSILON * joint { 0.0 } else { position - joint };
+    if s >= 0.0 {
+        let piece = &curve.pieces()[joint as usize % count];
+        Precise::sum(piece.start(), piece.offset_from_start(s))
+    } else {
+        let piece = &curve.pieces()[joint as usize - 1];
+        Precise::sum(piece.end(), piece.offset_from_end(-s))
+    }
+}
+
+fn wrap(angle: f64) -> f64 {
+    let wrapped = angle.rem_euclid(TAU);
+    if wrapped < TAU { wrapped } else { 0.0 }
+}
+
+fn check_finite(name: &str, values: &[f64]) -> Result<()> {
+    match values.iter().position(|value| !value.is_finite()) {
+        Some(index) => Err(Error::InvalidInput(format!("{name} {index} is {}, not a finite number", values[index]))),
+        None => Ok(()),
+    }
+}

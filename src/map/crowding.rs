@@ -1,0 +1,37 @@
+//! Finding a stretch of the boundary whose image is shorter than the map's error.
+
+use num_complex::Complex64;
+
+use super::CircularMap;
+use crate::geometry::length;
+
+/// A stretch counts if it spans this much of the region's frame, and is shrunk by this factor at
+/// least: every convex corner shrinks a short one, and a loose tolerance hides any small hole.
+const MIN_STRETCH: f64 = 0.02;
+const MIN_SHRINKING: f64 = 1e6;
+
+impl CircularMap {
+    /// A place where the map shrinks a long stretch of the boundary to less than its own error.
+    ///
+    /// A channel of length L and width 1 shrinks by about e^(−πL). Values of ω hold to the tolerance
+    /// there as everywhere, but they cannot be told apart, so the inverse cannot find its way back.
+    pub fn crowding(&self) -> Option<Complex64> {
+        let solution = &self.solution;
+        let size = self.outer_circle().map_or_else(|| self.image_size(), |outer| outer.radius);
+        let blur = self.error_estimate.max(f64::EPSILON);
+        let mut longest = (MIN_STRETCH.max(MIN_SHRINKING * blur), None);
+        for curve in 0..solution.nodes.curves() {
+            let range = solution.nodes.range(curve);
+            let point = |j: usize| solution.plane.back(solution.nodes.high[j]);
+            let mut first = range.start;
+            for j in range {
+                if length(solution.images.high[j] - solution.images.high[first]) > blur * size {
+                    first = j;
+                } else if length(point(j) - point(first)) > longest.0 {
+                    longest = (length(point(j) - point(first)), Some(point(j)));
+                }
+            }
+        }
+        longest.1.map(|z| self.region.frame().to_user(z))
+    }
+}

@@ -1,0 +1,77 @@
+//! ω and ω′ at points of the region.
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::{CircularMap, NAN};
+use crate::Result;
+use crate::geometry::Location;
+use crate::numerics::precise::Precise;
+use crate::solver::Interpolant;
+use crate::sums::{Field, Points, Sums};
+
+/// Beyond this distance in the solver's plane the displacement is far below rounding, and the
+/// squares in a sum could overflow.
+pub(super) const FAR: f64 = 1e30;
+/// Parallel loops over points take at least this many each.
+pub(super) const GRAIN: usize = 4096;
+
+impl CircularMap {
+    /// ω, and ω′ if asked for, in the caller's coordinates.
+    pub(super) fn forward(&self, sums: &dyn Sums, points: &[Complex64], derivatives: bool) -> Result<Field> {
+        let frame = self.region.frame();
+        let local: Vec<Complex64> = points.iter().map(|&z| frame.to_local(z)).collect();
+        let inside: Vec<(usize, Precise)> = (self.region.locate(&local).into_iter().enumerate())
+            .filter_map(|(i, location)| match location {
+                Location::Inside => Some((i, local[i].into())),
+                Location::Near(foot) => {
+                    Some((i, if foot.distance <= f64::EPSILON { local[i] } else { foot.point }.into()))
+                }
+                Location::Outside => None,
+            })
+            .collect();
+        let field = self.local_forward(sums, &inside.iter().map(|(_, z)| *z).collect::<Vec<_>>(), derivatives)?;
+        let mut all = Field {
+            values: vec![NAN; points.len()],
+            derivatives: vec![NAN; if derivatives { points.len() } else { 0 }],
+        };
+        for (k, &(i, _)) in inside.iter().enumerate() {
+            all.values[i] = self.to_image(field.values[k]);
+            if derivatives {
+                all.derivatives[i] = field.derivatives[k] * self.derivative_scale();
+            }
+        }
+        Ok(all)
+    }
+
+    /// The same between the frames, for points known to be in the closed region.
+    pub(super) fn local_forward(&self, sums: &dyn Sums, points: &[Precise], derivatives: bool) -> Result<Field> {
+        let (plane, nodes) = (self.solution.plane, &self.solution.nodes);
+        let bring_in = |u: Precise| if u.high.l1_norm() < FAR { u } else { Complex64::new(FAR, 0.0).into() };
+        let in_plane = points.par_iter().with_min_len(GRAIN);
+        let (high, low): (Vec<Complex64>, Vec<Complex64>) = if nodes.low.is_empty() {
+            (in_plane.map(|z| bring_in(plane.point(z.high).into()).high).collect(), Vec::new())
+        } else {
+            in_plane.map(|&z| bring_in(plane.precise_point(z))).map(|u| (u.high, u.low)).unzip()
+        };
+        let map = Interpolant::between(sums, nodes, &self.solution.images, self.accuracy());
+        let mut field = map.anywhere(Points { high: &high, low: &low }, derivatives)?;
+        for (i, z) in points.iter().enumerate() {
+            let (displacement, slope) = (field.values[i], 1.0 + field.derivatives.get(i).unwrap_or(&Complex64::ZERO));
+            let (value, derivative) = match (plane.alpha, self.outer_circle()) {
+                (Some(alpha), Some(outer)) => {
+                    // R/(u + d − c) with u = 1/x, in a form that holds at x = 0.
+                    let x = z.high - alpha;
+                    let reciprocal = (1.0 + x * (displacement - outer.center)).inv();
+                    (outer.radius * x * reciprocal, outer.radius * slope * reciprocal * reciprocal)
+                }
+                _ => (z.high + displacement, slope),
+            };
+            field.values[i] = value;
+            if derivatives {
+                field.derivatives[i] = derivative;
+            }
+        }
+        Ok(field)
+    }
+}

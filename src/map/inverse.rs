@@ -1,0 +1,162 @@
+//! ω⁻¹ and its derivative at points of the image.
+//!
+//! Cauchy's formula on the images of the nodes gives a first value. Those nodes were placed for ω,
+//! and only ω was checked, so each value is put through ω and corrected by Newton's method until it
+//! returns to its point.
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::forward::{FAR, GRAIN};
+use super::{Circle, CircularMap, NAN};
+use crate::Result;
+use crate::geometry::{Location, length};
+use crate::numerics::discs::DiscTree;
+use crate::numerics::precise::Precise;
+use crate::solver::{Interpolant, diameter};
+use crate::sums::{Field, Sums};
+
+/// A point counts as on a circle within this many error estimates, and this much for rounding.
+const SLACK: (f64, f64) = (4.0, 1e-13);
+/// Newton's method ends at this share of the error estimate.
+const SETTLED: f64 = 0.5;
+/// It needs one or two steps, but halves its step next to a corner.
+const MAX_STEPS: usize = 24;
+/// After this many steps a point that has not settled starts again, from the node with the nearest image.
+const RESTART: usize = 4;
+
+/// One point's search, between the frames.
+#[derive(Clone, Copy)]
+struct Search {
+    index: usize,
+    image: Complex64,
+    /// The best point so far, with ω′ and the distance of its image.
+    best: (Complex64, Complex64, f64),
+    next: Complex64,
+}
+
+impl CircularMap {
+    /// ω⁻¹ and (ω⁻¹)′ in the caller's coordinates.
+    pub(super) fn backward(&self, sums: &dyn Sums, images: &[Complex64]) -> Result<Field> {
+        let frame = self.region.frame();
+        let bounded = self.outer_circle().is_some();
+        let size = self.image_size();
+        let held = if bounded { 0.0 } else { 4.0 * f64::EPSILON * frame.origin.l1_norm() / frame.scale };
+        let slack = (SLACK.0 * self.error_estimate + SLACK.1) * size + held;
+        let tree = self.circle_tree.get_or_init(|| DiscTree::new(&self.local_circles));
+        let (indices, local): (Vec<usize>, Vec<Complex64>) = (images.par_iter().enumerate().with_min_len(GRAIN))
+            .filter_map(|(i, &w)| Some((i, self.in_image(tree, if bounded { w } else { frame.to_local(w) }, slack)?)))
+            .unzip();
+        let found = self.local_backward(sums, &local)?;
+        let mut all = Field { values: vec![NAN; images.len()], derivatives: vec![NAN; images.len()] };
+        for (k, &i) in indices.iter().enumerate() {
+            all.values[i] = frame.to_user(found.values[k]);
+            all.derivatives[i] = found.derivatives[k] / self.derivative_scale();
+        }
+        Ok(all)
+    }
+
+    /// The length in the image's frame that errors are relative to.
+    pub(super) fn image_size(&self) -> f64 {
+        if self.outer_circle().is_some() { 1.0 } else { diameter(&self.local_circles) }
+    }
+
+    /// `w` if it lies in the closed image, the nearest point of a circle if it is `slack` beyond that, or `None`.
+    fn in_image(&self, tree: &DiscTree, w: Complex64, slack: f64) -> Option<Complex64> {
+        let onto = |circle: &Circle| {
+            let depth = circle.distance(w).abs();
+            (depth <= slack.min(0.5 * circle.radius))
+                .then(|| circle.center + (w - circle.center) * (circle.radius / length(w - circle.center)))
+        };
+        if !w.is_finite() {
+            None
+        } else if self.outer_circle().is_some() && w.norm_sqr() > 1.0 {
+            onto(&Circle { center: Complex64::ZERO, radius: 1.0 })
+        } else {
+            tree.nearest(w, 0.0, None).map_or(Some(w), |(hole, _)| onto(&self.local_circles[hole]))
+        }
+    }
+
+    /// The same between the frames, for points known to be in the closed image.
+    pub(super) fn local_backward(&self, sums: &dyn Sums, images: &[Complex64]) -> Result<Field> {
+        let guesses = self.first_values(sums, images)?;
+        let mut field = Field { values: guesses.clone(), derivatives: vec![NAN; images.len()] };
+        let mut searches: Vec<Search> = (images.iter().zip(guesses).enumerate())
+            .map(|(index, (&image, next))| Search { index, image, best: (next, NAN, f64::INFINITY), next })
+            .collect();
+        let settled = SETTLED * self.error_estimate * self.image_size();
+        for step in 0..MAX_STEPS {
+            if step == RESTART {
+                self.restart(&mut searches);
+            }
+            let points = self.bring_into_region(&searches);
+            let images = self.local_forward(sums, &points, true)?;
+            let mut k = 0;
+            searches.retain_mut(|search| {
+                let (z, slope, miss) = (points[k].high, images.derivatives[k], images.values[k] - search.image);
+                k += 1;
+                if miss.norm() < search.best.2 {
+                    search.best = (z, slope, miss.norm());
+                    search.next = z - miss / slope;
+                    (field.values[search.index], field.derivatives[search.index]) = (z, slope.inv());
+                } else {
+                    search.next = 0.5 * (search.next + search.best.0);
+                }
+                let (z, slope, miss) = search.best;
+                let rounding = 2.0 * f64::EPSILON * (search.image.l1_norm() + z.l1_norm() * slope.l1_norm());
+                miss.is_infinite() || miss > settled + rounding
+            });
+            if searches.is_empty() {
+                break;
+            }
+        }
+        Ok(field)
+    }
+
+    fn first_values(&self, sums: &dyn Sums, images: &[Complex64]) -> Result<Vec<Complex64>> {
+        let solution = &self.solution;
+        let in_plane = |w: Complex64| self.outer_circle().map_or(w, |outer| outer.center + outer.radius / w);
+        let targets: Vec<Complex64> = images
+            .iter()
+            .map(|&w| in_plane(w))
+            .map(|u| if u.l1_norm() < FAR { u } else { Complex64::new(FAR, 0.0) })
+            .collect();
+        let map = Interpolant::between(sums, &solution.images, &solution.nodes, self.accuracy());
+        let displacements = map.anywhere(targets[..].into(), false)?.values;
+        let back = |(&w, d): (&Complex64, Complex64)| match (solution.plane.alpha, self.outer_circle()) {
+            // α + 1/(c + R/w + d), in a form that holds at w = 0.
+            (Some(alpha), Some(outer)) => alpha + w / (outer.radius + w * (outer.center + d)),
+            _ => w + d,
+        };
+        Ok(images.iter().zip(displacements).map(back).collect())
+    }
+
+    /// Each search's next point, or the boundary's nearest if it has left the region.
+    fn bring_into_region(&self, searches: &[Search]) -> Vec<Precise> {
+        let points: Vec<Complex64> =
+            searches.iter().map(|search| if search.next.is_finite() { search.next } else { Complex64::ZERO }).collect();
+        (points.par_iter().zip(self.region.locate(&points)).with_min_len(GRAIN))
+            .map(|(&z, location)| match location {
+                Location::Inside => z.into(),
+                Location::Near(foot) => if foot.distance <= f64::EPSILON { z } else { foot.point }.into(),
+                Location::Outside => {
+                    self.region.nearest(z, f64::INFINITY, |_| true).map_or(z, |foot| foot.point).into()
+                }
+            })
+            .collect()
+    }
+
+    /// Where crowding has squeezed the nodes' images together, Cauchy's formula on them can land far off.
+    fn restart(&self, searches: &mut [Search]) {
+        let solution = &self.solution;
+        let image = |w: Complex64| self.outer_circle().map_or(w, |outer| outer.radius / (w - outer.center));
+        let dots: Vec<Circle> =
+            solution.images.high.iter().map(|&w| Circle { center: image(w), radius: 0.0 }).collect();
+        let tree = DiscTree::new(&dots);
+        for search in searches {
+            if let Some((node, _)) = tree.nearest(search.image, search.best.2, None) {
+                search.next = solution.plane.back(solution.nodes.high[node]);
+            }
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Complex numbers to about 32 digits, for points that differ by less than an ulp.
+
+use std::ops::{Add, Sub};
+
+use num_complex::Complex64;
+
+/// The unevaluated sum `high + low`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Precise {
+    pub(crate) high: Complex64,
+    pub(crate) low: Complex64,
+}
+
+impl From<Complex64> for Precise {
+    fn from(high: Complex64) -> Self {
+        Self { high, low: Complex64::ZERO }
+    }
+}
+
+impl Precise {
+    /// `a + b` with no rounding (Knuth's two-sum).
+    pub(crate) fn sum(a: Complex64, b: Complex64) -> Self {
+        let high = a + b;
+        let from_b = high - a;
+        Self { high, low: (a - (high - from_b)) + (b - from_b) }
+    }
+
+    /// The reciprocal: one Newton step from that of `high`, with an exact residual.
+    pub(crate) fn inv(self) -> Self {
+        let guess = self.high.inv();
+        let by_real = scale_exactly(self.high, guess.re);
+        let by_imaginary = scale_exactly(self.high * Complex64::I, guess.im);
+        let product = Self::sum(by_real.high, by_imaginary.high);
+        let residual = (1.0 - product.high) - (product.low + by_real.low + by_imaginary.low + self.low * guess);
+        Self::sum(guess, guess * residual)
+    }
+}
+
+fn scale_exactly(z: Complex64, factor: f64) -> Precise {
+    let high = z * factor;
+    Precise { high, low: Complex64::new(z.re.mul_add(factor, -high.re), z.im.mul_add(factor, -high.im)) }
+}
+
+impl Add<Complex64> for Precise {
+    type Output = Self;
+
+    fn add(self, term: Complex64) -> Self {
+        let sum = Self::sum(self.high, term);
+        Self::sum(sum.high, sum.low + self.low)
+    }
+}
+
+impl Sub for Precise {
+    type Output = Complex64;
+
+    fn sub(self, other: Self) -> Complex64 {
+        (self.high - other.high) + (self.low - other.low)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn inversion_keeps_an_offset_far_below_an_ulp() {
+        let (corner, offset) = (Complex64::new(0.7, -0.3), Complex64::new(2e-24, 1e-24));
+        let moved = Precise::sum(corner, offset).inv() - Precise::from(corner).inv();
+        assert!((moved + offset / (corner * corner)).norm() < 1e-30);
+    }
+}

@@ -1,0 +1,223 @@
+//! A whole solve: place nodes, iterate, check, and refine the curves that fail the check.
+
+use super::context::Context;
+use super::diagnosis::{Limit, Trouble};
+use super::estimate::Estimate;
+use super::iteration::{Iteration, Stop};
+use super::mesh::{Mesh, TooMany};
+use super::nodes::Nodes;
+use super::plane::Plane;
+use super::report::{Report, Sweep};
+use super::{Options, Shortfall};
+use crate::geometry::Region;
+use crate::map::CircularMap;
+use crate::{Error, Result};
+
+/// The shares of the tolerance that the nodes and the iteration each aim at.
+const MESH_SHARE: f64 = 0.03;
+const ITERATION_SHARE: f64 = 0.1;
+/// Nodes for a smaller error than this would gain nothing.
+const FINEST: f64 = 1e-16;
+/// Nodes for a larger error than this would not give a map.
+const COARSEST: f64 = 1e-4;
+/// A curve is refined if it takes this share of the tolerance, to leave this share.
+const REFINE_SHARES: (f64, f64) = (0.3, 0.03);
+/// The most and the least that one refinement asks for.
+const REFINE_FACTORS: (f64, f64) = (1e-4, 0.1);
+/// A refinement must leave less than this share of the error, or it has failed.
+const GAIN: f64 = 0.5;
+/// Enough to go from the coarsest nodes to the finest.
+const MAX_PASSES: usize = 7;
+
+/// The result of one set of nodes.
+pub(super) struct Attempt {
+    pub(super) mesh: Mesh,
+    images: Nodes,
+    pub(super) estimate: Estimate,
+    stop: Stop,
+}
+
+impl Attempt {
+    pub(super) fn is_collapsed(&self) -> bool {
+        self.estimate.curves.iter().any(|curve| curve.collapsed)
+    }
+}
+
+pub(super) struct Refinement<'a> {
+    context: &'a Context<'a>,
+    options: &'a Options,
+    region: &'a Region,
+    plane: Plane,
+    log: Vec<Sweep>,
+}
+
+impl<'a> Refinement<'a> {
+    pub(super) fn solve(context: &'a Context<'a>, options: &'a Options, region: &'a Region) -> Result<CircularMap> {
+        let counters = context.sums.counters();
+        context.monitor.update(|_| ())?;
+        let given = region.alpha().map(|alpha| region.frame().to_local(alpha));
+        // A chosen α is rounded as the caller will see it, so that it maps to 0 exactly.
+        let chosen = || region.frame().to_local(region.frame().to_user(region.deep_point()));
+        let plane = Plane { alpha: region.outer().map(|_| given.unwrap_or_else(chosen)) };
+        let mut refinement = Self { context, options, region, plane, log: Vec::new() };
+        let (best, trouble) = match options.nodes {
+            Some(count) => refinement.fixed(count)?,
+            None => refinement.adaptive()?,
+        };
+        let shortfall = trouble.map(|trouble| trouble.diagnose(region, plane, best.as_ref(), options.tolerance));
+        let map =
+            best.filter(|best| best.estimate.error.is_finite()).map(|Attempt { mesh, images, estimate, .. }| {
+                let (seconds, device) = (context.monitor.seconds(), context.sums.usage_since(counters));
+                let report = Report { sweeps: refinement.log, nodes: images.len(), seconds, device };
+                let solution = Solution { plane, nodes: mesh.nodes, images, circles: estimate.circles };
+                CircularMap::new(region.clone(), solution, estimate.error, options.tolerance, report)
+            });
+        match (shortfall, map) {
+            (None, Some(map)) => Ok(map),
+            (shortfall, map) => {
+                let shortfall =
+                    shortfall.unwrap_or_else(|| Trouble::default().diagnose(region, plane, None, options.tolerance));
+                Err(Error::ToleranceNotMet(Box::new(Shortfall { map, ..shortfall })))
+            }
+        }
+    }
+
+    /// The paper's way: the caller's nodes, and sweeps until they stop helping.
+    fn fixed(&mut self, count: usize) -> Result<(Option<Attempt>, Option<Trouble>)> {
+        let curves = self.region.local().len();
+        let limit = self.options.node_limit(curves);
+        if count.saturating_mul(curves) > limit {
+            return Err(Error::InvalidInput(format!(
+                "{count} nodes on each of {curves} curves exceed the limit of {limit} nodes; give fewer, or raise the limit"
+            )));
+        }
+        let attempt = self.attempt(Mesh::fixed(self.region, self.plane, count)?, &vec![FINEST; curves], FINEST)?;
+        if !attempt.estimate.error.is_finite() {
+            return Err(Error::InvalidInput(format!(
+                "{count} nodes a curve are too few for this region, as the iteration broke down; give more, or give none"
+            )));
+        }
+        Ok((Some(attempt), None))
+    }
+
+    fn adaptive(&mut self) -> Result<(Option<Attempt>, Option<Trouble>)> {
+        let tolerance = self.options.tolerance;
+        let curves = self.region.local().len();
+        let limit = self.options.node_limit(curves);
+        let mut errors = vec![(MESH_SHARE * tolerance).clamp(FINEST, COARSEST); curves];
+        let mut target = tolerance;
+        let mut trouble = Trouble::default();
+        let mut best: Option<Attempt> = None;
+        let (mut passes, mut failures) = (0, 0);
+        while passes < MAX_PASSES {
+            let mesh = match Mesh::adaptive(self.region, self.plane, &errors, limit) {
+                Ok(mesh) => mesh,
+                Err(TooMany(gap)) => {
+                    trouble = Trouble { limit: Some(Limit::Nodes(limit)), gap };
+                    if best.is_some() || errors[0] >= COARSEST {
+                        break;
+                    }
+                    // Settle for the best map that fits.
+                    errors = vec![(errors[0] * 1e3).min(COARSEST); curves];
+                    target = errors[0] / MESH_SHARE;
+                    continue;
+                }
+            };
+            passes += 1;
+            let attempt = self.attempt(mesh, &errors, target)?;
+            if attempt.estimate.error <= tolerance && !attempt.is_collapsed() {
+                return Ok((Some(attempt), None));
+            }
+            if attempt.stop == Stop::SweepLimit {
+                trouble.limit = Some(Limit::Sweeps(self.options.max_sweeps));
+            }
+            let least = best.as_ref().map_or(f64::INFINITY, |best| best.estimate.error);
+            let gained = attempt.estimate.error < GAIN * least;
+            failures += usize::from(!gained && !attempt.is_collapsed());
+            let hopeless =
+                trouble.limit.is_some() || failures > 1 || attempt.mesh.curves.iter().any(|curve| curve.cusp.is_some());
+            let refined = !hopeless && refine(&mut errors, &attempt, tolerance, passes > 1);
+            if attempt.is_collapsed() || !attempt.estimate.error.is_finite() || attempt.stop == Stop::Round {
+                target = target.min(
+                    errors.iter().fold(f64::INFINITY, |a, &b| a.min(b)).max(1e-3 * MESH_SHARE * target) / MESH_SHARE,
+                );
+            }
+            if best.is_none() || attempt.estimate.error < least {
+                best = Some(attempt);
+            }
+            if !refined {
+                break;
+            }
+        }
+        Ok((best, Some(trouble)))
+    }
+
+    fn attempt(&mut self, mesh: Mesh, errors: &[f64], tolerance: f64) -> Result<Attempt> {
+        self.context.monitor.update(|progress| (progress.nodes, progress.step) = (mesh.nodes.len(), None))?;
+        let bounded = self.plane.alpha.is_some();
+        let (context, Options { method, max_sweeps, .. }) = (self.context, *self.options);
+        let mut iteration = Iteration {
+            context,
+            method,
+            bounded,
+            tolerance: ITERATION_SHARE * tolerance,
+            max_sweeps,
+            log: &mut self.log,
+        };
+        let (images, stop) = iteration.run(&mesh, errors)?;
+        let estimate = Estimate::new(context, &mesh, &images, bounded, tolerance)?;
+        if std::env::var("KDEBUG").is_ok() {
+            let w = estimate.curves.iter().enumerate().max_by(|a, b| a.1.error.total_cmp(&b.1.error)).unwrap();
+            eprintln!(
+                "  pass: nodes {} stop {stop:?} sweeps {} est {:.1e} t {:.2} collapsed {} worst {} {:?} at {} local {}/{}",
+                mesh.nodes.len(),
+                self.log.len(),
+                estimate.error,
+                context.monitor.seconds(),
+                estimate.curves.iter().filter(|c| c.collapsed).count(),
+                w.0,
+                w.1,
+                self.region.frame().to_user(self.plane.back(mesh.probes.high[w.1.node])),
+                w.1.node - mesh.nodes.starts[w.0],
+                mesh.nodes.range(w.0).len()
+            );
+        } // DEBUG
+        Ok(Attempt { mesh, images, estimate, stop })
+    }
+}
+
+/// Lowers the `errors` of the curves that failed the check; false if none can go lower.
+fn refine(errors: &mut [f64], attempt: &Attempt, tolerance: f64, all: bool) -> bool {
+    let estimate = &attempt.estimate;
+    let none_stands_out = estimate.curves.iter().all(|curve| curve.error <= REFINE_SHARES.0 * tolerance);
+    let factor = |error: f64| (REFINE_SHARES.1 * tolerance / error).clamp(REFINE_FACTORS.0, REFINE_FACTORS.1);
+    let mut refined = false;
+    let broken = attempt.is_collapsed() || !estimate.error.is_finite();
+    for (error, curve) in errors.iter_mut().zip(&estimate.curves) {
+        // What squeezes a hole is some other curve, and what spoils one curve twice may be its neighbours.
+        let factor = if broken {
+            REFINE_FACTORS.0
+        } else if none_stands_out {
+            factor(estimate.error)
+        } else if curve.error > REFINE_SHARES.0 * tolerance {
+            factor(curve.error)
+        } else if all {
+            REFINE_FACTORS.1
+        } else {
+            continue;
+        };
+        refined |= *error > FINEST;
+        *error = (*error * factor).max(FINEST);
+    }
+    refined
+}
+
+/// A circular map in the solver's plane.
+#[derive(Clone, Debug)]
+pub(crate) struct Solution {
+    pub(crate) plane: Plane,
+    pub(crate) nodes: Nodes,
+    pub(crate) images: Nodes,
+    /// The outer curve's last.
+    pub(crate) circles: Vec<crate::numerics::discs::Circle>,
+}

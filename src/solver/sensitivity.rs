@@ -1,0 +1,80 @@
+//! How an error on one circle shows in the finished map.
+//!
+//! The iteration works in a plane where the region is unbounded (see [`Plane`](super::plane::Plane)).
+//! An error there is scaled on its way to the image, and is amplified by a narrow gap: between
+//! circles of reduced radius r, changing the gap g by ε shifts points along it by about ε √(r/g).
+
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::fit::Fit;
+use crate::geometry::length;
+use crate::numerics::discs::{Circle, DiscTree};
+
+/// Directions in which the image's width is measured; their best is within 2 % of its diameter.
+const DIRECTIONS: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sensitivity {
+    /// Turns a length near this circle into a share of the image's size.
+    pub(crate) scale: f64,
+    /// At least 1.
+    pub(crate) amplification: f64,
+    /// To the nearest other circle; negative if they overlap.
+    pub(crate) gap: f64,
+    pub(crate) neighbour: Option<usize>,
+}
+
+impl Sensitivity {
+    /// One for each circle. If `bounded`, the last is the outer curve's.
+    pub(crate) fn all(fits: &[Fit], bounded: bool) -> Vec<Self> {
+        let circles: Vec<Circle> = fits.iter().map(|fit| fit.circle).collect();
+        let tree = DiscTree::new(&circles);
+        let size = diameter(&circles);
+        let outer = circles.last().filter(|_| bounded);
+        (circles.par_iter().enumerate().with_min_len(256))
+            .map(|(index, circle)| {
+                let scale = match outer {
+                    None => 1.0 / size,
+                    Some(outer) if index + 1 == circles.len() => 1.0 / outer.radius,
+                    // The inversion's derivative, and the rotation of the image that the error causes.
+                    Some(outer) => {
+                        let apart = length(circle.center - outer.center);
+                        outer.radius / (apart - circle.radius).max(outer.radius).powi(2) + circle.radius / apart.powi(2)
+                    }
+                };
+                let Some((other, distance)) = tree.nearest(circle.center, f64::INFINITY, Some(index)) else {
+                    return Self { scale, amplification: 1.0, gap: f64::INFINITY, neighbour: None };
+                };
+                let gap = distance - circle.radius;
+                let reduced = 1.0 / (1.0 / circle.radius + 1.0 / circles[other].radius);
+                // Until the curves are round, the gap is known no better than their departures.
+                let known_gap = gap.max(fit_error(&fits[index]) + fit_error(&fits[other]));
+                Self { scale, amplification: (1.0 + reduced / known_gap).sqrt(), gap, neighbour: Some(other) }
+            })
+            .collect()
+    }
+
+    /// The map's error for each unit of error on this circle.
+    pub(crate) fn factor(&self) -> f64 {
+        self.scale * self.amplification
+    }
+}
+
+fn fit_error(fit: &Fit) -> f64 {
+    fit.departure + fit.rounding()
+}
+
+/// The diameter of a set of circles, or a little less.
+pub(crate) fn diameter(circles: &[Circle]) -> f64 {
+    (0..DIRECTIONS)
+        .map(|k| {
+            let turn = Complex64::cis(PI * k as f64 / DIRECTIONS as f64);
+            let reach =
+                |sign: f64| circles.iter().map(|c| sign * (c.center * turn).re + c.radius).fold(f64::MIN, f64::max);
+            reach(1.0) + reach(-1.0)
+        })
+        .fold(0.0, f64::max)
+}

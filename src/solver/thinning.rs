@@ -1,0 +1,74 @@
+//! Leaving out the nodes that the first sweep has squeezed together.
+//!
+//! Once a corner is gone, the nodes that resolved it lie nearer to each other than their own errors,
+//! and would make the integral equation singular. Each such cluster is replaced by one node with
+//! its total weight. At the end the later sweeps' composition brings all nodes up to date.
+
+use num_complex::Complex64;
+
+use super::context::Context;
+use super::displace::displace;
+use super::interpolant::Interpolant;
+use super::nodes::Nodes;
+use crate::Result;
+use crate::geometry::length;
+
+/// A curve that would keep fewer nodes is all below the spacing, and stays as it is.
+const MIN_NODES: usize = 8;
+
+/// All nodes, and the ones kept, as they were after the first sweep.
+pub(crate) struct Thinning {
+    all: Nodes,
+    kept: Nodes,
+}
+
+impl Thinning {
+    /// Thins `nodes` until neighbours on curve c are `spacing[c]` apart; `None` if they are already.
+    pub(crate) fn new(nodes: &mut Nodes, spacing: &[f64]) -> Option<Self> {
+        let mut kept = Nodes::default();
+        for (curve, &spacing) in spacing.iter().enumerate() {
+            let (all_points, all_weights) = (&nodes.high[nodes.range(curve)], &nodes.weights[nodes.range(curve)]);
+            let (points, weights) = thin(all_points, all_weights, spacing);
+            if points.len() < MIN_NODES {
+                kept.push(all_points.into(), all_weights);
+            } else {
+                kept.push(points[..].into(), &weights);
+            }
+        }
+        (kept.len() < nodes.len()).then(|| Self { all: std::mem::replace(nodes, kept.clone()), kept })
+    }
+
+    /// All nodes, moved by the map that took the kept ones to `moved`.
+    pub(crate) fn restore(self, context: &Context, moved: &Nodes, accuracy: f64) -> Result<Nodes> {
+        let Self { mut all, kept } = self;
+        let thinned: Vec<usize> = (0..all.curves()).filter(|&c| kept.range(c).len() < all.range(c).len()).collect();
+        let mut restored = all.select(thinned.iter().copied());
+        let map = Interpolant::between(context.sums, &kept, moved, accuracy);
+        let displacement = map.near(restored.high.iter().map(|&z| z.into()), true)?;
+        displace(&mut restored, 0..thinned.len(), &displacement);
+        let whole = all.others(&thinned);
+        all.replace(whole.iter().copied(), &moved.select(whole.iter().copied()));
+        all.replace(thinned, &restored);
+        Ok(all)
+    }
+}
+
+fn thin(points: &[Complex64], weights: &[Complex64], spacing: f64) -> (Vec<Complex64>, Vec<Complex64>) {
+    let (mut kept, mut sums): (Vec<Complex64>, Vec<Complex64>) = (Vec::new(), Vec::new());
+    for (&point, &weight) in points.iter().zip(weights) {
+        match (kept.last(), sums.last_mut()) {
+            (Some(last), Some(sum)) if length(point - last) < spacing => *sum += weight,
+            _ => {
+                kept.push(point);
+                sums.push(weight);
+            }
+        }
+    }
+    // A cluster may straddle the curve's start.
+    while kept.len() > 1 && length(kept[kept.len() - 1] - kept[0]) < spacing {
+        kept.pop();
+        let weight = sums.pop().unwrap_or_default();
+        sums[0] += weight;
+    }
+    (kept, sums)
+}

@@ -1,3 +1,15 @@
-//! potential
+//! Potential theory on top of the map: ideal flow, harmonic functions and conformal invariants.
+//!
+//! Each problem is carried to the circular region ([`plane`]), solved there ([`laplace`]), and its
+//! solution composed with the map.
 
-pub(crate) mod api {}
+mod flow;
+mod harmonic;
+mod invariants;
+mod laplace;
+mod plane;
+
+pub(crate) mod api {
+    pub use super::flow::{Flow, FlowConditions};
+    pub use super::harmonic::{GreensFunction, HarmonicMeasure};
+}

@@ -1,0 +1,96 @@
+//! The force on each body, by Blasius' theorem: X − iY = (iρ/2) ∮ (dW/dz)² dz = (iρ/2) ∮ (dW/dw)²/z′(w) dw.
+//!
+//! At a sharp corner the integrand is singular on the body, so the contour keeps clear of the circle:
+//! at each angle it stands off by half the distance to the next circle or singularity. Each of its
+//! straight panels is about as long as it is far from all of them, so that one Gauss rule suits all.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::Flow;
+use crate::numerics::discs::DiscTree;
+use crate::numerics::gauss;
+use crate::{Boundary, Circle, Error, Result};
+
+/// The contour's greatest height above a circle, in radii. It keeps the panels' chords clear of the circle.
+const MAX_HEIGHT: f64 = 0.75;
+/// The error of a panel's rule falls by at least this factor for each node.
+const GAIN_PER_NODE: f64 = 12.0;
+/// The panels evaluated at a time, which bounds the memory.
+const BATCH: usize = 1 << 17;
+
+impl Flow<'_> {
+    /// The force X + iY on each body, for unit density and unit span. Dividing by U²/2 makes it relative
+    /// to the dynamic pressure of a stream of speed U.
+    ///
+    /// Each call integrates anew, which takes about as long as solving for the flow.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotConverged`] if a gap beside a body is too narrow for doubles, or the force overflows.
+    pub fn forces(&self) -> Result<Vec<Complex64>> {
+        let circles = &self.plane.circles;
+        let obstacles = self.obstacles();
+        let contours: Vec<_> = (0..circles.len()).into_par_iter().map(|body| self.contour(body, &obstacles)).collect();
+        let panels: Vec<(usize, Complex64, Complex64)> = (contours.iter().enumerate())
+            .flat_map(|(body, contour)| contour.windows(2).map(move |ends| (body, ends[0], ends[1] - ends[0])))
+            .collect();
+
+        let rule = gauss::rule((-self.plane.tolerance.ln() / GAIN_PER_NODE.ln()).ceil() as usize);
+        let size = self.plane.map.region().frame().scale;
+        let mut integrals = vec![Complex64::ZERO; circles.len()];
+        for batch in panels.chunks(BATCH) {
+            let nodes: Vec<Complex64> =
+                batch.iter().flat_map(|&(_, start, step)| rule.iter().map(move |(s, _)| start + s * step)).collect();
+            let (rates, (_, slopes)) = (self.function.derivatives(&nodes), self.plane.preimages(&nodes));
+            let weights = batch.iter().flat_map(|&(body, _, step)| rule.iter().map(move |(_, w)| (body, w * step)));
+            for ((body, weight), (rate, slope)) in weights.zip(rates.iter().zip(slopes)) {
+                integrals[body] += weight * rate * rate / (slope / size);
+            }
+        }
+        let force = |(body, integral): (usize, &Complex64)| {
+            let force = (integral * Complex64::new(0.0, -0.5)).conj() * (self.unit / size) * self.unit;
+            force.is_finite().then_some(force).ok_or_else(|| {
+                let body = Boundary::Hole(body);
+                Error::NotConverged(format!(
+                    "the force on {body} is beyond doubles: too large, or set by too narrow a gap"
+                ))
+            })
+        };
+        integrals.iter().enumerate().map(force).collect()
+    }
+
+    /// The total force on the bodies at right angles to the stream, over its dynamic pressure: a length.
+    /// Dividing by a chord gives the lift coefficient.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotApplicable`] without a stream; with vortices or sources, those of [`Self::forces`].
+    pub fn lift(&self) -> Result<f64> {
+        let speed = self.speed("the lift")?;
+        if self.singularities.is_empty() {
+            // Kutta and Joukowski's theorem. Vortices and sources would bear a share of this force.
+            return Ok(2.0 * self.circulations.iter().sum::<f64>() / speed);
+        }
+        let total: Complex64 = self.forces()?.iter().sum();
+        Ok(2.0 * (total * (self.stream.conj() / speed)).im / speed / speed)
+    }
+
+    /// The vertices of a closed polygon, anticlockwise round one circle and nothing else.
+    fn contour(&self, body: usize, obstacles: &DiscTree) -> Vec<Complex64> {
+        let Circle { center, radius } = self.plane.circles[body];
+        let (mut vertices, mut angle) = (Vec::new(), 0.0);
+        while angle < TAU {
+            let direction = Complex64::cis(angle);
+            let foot = center + radius * direction;
+            let height = 0.5 * self.clearance(obstacles, body, foot, 2.0 * MAX_HEIGHT * radius);
+            vertices.push(foot + height * direction);
+            // The lower bound carries the march past a gap that rounding has closed.
+            angle += (height / (radius + 0.5 * height)).max(TAU * f64::EPSILON);
+        }
+        vertices.push(vertices[0]);
+        vertices
+    }
+}

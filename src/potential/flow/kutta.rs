@@ -1,0 +1,149 @@
+//! Finding a body's trailing edge.
+//!
+//! The map's derivative is infinite at a convex corner, so the flow leaves the corner at a finite speed
+//! only if it stagnates at the corner's image. No circulation can do that for both corners of a blunt
+//! edge; stagnating midway between their images treats them alike, and tends to the sharp condition as
+//! the base shrinks.
+
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
+
+use num_complex::Complex64;
+
+use super::Flow;
+use crate::Result;
+use crate::potential::plane::Plane;
+
+/// Angles that differ by less than this are equal: a right angle stays one when its coordinates are rounded.
+const ANGLE_RESOLUTION: f64 = 1e-3;
+/// The outline turns by more than this round a trailing edge.
+const EDGE_TURN: f64 = FRAC_PI_2 + ANGLE_RESOLUTION;
+/// It turns by at least this at each corner of a blunt edge, and at no vertex that merely follows a curve.
+const CORNER_TURN: f64 = FRAC_PI_4;
+/// The longest base of a blunt edge, in radii of the body's circle: 5 % of a thin body's chord.
+const MAX_BASE: f64 = 0.2;
+/// Directions at a corner are those of secants over this share of a piece. Unlike tangents, they exist
+/// where the derivative vanishes, and tell which way a cusp points.
+const SECANT: f64 = 1e-6;
+/// The velocity at a cusp is extrapolated from points at 1, 2 and 4 times this share of the room round its
+/// image. Nearer, the errors of two vanishing derivatives outweigh that of extrapolating.
+const CUSP_STEP: f64 = 1e-3;
+/// The multiples of that step, and the weights that cancel a linear and a quadratic term.
+const EXTRAPOLATION: [(f64, f64); 3] = [(1.0, 8.0 / 3.0), (2.0, -2.0), (4.0, 1.0 / 3.0)];
+
+/// Where the flow leaves a body.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edge {
+    pub(super) point: Complex64,
+    /// The angle of its image on the body's circle.
+    pub(super) angle: f64,
+    pub(super) velocity: Complex64,
+    is_cusp: bool,
+}
+
+/// A convex corner, or two that make a blunt edge, in the order of the curve and in the region's frame.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tip {
+    parameters: [f64; 2],
+    point: Complex64,
+    /// The directions of the curve before and after.
+    directions: [Complex64; 2],
+    turn: f64,
+}
+
+impl Edge {
+    /// The edges at these tips, one or none for each body, with the velocity 0.
+    pub(super) fn from_tips(plane: &Plane, tips: &[Option<Tip>]) -> Result<Vec<Option<Self>>> {
+        let mut edges = vec![None; tips.len()];
+        let tips: Vec<(usize, Tip)> = tips.iter().enumerate().filter_map(|(hole, tip)| Some((hole, (*tip)?))).collect();
+        if tips.is_empty() {
+            return Ok(edges);
+        }
+        let places: Vec<_> = tips.iter().flat_map(|&(hole, tip)| tip.parameters.map(|t| (hole, t))).collect();
+        let angle =
+            |&(hole, t): &(usize, f64)| Ok(plane.map.boundary_correspondence(crate::Boundary::Hole(hole), &[t])?[0]);
+        let ends = places.iter().map(angle).collect::<Result<Vec<f64>>>()?;
+        let angles: Vec<f64> =
+            ends.chunks(2).map(|pair| (Complex64::cis(pair[0]) + Complex64::cis(pair[1])).arg()).collect();
+        let is_blunt = |tip: &Tip| tip.parameters[0] != tip.parameters[1];
+        let bases: Vec<Complex64> = (tips.iter().zip(&angles).filter(|((_, tip), _)| is_blunt(tip)))
+            .map(|(&(hole, _), &angle)| {
+                plane.circles[hole].center + Complex64::from_polar(plane.circles[hole].radius, angle)
+            })
+            .collect();
+        let mut bases = plane.preimages(&bases).0.into_iter();
+        for ((hole, tip), angle) in tips.into_iter().zip(angles) {
+            let base = if is_blunt(&tip) { bases.next() } else { None };
+            let point = base.unwrap_or_else(|| plane.map.region().holes()[hole].point(tip.parameters[0]));
+            let is_cusp = base.is_none() && tip.turn > PI - ANGLE_RESOLUTION;
+            edges[hole] = Some(Self { point, angle, velocity: Complex64::ZERO, is_cusp });
+        }
+        Ok(edges)
+    }
+}
+
+impl Flow<'_> {
+    /// Sets the velocity at each trailing edge that is a cusp: only there does it not tend to 0.
+    pub(super) fn find_cusp_velocities(&mut self) {
+        let obstacles = self.obstacles();
+        let mut images = Vec::new();
+        for (hole, (circle, edge)) in self.plane.circles.iter().zip(&self.edges).enumerate() {
+            let Some(edge) = edge.filter(|edge| edge.is_cusp) else { continue };
+            let outwards = Complex64::cis(edge.angle);
+            let image = circle.center + circle.radius * outwards;
+            let step = CUSP_STEP * self.clearance(&obstacles, hole, image, circle.radius) * outwards;
+            images.extend(EXTRAPOLATION.map(|(multiple, _)| image + multiple * step));
+        }
+        if !images.is_empty() {
+            let (_, velocities) = self.at_images(&images);
+            let cusps = self.edges.iter_mut().flatten().filter(|edge| edge.is_cusp);
+            for (edge, near) in cusps.zip(velocities.chunks(EXTRAPOLATION.len())) {
+                edge.velocity = near.iter().zip(EXTRAPOLATION).map(|(velocity, (_, weight))| velocity * weight).sum();
+            }
+        }
+    }
+}
+
+impl Tip {
+    /// The point of a body with the parameter `t`, be it a corner or not.
+    pub(super) fn at(plane: &Plane, hole: usize, t: f64) -> Self {
+        let curve = &plane.map.region().local()[hole];
+        let corner =
+            convex_corners(plane, hole).into_iter().find(|tip| curve.piece_at(tip.parameters[0]) == curve.piece_at(t));
+        corner.unwrap_or(Self { parameters: [t; 2], ..Self::default() })
+    }
+
+    /// The sharpest tip that points `downstream`, and of equally sharp ones the farthest that way.
+    pub(super) fn find(plane: &Plane, hole: usize, downstream: Complex64) -> Option<Self> {
+        let along = |vector: Complex64| (vector * downstream.conj()).re;
+        let corners = convex_corners(plane, hole);
+        let blunt = (0..corners.len()).filter(|_| corners.len() > 1).filter_map(|index| {
+            let (a, b) = (corners[index], corners[(index + 1) % corners.len()]);
+            ((a.point - b.point).norm() <= MAX_BASE * plane.circles[hole].radius).then_some(Tip {
+                parameters: [a.parameters[0], b.parameters[0]],
+                point: 0.5 * (a.point + b.point),
+                directions: [a.directions[0], b.directions[1]],
+                turn: a.turn + b.turn,
+            })
+        });
+        let faces_downstream = |tip: &Tip| along(tip.directions[0] - tip.directions[1]) > ANGLE_RESOLUTION;
+        let mut tips: Vec<Tip> = corners.iter().copied().chain(blunt).filter(faces_downstream).collect();
+        let sharpest = tips.iter().map(|tip| tip.turn).fold(0.0, f64::max);
+        tips.retain(|tip| tip.turn > EDGE_TURN.max(sharpest - ANGLE_RESOLUTION));
+        tips.into_iter().max_by(|a, b| along(a.point).total_cmp(&along(b.point)))
+    }
+}
+
+/// The corners at which the outline turns inwards by at least [`CORNER_TURN`], in the region's frame.
+fn convex_corners(plane: &Plane, hole: usize) -> Vec<Tip> {
+    let region = plane.map.region();
+    let (curve, orientation) = (&region.local()[hole], if region.anticlockwise(hole) { 1.0 } else { -1.0 });
+    let (pieces, count) = (curve.pieces(), curve.pieces().len());
+    let corner = |t: f64| {
+        let index = curve.piece_at(t).0;
+        let (before, after) = (&pieces[(index + count - 1) % count], &pieces[index]);
+        let directions = [-before.offset_from_end(SECANT), after.offset_from_start(SECANT)].map(|d| d / d.norm());
+        let turn = orientation * (directions[1] * directions[0].conj()).arg();
+        Tip { parameters: [t; 2], point: after.start(), directions, turn }
+    };
+    curve.corners().into_iter().map(corner).filter(|corner| corner.turn >= CORNER_TURN).collect()
+}

@@ -1,0 +1,76 @@
+//! The pressure along the bodies.
+
+use std::f64::consts::TAU;
+use std::fmt::Write;
+use std::ops::Range;
+use std::path::Path;
+
+use num_complex::Complex64;
+
+use super::Flow;
+use crate::{Boundary, Error, Result};
+
+/// The rows for each body in a file: enough to draw an airfoil's suction peak.
+const FILE_SAMPLES: usize = 256;
+/// Far more points than any plot or quadrature needs; more would only exhaust the memory.
+const MAX_SAMPLES: usize = 10_000_000;
+/// Where the points start, in steps. Being irrational, it keeps them off the corners of a
+/// symmetric body, where the suction is infinite.
+const PHASE: f64 = 0.618_033_988_749_895;
+
+impl Flow<'_> {
+    /// `samples` points anticlockwise round a body, each with its pressure coefficient.
+    ///
+    /// A body's trailing edge comes first. The points' images are equally
+    /// spaced, which crowds them where the body is sharply curved.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotApplicable`] without a stream; [`Error::InvalidInput`] if there is no such body, or
+    /// `samples` exceeds ten million.
+    pub fn surface_pressure(&self, hole: usize, samples: usize) -> Result<Vec<(Complex64, f64)>> {
+        self.plane.circle(Boundary::Hole(hole))?;
+        if samples > MAX_SAMPLES {
+            return Err(Error::InvalidInput(format!(
+                "{samples} samples of a surface are more than the limit of {MAX_SAMPLES}"
+            )));
+        }
+        self.surfaces(hole..hole + 1, samples)
+    }
+
+    /// Writes every body's [`surface_pressure`](Self::surface_pressure) as CSV, with the columns `body`
+    /// (the hole's index), `x`, `y` and `cp`, and 256 rows a body.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotApplicable`] without a stream; [`Error::Io`] if the file cannot be written.
+    pub fn save_surface_pressure(&self, path: impl AsRef<Path>) -> Result<()> {
+        let mut text = String::from("body,x,y,cp\n");
+        for (row, (point, pressure)) in self.surfaces(0..self.plane.circles.len(), FILE_SAMPLES)?.iter().enumerate() {
+            let _ = writeln!(text, "{},{:?},{:?},{pressure:?}", row / FILE_SAMPLES, point.re, point.im);
+        }
+        crate::io::write_atomically(path.as_ref(), text.as_bytes())
+    }
+
+    fn surfaces(&self, holes: Range<usize>, samples: usize) -> Result<Vec<(Complex64, f64)>> {
+        let speed = self.speed("the pressure coefficient")?;
+        let edge = |hole: usize| self.edges[hole].filter(|_| samples > 0);
+        let count = |hole: usize| samples - usize::from(edge(hole).is_some());
+        let mut images = Vec::new();
+        for hole in holes.clone() {
+            let (circle, count) = (self.plane.circles[hole], count(hole));
+            let start = self.edges[hole].map_or(0.0, |edge| edge.angle);
+            let angles = (0..count).map(|index| start + TAU * (index as f64 + PHASE) / count as f64);
+            images.extend(angles.map(|angle| circle.center + Complex64::from_polar(circle.radius, angle)));
+        }
+        let (points, velocities) = self.at_images(&images);
+        let row = |(point, velocity): (Complex64, Complex64)| (point, 1.0 - (velocity / speed).norm_sqr());
+        let mut rows = points.into_iter().zip(velocities);
+        let mut surfaces = Vec::with_capacity(holes.len() * samples);
+        for hole in holes {
+            surfaces.extend(edge(hole).map(|edge| row((edge.point, edge.velocity))));
+            surfaces.extend(rows.by_ref().take(count(hole)).map(row));
+        }
+        Ok(surfaces)
+    }
+}

@@ -1,0 +1,173 @@
+//! An analytic function in a circular region, as a sum over poles:
+//!
+//! ```text
+//! F(w) = constant + linear·w + Σ_poles [ q log(w − c) + Σ_k a_k (r/(w − c))^k ]
+//! ```
+//!
+//! In a bounded region each pole comes with its reflection in the unit circle,
+//! −q̄ log(1 − c̄w) − conj Σ_k a_k (r/(1/w̄ − c))^k, so that Re F is constant there.
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::logarithms::Logarithms;
+use crate::Circle;
+use crate::cauchy::Cpu;
+use crate::sums::{Field, Series, Sums};
+
+/// The accuracy that asks the sums for all that doubles give.
+pub(super) const FULL_ACCURACY: f64 = 1e-15;
+/// The radius given to a bare logarithm, as a [`Series`] needs one: below any distance that matters.
+const POINT_RADIUS: f64 = 1e-30;
+/// Reflections of points nearer to the origin than this are at infinity, to rounding.
+const ORIGIN_RADIUS: f64 = 1e-18;
+
+/// A logarithm and a Laurent series about one point, valid outside `radius`.
+#[derive(Clone, Debug)]
+pub(in crate::potential) struct Pole {
+    pub(in crate::potential) center: Complex64,
+    pub(in crate::potential) charge: Complex64,
+    pub(super) radius: f64,
+    pub(super) coefficients: Vec<Complex64>,
+}
+
+impl Pole {
+    pub(super) fn point(center: Complex64, charge: Complex64) -> Self {
+        Self { center, charge, radius: POINT_RADIUS, coefficients: Vec::new() }
+    }
+
+    /// The image in a circle that the pole lies outside. Together with the opposite of its charge at
+    /// the circle's centre, it makes the pole's real part constant on the circle.
+    pub(super) fn image(&self, mirror: Circle) -> Self {
+        let offset = self.center - mirror.center;
+        let (distance, inverse, square) = (offset.norm(), offset.conj().inv(), mirror.radius * mirror.radius);
+        // The reflection turns r/(w − c) into shift + factor·r′/(w − c′). With this r′ the two
+        // moduli add up to 1, so that Horner's rule on polynomials is stable.
+        let radius = self.radius * square / (distance * (distance - self.radius));
+        let (shift, factor) = (-self.radius * inverse, -distance * (distance - self.radius) * inverse * inverse);
+        let mut polynomial = vec![Complex64::ZERO; self.coefficients.len() + 1];
+        for (degree, coefficient) in self.coefficients.iter().rev().enumerate() {
+            polynomial[0] -= coefficient.conj();
+            let mut lower = Complex64::ZERO;
+            for term in &mut polynomial[..degree + 2] {
+                (*term, lower) = (shift * *term + factor * lower, *term);
+            }
+        }
+        polynomial.remove(0);
+        Self { center: mirror.center + square * inverse, charge: -self.charge.conj(), radius, coefficients: polynomial }
+    }
+
+    fn series(&self) -> Series {
+        Series { center: self.center, radius: self.radius, coefficients: self.coefficients.clone() }
+    }
+
+    /// The derivative, in which the logarithm is a term like the others.
+    pub(super) fn derivative(&self) -> Series {
+        let terms = self.coefficients.iter().zip(1..).map(|(a, k)| a * (-f64::from(k) / self.radius));
+        let coefficients = std::iter::once(self.charge / self.radius).chain(terms).collect();
+        Series { center: self.center, radius: self.radius, coefficients }
+    }
+}
+
+/// The function F.
+#[derive(Clone, Debug)]
+pub(in crate::potential) struct Expansion {
+    /// One for each circle, then one for each singularity, then images.
+    pub(in crate::potential) poles: Vec<Pole>,
+    pub(in crate::potential) constant: Complex64,
+    pub(super) linear: Complex64,
+    pub(super) bounded: bool,
+}
+
+impl Expansion {
+    /// F, with the cut of each pole's logarithm to its left.
+    pub(in crate::potential) fn values(&self, targets: &[Complex64]) -> Vec<Complex64> {
+        let logarithms = self.logarithms();
+        let mut values = self.uncut_values(&logarithms, targets);
+        values.par_iter_mut().zip(targets).for_each(|(value, &w)| *value += logarithms.direct(w));
+        values
+    }
+
+    /// F′.
+    pub(in crate::potential) fn derivatives(&self, targets: &[Complex64]) -> Vec<Complex64> {
+        self.partial_derivatives(targets, |_| true, FULL_ACCURACY).values
+    }
+
+    /// The growth of Im F along an arc of a boundary circle, for real charges.
+    pub(in crate::potential) fn flux(&self, circle: Circle, start: f64, span: f64) -> f64 {
+        let offsets = [start, start + span].map(|angle| Complex64::from_polar(circle.radius, angle));
+        let ends = self.uncut_values(&self.logarithms(), &offsets.map(|offset| circle.center + offset));
+        let turn = |pole: &Pole| {
+            let place = pole.center - circle.center;
+            if place.norm() < circle.radius {
+                span + (1.0 - place / offsets[1]).arg() - (1.0 - place / offsets[0]).arg()
+            } else {
+                (1.0 - offsets[1] / place).arg() - (1.0 - offsets[0] / place).arg()
+            }
+        };
+        (ends[1] - ends[0]).im + self.poles.iter().map(|pole| pole.charge.re * turn(pole)).sum::<f64>()
+    }
+
+    /// F′ from the `included` poles and from all reflections in the unit circle, and enough of F″ to
+    /// give its size.
+    pub(super) fn partial_derivatives(
+        &self,
+        targets: &[Complex64],
+        included: impl Fn(usize) -> bool,
+        accuracy: f64,
+    ) -> Field {
+        let present = |pole: &&Pole| pole.charge != Complex64::ZERO || !pole.coefficients.is_empty();
+        let poles = self.poles.iter().enumerate().filter(|&(index, _)| included(index)).map(|(_, pole)| pole);
+        let mut series: Vec<Series> = poles.filter(present).map(Pole::derivative).collect();
+        if self.bounded {
+            let charged = |pole: &&Pole| pole.charge != Complex64::ZERO && pole.center.norm() > ORIGIN_RADIUS;
+            let reflect = |pole: &Pole| Pole::point(pole.center.conj().inv(), -pole.charge.conj()).derivative();
+            series.extend(self.poles.iter().filter(charged).map(reflect));
+        }
+        let mut field = sum_series(&series, targets, accuracy);
+        field.values.iter_mut().for_each(|value| *value += self.linear);
+        if self.bounded {
+            add(&mut field.values, &self.reflected_series(targets, accuracy).derivatives);
+        }
+        field
+    }
+
+    fn logarithms(&self) -> Logarithms {
+        Logarithms::new(self.poles.iter().map(|pole| (pole.center, pole.charge)))
+    }
+
+    fn series(&self) -> Vec<Series> {
+        self.poles.iter().filter(|pole| !pole.coefficients.is_empty()).map(Pole::series).collect()
+    }
+
+    /// The terms of F that have no branch cut in the region.
+    fn uncut_values(&self, logarithms: &Logarithms, targets: &[Complex64]) -> Vec<Complex64> {
+        let mut values = sum_series(&self.series(), targets, FULL_ACCURACY).values;
+        values.iter_mut().zip(targets).for_each(|(value, w)| *value += self.constant + self.linear * w);
+        if self.bounded {
+            add(&mut values, &self.reflected_series(targets, FULL_ACCURACY).values);
+            values.par_iter_mut().zip(targets).for_each(|(value, &w)| *value -= logarithms.reflected(w));
+        }
+        values
+    }
+
+    fn reflected_series(&self, targets: &[Complex64], accuracy: f64) -> Field {
+        let reflect = |w: &Complex64| match w.norm_sqr() {
+            square if square < ORIGIN_RADIUS * ORIGIN_RADIUS => Complex64::from(1.0 / ORIGIN_RADIUS),
+            square => w / square,
+        };
+        let reflections: Vec<Complex64> = targets.iter().map(reflect).collect();
+        let mut field = sum_series(&self.series(), &reflections, accuracy);
+        field.values.iter_mut().for_each(|value| *value = -value.conj());
+        field.derivatives.iter_mut().zip(&reflections).for_each(|(slope, w)| *slope = (*slope * w * w).conj());
+        field
+    }
+}
+
+pub(super) fn sum_series(series: &[Series], targets: &[Complex64], accuracy: f64) -> Field {
+    Cpu.series(series, targets, accuracy).expect("only sums on a GPU can fail")
+}
+
+fn add(sums: &mut [Complex64], terms: &[Complex64]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}

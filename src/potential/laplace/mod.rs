@@ -1,0 +1,156 @@
+//! Laplace's equation in a circular region: an analytic F whose real part is constant on each circle.
+//!
+//! F is an [`Expansion`] with a real charge and a Laurent series for each circle. The unit circle of a
+//! bounded region is dealt with by reflection, and has the level 0. GMRES solves for the series and
+//! the unknown charges together; the result is then tested between the collocation points, and the
+//! circles that fail get more terms.
+
+mod expansion;
+mod grid;
+mod layout;
+mod logarithms;
+mod preconditioner;
+mod system;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use num_complex::Complex64;
+
+pub(super) use self::expansion::Expansion;
+use self::expansion::Pole;
+use self::grid::round_terms;
+use self::system::{Residual, System};
+use crate::Circle;
+
+/// The most terms for one circle: enough for equal circles about 2e-6 radii apart, in a few seconds.
+pub(super) const MAX_TERMS: usize = 16_383;
+/// The fewest terms for one circle.
+const MIN_TERMS: usize = 3;
+/// A circle smaller than this share of its centre's modulus has no distinct points left.
+const MIN_RELATIVE_RADIUS: f64 = 1e-14;
+/// Enough passes to double `MIN_TERMS` up to `MAX_TERMS`, with some to spare.
+const MAX_PASSES: usize = 20;
+/// Where the collocation points start, in steps. It is irrational so that no point falls beside a
+/// singularity that symmetry has put close to a circle.
+const PHASE: f64 = 0.381_966_011_250_105;
+
+/// What fixes the circles' charges.
+#[derive(Clone, Debug)]
+pub(super) enum Conditions {
+    /// Re F is given on each circle. In an unbounded region the sum of their charges is given too.
+    Levels { levels: Vec<f64>, total_charge: f64 },
+    /// The charges are given, except on the circles that have an angle at which F′ is to vanish.
+    Charges { charges: Vec<f64>, stagnation: Vec<(usize, f64)> },
+}
+
+/// A problem scaled so that the region, the levels and the strongest forcing are of size about 1.
+#[derive(Clone, Debug)]
+pub(super) struct Problem<'a> {
+    pub(super) circles: &'a [Circle],
+    /// Whether the unit circle surrounds them.
+    pub(super) bounded: bool,
+    /// F′ at infinity.
+    pub(super) linear: Complex64,
+    /// The places and the charges of logarithmic singularities in the region.
+    pub(super) singularities: Vec<(Complex64, Complex64)>,
+    pub(super) conditions: Conditions,
+    /// The error allowed in the levels if they are given, and otherwise in F′.
+    pub(super) tolerance: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Solution {
+    pub(super) function: Expansion,
+    /// The flux of ∇Re F out of each circle, over 2π.
+    pub(super) charges: Vec<f64>,
+    /// For each circle, how far rounding it can move the energy ∫|∇Re F|², by Hadamard's formula.
+    pub(super) energy_rounding: Vec<f64>,
+}
+
+/// Why there is no solution, and at which circle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Failure {
+    /// Doubles cannot tell its points apart.
+    TooSmall(usize),
+    /// It needs more than [`MAX_TERMS`].
+    TooClose(usize),
+    /// Its residual stays this many times too large.
+    Stalled(usize, f64),
+}
+
+impl Problem<'_> {
+    pub(super) fn solve(&self) -> Result<Solution, Failure> {
+        self.solve_counting().map(|(solution, _)| solution)
+    }
+
+    /// The solution, and the iterations that it took.
+    fn solve_counting(&self) -> Result<(Solution, usize), Failure> {
+        let too_small = |circle: &Circle| circle.radius <= MIN_RELATIVE_RADIUS * circle.center.norm();
+        if let Some(circle) = self.circles.iter().position(too_small) {
+            return Err(Failure::TooSmall(circle));
+        }
+        let system = System::new(self);
+        let mut poles = self.first_poles(&system)?;
+        let (mut iterations, mut previous, mut pass) = (0, f64::INFINITY, 0);
+        loop {
+            iterations += system.improve(&mut poles, PHASE);
+            let residual = system.residual(&poles, PHASE + 0.5);
+            let Some((circle, excess)) = residual.worst().filter(|&(_, excess)| excess > 1.0) else {
+                return Ok((self.solution(&system, &poles, &residual), iterations));
+            };
+            pass += 1;
+            let lengthened = lengthen(&mut poles, &residual)?;
+            if pass == MAX_PASSES || !(lengthened || excess < 0.5 * previous) {
+                return Err(Failure::Stalled(circle, excess));
+            }
+            previous = if lengthened { f64::INFINITY } else { excess };
+        }
+    }
+
+    /// The given charges, and series of zeros as long as the geometry suggests.
+    fn first_poles(&self, system: &System) -> Result<Vec<Pole>, Failure> {
+        let pole = |(index, circle): (usize, &Circle)| {
+            let wanted = -self.tolerance.ln() / system.layout.decay[index];
+            // The estimate ignores how strong the neighbour's field is, so a near miss is still tried.
+            if wanted > 2.0 * MAX_TERMS as f64 {
+                return Err(Failure::TooClose(index));
+            }
+            let terms = round_terms((wanted as usize + MIN_TERMS).min(MAX_TERMS));
+            let charge = match &self.conditions {
+                Conditions::Charges { charges, .. } => charges[index],
+                Conditions::Levels { total_charge, .. } if system.ground() == Some(index) => *total_charge,
+                Conditions::Levels { .. } => 0.0,
+            };
+            let coefficients = vec![Complex64::ZERO; terms];
+            Ok(Pole { center: circle.center, radius: circle.radius, charge: charge.into(), coefficients })
+        };
+        self.circles.iter().enumerate().map(pole).collect()
+    }
+
+    fn solution(&self, system: &System, poles: &[Pole], residual: &Residual) -> Solution {
+        let mut function = system.function(poles.to_vec(), 1.0);
+        function.constant = residual.constant.into();
+        let energy_rounding = (self.circles.iter().zip(&residual.traces))
+            .map(|(circle, trace)| {
+                let shift = 0.5 * f64::EPSILON * (circle.center.norm() + circle.radius);
+                shift * std::f64::consts::TAU * trace.mean_square / circle.radius
+            })
+            .collect();
+        Solution { function, charges: poles.iter().map(|pole| pole.charge.re).collect(), energy_rounding }
+    }
+}
+
+/// Gives more terms to the circles that lack them, and says whether any did.
+fn lengthen(poles: &mut [Pole], residual: &Residual) -> Result<bool, Failure> {
+    let mut lengthened = false;
+    for (index, pole) in poles.iter_mut().enumerate().filter(|&(index, _)| residual.is_unresolved(index)) {
+        let terms = pole.coefficients.len();
+        if terms == MAX_TERMS {
+            return Err(Failure::TooClose(index));
+        }
+        pole.coefficients.resize(round_terms((2 * terms).min(MAX_TERMS)), Complex64::ZERO);
+        lengthened = true;
+    }
+    Ok(lengthened)
+}

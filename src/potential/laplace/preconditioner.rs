@@ -1,0 +1,106 @@
+//! An approximate answer to: which charges raise the circles to given levels?
+//!
+//! Uniform charges q on the circles give the mean levels −Gq, where G_ij = −ln|c_i − c_j| and
+//! G_ii = −ln r_i, corrected for a ground: the unit circle, or else the largest circle. The condition
+//! number of G grows like the number of circles. But G⁻¹ is nearly local, like the Laplacian, so with the
+//! circles in an order from coarse to fine G⁻¹ ≈ Σ_i f_i f_iᵀ, where f_i is the last column of the inverse
+//! Cholesky factor for circle i and its nearest forerunners (Vecchia's approximation).
+
+use rayon::prelude::*;
+
+use super::tree::CellTree;
+use crate::Circle;
+use crate::numerics::gmres::dot;
+
+/// Forerunners of each circle. With these, the iterations hardly grow with the number of circles.
+const NEIGHBOURS: usize = 24;
+/// Pivots are positive but for rounding.
+const MIN_PIVOT: f64 = 1e-12;
+
+pub(super) struct Preconditioner {
+    /// In an unbounded region, the circle that levels are measured from and that balances the charges.
+    pub(super) ground: Option<usize>,
+    /// The entries of each f_i.
+    factors: Vec<Vec<(usize, f64)>>,
+}
+
+impl Preconditioner {
+    pub(super) fn new(circles: &[Circle], bounded: bool) -> Self {
+        // Among circles of like size a scrambled order is coarse to fine, whatever the order of the input.
+        let mut order: Vec<usize> = (0..circles.len()).collect();
+        order.sort_by_cached_key(|&j| (-(circles[j].radius.log(4.0).floor() as i32), scramble(j)));
+        let ground = (!bounded && !order.is_empty()).then(|| order.remove(0));
+        let sorted: Vec<Circle> = order.iter().map(|&j| circles[j]).collect();
+        let tree = CellTree::new(&sorted);
+        let energy = |a: Circle, b: Circle| {
+            let separation = if a.center == b.center { a.radius.powi(2) } else { (a.center - b.center).norm_sqr() };
+            let grounded = match ground.map(|j| circles[j]) {
+                Some(g) => (a.center - g.center).norm_sqr() * (b.center - g.center).norm_sqr() / g.radius.powi(2),
+                None => (1.0 - a.center * b.center.conj()).norm_sqr(),
+            };
+            0.5 * (grounded / separation).ln()
+        };
+        let factor = |rank: usize| {
+            let mut group = forerunners(&tree, rank, sorted[rank]);
+            group.push(rank);
+            let column = last_inverse_column(group.len(), |i, j| energy(sorted[group[i]], sorted[group[j]]));
+            group.iter().map(|&rank| order[rank]).zip(column).collect()
+        };
+        Self { ground, factors: (0..sorted.len()).into_par_iter().map(factor).collect() }
+    }
+
+    /// The charges for these levels, one of each for every circle.
+    pub(super) fn charges(&self, levels: &[f64]) -> Vec<f64> {
+        let mut charges = vec![0.0; levels.len()];
+        for factor in &self.factors {
+            let overlap: f64 = factor.iter().map(|&(j, entry)| entry * levels[j]).sum();
+            factor.iter().for_each(|&(j, entry)| charges[j] -= overlap * entry);
+        }
+        if let Some(ground) = self.ground {
+            charges[ground] = -charges.iter().sum::<f64>();
+        }
+        charges
+    }
+}
+
+/// Two rounds of multiplicative hashing.
+fn scramble(index: usize) -> u64 {
+    const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+    let mixed = (index as u64).wrapping_mul(GOLDEN);
+    (mixed ^ (mixed >> 32)).wrapping_mul(GOLDEN)
+}
+
+/// The discs nearest to `circle` among those before `rank`.
+fn forerunners(tree: &CellTree, rank: usize, circle: Circle) -> Vec<usize> {
+    let mut nearest: Vec<(f64, usize)> = Vec::new();
+    tree.walk(circle.center, |cell| {
+        let distance = cell.cover.distance(circle.center);
+        let wanted = cell.first < rank && nearest.get(NEIGHBOURS - 1).is_none_or(|last| distance < last.0);
+        if wanted && cell.is_leaf() {
+            nearest.insert(nearest.partition_point(|other| other.0 <= distance), (distance, cell.first));
+            nearest.truncate(NEIGHBOURS);
+        }
+        wanted
+    });
+    nearest.into_iter().map(|(_, index)| index).collect()
+}
+
+/// The last column of L⁻ᵀ, where LLᵀ is the matrix with these entries.
+fn last_inverse_column(size: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+    let mut lower = vec![0.0; size * size];
+    for i in 0..size {
+        for j in 0..=i {
+            let rest = entry(i, j) - dot(&lower[i * size..][..j], &lower[j * size..][..j]);
+            lower[i * size + j] = if i == j { rest.max(MIN_PIVOT).sqrt() } else { rest / lower[j * size + j] };
+        }
+    }
+    let mut column = vec![0.0; size];
+    column[size - 1] = 1.0;
+    for i in (0..size).rev() {
+        column[i] /= lower[i * size + i];
+        for j in 0..i {
+            column[j] -= lower[i * size + j] * column[i];
+        }
+    }
+    column
+}

@@ -1,0 +1,188 @@
+//! The linear system for the circles' poles.
+//!
+//! Each circle has the equations R_k = 0 of [`super::grid`] for the unknowns −k a_k, and one more for
+//! its charge if that is unknown: its level, or Re g = 0 at its stagnation point. Equations and
+//! unknowns are in units of the error that the circle is allowed. The matrix is then the identity
+//! plus the circles' effects on each other.
+
+use num_complex::Complex64;
+
+use super::expansion::{Expansion, FULL_ACCURACY, Pole};
+use super::grid::{Grid, Trace};
+use super::layout::Layout;
+use super::preconditioner::Preconditioner;
+use super::{Conditions, Problem};
+use crate::numerics::gmres::{Gmres, GmresParams, dot};
+
+/// The residual that a circle is allowed for each unit of rounding in its data.
+const ROUNDING_MARGIN: f64 = 8.0;
+/// The share of the allowed error that is left to GMRES.
+const GMRES_SHARE: f64 = 0.1;
+/// The products' accuracy, over the reduction that GMRES is to reach.
+const PRODUCT_MARGIN: f64 = 0.1;
+/// Circles at the narrowest gap that the terms resolve take about 400.
+const MAX_ITERATIONS: usize = 1000;
+/// The doubles that the Krylov basis may hold (400 MB), and the bounds on its length.
+const BASIS_BUDGET: usize = 50_000_000;
+const RESTART: (usize, usize) = (20, 200);
+
+pub(super) struct System<'a> {
+    problem: &'a Problem<'a>,
+    pub(super) layout: Layout,
+    /// Present when levels are given.
+    preconditioner: Option<Preconditioner>,
+    /// The circles with unknown charges, and the angles at which their extra equations hold.
+    probes: Vec<(usize, f64)>,
+}
+
+/// How far a function is from meeting the conditions.
+pub(super) struct Residual {
+    pub(super) traces: Vec<Trace>,
+    /// What an unbounded region's function needs added to reach its levels.
+    pub(super) constant: f64,
+    /// For each circle, its extra equation or 0.
+    extra: Vec<f64>,
+    allowed: Vec<f64>,
+}
+
+impl Residual {
+    /// The circle with the largest residual, and the ratio of that to what it is allowed.
+    pub(super) fn worst(&self) -> Option<(usize, f64)> {
+        let excess = |(j, trace): (usize, &Trace)| {
+            let finite = (trace.mean_square + self.extra[j]).is_finite();
+            (j, if finite { trace.defect.max(self.extra[j].abs()) / self.allowed[j] } else { f64::INFINITY })
+        };
+        self.traces.iter().enumerate().map(excess).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// Whether a circle fails for lack of terms, which shows in its highest frequencies.
+    pub(super) fn is_unresolved(&self, circle: usize) -> bool {
+        let Trace { equations, defect, .. } = &self.traces[circle];
+        let low: f64 = equations[..equations.len() / 2].iter().map(|equation| equation.norm()).sum();
+        let high: f64 = equations[equations.len() / 2..].iter().map(|equation| equation.norm()).sum();
+        *defect > self.allowed[circle] && high.max(defect - low) > 0.5 * self.allowed[circle]
+    }
+
+    /// The equations as one real vector, in the given units.
+    fn pack(&self, probes: &[(usize, f64)], units: &[f64]) -> Vec<f64> {
+        let mut vector: Vec<f64> = probes.iter().map(|&(j, _)| self.extra[j] / units[j]).collect();
+        for (trace, unit) in self.traces.iter().zip(units) {
+            vector.extend(trace.equations.iter().flat_map(|equation| [equation.re / unit, equation.im / unit]));
+        }
+        vector
+    }
+}
+
+impl<'a> System<'a> {
+    pub(super) fn new(problem: &'a Problem<'a>) -> Self {
+        let layout = Layout::new(problem.circles, problem.singularities.iter().map(|s| s.0), problem.bounded);
+        let (preconditioner, probes) = match &problem.conditions {
+            Conditions::Charges { stagnation, .. } => (None, stagnation.clone()),
+            Conditions::Levels { levels, .. } => {
+                // Any angle would do but one that symmetry singles out.
+                let probes = (0..levels.len()).map(|circle| (circle, 1.0)).collect();
+                (Some(Preconditioner::new(problem.circles, problem.bounded)), probes)
+            }
+        };
+        Self { problem, layout, preconditioner, probes }
+    }
+
+    pub(super) fn ground(&self) -> Option<usize> {
+        self.preconditioner.as_ref().and_then(|preconditioner| preconditioner.ground)
+    }
+
+    /// The circles' poles, `forcing` times the problem's own terms, and the images of both.
+    pub(super) fn function(&self, mut poles: Vec<Pole>, forcing: f64) -> Expansion {
+        let Problem { circles, bounded, linear, singularities, .. } = self.problem;
+        poles.extend(singularities.iter().map(|&(center, charge)| Pole::point(center, forcing * charge)));
+        for image in &self.layout.images {
+            let pole = poles[image.pole].image(circles[image.mirror]);
+            poles[image.mirror].charge -= pole.charge;
+            poles.push(pole);
+        }
+        Expansion { poles, constant: Complex64::ZERO, linear: forcing * linear, bounded: *bounded }
+    }
+
+    /// The residual at the points that start `phase` steps round each circle.
+    pub(super) fn residual(&self, poles: &[Pole], phase: f64) -> Residual {
+        self.evaluate(&Grid::new(self.problem.circles, poles, phase), poles.to_vec(), 1.0, FULL_ACCURACY)
+    }
+
+    /// Corrects the poles so that they meet the equations at those points; returns the iterations taken.
+    pub(super) fn improve(&self, poles: &mut [Pole], phase: f64) -> usize {
+        let grid = Grid::new(self.problem.circles, poles, phase);
+        let residual = self.evaluate(&grid, poles.to_vec(), 1.0, FULL_ACCURACY);
+        let units = &residual.allowed;
+        let rhs = residual.pack(&self.probes, units);
+        let norm = dot(&rhs, &rhs).sqrt();
+        // A residual that is small in the mean can still be too large at one point, so always reduce it.
+        let tolerance = GMRES_SHARE * norm.min(1.0);
+        let accuracy = (PRODUCT_MARGIN * tolerance / norm).max(FULL_ACCURACY);
+        let restart = (BASIS_BUDGET / rhs.len().max(1)).clamp(RESTART.0, RESTART.1);
+        let mut gmres = Gmres::new(rhs, GmresParams { tolerance, restart, max_iterations: MAX_ITERATIONS });
+        while let Some(vector) = gmres.request() {
+            let product = self.evaluate(&grid, self.unpack(vector, poles, units), 0.0, accuracy);
+            gmres.supply(&product.pack(&self.probes, units));
+        }
+        let outcome = gmres.finish();
+        let corrections = self.unpack(&outcome.solution, poles, units);
+        for (pole, correction) in poles.iter_mut().zip(corrections) {
+            pole.charge -= correction.charge;
+            pole.coefficients.iter_mut().zip(correction.coefficients).for_each(|(a, change)| *a -= change);
+        }
+        outcome.iterations
+    }
+
+    /// The poles, shaped like `pattern`, that a vector of unknowns stands for.
+    fn unpack(&self, vector: &[f64], pattern: &[Pole], units: &[f64]) -> Vec<Pole> {
+        let (extra, rates) = vector.split_at(self.probes.len());
+        let mut charges = vec![0.0; pattern.len()];
+        self.probes.iter().zip(extra).for_each(|(&(j, _), x)| charges[j] = x * units[j]);
+        if let Some(preconditioner) = &self.preconditioner {
+            charges = preconditioner.charges(&charges);
+        }
+        let mut rates = rates.chunks_exact(2).map(|pair| Complex64::new(pair[0], pair[1]));
+        let pole = |(j, like): (usize, &Pole)| {
+            let terms = (1..=like.coefficients.len()).zip(&mut rates);
+            let coefficients = terms.map(|(k, rate)| rate * (-units[j] / k as f64)).collect();
+            Pole { charge: charges[j].into(), coefficients, ..*like }
+        };
+        pattern.iter().enumerate().map(pole).collect()
+    }
+
+    fn evaluate(&self, grid: &Grid, poles: Vec<Pole>, forcing: f64, accuracy: f64) -> Residual {
+        let Problem { circles, conditions, tolerance, .. } = self.problem;
+        let function = self.function(poles, forcing);
+        let traces = grid.traces(&function, accuracy);
+        let offset = |&(j, angle): &(usize, f64)| Complex64::from_polar(circles[j].radius, angle);
+        let points: Vec<Complex64> = self.probes.iter().map(|probe| circles[probe.0].center + offset(probe)).collect();
+        // Re Σ R_k e^(−ikθ)/k^power: what a circle's other equations contribute at its probe.
+        let ripple = |&(j, angle): &(usize, f64), power: i32| {
+            let (terms, turn) = (traces[j].equations.iter().enumerate().rev(), Complex64::cis(-angle));
+            terms.fold(Complex64::ZERO, |sum, (k, equation)| (sum + equation / (k as f64 + 1.0).powi(power)) * turn).re
+        };
+        let (mut extra, mut constant) = (vec![0.0; circles.len()], 0.0);
+        match conditions {
+            Conditions::Levels { levels, .. } => {
+                for (j, value) in function.values(&points).iter().enumerate() {
+                    extra[j] = value.re + ripple(&self.probes[j], 1) - forcing * levels[j];
+                }
+                constant = self.ground().map_or(0.0, |ground| -extra[ground]);
+                extra.iter_mut().for_each(|level| *level += constant);
+            }
+            Conditions::Charges { .. } if points.is_empty() => {}
+            Conditions::Charges { .. } => {
+                for (probe, slope) in self.probes.iter().zip(function.derivatives(&points)) {
+                    extra[probe.0] = (offset(probe) * slope).re - ripple(probe, 0);
+                }
+            }
+        }
+        let allowed = (circles.iter().zip(&traces))
+            .map(|(circle, trace)| {
+                let length = if matches!(conditions, Conditions::Levels { .. }) { 1.0 } else { circle.radius };
+                tolerance * length + ROUNDING_MARGIN * trace.rounding
+            })
+            .collect();
+        Residual { traces, constant, extra, allowed }
+    }
+}

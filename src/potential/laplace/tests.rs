@@ -1,0 +1,173 @@
+//! The solver on circles alone, against closed forms.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64 as C;
+
+use super::*;
+
+const TOLERANCE: f64 = 1e-11;
+
+fn circle(x: f64, y: f64, radius: f64) -> Circle {
+    Circle { center: C::new(x, y), radius }
+}
+
+fn problem(circles: &[Circle], bounded: bool, conditions: Conditions) -> Problem<'_> {
+    Problem { circles, bounded, linear: C::ZERO, singularities: Vec::new(), conditions, tolerance: TOLERANCE }
+}
+
+fn levels(levels: &[f64], total_charge: f64) -> Conditions {
+    Conditions::Levels { levels: levels.to_vec(), total_charge }
+}
+
+fn no_charges(count: usize) -> Conditions {
+    Conditions::Charges { charges: vec![0.0; count], stagnation: Vec::new() }
+}
+
+fn rim(circle: Circle, count: usize) -> Vec<C> {
+    (0..count).map(|j| circle.center + C::from_polar(circle.radius, TAU * j as f64 / count as f64)).collect()
+}
+
+/// By the maximum principle this bounds the error everywhere.
+fn level_error(solution: &Solution, circles: &[Circle], levels: &[f64]) -> f64 {
+    const POINTS: usize = 7;
+    let points: Vec<C> = circles.iter().flat_map(|&circle| rim(circle, POINTS)).collect();
+    let values = solution.function.values(&points);
+    assert!(values.iter().all(|value| value.is_finite()));
+    values.iter().enumerate().map(|(j, value)| (value.re - levels[j / POINTS]).abs()).fold(0.0, f64::max)
+}
+
+fn lattice(side: usize) -> Vec<Circle> {
+    let step = 1.3 / side as f64;
+    let place = |index: usize| step * (index as f64 - 0.5 * (side - 1) as f64);
+    (0..side * side).map(|k| circle(place(k % side), place(k / side), 0.275 * step)).collect()
+}
+
+#[test]
+fn eccentric_annuli_have_their_capacity() {
+    for (x, radius) in [(0.0, 0.99), (1e-17, 0.5), (0.3, 0.4), (-0.675, 0.323), (1.0 - 3e-6, 1e-6), (0.5, 0.499)] {
+        let circles = [circle(x, 0.0, radius)];
+        let solution = problem(&circles, true, levels(&[1.0], 0.0)).solve().unwrap();
+        let width = (((1.0 - x) * (1.0 + x) + radius * radius) / (2.0 * radius)).acosh();
+        let error = (solution.charges[0] * width + 1.0).abs();
+        assert!(error < TOLERANCE + 1e-15 / radius, "centre {x}: {error:e}");
+    }
+}
+
+#[test]
+fn two_cylinders_have_their_capacity_however_close_or_unequal() {
+    for (radius, gap) in [(1.0, 1.0), (1.0, 1e-4), (0.1, 1e-3), (1e-3, 1e-4), (1e-6, 2e-6)] {
+        let circles = [circle(-1.0, 0.0, 1.0), circle(radius + gap, 0.0, radius)];
+        let solution = problem(&circles, false, levels(&[0.0, 1.0], 0.0)).solve().unwrap();
+        let width = 2.0 * (gap * (gap + 2.0 + 2.0 * radius) / (4.0 * radius)).sqrt().asinh();
+        let error = (solution.charges[0] * width - 1.0).abs();
+        assert!(error < TOLERANCE + 1e-15 / gap, "radius {radius}, gap {gap}: {error:e}");
+    }
+}
+
+#[test]
+fn a_stream_past_two_cylinders_is_the_sum_of_its_image_dipoles() {
+    for gap in [1.0, 1e-2, 1e-4] {
+        let x = 1.0 + 0.5 * gap;
+        let circles = [circle(-x, 0.0, 1.0), circle(x, 0.0, 1.0)];
+        let solution = Problem { linear: C::ONE, ..problem(&circles, false, no_charges(2)) }.solve().unwrap();
+        // F′ = 1 + Σ strength (1/(w − place)² + 1/(w + place)²), each dipole the image of the one before.
+        let exact = |w: C| {
+            let (mut sum, mut place, mut strength) = (C::ONE, x, 1.0);
+            while strength > 1e-22 {
+                sum += strength * ((w - place).powi(-2) + (w + place).powi(-2));
+                (place, strength) = (x - 1.0 / (x + place), strength / (x + place).powi(2));
+            }
+            sum
+        };
+        let points = [rim(circles[0], 9), vec![C::ZERO, C::new(0.0, 0.1), C::new(3.0, 2.0)]].concat();
+        for (&w, value) in points.iter().zip(solution.function.derivatives(&points)) {
+            let error = (value - exact(w)).norm() / exact(w).norm().max(1.0);
+            assert!(error < 10.0 * TOLERANCE, "gap {gap} at {w}: {error:e}");
+        }
+    }
+}
+
+#[test]
+fn a_vortex_and_a_source_obey_the_circle_theorem_at_any_distance() {
+    let (circles, charge) = ([circle(0.0, 0.0, 1.0)], C::new(0.7, -0.4));
+    for distance in [2.0, 0.26, 0.24, 1e-3, 1e-9] {
+        let place = C::from_polar(1.0 + distance, 2.0);
+        let singularities = vec![(place, charge)];
+        let solution = Problem { singularities, ..problem(&circles, false, no_charges(1)) }.solve().unwrap();
+        let points = rim(circles[0], 11);
+        for (w, value) in points.iter().zip(solution.function.derivatives(&points)) {
+            let exact = charge / (w - place) + charge.conj() * (w.inv() - (w - place.conj().inv()).inv());
+            assert!((value - exact).norm() < TOLERANCE, "distance {distance}: {value} for {exact}");
+        }
+    }
+}
+
+#[test]
+fn a_stagnation_point_sets_the_charge() {
+    let circles = [circle(0.2, 0.1, 0.5)];
+    let conditions = Conditions::Charges { charges: vec![0.0], stagnation: vec![(0, -0.3)] };
+    let solution = Problem { linear: -C::I, ..problem(&circles, false, conditions) }.solve().unwrap();
+    assert!((solution.charges[0] - 0.3_f64.sin()).abs() < TOLERANCE);
+}
+
+#[test]
+fn chains_of_ever_smaller_circles_need_few_terms() {
+    let mut circles = vec![circle(-0.3, 0.0, 0.3), circle(0.3, 0.5, 0.2)];
+    let (mut edge, mut radius) = (0.0, 0.3);
+    for _ in 0..6 {
+        radius /= 20.0;
+        circles.push(circle(edge + 2.0 * radius, 0.0, radius));
+        edge += 3.0 * radius;
+    }
+    let wanted: Vec<f64> = (0..circles.len()).map(|j| (j % 2) as f64).collect();
+    for bounded in [false, true] {
+        let solution = problem(&circles, bounded, levels(&wanted, 0.0)).solve().unwrap();
+        assert!(solution.function.poles.iter().all(|pole| pole.coefficients.len() < 300));
+        let error = level_error(&solution, &circles, &wanted);
+        assert!(error < TOLERANCE + 1e-16 / radius, "{error:e}");
+    }
+}
+
+#[test]
+fn iterations_hardly_grow_with_the_number_of_circles() {
+    for bounded in [false, true] {
+        let iterations = [5, 24].map(|side| {
+            let circles = lattice(side);
+            let mut rng = fastrand::Rng::with_seed(2);
+            let wanted: Vec<f64> = circles.iter().map(|_| rng.f64()).collect();
+            let (solution, iterations) = problem(&circles, bounded, levels(&wanted, 1.0)).solve_counting().unwrap();
+            assert!(level_error(&solution, &circles, &wanted) < TOLERANCE);
+            iterations
+        });
+        assert!(iterations[1] < 2 * iterations[0], "{iterations:?}");
+    }
+}
+
+#[test]
+fn the_error_follows_the_tolerance_among_random_circles() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut circles: Vec<Circle> = Vec::new();
+    while circles.len() < 40 {
+        let center = C::from_polar(rng.f64().sqrt(), TAU * rng.f64());
+        let room = circles.iter().map(|c| (c.center - center).norm() - c.radius).fold(1.0 - center.norm(), f64::min);
+        if room > 0.0 {
+            circles.push(Circle { center, radius: room.min(0.3) * (1.0 - rng.f64().powi(2)).min(0.97) });
+        }
+    }
+    let wanted: Vec<f64> = circles.iter().map(|_| rng.f64()).collect();
+    for tolerance in [1e-3, 1e-6, 1e-9, 1e-12] {
+        for bounded in [false, true] {
+            let solution = Problem { tolerance, ..problem(&circles, bounded, levels(&wanted, 0.0)) }.solve().unwrap();
+            let error = level_error(&solution, &circles, &wanted);
+            assert!(error < tolerance, "{error:e} at {tolerance:e}");
+        }
+    }
+}
+
+#[test]
+fn what_doubles_or_the_terms_cannot_resolve_is_refused() {
+    let failure = |circles: &[Circle]| problem(circles, false, levels(&[0.0, 1.0], 0.0)).solve().unwrap_err();
+    assert_eq!(failure(&[circle(-1.0, 0.0, 0.5), circle(1.0, 0.0, 1e-15)]), Failure::TooSmall(1));
+    assert_eq!(failure(&[circle(-1.0, 0.0, 1.0), circle(1.0 + 1e-9, 0.0, 1.0)]), Failure::TooClose(0));
+}

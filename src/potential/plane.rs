@@ -1,0 +1,144 @@
+//! A map's circular region, moved and scaled to size about 1.
+
+use num_complex::Complex64;
+
+use super::laplace::{Conditions, Expansion, Failure, MAX_TERMS, Problem, Solution};
+use crate::numerics::discs::DiscTree;
+use crate::{Boundary, Circle, CircularMap, Error, Result};
+
+/// The range of tolerances that the Laplace solver follows: from what rounding lets it reach to
+/// where a looser one saves nothing.
+const TOLERANCES: (f64, f64) = (1e-13, 1e-3);
+/// The farthest singularity, in sizes of the region; beyond it, squares may overflow.
+const HORIZON: f64 = 1e100;
+/// A point within this many sizes of the boundary is on it, as it is for the map.
+const ON_BOUNDARY: f64 = 1e-12;
+
+#[derive(Clone, Debug)]
+pub(super) struct Plane<'a> {
+    pub(super) map: &'a CircularMap,
+    /// The point w of this plane is `origin + scale · w` in the map's image.
+    pub(super) origin: Complex64,
+    pub(super) scale: f64,
+    pub(super) circles: Vec<Circle>,
+    pub(super) bounded: bool,
+    pub(super) tolerance: f64,
+}
+
+impl<'a> Plane<'a> {
+    pub(super) fn new(map: &'a CircularMap) -> Self {
+        let bounded = map.region().outer().is_some();
+        let frame = map.region().frame();
+        let (origin, scale) = if bounded { (Complex64::ZERO, 1.0) } else { (frame.origin, frame.scale) };
+        let circles = (map.circles().iter())
+            .map(|circle| Circle { center: (circle.center - origin) / scale, radius: circle.radius / scale })
+            .collect();
+        let tolerance = map.tolerance().max(map.error_estimate()).clamp(TOLERANCES.0, TOLERANCES.1);
+        Self { map, origin, scale, circles, bounded, tolerance }
+    }
+
+    /// The images of points of the region; NaN for others.
+    pub(super) fn images(&self, points: &[Complex64]) -> Vec<Complex64> {
+        self.map.eval(points).iter().map(|w| (w - self.origin) / self.scale).collect()
+    }
+
+    /// The images of points that must lie in the region and off its boundary; `name` says what each is.
+    pub(super) fn interior_images(
+        &self,
+        points: &[Complex64],
+        name: impl Fn(usize) -> &'static str,
+    ) -> Result<Vec<Complex64>> {
+        let images = self.images(points);
+        let tree = DiscTree::new(&self.circles);
+        for (index, (point, w)) in points.iter().zip(&images).enumerate() {
+            let place = format_args!("the {} at ({:?}, {:?})", name(index), point.re, point.im);
+            let (region, local) = (self.map.region(), self.map.region().frame().to_local(*point));
+            if local.is_finite() && local.norm() > HORIZON && !self.bounded {
+                return Err(Error::InvalidInput(format!(
+                    "{place} is more than {HORIZON:e} times the region's size away"
+                )));
+            }
+            if !w.is_finite() {
+                return Err(Error::InvalidInput(format!("{place} is not inside the region")));
+            }
+            if region.nearest(local, ON_BOUNDARY, |_| true).is_some() {
+                return Err(Error::InvalidInput(format!("{place} is on the boundary: move it into the region")));
+            }
+            // Nearer than the map's error, it is not even known on which side of the circle it lies.
+            let margin = self.map.error_estimate().clamp(f64::EPSILON, self.tolerance);
+            let outer = (self.bounded && w.norm() >= 1.0 - margin).then_some(Boundary::Outer);
+            if let Some(curve) = tree.nearest(*w, margin, None).map(|(hole, _)| Boundary::Hole(hole)).or(outer) {
+                return Err(Error::NotConverged(format!(
+                    "the map cannot tell {place} from a point of {curve}: move it away from the boundary or out of \
+                     a narrow channel, or lower the tolerance"
+                )));
+            }
+        }
+        Ok(images)
+    }
+
+    /// The points of the region with these images, and dz/dw there.
+    pub(super) fn preimages(&self, images: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
+        let images: Vec<Complex64> = images.iter().map(|w| self.origin + self.scale * w).collect();
+        let (points, slopes) = self.map.inverse_with_derivative(&images);
+        (points, slopes.iter().map(|slope| slope * self.scale).collect())
+    }
+
+    /// F(ω(z)) at points z.
+    pub(super) fn values(&self, function: &Expansion, points: &[Complex64]) -> Vec<Complex64> {
+        where_finite(self.images(points), |images| function.values(images))
+    }
+
+    /// `factor` times the derivative of F(ω(z)) at points z.
+    pub(super) fn derivatives(&self, function: &Expansion, factor: Complex64, points: &[Complex64]) -> Vec<Complex64> {
+        let (images, slopes) = self.map.eval_with_derivative(points);
+        let images = images.iter().map(|w| (w - self.origin) / self.scale).collect();
+        let derivatives = where_finite(images, |images| function.derivatives(images));
+        derivatives.iter().zip(slopes).map(|(derivative, slope)| derivative * slope * (factor / self.scale)).collect()
+    }
+
+    /// The image of a boundary curve.
+    pub(super) fn circle(&self, boundary: Boundary) -> Result<Circle> {
+        let unit = Circle { center: Complex64::ZERO, radius: 1.0 };
+        Ok(self.circles.get(self.map.region().index(boundary)?).copied().unwrap_or(unit))
+    }
+
+    pub(super) fn solve(
+        &self,
+        linear: Complex64,
+        singularities: Vec<(Complex64, Complex64)>,
+        conditions: Conditions,
+    ) -> Result<Solution> {
+        let Self { bounded, tolerance, .. } = *self;
+        let problem = Problem { circles: &self.circles, bounded, linear, singularities, conditions, tolerance };
+        problem.solve().map_err(|failure| {
+            let cause = match failure {
+                Failure::TooSmall(hole) => {
+                    format!("the map shrinks {} to a circle too small for doubles", Boundary::Hole(hole))
+                }
+                Failure::TooClose(hole) => format!(
+                    "the circle of {} is so close to another circle, or to a singularity in a narrow gap, that \
+                     {MAX_TERMS} terms do not resolve it; a looser tolerance needs fewer",
+                    Boundary::Hole(hole)
+                ),
+                Failure::Stalled(hole, excess) => {
+                    format!("the residual on {} stays {excess:.1e} times too large", Boundary::Hole(hole))
+                }
+            };
+            Error::NotConverged(format!("the potential does not reach the tolerance {tolerance:.0e}: {cause}"))
+        })
+    }
+}
+
+/// Applies `function` to the images that are not NaN, which the sums do not take.
+pub(super) fn where_finite(
+    mut images: Vec<Complex64>,
+    function: impl Fn(&[Complex64]) -> Vec<Complex64>,
+) -> Vec<Complex64> {
+    let finite: Vec<Complex64> = images.iter().copied().filter(|w| w.is_finite()).collect();
+    let mut values = function(&finite).into_iter();
+    for w in &mut images {
+        *w = w.is_finite().then(|| values.next()).flatten().unwrap_or(Complex64::new(f64::NAN, f64::NAN));
+    }
+    images
+}

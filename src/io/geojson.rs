@@ -24,7 +24,7 @@ pub(super) const TYPES: [&str; 9] = [
 
 pub(super) fn read(text: &str, fit: Fit) -> Result<Drawing, ReadError> {
     // serde_json refuses more than 128 levels, which bounds the recursion here too.
-    let document: GeoJson = serde_json::from_str(text).map_err(|error| json_error("GeoJSON", &error))?;
+    let document: GeoJson = serde_json::from_str(text).map_err(|error| json_error("GeoJSON", text, &error))?;
     let mut rings =
         Rings { fit, drawing: Drawing::new(Meaning::Areas), parents: Vec::new(), range: Vec::new(), skipped: 0 };
     let members = match &document {
@@ -60,16 +60,16 @@ pub(super) fn read(text: &str, fit: Fit) -> Result<Drawing, ReadError> {
 }
 
 /// serde_json's message, with its line in our place for it.
-pub(super) fn json_error(format: &str, error: &serde_json::Error) -> ReadError {
+pub(super) fn json_error(format: &str, text: &str, error: &serde_json::Error) -> ReadError {
     let message = error.to_string();
     let (cause, _) = message.rsplit_once(" at line ").unwrap_or((&message, ""));
     let cause: String = cause.chars().filter(|c| !c.is_control()).take(200).collect();
-    match error.line() {
-        0 => ReadError::new(format!("this is not valid {format}: {cause}")),
-        line => {
-            ReadError::new(format!("this is not valid {format}: {cause} (column {})", error.column())).at_line(line)
-        }
-    }
+    let (line, column) = (error.line(), error.column());
+    let Some(row) = line.checked_sub(1).and_then(|index| text.lines().nth(index)) else {
+        return ReadError::new(format!("this is not valid {format}: {cause}"));
+    };
+    let found = row.get(column.saturating_sub(1)..).map(|rest| format!(", at {}", quote(rest))).unwrap_or_default();
+    ReadError::new(format!("this is not valid {format}: {cause} (column {column}{found})")).at_line(line)
 }
 
 fn degrees_warning(points: &[Complex64]) -> Option<String> {

@@ -80,8 +80,11 @@ fn split(entries: &[Entry], warnings: &mut Vec<String>) -> Result<Vec<Vec<Entry>
             }
             for block in blocks {
                 if block.len() < MIN_POINTS {
-                    let message =
-                        format!("a curve needs {MIN_POINTS} points, and the one that starts here has {}", block.len());
+                    let message = format!(
+                        "a curve needs {MIN_POINTS} points, and the one that starts here has {} before a change of id, a \
+                         title, a blank row, NaN or the end",
+                        block.len()
+                    );
                     return Err(ReadError::new(message).at_line(block[0].line));
                 }
                 curves.extend(rings(block).into_iter().map(<[_]>::to_vec));

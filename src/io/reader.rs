@@ -241,7 +241,7 @@ fn is_geojson(text: &str) -> Result<bool, ReadError> {
             r#"a list is not a region; wrap a list of points as {"outer": {"type": "polygon", "vertices": [...]}}"#,
         ));
     }
-    let head: Head = serde_json::from_str(text).map_err(|error| geojson::json_error("JSON", &error))?;
+    let head: Head = serde_json::from_str(text).map_err(|error| geojson::json_error("JSON", text, &error))?;
     match head.r#type.as_ref().and_then(Value::as_str) {
         Some("Topology") => Err(ReadError::new("this is TopoJSON; convert it to GeoJSON")),
         Some(name) => Ok(geojson::TYPES.contains(&name) || text.contains("\"coordinates\"")),

@@ -20,7 +20,8 @@ const HEAD_BYTES: usize = 1024;
 const MAX_QUOTED_CHARS: usize = 40;
 
 /// Formats that people mistake for text: how each begins, and what to do instead.
-const BINARY_FORMATS: [(&[u8], &str); 9] = [
+const BINARY_FORMATS: [(&[u8], &str); 10] = [
+    (b"KOEBEMAP", "this is a saved map, which only eval and plot take; give the files that it was made from"),
     (b"PK\x03\x04", "this is a workbook or a zip archive; save the sheet as CSV, or unpack the archive"),
     (b"\xD0\xCF\x11\xE0", "this is an Excel workbook; save the sheet as CSV"),
     (b"\x1F\x8B", "this file is compressed; unpack it with gunzip"),

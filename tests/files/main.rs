@@ -7,6 +7,7 @@ mod random;
 mod regions;
 mod svg;
 mod tables;
+mod writing;
 
 use std::f64::consts::TAU;
 use std::path::PathBuf;

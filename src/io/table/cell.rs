@@ -69,6 +69,14 @@ impl Cell {
         }
     }
 
+    /// Whether this is text that was probably meant as a number: `1.234,5`, `12 mm`, `(3)`.
+    pub fn is_spoiled_number(&self) -> bool {
+        self.text().is_some_and(|text| {
+            let starts_with_digit = text.trim_start_matches(['+', '-', '.', '(']).starts_with(char::is_numeric);
+            starts_with_digit && text.matches(char::is_alphabetic).count() < 3
+        })
+    }
+
     /// Whether this is what a program writes where it has no value: `NA`, `null`, `#DIV/0!`.
     pub fn is_missing_value(&self) -> bool {
         self.text().is_some_and(|text| {

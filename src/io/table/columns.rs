@@ -96,6 +96,15 @@ impl Layout {
             (None, &[z]) => Coordinates::Complex(z),
             (None, []) if numeric.len() == 1 => Coordinates::Complex(last),
             (None, []) => {
+                if let Some(Cell::Text(text)) =
+                    rows.get(body).cells.iter().take(last).find(|cell| cell.is_spoiled_number())
+                {
+                    let message = format!(
+                        "{} is not a number; correct it, or name the columns x and y in a header row",
+                        quote(text)
+                    );
+                    return Err(ReadError::new(message).at_line(line));
+                }
                 let mut free = numeric.clone();
                 // `0,5,0,25` may be two numbers with decimal commas, however much its first column looks like an id.
                 let may_be_halves = rows.separator == Separator::Byte(b',')

@@ -61,8 +61,9 @@ impl Table {
         let mut table = Self::default();
         let Some(layout) = Layout::find(&rows, &mut table.warnings)? else {
             // A header alone is a list of no points.
-            let other = rows.iter().find(|row| row.cells.len() < 2).or(rows.iter().nth(1));
-            return match rows.iter().find(|row| row.numbers() > 0).or(other) {
+            let words = |row: &Row| row.cell(0).text().map_or(0, |text| text.split([',', ';', '\t', ' ']).count());
+            let other = rows.iter().find(|row| words(row) < 2).or(rows.iter().nth(1));
+            return match rows.iter().find(|row| row.numbers() > 0 || row.cell(0).is_spoiled_number()).or(other) {
                 Some(row) => Err(no_point(text, row.line)),
                 None => Ok(table),
             };
@@ -110,7 +111,8 @@ impl Table {
 fn no_point(text: &str, line: usize) -> ReadError {
     let found = quote(text.lines().nth(line - 1).unwrap_or_default().trim());
     ReadError::new(format!(
-        "{found} is not a point; a row needs two numbers, as in 1.5,2, or a complex one, as in 1.5+2i"
+        "{found} is not a point; a row needs two numbers (1.5,2) or a complex one (1.5+2i), with no units or \
+         thousands separators"
     ))
     .at_line(line)
 }
@@ -160,19 +162,14 @@ fn is_title(row: Row, layout: &Layout, separator: Separator) -> bool {
     if coordinates.iter().any(|cell| cell.is_missing_value()) {
         return false;
     }
-    let looks_numeric = |cell: &Cell| {
-        let digits =
-            |text: &str| text.contains(|c: char| c.is_ascii_digit()) && text.matches(char::is_alphabetic).count() < 3;
-        cell.is_number() || cell.text().is_some_and(digits)
-    };
+    let looks_numeric = |cell: &Cell| cell.is_number() || cell.is_spoiled_number();
     let has_word = row.cells.iter().any(|cell| cell.text().is_some() && !looks_numeric(cell));
     // Spaces also cut a name such as `NACA 0012` into cells.
     let is_name = separator == Separator::Whitespace
         && has_word
         && !coordinates.iter().all(|cell| cell.is_number())
         && coordinates.iter().all(|cell| cell.mark() == Mark::None);
-    let starts_with_letter = |cell: &Cell| cell.text().is_some_and(|text| text.starts_with(char::is_alphabetic));
-    is_name || coordinates.iter().all(|cell| !looks_numeric(cell) || starts_with_letter(cell))
+    is_name || !coordinates.into_iter().any(looks_numeric)
 }
 
 fn point(row: Row, layout: &Layout) -> Result<Complex64, ReadError> {

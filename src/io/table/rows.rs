@@ -67,16 +67,21 @@ impl Rows {
         let sample: Vec<&str> =
             text.lines().filter(|line| line.len() > 1 && !is_comment(line)).take(SAMPLE_LINES).collect();
         let sample = sample.join("\n");
-        let mut best = (Separator::Byte(b','), (0, Reverse(0)));
+
         let occurs =
             |separator: &Separator| !matches!(separator, Separator::Byte(byte) if !sample.contains(*byte as char));
+        let mut best = None;
         for separator in SEPARATORS.into_iter().filter(occurs) {
             let score = Self::split(&sample, separator)?.score();
-            if score > best.1 {
-                best = (separator, score);
+            if best.is_none_or(|(_, highest)| score > highest) {
+                best = Some((separator, score));
             }
         }
-        Self::split(text, best.0)
+        match best {
+            Some((separator, (1.., _))) => Self::split(text, separator),
+            // No row holds a point; whole lines make the clearest message.
+            _ => Self::split(text, Separator::Byte(b'\0')),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -109,10 +114,13 @@ impl Rows {
         Self { separator, comment: Vec::new(), cells: Vec::new(), rows: Vec::new(), blanks: 0, seen_point: false }
     }
 
-    /// The more rows with a point the better; then, the fewer other cells on those rows. The second part tells
-    /// `1,5 2,5` (two numbers) from `1`, `5 2`, `5`.
+    /// The more rows with a point the better; then, the fewer other cells on those rows.
     fn score(&self) -> (usize, Reverse<usize>) {
-        let good = self.iter().filter(Row::could_hold_a_point);
+        // Commas cut `1,5;2,5` into two numbers and `5;2`, which gives the mistake away.
+        let joins_numbers =
+            |text: &str| text.split([';', '\t', ' ', '|']).filter(|part| Cell::parse(part).is_number()).count() > 1;
+        let is_miscut = |cell: &Cell| cell.is_spoiled_number() && cell.text().is_some_and(joins_numbers);
+        let good = self.iter().filter(|row| row.could_hold_a_point() && !row.cells.iter().any(is_miscut));
         (good.clone().count(), Reverse(good.map(|row| row.cells.len() - row.numbers()).sum()))
     }
 

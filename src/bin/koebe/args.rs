@@ -1,0 +1,248 @@
+//! The options of each subcommand, and their help.
+
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use koebe::Complex64;
+
+/// More threads than any one machine has cores only exhaust its memory.
+const MAX_THREADS: u64 = 1024;
+
+/// Conformal maps from regions with holes onto regions bounded by circles.
+#[derive(Parser)]
+#[command(
+    name = "koebe",
+    version,
+    after_help = "\
+Examples:
+  koebe solve plate.svg -o plate.koebe --plot plate.png
+  koebe eval plate.koebe points.csv
+  koebe measure outer.csv inner.csv
+  koebe flow wing.dat --angle 5 --kutta
+
+'koebe COMMAND --help' lists a command's options.
+Exit status: 0 done, 1 tolerance not met or device failure, 2 bad input or usage."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Map a region onto one bounded by circles, and print the circles
+    #[command(after_help = "\
+Examples:
+  koebe solve region.json --json
+  koebe solve lake.geojson --tol 1e-6 -o lake.koebe --plot lake.png
+  koebe solve outer.csv hole1.csv hole2.csv --alpha -0.3,0
+  koebe solve main.csv flap.csv --curve spline")]
+    Solve(Solve),
+    /// Carry points through a saved map, or back
+    #[command(after_help = "\
+Prints the header re,im and one row for each point; NaN,NaN for a point outside the region.
+
+Examples:
+  koebe eval lake.koebe points.csv > images.csv
+  koebe eval lake.koebe images.csv --inverse
+  echo 0.5,-0.25 | koebe eval lake.koebe - --derivative")]
+    Eval(Eval),
+    /// Print a region's capacity, modulus, conformal radius or logarithmic capacity
+    #[command(after_help = "\
+Examples:
+  koebe measure outer.csv inner.csv --json
+  koebe measure square.csv --alpha 0,0
+  koebe measure square.csv --outside")]
+    Measure(Measure),
+    /// Compute the potential flow past bodies, and print the circulations and the lift
+    #[command(after_help = "\
+Examples:
+  koebe flow naca2412.dat --angle 5 --kutta --plot flow.png
+  koebe flow main.csv flap.csv --curve spline --kutta --pressure cp.csv
+  koebe flow cylinders.json --circulation 0=3 --vortex -2,0.5,-1
+  koebe flow lake.geojson --speed 0 --source 1,2,1 --source 4,2,-1 --plot flow.svg")]
+    Flow(Flow),
+    /// List the GPU adapters, each with the accuracy that its self-test reached
+    Devices,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    #[command(flatten)]
+    pub job: Job,
+    /// Also print each sweep's step, time and GMRES iterations, and what the GPU did
+    #[arg(long, help_heading = "Output")]
+    pub report: bool,
+    /// Also print the images of the corners
+    #[arg(long, help_heading = "Output")]
+    pub prevertices: bool,
+}
+
+#[derive(Args)]
+pub struct Measure {
+    #[command(flatten)]
+    pub job: Job,
+    /// Also print each curve's harmonic measure, seen from alpha or from infinity
+    #[arg(long, help_heading = "Output")]
+    pub harmonic: bool,
+}
+
+#[derive(Args)]
+pub struct Flow {
+    /// Direction of the stream, anticlockwise from the x axis
+    #[arg(long, value_name = "DEGREES", default_value = "0", allow_hyphen_values = true, value_parser = number)]
+    pub angle: f64,
+    /// Speed of the stream; 0 for none, as a bounded region needs
+    #[arg(long, value_name = "U", default_value = "1", allow_hyphen_values = true, value_parser = not_negative)]
+    pub speed: f64,
+    /// Let the flow leave each sharp trailing edge smoothly; a blunt edge is first drawn to a point
+    #[arg(long)]
+    pub kutta: bool,
+    /// Clockwise circulation G round a body, counted from 0 (repeatable)
+    #[arg(long, value_name = "BODY=G", value_parser = circulation)]
+    pub circulation: Vec<(usize, f64)>,
+    /// A point vortex of clockwise circulation G (repeatable)
+    #[arg(long, value_name = "X,Y,G", allow_hyphen_values = true, value_parser = singularity)]
+    pub vortex: Vec<(Complex64, f64)>,
+    /// A point source of flux Q, or a sink if Q is negative (repeatable)
+    #[arg(long, value_name = "X,Y,Q", allow_hyphen_values = true, value_parser = singularity)]
+    pub source: Vec<(Complex64, f64)>,
+    #[command(flatten)]
+    pub job: Job,
+    /// Save the pressure coefficient along the surfaces, in the columns body,x,y,cp
+    #[arg(long, value_name = "CSV", help_heading = "Output")]
+    pub pressure: Option<PathBuf>,
+}
+
+/// What `solve`, `measure` and `flow` share.
+#[derive(Args)]
+pub struct Job {
+    /// Point lists, airfoils (.dat), GeoJSON, SVG or region files, which together make one region; - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+
+    /// Take the inside of the outermost curve [default for one curve, except airfoils and in flow]
+    #[arg(long, conflicts_with = "outside", help_heading = "Region")]
+    pub inside: bool,
+    /// Take the outside of all curves [default for curves side by side]
+    #[arg(long, help_heading = "Region")]
+    pub outside: bool,
+    /// How to join the points of a list [default: polygon, but spline for airfoils]
+    #[arg(long, value_name = "KIND", ignore_case = true, help_heading = "Region")]
+    pub curve: Option<CurveKind>,
+    /// Take one of several separate regions, by its number in the message that lists them
+    #[arg(long, value_name = "NUMBER", help_heading = "Region")]
+    pub pick: Option<usize>,
+    /// The point of a bounded region that goes to 0 [default: one far from the boundary]
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point, help_heading = "Region")]
+    pub alpha: Option<Complex64>,
+
+    /// Largest error allowed, relative to the size of the image [default: 1e-10]
+    #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = positive, help_heading = "Solver")]
+    pub tol: Option<f64>,
+    /// Put this many nodes on each curve; the error is then estimated but not enforced
+    #[arg(long, value_name = "N", help_heading = "Solver")]
+    pub nodes: Option<usize>,
+    /// How to iterate
+    #[arg(long, default_value = "fast", ignore_case = true, help_heading = "Solver")]
+    pub method: Method,
+    /// Give up rather than use more nodes than this in all [default: 2000000, and 500 more a curve]
+    #[arg(long, value_name = "N", help_heading = "Solver")]
+    pub max_nodes: Option<usize>,
+    /// Give up rather than take more sweeps than this [default: 500]
+    #[arg(long, value_name = "N", help_heading = "Solver")]
+    pub max_sweeps: Option<usize>,
+    #[command(flatten)]
+    pub machine: Machine,
+
+    /// Print the result as one JSON object
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+    /// Save the map, for eval and plot
+    #[arg(short, long, value_name = "MAP", help_heading = "Output")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Machine {
+    /// Where to compute the sums
+    #[arg(long, default_value = "auto", ignore_case = true, help_heading = "Machine")]
+    pub backend: Backend,
+    /// Use this GPU of those that 'koebe devices' lists: its number, or a part of its name
+    #[arg(long, value_name = "NAME", help_heading = "Machine")]
+    pub adapter: Option<String>,
+    /// Number of threads [default: one for each core]
+    #[arg(long, value_name = "K", help_heading = "Machine")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS))]
+    pub threads: Option<usize>,
+}
+
+#[derive(Args)]
+pub struct Eval {
+    /// A map saved by 'koebe solve -o'
+    pub map: PathBuf,
+    /// A list of points, as x,y rows or complex numbers; - is standard input
+    pub points: PathBuf,
+    /// Carry the points back, from the circles' region to the original one
+    #[arg(long)]
+    pub inverse: bool,
+    /// Print the derivative instead of the value
+    #[arg(long)]
+    pub derivative: bool,
+    #[command(flatten)]
+    pub machine: Machine,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum CurveKind {
+    Polygon,
+    Spline,
+    Samples,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Method {
+    Fast,
+    Classic,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Backend {
+    Auto,
+    Cpu,
+    Gpu,
+}
+
+fn number(text: &str) -> Result<f64, String> {
+    text.trim().parse().ok().filter(|x: &f64| x.is_finite()).ok_or_else(|| format!("'{text}' is not a finite number"))
+}
+
+fn positive(text: &str) -> Result<f64, String> {
+    Some(number(text)?).filter(|&x| x > 0.0).ok_or_else(|| "it must be above 0, as in 1e-8".into())
+}
+
+fn not_negative(text: &str) -> Result<f64, String> {
+    Some(number(text)?)
+        .filter(|&x| x >= 0.0)
+        .ok_or_else(|| "it must not be negative; turn the stream with --angle".into())
+}
+
+fn numbers<const N: usize>(text: &str, example: &str) -> Result<[f64; N], String> {
+    let fault = || format!("give {N} numbers with commas between them, as in {example}");
+    let parts = text.trim_matches(['(', ')', '[', ']']).split(',').map(number);
+    parts.collect::<Result<Vec<f64>, _>>().map_err(|_| fault())?.try_into().map_err(|_| fault())
+}
+
+fn point(text: &str) -> Result<Complex64, String> {
+    numbers(text, "-0.3,0").map(|[x, y]| Complex64::new(x, y))
+}
+
+fn singularity(text: &str) -> Result<(Complex64, f64), String> {
+    numbers(text, "-2,0.5,1").map(|[x, y, strength]| (Complex64::new(x, y), strength))
+}
+
+fn circulation(text: &str) -> Result<(usize, f64), String> {
+    let parts = text.split_once('=').and_then(|(body, value)| body.trim().parse().ok().zip(number(value).ok()));
+    parts.ok_or_else(|| "give the body's number and its circulation, as in 0=-2.5".into())
+}

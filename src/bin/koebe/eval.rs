@@ -1,0 +1,50 @@
+//! `koebe eval`: points through a saved map.
+
+use std::io;
+
+use koebe::{CircularMap, Result, read_points, read_points_from};
+
+use crate::args::Eval;
+use crate::console::{self, count};
+use crate::job::solver_on;
+
+pub fn run(args: &Eval) -> Result<()> {
+    let solver = solver_on(&args.machine)?;
+    let map = CircularMap::load(&args.map)?;
+    warn_if_rough(&map);
+    let points = match console::is_standard_input(&args.points) {
+        true => read_points_from(console::STANDARD_INPUT, io::stdin())?,
+        false => read_points(&args.points)?,
+    };
+    let evaluator = solver.evaluator(&map);
+    let values = match (args.inverse, args.derivative) {
+        (false, false) => evaluator.eval(&points),
+        (false, true) => evaluator.derivative(&points),
+        (true, false) => evaluator.inverse(&points),
+        (true, true) => evaluator.inverse_derivative(&points),
+    }?;
+    console::print(|out| {
+        writeln!(out, "re,im")?;
+        values.iter().try_for_each(|value| writeln!(out, "{:?},{:?}", value.re, value.im))
+    })?;
+
+    let missing = values.iter().filter(|value| value.is_nan()).count();
+    if points.is_empty() {
+        console::warn("the list holds no points");
+    } else if missing > 0 {
+        let (total, verb) = (count(points.len(), "point"), if missing == 1 { "lies" } else { "lie" });
+        let region = if args.inverse { "the circles' region" } else { "the region" };
+        console::warn(format_args!("{missing} of {total} {verb} outside {region}; NaN is printed there"));
+    }
+    Ok(())
+}
+
+/// A map is saved even when it falls short, and whoever uses it later may not have seen that message.
+pub fn warn_if_rough(map: &CircularMap) {
+    let (estimate, tolerance) = (map.error_estimate(), map.tolerance());
+    if estimate > tolerance {
+        console::warn(format_args!(
+            "this map's error estimate is {estimate:.1e}, above its tolerance of {tolerance:.0e}"
+        ));
+    }
+}

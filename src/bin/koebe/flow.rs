@@ -1,0 +1,105 @@
+//! `koebe flow`: potential flow past the bodies.
+
+use std::io::{self, Write};
+
+use koebe::{Boundary, Complex64, Error, Flow, FlowConditions, Reader, Region, Result};
+use serde::Serialize;
+
+use crate::args;
+use crate::console::{self, signed, table};
+use crate::job::{Problem, all};
+use crate::solve::write_heading;
+
+#[derive(Serialize)]
+struct Loads<'a> {
+    circulations: &'a [f64],
+    /// Over dynamic pressure, so only in a stream.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lift: Option<f64>,
+    /// For unit density.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    forces: Option<Vec<Complex64>>,
+}
+
+pub fn run(args: &args::Flow) -> Result<()> {
+    let reader = Reader::new().bodies(true).sharpen_trailing_edges(args.kutta);
+    let problem = Problem::read(&args.job, reader, args.pressure.as_ref())?;
+    let conditions = conditions(args, problem.reading.region())?;
+    problem.solve(|map| {
+        let flow = conditions.solve(map)?;
+        for (body, edge) in flow.trailing_edges().iter().enumerate() {
+            if args.kutta && edge.is_none() && !args.circulation.iter().any(|&(given, _)| given == body) {
+                let source = problem.source(Boundary::Hole(body));
+                console::warn(format_args!("{source} has no sharp edge, so its circulation is left at 0"));
+            }
+        }
+        let loads = Loads {
+            circulations: flow.circulations(),
+            lift: (args.speed > 0.0).then(|| flow.lift()).transpose()?,
+            forces: flow
+                .forces()
+                .inspect_err(|error| console::warn(format_args!("the forces are left out: {error}")))
+                .ok(),
+        };
+        all([
+            match args.job.json {
+                true => console::print_json(&loads),
+                false => console::print(|out| write_loads(out, &problem, &flow, &loads)),
+            },
+            args.pressure.as_ref().map_or(Ok(()), |path| flow.save_surface_pressure(path)),
+        ])
+    })
+}
+
+/// Refuses what the region alone shows to be impossible, before its map is computed.
+fn conditions(args: &args::Flow, region: &Region) -> Result<FlowConditions> {
+    let refuse = |message: &str| Err(Error::NotApplicable(message.to_owned()));
+    let mut conditions = FlowConditions::new();
+    if args.speed > 0.0 {
+        if region.outer().is_some() {
+            return refuse(
+                "a uniform stream needs an unbounded region, and this one is bounded; add --outside for the flow past \
+                 its outer curve, or --speed 0 for vortices and sources within it",
+            );
+        }
+        conditions = conditions.stream(args.speed, args.angle.to_radians());
+    } else if args.pressure.is_some() {
+        return refuse(
+            "the pressure coefficient is relative to a stream; give --speed above 0, or leave out --pressure",
+        );
+    } else if args.circulation.is_empty() && args.vortex.is_empty() && args.source.is_empty() {
+        return refuse("nothing moves the fluid at --speed 0; add a --circulation, --vortex or --source");
+    }
+    if args.kutta {
+        conditions = conditions.kutta();
+    }
+    for &(body, circulation) in &args.circulation {
+        if body >= region.holes().len() {
+            let bodies = region.holes().len();
+            return refuse(&format!("--circulation names body {body}, but the region has {bodies}, counted from 0"));
+        }
+        conditions = conditions.circulation(body, circulation);
+    }
+    if let Some((place, _)) = args.vortex.iter().chain(&args.source).find(|(place, _)| !region.contains(*place)) {
+        return refuse(&format!("the vortex or source at {} does not lie in the fluid", console::point(*place)));
+    }
+    conditions = args.vortex.iter().fold(conditions, |all, &(place, circulation)| all.vortex(place, circulation));
+    Ok(args.source.iter().fold(conditions, |all, &(place, flux)| all.source(place, flux)))
+}
+
+fn write_loads(out: &mut dyn Write, problem: &Problem, flow: &Flow, loads: &Loads) -> io::Result<()> {
+    write_heading(out, problem, flow.map())?;
+    if let Some(lift) = loads.lift {
+        writeln!(out, "lift            {lift:?} (over dynamic pressure, in the file's unit of length)")?;
+    }
+    if loads.circulations.is_empty() {
+        return Ok(());
+    }
+    writeln!(out)?;
+    let rows = loads.circulations.iter().enumerate().map(|(body, &circulation)| {
+        let force = loads.forces.as_ref().map(|forces| [signed(forces[body].re), signed(forces[body].im)]);
+        let [x, y] = force.unwrap_or_default();
+        [body.to_string(), signed(circulation), x, y, problem.source(Boundary::Hole(body))]
+    });
+    table(out, ["body", " circulation", " force x", " force y", "from"], rows)
+}

@@ -1,0 +1,149 @@
+//! From files to a map: the steps that `solve`, `measure` and `flow` share.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use koebe::{Backend, Boundary, CircularMap, CurveKind, Error, Method, Reader, Reading, Result, Side, Solver};
+
+use crate::args::{self, Job, Machine};
+use crate::{console, outputs};
+
+/// A region, and a solver set up for it.
+pub struct Problem<'a> {
+    job: &'a Job,
+    solver: Solver,
+    pub reading: Reading,
+}
+
+impl<'a> Problem<'a> {
+    /// Checks the outputs, among them the subcommand's own `extra`, and reads the files.
+    pub fn read(job: &'a Job, mut reader: Reader, extra: Option<&'a PathBuf>) -> Result<Self> {
+        outputs::check(job.output.iter().chain(extra), &job.files)?;
+        let solver = solver(job)?;
+        if job.inside || job.outside {
+            reader = reader.side(if job.inside { Side::Inside } else { Side::Outside });
+        }
+        if let Some(number) = job.pick {
+            reader = reader.pick(number);
+        }
+        if let Some(kind) = job.curve {
+            reader = reader.curve(match kind {
+                args::CurveKind::Polygon => CurveKind::Polygon,
+                args::CurveKind::Spline => CurveKind::Spline,
+                args::CurveKind::Samples => CurveKind::Samples,
+            });
+        }
+        let reading = read(&reader, &job.files)?;
+        reading.warnings().iter().for_each(console::warn);
+        Ok(Self { job, solver, reading })
+    }
+
+    /// Solves, saves what was asked for, and hands the map to `present`. When the tolerance is not met, all that
+    /// is done with the best map, and the shortfall is the error.
+    pub fn solve(&self, present: impl FnOnce(&CircularMap) -> Result<()>) -> Result<()> {
+        let mut region = self.reading.region().clone();
+        if let Some(alpha) = self.job.alpha {
+            region = region.with_alpha(alpha).map_err(|error| self.with_sources(error))?;
+        }
+        let outcome = self.solver.solve(&region);
+        console::clear_progress();
+        if let Err(Error::ToleranceNotMet(shortfall)) = &outcome {
+            for &boundary in
+                shortfall.boundaries().iter().filter(|_| self.job.files.len() > 1 || !region.holes().is_empty())
+            {
+                console::note(format_args!("{boundary} is {}", self.source(boundary)));
+            }
+        }
+        let map = match &outcome {
+            Ok(map) => Some(map),
+            Err(Error::ToleranceNotMet(shortfall)) => shortfall.map(),
+            Err(_) => None,
+        };
+        let Some(map) = map else { return outcome.map(drop) };
+        if let Some(place) = map.crowding() {
+            console::warn(format_args!(
+                "crowding near {}: the map shrinks the region there to less than its own error, so the values hold but \
+                 the inverse cannot find its way back",
+                console::place(place)
+            ));
+        }
+        if let Some(reason) = map.report().device().dropped() {
+            console::warn(format_args!("the GPU was given up and the CPU finished the work: {reason}"));
+        }
+        // One output that fails must not cost the others.
+        let steps = [self.job.output.as_ref().map_or(Ok(()), |path| map.save(path)), present(map)];
+        all(steps.into_iter().chain([outcome.map(drop)]))
+    }
+
+    pub fn source(&self, boundary: Boundary) -> String {
+        self.reading.source(boundary).map_or_else(|| boundary.to_string(), str::to_owned)
+    }
+
+    fn with_sources(&self, error: Error) -> Error {
+        match error {
+            Error::Region(fault) => Error::InvalidInput(fault.describe(|boundary| self.source(boundary))),
+            other => other,
+        }
+    }
+}
+
+/// The last failure among steps that have all been tried; the earlier ones are reported here.
+pub fn all(steps: impl IntoIterator<Item = Result<()>>) -> Result<()> {
+    let mut failures: Vec<Error> =
+        steps.into_iter().filter_map(Result::err).filter(|e| !console::is_closed_pipe(e)).collect();
+    let last = failures.pop();
+    failures.iter().for_each(console::error);
+    last.map_or(Ok(()), Err)
+}
+
+fn read(reader: &Reader, files: &[PathBuf]) -> Result<Reading> {
+    if !files.iter().any(|path| console::is_standard_input(path)) {
+        return reader.read(files);
+    }
+    let mut streams: Vec<(&Path, Box<dyn Read>)> = Vec::new();
+    for path in files {
+        streams.push(match console::is_standard_input(path) {
+            true => (Path::new(console::STANDARD_INPUT), Box::new(io::stdin())),
+            false => (path, Box::new(File::open(path).map_err(|source| koebe::internals::io_error(path, source))?)),
+        });
+    }
+    reader.read_from(streams)
+}
+
+fn solver(job: &Job) -> Result<Solver> {
+    let mut solver = solver_on(&job.machine)?.method(match job.method {
+        args::Method::Fast => Method::Fast,
+        args::Method::Classic => Method::Classic,
+    });
+    if let Some(tolerance) = job.tol {
+        solver = solver.tolerance(tolerance);
+    }
+    if let Some(nodes) = job.nodes {
+        solver = solver.nodes(nodes);
+    }
+    if let Some(limit) = job.max_nodes {
+        solver = solver.max_nodes(limit);
+    }
+    if let Some(limit) = job.max_sweeps {
+        solver = solver.max_sweeps(limit);
+    }
+    Ok(if console::wants_progress() { solver.progress(console::show_progress) } else { solver })
+}
+
+/// A solver on the back end asked for. Sets the threads of the whole process, as reading and drawing use them too.
+pub fn solver_on(machine: &Machine) -> Result<Solver> {
+    if let Some(threads) = machine.threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+        pool.map_err(|error| Error::InvalidInput(format!("cannot start {threads} threads ({error}); ask for fewer")))?;
+    }
+    let solver = Solver::new().backend(match machine.backend {
+        args::Backend::Auto => Backend::Auto,
+        args::Backend::Cpu => Backend::Cpu,
+        args::Backend::Gpu => Backend::Gpu,
+    });
+    Ok(match &machine.adapter {
+        Some(name) => solver.adapter(name),
+        None => solver,
+    })
+}

@@ -120,9 +120,12 @@ fn noise_floor(interpolant: &Interpolant, misfits: &[C]) -> Option<f64> {
     if negligible && tail_peak <= interpolant.rounding {
         return Some(interpolant.rounding);
     }
-    let level = interpolant.band(2, 4).0 <= 2.0 * interpolant.band(6, 8).0;
-    // White noise of size σ has coefficients σ/√n and misfits √2 σ. A larger misfit is an alias.
-    let explained = misfit <= 3.0 * tail * (misfits.len() as f64).sqrt();
-    let noise = explained && worst_misfit <= NOISE_PEAK * misfit && misfit <= MAX_NOISE * size;
-    (level && (negligible || noise)).then(|| interpolant.rounding.max(2.0 * tail_peak))
+    // One wave in a band, whether its own or an alias, lifts that band above the others.
+    let bands = [2, 4, 6].map(|from| interpolant.band(from, from + 2).0);
+    let level = bands.iter().all(|band| bands.iter().all(|other| *band <= 2.0 * other));
+    // White noise of size σ has coefficients σ/√n and misfits √2 σ.
+    let white = (0.3..=3.0).contains(&(misfit / (tail * (misfits.len() as f64).sqrt())));
+    let noise = white && worst_misfit <= NOISE_PEAK * misfit && misfit <= MAX_NOISE * size;
+    let rounding = negligible && tail_peak <= NEGLIGIBLE_MISFIT * size;
+    (level && (rounding || noise)).then(|| interpolant.rounding.max(2.0 * tail_peak))
 }

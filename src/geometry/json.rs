@@ -200,6 +200,7 @@ impl<'a> Source<'a> {
                 ("expected usize", "expected an index from 0"),
                 ("expected u64", "expected a whole number"),
                 ("expected a sequence", "expected an array"),
+                ("expected value", "expected a value: there is a stray comma, or a word such as NaN"),
                 ("EOF", "the text ends"),
             ];
             let cause = plain.iter().fold(cause.to_owned(), |cause, (jargon, word)| cause.replacen(jargon, word, 1));

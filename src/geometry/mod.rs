@@ -36,3 +36,6 @@ pub(crate) mod api {
     pub use super::piece::Piece;
     pub use super::region::Region;
 }
+
+#[cfg(test)]
+mod tests;

@@ -100,12 +100,18 @@ impl Outline {
     /// The nearest point to `p` on the chords that `accept` takes, if it is nearer than `within`.
     pub(super) fn nearest(&self, p: C, mut within: f64, accept: &impl Fn(&Chord) -> bool) -> Option<Foot> {
         let mut best = None;
-        self.tree.root().visit_near(p, &mut within, &mut |index, reach| {
-            let chord = &self.chords[index];
-            if chord.clearance(p) < *reach && accept(chord) {
-                let foot = chord.foot(&self.curve.pieces()[chord.piece], p);
-                if foot.distance < *reach {
-                    (best, *reach) = (Some(foot), foot.distance);
+        self.tree.root().visit_near(p, &mut within, &mut |leaf, reach| {
+            // The likeliest chord goes first, and its foot then rules out most of the others.
+            let mut candidates = [(f64::INFINITY, 0); LEAF_CHORDS];
+            candidates.iter_mut().zip(leaf).for_each(|(slot, index)| *slot = (self.chords[index].clearance(p), index));
+            candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+            for (clearance, index) in candidates {
+                let chord = &self.chords[index];
+                if clearance < *reach && accept(chord) {
+                    let foot = chord.foot(&self.curve.pieces()[chord.piece], p);
+                    if foot.distance < *reach {
+                        (best, *reach) = (Some(foot), foot.distance);
+                    }
                 }
             }
         });
@@ -127,7 +133,7 @@ impl Outline {
     fn count_crossings(&self, node: Node<'_, LEAF_CHORDS>, p: C, reach: f64, side: &mut Side) {
         let crosses = |a: C, b: C| (a.im > p.im) != (b.im > p.im) && (cross(b - a, p - a) > 0.0) == (b.im > a.im);
         let chords = &self.chords[node.items()];
-        if node.rectangle().squared_distance(p) > reach * reach {
+        if !node.rectangle().holds(p, reach) {
             side.inside ^= crosses(chords[0].a, chords[chords.len() - 1].b);
         } else if let Some(children) = node.children() {
             children.into_iter().for_each(|child| self.count_crossings(child, p, reach, side));
@@ -176,8 +182,8 @@ impl Outlines {
 
     pub(super) fn nearest(&self, p: C, mut within: f64, accept: &impl Fn(&Chord) -> bool) -> Option<Foot> {
         let mut best = None;
-        self.tree.root().visit_near(p, &mut within, &mut |item, reach| {
-            if let Some(foot) = self.all[self.order[item]].nearest(p, *reach, accept) {
+        self.tree.root().visit_near(p, &mut within, &mut |leaf, reach| {
+            if let Some(foot) = self.all[self.order[leaf.start]].nearest(p, *reach, accept) {
                 (best, *reach) = (Some(foot), foot.distance);
             }
         });
@@ -185,8 +191,8 @@ impl Outlines {
     }
 
     /// Visits at least those curves that `p` is inside or within `reach` of, with their indices.
-    pub(super) fn visit_around(&self, p: C, mut reach: f64, mut visit: impl FnMut(usize, &Outline)) {
-        self.tree.root().visit_near(p, &mut reach, &mut |item, _| visit(self.order[item], &self.all[self.order[item]]));
+    pub(super) fn visit_around(&self, p: C, reach: f64, mut visit: impl FnMut(usize, &Outline)) {
+        self.tree.root().visit_at(p, reach, &mut |item| visit(self.order[item], &self.all[self.order[item]]));
     }
 
     /// The first find of `test` on the pairs of curves, i < j, that may meet.

@@ -55,10 +55,20 @@ impl Rectangle {
         self.center * self.turn.conj()
     }
 
-    pub(super) fn squared_distance(&self, p: C) -> f64 {
+    /// By how much `p` lies beyond the sides, along each axis.
+    fn excess(&self, p: C) -> C {
         let offset = p * self.turn - self.center;
-        let excess = |x: f64, half: f64| if x.abs() > half { x.abs() - half } else { 0.0 };
-        C::new(excess(offset.re, self.half.re), excess(offset.im, self.half.im)).norm_sqr()
+        C::new(offset.re.abs(), offset.im.abs()) - self.half
+    }
+
+    pub(super) fn holds(&self, p: C, margin: f64) -> bool {
+        let excess = self.excess(p);
+        (excess.re <= margin) & (excess.im <= margin)
+    }
+
+    fn squared_distance(&self, p: C) -> f64 {
+        let excess = self.excess(p);
+        C::new(excess.re.max(0.0), excess.im.max(0.0)).norm_sqr()
     }
 
     fn overlaps(&self, other: &Self) -> bool {
@@ -174,10 +184,22 @@ impl<'a, const LEAF: usize> Node<'a, LEAF> {
         })
     }
 
-    /// Visits the items whose leaves are within `reach` of `p`, the nearer first. A visit may lower the reach.
-    pub(super) fn visit_near(self, p: C, reach: &mut f64, visit: &mut impl FnMut(usize, &mut f64)) {
+    /// Visits the items whose leaves hold `p` when widened by `margin`.
+    pub(super) fn visit_at(self, p: C, margin: f64, visit: &mut impl FnMut(usize)) {
+        let Some(children) = self.children() else {
+            return self.items().for_each(visit);
+        };
+        for child in children {
+            if child.rectangle().holds(p, margin) {
+                child.visit_at(p, margin, visit);
+            }
+        }
+    }
+
+    /// Visits the leaves within `reach` of `p`, the nearer first. A visit may lower the reach.
+    pub(super) fn visit_near(self, p: C, reach: &mut f64, visit: &mut impl FnMut(Range<usize>, &mut f64)) {
         let Some([left, right]) = self.children() else {
-            return self.items().for_each(|item| visit(item, reach));
+            return visit(self.items(), reach);
         };
         let [left, right] = [left, right].map(|child| (child.rectangle().squared_distance(p), child));
         for (squared_distance, child) in if left.0 <= right.0 { [left, right] } else { [right, left] } {

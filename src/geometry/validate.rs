@@ -24,26 +24,31 @@ pub(super) fn first_fault(outlines: &Outlines, holes: usize) -> Option<RegionErr
         let names: Vec<Boundary> = curves.iter().map(|&index| boundary(index, holes)).collect();
         fault.of(names).at(outlines.frame.to_user(place), size * outlines.frame.scale)
     };
+    let meeting = |i: usize, j: usize| common_fault(&all[i], &all[j]).map(|fault| report(fault, &[i, j]));
     let misplaced = |hole: usize| {
         let place = all[hole].chords[0].a;
         let mut around = Vec::new();
         outlines.visit_around(place, 0.0, |index, outline| {
             around.extend((index != hole && outline.side(place, 0.0).inside).then_some(index));
         });
-        if let Some(&other) = around.iter().filter(|&&index| index < holes).min() {
-            return Some(report((RegionError::new(Kind::NestedHoles, "lies inside"), place), &[hole, other]));
-        }
-        (around.is_empty() && holes < all.len()).then(|| {
-            let swapped = all[hole].side(all[holes].chords[0].a, 0.0).inside;
-            let fault = RegionError::new(Kind::HoleOutside, if swapped { "surrounds" } else { "lies outside" });
-            report((fault, place), &[hole, holes])
-        })
+        let (other, kind, predicate) = match around.into_iter().min() {
+            Some(other) if other < holes => (other, Kind::NestedHoles, "lies inside"),
+            None if holes < all.len() => {
+                let swapped = all[hole].side(all[holes].chords[0].a, 0.0).inside;
+                (holes, Kind::HoleOutside, if swapped { "surrounds" } else { "lies outside" })
+            }
+            _ => return None,
+        };
+        // One point speaks for the whole curve only if the two do not meet.
+        meeting(hole.min(other), hole.max(other))
+            .or_else(|| Some(report((RegionError::new(kind, predicate), place), &[hole, other])))
     };
+    // Pairs come last: among many nested curves, every one would be a pair with every other.
     (0..all.len())
         .into_par_iter()
         .find_map_first(|index| own_fault(&all[index]).map(|fault| report(fault, &[index])))
-        .or_else(|| outlines.find_pair(|i, j| common_fault(&all[i], &all[j]).map(|fault| report(fault, &[i, j]))))
         .or_else(|| (0..holes).into_par_iter().find_map_first(misplaced))
+        .or_else(|| outlines.find_pair(meeting))
 }
 
 /// Why a curve is not simple and regular, and where.
@@ -104,15 +109,26 @@ fn chord_contact(one: &Outline, i: usize, other: &Outline, j: usize) -> Option<C
 
 /// Whether the second curve passes from one side of the first to the other: then their four branches alternate.
 fn crosses(contact: &Contact, outlines: [&Outline; 2]) -> bool {
-    /// How far the branches are followed, as a share of a piece.
-    const STEP: f64 = 1e-4;
-    let [first, second] = [0, 1].map(|which| {
+    /// How far the shortest branch is followed, as a share of a piece.
+    const STEP: f64 = 1e-3;
+    const BISECTIONS: usize = 52;
+    let branch = |which: usize, step: f64| {
         let (curve, (piece, s)) = (&outlines[which].curve, contact.parameters[which]);
-        let at = |s: f64| curve.point(TAU * (piece as f64 + s) / curve.pieces().len() as f64);
-        [-STEP, STEP].map(|step| at(s + step) - contact.place)
-    });
-    let shortest = first.into_iter().chain(second).map(length).fold(f64::INFINITY, f64::min);
-    let doubt = 4.0 * outlines[0].resolution.max(outlines[1].resolution) / shortest;
+        curve.point(TAU * (piece as f64 + s + step) / curve.pieces().len() as f64) - contact.place
+    };
+    let lengths = [(0, -STEP), (0, STEP), (1, -STEP), (1, STEP)].map(|(which, step)| length(branch(which, step)));
+    let radius = lengths.into_iter().fold(f64::INFINITY, f64::min);
+    // Tangent branches are in their true order only on a common circle.
+    let on_circle = |which: usize, full_step: f64| {
+        let (mut step, mut change) = (0.0, full_step);
+        for _ in 0..BISECTIONS {
+            change *= 0.5;
+            step += if length(branch(which, step + change)) < radius { change } else { 0.0 };
+        }
+        branch(which, step)
+    };
+    let [first, second] = [0, 1].map(|which| [-STEP, STEP].map(|step| on_circle(which, step)));
+    let doubt = 4.0 * outlines[0].resolution.max(outlines[1].resolution) / radius;
     let angle = |branch: C| (branch * first[0].conj()).arg().rem_euclid(TAU);
     let (divide, [p, q]) = (angle(first[1]), second.map(angle));
     doubt < p.min(q) && p.min(q) < divide - doubt && divide + doubt < p.max(q) && p.max(q) < TAU - doubt

@@ -27,7 +27,7 @@ impl CircularMap {
     /// If the region has no such curve.
     pub fn prevertices(&self, boundary: Boundary) -> Result<Vec<Complex64>> {
         let index = self.region.index(boundary)?;
-        let images = self.boundary_images(index, &self.region.local()[index].corners())?;
+        let images = self.boundary_images(self.region.local()[index].corners().into_iter().map(|t| (index, t)))?;
         Ok(images.into_iter().map(|w| self.to_image(w)).collect())
     }
 
@@ -40,8 +40,17 @@ impl CircularMap {
     pub fn boundary_correspondence(&self, boundary: Boundary, parameters: &[f64]) -> Result<Vec<f64>> {
         let index = self.region.index(boundary)?;
         check_finite("parameter", parameters)?;
-        let center = self.local_circle(index).center;
-        Ok(self.boundary_images(index, parameters)?.into_iter().map(|w| wrap((w - center).arg())).collect())
+        self.boundary_angles(&parameters.iter().map(|&t| (index, t)).collect::<Vec<_>>())
+    }
+
+    /// The same for pairs of a curve's index and a parameter, in one pass.
+    pub(crate) fn boundary_angles(&self, places: &[(usize, f64)]) -> Result<Vec<f64>> {
+        let images = self.boundary_images(places.iter().copied())?;
+        Ok(images
+            .iter()
+            .zip(places)
+            .map(|(w, &(index, _))| wrap((w - self.local_circle(index).center).arg()))
+            .collect())
     }
 
     /// The inverse of [`Self::boundary_correspondence`]: for each angle, the parameter in [0, 2π).
@@ -67,8 +76,8 @@ impl CircularMap {
         self.local_circles.get(index).copied().unwrap_or(Circle { center: Complex64::ZERO, radius: 1.0 })
     }
 
-    fn boundary_images(&self, index: usize, parameters: &[f64]) -> Result<Vec<Complex64>> {
-        let points: Vec<Precise> = parameters.iter().map(|&t| precise_point(&self.region.local()[index], t)).collect();
+    fn boundary_images(&self, places: impl Iterator<Item = (usize, f64)>) -> Result<Vec<Complex64>> {
+        let points: Vec<Precise> = places.map(|(index, t)| precise_point(&self.region.local()[index], t)).collect();
         Ok(self.local_forward(&Cpu, &points, false)?.values)
     }
 }

@@ -18,8 +18,8 @@ use crate::sums::{Field, Sums};
 
 /// A point counts as on a circle within this many error estimates, and this much for rounding.
 const SLACK: (f64, f64) = (4.0, 1e-13);
-/// Newton's method ends at this share of the error estimate.
-const SETTLED: f64 = 0.5;
+/// Newton's method ends at this share of the error estimate; or at the second, for a point held on the boundary.
+const SETTLED: (f64, f64) = (0.1, 0.5);
 /// It needs one or two steps, but halves its step next to a corner.
 const MAX_STEPS: usize = 24;
 /// After this many steps a point that has not settled starts again, from the node with the nearest image.
@@ -84,7 +84,7 @@ impl CircularMap {
         let mut searches: Vec<Search> = (images.iter().zip(guesses).enumerate())
             .map(|(index, (&image, next))| Search { index, image, best: (next, NAN, f64::INFINITY), next })
             .collect();
-        let settled = SETTLED * self.error_estimate * self.image_size();
+        let error = self.error_estimate * self.image_size();
         for step in 0..MAX_STEPS {
             if step == RESTART {
                 self.restart(&mut searches);
@@ -95,6 +95,7 @@ impl CircularMap {
             searches.retain_mut(|search| {
                 let (z, slope, miss) = (points[k].high, images.derivatives[k], images.values[k] - search.image);
                 k += 1;
+                let settled = if step == 0 && z == search.next { SETTLED.0 } else { SETTLED.1 };
                 if miss.norm() < search.best.2 {
                     search.best = (z, slope, miss.norm());
                     search.next = z - miss / slope;
@@ -104,7 +105,7 @@ impl CircularMap {
                 }
                 let (z, slope, miss) = search.best;
                 let rounding = 2.0 * f64::EPSILON * (search.image.l1_norm() + z.l1_norm() * slope.l1_norm());
-                miss.is_infinite() || miss > settled + rounding
+                miss.is_infinite() || miss > settled * error + rounding
             });
             if searches.is_empty() {
                 break;

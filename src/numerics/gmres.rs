@@ -107,6 +107,11 @@ impl Gmres {
         }
     }
 
+    /// The norm of the residual so far.
+    pub(crate) fn residual(&self) -> f64 {
+        self.rotated_rhs.last().filter(|_| !self.basis.is_empty()).map_or(self.outcome.residual, |rest| rest.abs())
+    }
+
     pub(crate) fn finish(self) -> GmresOutcome {
         self.outcome
     }

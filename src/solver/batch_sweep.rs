@@ -10,12 +10,12 @@ use rayon::prelude::*;
 
 use super::context::Context;
 use super::displace::displace;
-use super::koebe_sweep::Step;
-use super::neumann::map_to_circles;
+
+use super::neumann::{Step, map_to_circles};
 use super::nodes::{Nodes, worst};
 use crate::Result;
 use crate::cauchy::Cpu;
-use crate::geometry::length;
+
 use crate::sums::Sums;
 
 /// The largest share of a node's derivative that may come from other curves.
@@ -60,12 +60,8 @@ pub(crate) fn sweep(context: &Context, nodes: &mut Nodes, steps: &[Step], error:
 fn separate_steps(context: &Context, nodes: &Nodes, steps: &[Step]) -> Result<(Nodes, usize)> {
     let solve = |batch: &[Step]| {
         let mut curves = nodes.select(batch.iter().map(|step| step.curve));
-        let inner: Vec<_> = batch.iter().map(|step| step.inner).collect();
-        let size = |index: usize| curves.weights[curves.range(index)].iter().map(|w| length(*w)).sum::<f64>();
-        let error =
-            batch.iter().enumerate().map(|(index, step)| step.error / size(index)).fold(f64::INFINITY, f64::min);
         context.monitor.poll()?;
-        let iterations = map_to_circles(context, &mut curves, &inner, error)?;
+        let iterations = map_to_circles(context, &mut curves, batch)?;
         Ok((curves, iterations))
     };
     let on_device = context.sums.batch_nodes().map(|count| (count * nodes.curves() / nodes.len()).max(1));

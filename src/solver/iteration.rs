@@ -6,8 +6,10 @@ use rayon::prelude::*;
 use super::Method;
 use super::context::Context;
 use super::fit::Fit;
-use super::koebe_sweep::{self, Order, Step};
+use super::koebe_sweep::{self, Order};
+use super::layout::Layout;
 use super::mesh::Mesh;
+use super::neumann::Step;
 use super::nodes::{Nodes, worst};
 use super::report::{Sweep, SweepKind};
 use super::roundness::Roundness;
@@ -78,7 +80,7 @@ impl Iteration<'_> {
         let steps: Vec<Step> = (mesh.curves.iter().enumerate())
             .map(|(curve, survey)| {
                 let error = (STEP_MARGIN * errors[curve] * unit).min(ROUGHEST_STEP * size(mesh.nodes.range(curve)));
-                self.step(curve, survey.inner, error, count)
+                Step { curve, inner: survey.inner, layout: &survey.layout, error, last: self.is_outer(curve, count) }
             })
             .collect();
         let error = least_error(&steps);
@@ -88,16 +90,17 @@ impl Iteration<'_> {
         let spacing =
             |step: &Step| (THINNING.0 * step.error).max(THINNING.1 * length(nodes.high[nodes.starts[step.curve]]));
         let spacings: Vec<f64> = steps.iter().map(spacing).collect();
-        let thinning = if count > 1 { Thinning::new(&mut nodes, &spacings) } else { None };
-        let stop = self.later_sweeps(&mut nodes)?;
+        let mut layouts: Vec<Layout> = mesh.curves.iter().map(|survey| survey.layout.clone()).collect();
+        let thinning = if count > 1 { Thinning::new(&mut nodes, &mut layouts, &spacings) } else { None };
+        let stop = self.later_sweeps(&mut nodes, &layouts)?;
         if let Some(thinning) = thinning {
             nodes = thinning.restore(self.context, &nodes, self.context.accuracy(error, unit))?;
         }
         Ok((nodes, stop))
     }
 
-    fn step(&self, curve: usize, inner: Complex64, error: f64, count: usize) -> Step {
-        Step { curve, inner, error, last: self.bounded && curve + 1 == count }
+    fn is_outer(&self, curve: usize, count: usize) -> bool {
+        self.bounded && curve + 1 == count
     }
 
     fn first_sweep(&mut self, mesh: &Mesh, steps: &[Step], unit: f64) -> Result<Nodes> {
@@ -126,19 +129,19 @@ impl Iteration<'_> {
         Ok(nodes)
     }
 
-    fn later_sweeps(&mut self, nodes: &mut Nodes) -> Result<Stop> {
+    fn later_sweeps(&mut self, nodes: &mut Nodes, layouts: &[Layout]) -> Result<Stop> {
         let limit = self.log.len() - 1 + self.max_sweeps;
         // The curves that take Koebe steps, because no series serves them.
         let mut hard = vec![self.method == Method::Classic; nodes.curves()];
         let start = nodes.clone();
         for max_demand in MAX_DEMANDS {
-            if let Some(stop) = self.converge(nodes, &mut hard, max_demand, limit)? {
+            if let Some(stop) = self.converge(nodes, layouts, &mut hard, max_demand, limit)? {
                 return Ok(stop);
             }
             nodes.clone_from(&start);
         }
         hard.fill(true);
-        Ok(self.converge(nodes, &mut hard, 0.0, limit)?.unwrap_or(Stop::Stalled))
+        Ok(self.converge(nodes, layouts, &mut hard, 0.0, limit)?.unwrap_or(Stop::Stalled))
     }
 
     /// Sweeps until there is a reason to stop, or until the log has `limit` entries. `None` if series
@@ -146,6 +149,7 @@ impl Iteration<'_> {
     fn converge(
         &mut self,
         nodes: &mut Nodes,
+        layouts: &[Layout],
         hard: &mut [bool],
         max_demand: f64,
         limit: usize,
@@ -190,7 +194,13 @@ impl Iteration<'_> {
             }
             let steps: Vec<Step> = (0..hard.len())
                 .filter(|&c| hard[c] && roundness.is_sound(c))
-                .map(|c| self.step(c, Fit::of(nodes, c).circle.center, STEP_MARGIN * roundness.allowed(c), hard.len()))
+                .map(|c| Step {
+                    curve: c,
+                    inner: Fit::of(nodes, c).circle.center,
+                    layout: &layouts[c],
+                    error: STEP_MARGIN * roundness.allowed(c),
+                    last: self.is_outer(c, hard.len()),
+                })
                 .collect();
             let (kind, order) = match self.method {
                 Method::Classic => (SweepKind::Classic, Order::Classic),
@@ -223,8 +233,8 @@ fn easy_series(nodes: &Nodes, roundness: &Roundness, hard: &mut [bool], max_dema
         .filter(|(curve, hard)| !**hard && roundness.is_sound(*curve))
         .filter_map(|(curve, hard)| {
             let (fit, allowed) = (roundness.fit(curve), roundness.allowed(curve));
-            let rounding =
-                series_sweep::series(nodes, curve, fit, allowed).filter(|rounding| rounding.demand <= max_demand);
+            let rounding = series_sweep::series(nodes, curve, fit, allowed, roundness.sensitivity(curve).decay)
+                .filter(|rounding| rounding.demand <= max_demand);
             *hard = rounding.is_none() && fit.departure > allowed;
             rounding.map(|rounding| rounding.series)
         })

@@ -19,10 +19,9 @@ use super::context::Context;
 use super::displace::displace;
 use super::fit::Fit;
 use super::interpolant::Interpolant;
-use super::neumann::map_to_circles;
+use super::neumann::{Step, map_to_circles};
 use super::nodes::{Nodes, worst};
 use crate::Result;
-use crate::geometry::length;
 use crate::numerics::discs::bisect;
 
 /// A curve with this share of a set's nodes is split off alone, so that it is not moved at every level.
@@ -35,18 +34,6 @@ pub(crate) enum Order {
     Classic,
     /// By halves, passing over the curves that are round already.
     Tree,
-}
-
-/// A curve that takes part in a sweep.
-#[derive(Clone, Copy)]
-pub(crate) struct Step {
-    pub(crate) curve: usize,
-    /// A point inside it.
-    pub(crate) inner: Complex64,
-    /// The error allowed in its nodes.
-    pub(crate) error: f64,
-    /// The outer curve goes last: it may squeeze holes past what doubles hold, so they go before it.
-    pub(crate) last: bool,
 }
 
 /// Takes the `steps`, and moves all other curves along. `error` is what may be added to any node.
@@ -118,7 +105,7 @@ fn arrange(steps: &mut [Step], nodes: &Nodes, splits: &mut Vec<usize>) {
 /// A sweep under way. Curves are numbered in the order of their steps.
 struct Sweep<'a> {
     context: &'a Context<'a>,
-    steps: &'a [Step],
+    steps: &'a [Step<'a>],
     start: &'a Nodes,
     nodes: Nodes,
     order: Order,
@@ -163,10 +150,8 @@ impl Sweep<'_> {
             return Ok(false);
         }
         let mut alone = self.nodes.select([curve]);
-        let size: f64 = alone.weights.iter().map(|w| length(*w)).sum();
-        let error = self.steps[curve].error / size;
         let inner = follow(self.steps[curve].inner, curve, self.start, &self.nodes);
-        self.iterations += map_to_circles(self.context, &mut alone, &[inner], error)?;
+        self.iterations += map_to_circles(self.context, &mut alone, &[Step { inner, ..self.steps[curve] }])?;
         self.nodes.replace([curve], &alone);
         Ok(true)
     }

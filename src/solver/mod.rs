@@ -9,6 +9,7 @@ mod fit;
 mod interpolant;
 mod iteration;
 mod koebe_sweep;
+mod layout;
 mod mesh;
 mod neumann;
 mod nodes;

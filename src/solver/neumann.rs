@@ -16,6 +16,7 @@
 use num_complex::Complex64;
 
 use super::context::Context;
+use super::layout::Layout;
 use super::nodes::Nodes;
 use crate::Result;
 use crate::geometry::length;
@@ -31,15 +32,28 @@ const MAX_ITERATIONS: usize = 1500;
 /// Residuals below this share of the right-hand side are rounding error.
 const RESIDUAL_FLOOR: f64 = 4e-16;
 
-/// Moves each of the independent `curves` onto its own circle, with errors of about `error` times
-/// the radius. `inner` has a point inside each. Returns the GMRES iterations, summed.
-pub(crate) fn map_to_circles(context: &Context, curves: &mut Nodes, inner: &[Complex64], error: f64) -> Result<usize> {
+/// A curve that takes its Koebe step.
+#[derive(Clone, Copy)]
+pub(crate) struct Step<'a> {
+    pub(crate) curve: usize,
+    /// A point inside it.
+    pub(crate) inner: Complex64,
+    pub(crate) layout: &'a Layout,
+    /// The error allowed in its nodes.
+    pub(crate) error: f64,
+    /// The outer curve goes last: it may squeeze holes past what doubles hold, so they go before it.
+    pub(crate) last: bool,
+}
+
+/// Moves each of the independent `curves` onto its own circle; `steps` describes them in their
+/// order. Returns the GMRES iterations, summed.
+pub(crate) fn map_to_circles(context: &Context, curves: &mut Nodes, steps: &[Step]) -> Result<usize> {
     let n = curves.len();
     let mut log_distance = Vec::with_capacity(n);
     // dζ/(ζ − a)/(2πi) = (dμ − i dγ)/2π, where μ = arg(ζ − a).
     let mut log_step = Vec::with_capacity(n);
-    let mut scales = Vec::with_capacity(inner.len());
-    for (curve, a) in inner.iter().enumerate() {
+    let mut scales = Vec::with_capacity(steps.len());
+    for (curve, Step { inner: a, .. }) in steps.iter().enumerate() {
         // Measured from a typical radius, γ is as small as the curve is round, and needs as few digits.
         let scale = curves.weights[curves.range(curve)].iter().map(|w| length(*w)).sum::<f64>();
         scales.push(scale);
@@ -49,6 +63,7 @@ pub(crate) fn map_to_circles(context: &Context, curves: &mut Nodes, inner: &[Com
             log_step.push(curves.weights[j] / arm);
         }
     }
+    let error = steps.iter().zip(&scales).map(|(step, scale)| step.error / scale).fold(f64::INFINITY, f64::min);
     let amplitude = log_distance.iter().fold(0.0, |max: f64, x| max.max(x.abs()));
     let mut kernel =
         context.sums.kernel(curves.points(), &curves.weights, &curves.starts, context.accuracy(error, amplitude))?;
@@ -58,7 +73,7 @@ pub(crate) fn map_to_circles(context: &Context, curves: &mut Nodes, inner: &[Com
     let found = kernel.apply(&turn)?;
     drop(kernel);
 
-    for (curve, a) in inner.iter().enumerate() {
+    for (curve, Step { inner: a, layout, .. }) in steps.iter().enumerate() {
         let range = curves.range(curve);
         // Cauchy's formula at a gives f(∞) = 0, hence r; and f's term in 1/z gives c.
         let f = |j: usize| Complex64::new(log_distance[j], turn[j]);
@@ -66,10 +81,13 @@ pub(crate) fn map_to_circles(context: &Context, curves: &mut Nodes, inner: &[Com
         let log_radius = (range.clone().map(|j| log_step[j] * f(j)).sum::<Complex64>() / winding).re;
         let center = a - range.clone().map(|j| curves.weights[j] * (f(j) - log_radius)).sum::<Complex64>();
         let radius = scales[curve] * log_radius.exp();
-        for j in range {
+        let mut turn_steps: Vec<f64> =
+            range.clone().map(|j| log_distance[j] - log_radius - known[j].re + found[j].im).collect();
+        layout.reconcile(&turn[range.clone()], &mut turn_steps);
+        for (j, turn_step) in range.zip(turn_steps) {
             let arm = curves.high[j] - a;
             let new_arm = arm * Complex64::from_polar(radius / length(arm), -turn[j]);
-            let turn_step = log_distance[j] - log_radius - known[j].re + found[j].im;
+
             curves.high[j] = center + new_arm;
             curves.weights[j] = new_arm * (log_step[j].re - turn_step);
         }

@@ -25,6 +25,8 @@ pub(crate) struct Sensitivity {
     /// To the nearest other circle; negative if they overlap.
     pub(crate) gap: f64,
     pub(crate) neighbour: Option<usize>,
+    /// ln of the distance from the centre to the point where the two circles' reflections gather, in radii.
+    pub(crate) decay: f64,
 }
 
 impl Sensitivity {
@@ -46,13 +48,23 @@ impl Sensitivity {
                     }
                 };
                 let Some((other, distance)) = tree.nearest(circle.center, f64::INFINITY, Some(index)) else {
-                    return Self { scale, amplification: 1.0, gap: f64::INFINITY, neighbour: None };
+                    return Self {
+                        scale,
+                        amplification: 1.0,
+                        gap: f64::INFINITY,
+                        neighbour: None,
+                        decay: f64::INFINITY,
+                    };
                 };
                 let gap = distance - circle.radius;
                 let reduced = 1.0 / (1.0 / circle.radius + 1.0 / circles[other].radius);
                 // Until the curves are round, the gap is known no better than their departures.
                 let known_gap = gap.max(fit_error(&fits[index]) + fit_error(&fits[other]));
-                Self { scale, amplification: (1.0 + reduced / known_gap).sqrt(), gap, neighbour: Some(other) }
+                let apart = circle.radius + known_gap + circles[other].radius;
+                let decay = (1.0
+                    + known_gap * (known_gap + 2.0 * circles[other].radius) / (2.0 * apart * circle.radius))
+                    .acosh();
+                Self { scale, amplification: (1.0 + reduced / known_gap).sqrt(), gap, neighbour: Some(other), decay }
             })
             .collect()
     }

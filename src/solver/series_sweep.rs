@@ -51,7 +51,8 @@ pub(crate) struct Rounding {
 }
 
 /// The series that makes `curve` round to within `allowed`, or `None` if its nodes cannot carry one.
-pub(crate) fn series(nodes: &Nodes, curve: usize, fit: &Fit, allowed: f64) -> Option<Rounding> {
+/// Its neighbours will bring terms that fall by e^(−`decay`) each, or more slowly.
+pub(crate) fn series(nodes: &Nodes, curve: usize, fit: &Fit, allowed: f64, decay: f64) -> Option<Rounding> {
     let (center, radius) = (fit.circle.center, fit.circle.radius);
     let max_height = fit.departure / radius;
     if max_height.is_nan() || max_height > MAX_HEIGHT {
@@ -78,7 +79,8 @@ pub(crate) fn series(nodes: &Nodes, curve: usize, fit: &Fit, allowed: f64) -> Op
     let terms_above =
         |size: f64| coefficients.iter().rposition(|a| a.norm_sqr() > size * size).map_or(0, |last| last + 1);
     let leading = terms_above(NEGLIGIBLE_TERM * largest);
-    let demand = (leading as f64 - 0.5) * (allowed / largest).ln() / NEGLIGIBLE_TERM.ln() / carried;
+    let decay = decay.min(-NEGLIGIBLE_TERM.ln() / (leading as f64 - 0.5).max(1.0));
+    let demand = (largest / allowed).ln() / decay / carried;
     let kept = leading.min(terms_above(NEGLIGIBLE_SHARE * allowed)).min((MAX_GROWTH / max_height) as usize);
     coefficients.truncate(kept);
     (explained >= MIN_EXPLAINED * energy)

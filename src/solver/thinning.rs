@@ -9,6 +9,7 @@ use num_complex::Complex64;
 use super::context::Context;
 use super::displace::displace;
 use super::interpolant::Interpolant;
+use super::layout::Layout;
 use super::nodes::Nodes;
 use crate::Result;
 use crate::geometry::length;
@@ -24,15 +25,16 @@ pub(crate) struct Thinning {
 
 impl Thinning {
     /// Thins `nodes` until neighbours on curve c are `spacing[c]` apart; `None` if they are already.
-    pub(crate) fn new(nodes: &mut Nodes, spacing: &[f64]) -> Option<Self> {
+    pub(crate) fn new(nodes: &mut Nodes, layouts: &mut [Layout], spacing: &[f64]) -> Option<Self> {
         let mut kept = Nodes::default();
         for (curve, &spacing) in spacing.iter().enumerate() {
             let (all_points, all_weights) = (&nodes.high[nodes.range(curve)], &nodes.weights[nodes.range(curve)]);
-            let (points, weights) = thin(all_points, all_weights, spacing);
-            if points.len() < MIN_NODES {
+            let (points, weights, representatives) = thin(all_points, all_weights, spacing);
+            if points.len() < MIN_NODES || points.len() == all_points.len() {
                 kept.push(all_points.into(), all_weights);
             } else {
                 kept.push(points[..].into(), &weights);
+                layouts[curve].representatives = representatives;
             }
         }
         (kept.len() < nodes.len()).then(|| Self { all: std::mem::replace(nodes, kept.clone()), kept })
@@ -53,22 +55,24 @@ impl Thinning {
     }
 }
 
-fn thin(points: &[Complex64], weights: &[Complex64], spacing: f64) -> (Vec<Complex64>, Vec<Complex64>) {
-    let (mut kept, mut sums): (Vec<Complex64>, Vec<Complex64>) = (Vec::new(), Vec::new());
-    for (&point, &weight) in points.iter().zip(weights) {
-        match (kept.last(), sums.last_mut()) {
-            (Some(last), Some(sum)) if length(point - last) < spacing => *sum += weight,
-            _ => {
-                kept.push(point);
-                sums.push(weight);
-            }
+/// The nodes kept, their weights, and the one that stands for each of `points`.
+fn thin(points: &[Complex64], weights: &[Complex64], spacing: f64) -> (Vec<Complex64>, Vec<Complex64>, Vec<usize>) {
+    let mut kept: Vec<Complex64> = Vec::new();
+    let mut representatives = Vec::with_capacity(points.len());
+    for &point in points {
+        if kept.last().is_none_or(|last| length(point - last) >= spacing) {
+            kept.push(point);
         }
+        representatives.push(kept.len() - 1);
     }
     // A cluster may straddle the curve's start.
     while kept.len() > 1 && length(kept[kept.len() - 1] - kept[0]) < spacing {
         kept.pop();
-        let weight = sums.pop().unwrap_or_default();
-        sums[0] += weight;
     }
-    (kept, sums)
+    let mut sums = vec![Complex64::ZERO; kept.len()];
+    for (node, weight) in representatives.iter_mut().zip(weights) {
+        *node = if *node < kept.len() { *node } else { 0 };
+        sums[*node] += weight;
+    }
+    (kept, sums, representatives)
 }

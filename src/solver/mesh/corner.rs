@@ -73,6 +73,7 @@ impl Corner {
             from_end,
             s: 0.0,
             weight: 0.0,
+            order: 0,
         });
         let touches = |chord: &Chord| {
             (chord.piece == ends[0].piece && chord.s0 == 0.0) || (chord.piece == ends[1].piece && chord.s1 == 1.0)
@@ -151,7 +152,12 @@ impl Corner {
         let Side { end, power } = self.sides[usize::from(before)];
         let mut sites = Vec::new();
         let end_panel = |sites: &mut Vec<Site>, reach: f64, order: usize| {
-            sites.extend(gauss::rule(order).iter().rev().map(|(x, w)| Site { s: reach * x, weight: reach * w, ..end }));
+            sites.extend(gauss::rule(order).iter().rev().map(|(x, w)| Site {
+                s: reach * x,
+                weight: reach * w,
+                order: order as u8,
+                ..end
+            }));
         };
         // Trouble lies at twice the zone's radius or farther.
         let smooth_order = |u: f64| {
@@ -176,9 +182,10 @@ impl Corner {
         let width = -depth / panels;
         for panel in 0..panels as usize {
             let top = -width * panel as f64;
-            for (x, w) in gauss::rule(self.log_order(top, width)) {
+            let order = self.log_order(top, width);
+            for (x, w) in gauss::rule(order) {
                 let s = end.s * ((top - width * x) / power).exp();
-                sites.push(Site { s, weight: s * w * width / power, ..end });
+                sites.push(Site { s, weight: s * w * width / power, order: order as u8, ..end });
             }
         }
         if !self.leaves_out_tip() {

@@ -40,7 +40,13 @@ pub(super) fn rule(curve: &Curve, count: usize) -> Option<Rule> {
             for k in 0..spans.len() {
                 let (piece, span) = spans[if from_end { spans.len() - 1 - k } else { k }];
                 if rest <= span {
-                    sites.push(Site { piece, from_end, s: rest / span, weight: slope * total / (span * nodes as f64) });
+                    sites.push(Site {
+                        piece,
+                        from_end,
+                        s: rest / span,
+                        weight: slope * total / (span * nodes as f64),
+                        order: 0,
+                    });
                     break;
                 }
                 rest -= span;

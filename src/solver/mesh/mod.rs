@@ -18,6 +18,7 @@ use rayon::prelude::*;
 
 use self::corner::Corner;
 use self::rule::{Rule, Site};
+use super::layout::Layout;
 use super::nodes::Nodes;
 use super::plane::Plane;
 use crate::geometry::{Bounds, Chord, Curve, Region, length};
@@ -43,6 +44,7 @@ pub(crate) struct Mesh {
 pub(crate) struct Survey {
     /// A point inside the curve, in the solver's plane.
     pub(crate) inner: Complex64,
+    pub(crate) layout: Layout,
     pub(crate) isolated: bool,
     /// The nodes, counted along this curve, after which the rule leaves out a corner's very tip.
     pub(crate) tips: Vec<usize>,
@@ -97,12 +99,14 @@ impl Mesh {
         let mut mesh = Self { nodes: Nodes::default(), probes: Nodes::default(), curves: Vec::new() };
         let placed: Vec<_> =
             rules.par_iter().enumerate().map(|(index, (rule, _))| place(region, plane, index, rule)).collect();
-        for (index, ((_, survey), [nodes, probes])) in rules.into_iter().zip(placed).enumerate() {
+        for (index, ((rule, survey), [nodes, probes])) in rules.into_iter().zip(placed).enumerate() {
             mesh.nodes.push(nodes.points(), &nodes.weights);
             mesh.probes.push(probes.points(), &[]);
             // Infinity lies outside the outer curve, and so its image lies inside the inverted one.
             let inner = if is_outer(region, index) { Complex64::ZERO } else { plane.point(region.inner_point(index)) };
-            mesh.curves.push(Survey { inner, ..survey });
+            let layout =
+                Layout { panels: rule.panels(), orientation: orientation(region, index), representatives: Vec::new() };
+            mesh.curves.push(Survey { inner, layout, ..survey });
         }
         Ok(mesh)
     }

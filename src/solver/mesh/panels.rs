@@ -71,7 +71,13 @@ pub(super) fn cover(
                 let is_gap = |gap: &Gap| gap.curves[0] != gap.curves[1] || gap.width < GAP_SHARE * to_ends;
                 mesher.note(gap.filter(is_gap));
                 mesher.spend(order)?;
-                sites.extend(nodes().map(|(s, weight)| Site { piece: index, from_end: false, s, weight }));
+                sites.extend(nodes().map(|(s, weight)| Site {
+                    piece: index,
+                    from_end: false,
+                    s,
+                    weight,
+                    order: order as u8,
+                }));
                 strip = strip.min((TAU * distance / speed).ln_1p());
                 continue;
             }

@@ -19,6 +19,8 @@ pub(super) struct Site {
     pub(super) from_end: bool,
     pub(super) s: f64,
     pub(super) weight: f64,
+    /// The order of the Gauss panel that it belongs to; 0 for the trapezoidal rule.
+    pub(super) order: u8,
 }
 
 impl Site {
@@ -52,6 +54,14 @@ impl Site {
 }
 
 impl Rule {
+    /// The order of each Gauss panel.
+    pub(super) fn panels(&self) -> Vec<u8> {
+        let Self::Sites(sites) = self else { return Vec::new() };
+        let firsts = std::iter::successors(Some(0), |&j: &usize| {
+            Some(j + usize::from(sites[j].order)).filter(|&next| next < sites.len())
+        });
+        firsts.map(|j| sites[j].order).take_while(|&order| order > 0).collect()
+    }
     /// The nodes, their steps dζ, and a probe after each.
     pub(super) fn evaluate(&self, curve: &Curve) -> (Vec<Precise>, Vec<Complex64>, Vec<Precise>) {
         match self {

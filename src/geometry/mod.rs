@@ -27,7 +27,7 @@ pub(crate) use api::*;
 pub(crate) use chord::{Chord, Foot};
 pub(crate) use nesting::nesting;
 pub(crate) use path::{Subpath, parse_path};
-pub(crate) use plane::{Bounds, Frame, cross, dot, length};
+pub(crate) use plane::{Bounds, Frame, cross, distance_to_segment, dot, length};
 pub(crate) use region::Location;
 
 pub(crate) mod api {

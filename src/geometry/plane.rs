@@ -30,7 +30,7 @@ pub(super) fn projection(p: C, a: C, b: C) -> f64 {
     if along <= 0.0 { 0.0 } else { (along / full).min(1.0) }
 }
 
-pub(super) fn distance_to_segment(p: C, a: C, b: C) -> f64 {
+pub(crate) fn distance_to_segment(p: C, a: C, b: C) -> f64 {
     length(p - a - (b - a) * projection(p, a, b))
 }
 

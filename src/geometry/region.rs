@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::chord::{Chord, Foot};
 use super::curve::Curve;
 use super::error::{Boundary, RegionError, RegionErrorKind as Kind};
-use super::outline::Outlines;
+use super::outline::{Outline, Outlines};
 use super::plane::{Bounds, Frame};
 use super::{interior, validate};
 use crate::{Error, Result};
@@ -145,6 +145,13 @@ impl Region {
     /// The box round samples of all curves, in the user's coordinates.
     pub(crate) fn bounds(&self) -> Bounds {
         self.shared.outlines.bounds
+    }
+
+    /// A box that is sure to hold all curves, in the user's coordinates. It is computed at each call.
+    pub(crate) fn enclosure(&self) -> Bounds {
+        let outlines = &self.shared.outlines;
+        let Bounds { min, max } = outlines.all.iter().map(Outline::bounds).fold(Bounds::EMPTY, Bounds::union);
+        Bounds { min: self.frame().to_user(min), max: self.frame().to_user(max) }
     }
 
     /// All curves in the frame, by index. What follows is in the frame too.

@@ -1,3 +1,106 @@
-//! plot
+//! Pictures of maps, of their convergence and of flows, as SVG and PNG.
 
-pub(crate) mod api {}
+mod convergence;
+mod flow;
+mod grid;
+mod map;
+mod panel;
+mod picture;
+#[cfg(feature = "png")]
+mod png;
+mod scene;
+mod svg;
+mod trace;
+
+use crate::{CircularMap, Flow, Result};
+use api::{Grid, Picture};
+
+pub(crate) mod api {
+    pub use super::Plot;
+    pub use super::grid::Grid;
+    pub use super::picture::Picture;
+}
+
+/// What to draw, and how. [`Plot::draw`] makes the [`Picture`].
+///
+/// ```
+/// use koebe::{Complex64, Curve, Grid, Plot, Region, Solver};
+///
+/// let hole = Curve::circle(Complex64::new(1.0, 0.0), 0.4);
+/// let region = Region::bounded(Curve::ellipse(Complex64::ZERO, [2.0, 1.0], 0.0), [hole])?;
+/// let map = Solver::new().tolerance(1e-6).solve(&region)?;
+/// let picture = Plot::map(&map).grid(Grid::Polar).inverse(true).title("An ellipse with a hole").draw()?;
+/// assert!(picture.to_svg().contains("An ellipse with a hole"));
+/// # Ok::<(), koebe::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "a plot does nothing until it is drawn"]
+pub struct Plot<'a> {
+    subject: Subject<'a>,
+    grid: Option<Grid>,
+    inverse: bool,
+    title: String,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Subject<'a> {
+    Map(&'a CircularMap),
+    Convergence(&'a CircularMap),
+    Flow(&'a Flow<'a>),
+}
+
+impl<'a> Plot<'a> {
+    /// The region and its image side by side, with a grid carried from one to the other.
+    pub fn map(map: &'a CircularMap) -> Self {
+        Self::of(Subject::Map(map))
+    }
+
+    /// The step of each sweep that made the map, on a logarithmic scale.
+    pub fn convergence(map: &'a CircularMap) -> Self {
+        Self::of(Subject::Convergence(map))
+    }
+
+    /// The streamlines of a flow, and the bodies in it.
+    pub fn flow(flow: &'a Flow<'a>) -> Self {
+        Self::of(Subject::Flow(flow))
+    }
+
+    fn of(subject: Subject<'a>) -> Self {
+        Self { subject, grid: None, inverse: false, title: String::new() }
+    }
+
+    /// The grid of a [`Plot::map`]. By default it is polar when it is laid in the unit disc, and otherwise rectangular.
+    pub fn grid(mut self, grid: Grid) -> Self {
+        self.grid = Some(grid);
+        self
+    }
+
+    /// Whether the grid of a [`Plot::map`] is laid on the image and carried back. By default it is laid on the region.
+    pub fn inverse(mut self, inverse: bool) -> Self {
+        self.inverse = inverse;
+        self
+    }
+
+    /// A line of plain text above the picture.
+    pub fn title(mut self, title: &str) -> Self {
+        self.title = title.into();
+        self
+    }
+
+    /// Computes the picture.
+    ///
+    /// # Errors
+    /// Only a flow's streamlines can fail, as [`Flow::streamlines`] does.
+    pub fn draw(&self) -> Result<Picture> {
+        let svg = match self.subject {
+            Subject::Map(map) => {
+                let in_disc = self.inverse && map.alpha().is_some();
+                let grid = self.grid.unwrap_or(if in_disc { Grid::Polar } else { Grid::Rectangular });
+                map::draw(map, grid, self.inverse)
+            }
+            Subject::Convergence(map) => convergence::draw(map),
+            Subject::Flow(flow) => flow::draw(flow)?,
+        };
+        Ok(Picture::new(svg.finish(&self.title)))
+    }
+}

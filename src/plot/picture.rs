@@ -1,0 +1,76 @@
+//! A finished picture, and its files.
+
+use std::path::Path;
+
+use crate::io::write_atomically;
+use crate::{Error, Result};
+
+/// A picture from [`Plot::draw`](super::Plot::draw).
+///
+/// ```no_run
+/// # let map = koebe::CircularMap::load("region.map")?;
+/// koebe::Plot::convergence(&map).draw()?.save("convergence.svg")?;
+/// # Ok::<(), koebe::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Picture {
+    svg: String,
+}
+
+enum Format {
+    Svg,
+    #[cfg(feature = "png")]
+    Png,
+}
+
+impl Format {
+    fn of(path: &Path) -> Result<Self> {
+        let advice = match path.extension().map(|name| name.to_string_lossy().to_lowercase()).as_deref() {
+            Some("svg") => return Ok(Self::Svg),
+            #[cfg(feature = "png")]
+            Some("png") => return Ok(Self::Png),
+            #[cfg(not(feature = "png"))]
+            Some("png") => "PNG needs koebe's feature `png`; turn it on, or end the name in .svg",
+            _ => "a picture's name must end in .svg or .png",
+        };
+        Err(Error::InvalidInput(format!("{}: {advice}", path.display())))
+    }
+}
+
+impl Picture {
+    pub(super) fn new(svg: String) -> Self {
+        Self { svg }
+    }
+
+    /// The text of an SVG file.
+    pub fn to_svg(&self) -> String {
+        self.svg.clone()
+    }
+
+    /// The bytes of a PNG file, with two pixels to the SVG's one. No font of the system is used.
+    #[cfg(feature = "png")]
+    pub fn to_png(&self) -> Vec<u8> {
+        super::png::encode(&self.svg)
+    }
+
+    /// Writes the picture as SVG or PNG, by the file's extension. An existing file is replaced in one step, or kept.
+    ///
+    /// # Errors
+    /// As [`Picture::check_path`], and [`Error::Io`] if the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        match Format::of(path)? {
+            Format::Svg => write_atomically(path, self.svg.as_bytes()),
+            #[cfg(feature = "png")]
+            Format::Png => write_atomically(path, &self.to_png()),
+        }
+    }
+
+    /// Checks that [`Picture::save`] knows this file's extension, so that a program can refuse it before a long solve.
+    ///
+    /// # Errors
+    /// [`Error::InvalidInput`] unless the extension is `svg`, or `png` with the feature of that name.
+    pub fn check_path(path: impl AsRef<Path>) -> Result<()> {
+        Format::of(path.as_ref()).map(drop)
+    }
+}

@@ -1,0 +1,148 @@
+//! A region or a circular domain as it appears in a panel.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64 as C;
+
+use super::panel::Panel;
+use super::svg::{FLATNESS, INK, Paint, Path, Svg};
+use crate::{Circle, Region};
+
+/// The tint of the region itself.
+const GROUND: &str = "#f3f6fb";
+
+/// The fill and the outline of hole 0, 1, …, and round again. Neighbours in the list differ in hue and in lightness,
+/// and the count is prime, so that a lattice's columns seldom repeat one colour.
+const HOLE_COLOURS: [(&str, &str); 11] = [
+    ("#ef6f5e", "#a83a2c"),
+    ("#f7c548", "#a87c0c"),
+    ("#3fb5a3", "#1a7567"),
+    ("#9a7fdb", "#5d43a0"),
+    ("#f59b4c", "#ad5c14"),
+    ("#4f9be3", "#215f9c"),
+    ("#a3cc5a", "#5f8520"),
+    ("#e87fb4", "#a53f73"),
+    ("#7fd3ec", "#2d87a3"),
+    ("#b98a64", "#77502f"),
+    ("#8492a8", "#48566c"),
+];
+
+/// One closed curve of a scene.
+pub(super) struct Contour<'a> {
+    shape: Shape<'a>,
+    /// Parameters from 0 to 2π and their points, near enough for straight lines to join them.
+    pub(super) vertices: Vec<(f64, C)>,
+}
+
+#[derive(Clone, Copy)]
+enum Shape<'a> {
+    Curve(&'a crate::Curve),
+    Circle(Circle),
+}
+
+impl<'a> Contour<'a> {
+    fn new(shape: Shape<'a>, parameters: impl Iterator<Item = f64>) -> Self {
+        let mut contour = Self { shape, vertices: Vec::new() };
+        contour.vertices = parameters.chain([TAU]).map(|t| (t, contour.point(t))).collect();
+        contour
+    }
+
+    pub(super) fn point(&self, t: f64) -> C {
+        match self.shape {
+            Shape::Curve(curve) => curve.point(t),
+            Shape::Circle(circle) => circle.center + C::from_polar(circle.radius, t % TAU),
+        }
+    }
+}
+
+/// The curves that bound a domain, holes first, and the panel that shows them.
+pub(super) struct Scene<'a> {
+    pub(super) panel: Panel,
+    pub(super) contours: Vec<Contour<'a>>,
+    holes: usize,
+}
+
+impl<'a> Scene<'a> {
+    pub(super) fn of_region(panel: Panel, region: &'a Region) -> Self {
+        let zoom = panel.zoom * region.frame().scale;
+        let contour = |(index, curve): (usize, &'a crate::Curve)| {
+            let parameters = region.chords(index).iter().flat_map(|chord| {
+                // Sag falls with the square of the step.
+                let steps = (chord.sag * zoom / FLATNESS).sqrt().ceil().max(1.0);
+                (0..steps as usize).map(move |step| {
+                    let s = chord.s0 + (chord.s1 - chord.s0) * step as f64 / steps;
+                    TAU * ((chord.piece as f64 + s) / curve.pieces().len() as f64)
+                })
+            });
+            Contour::new(Shape::Curve(curve), parameters)
+        };
+        let contours = region.holes().iter().chain(region.outer()).enumerate().map(contour).collect();
+        Self { panel, contours, holes: region.holes().len() }
+    }
+
+    /// The outside of `circles`, within the unit circle if `bounded`.
+    pub(super) fn of_circles(panel: Panel, circles: &[Circle], bounded: bool) -> Self {
+        let contour = |circle: Circle| {
+            let steps = (TAU * (circle.radius * panel.zoom / (8.0 * FLATNESS)).sqrt()).ceil().max(8.0);
+            Contour::new(Shape::Circle(circle), (0..steps as usize).map(|step| TAU * step as f64 / steps))
+        };
+        let outer = bounded.then_some(Circle { center: C::ZERO, radius: 1.0 });
+        let contours = circles.iter().copied().chain(outer).map(contour).collect();
+        Self { panel, contours, holes: circles.len() }
+    }
+
+    fn path<'b>(&self, contours: impl IntoIterator<Item = &'b Contour<'b>>) -> Path {
+        let mut path = Path::default();
+        for contour in contours {
+            match contour.shape {
+                Shape::Circle(circle) => path.circle(self.panel.pixel(circle.center), circle.radius * self.panel.zoom),
+                Shape::Curve(_) => path.ring(&self.panel.pixels(contour.vertices.iter().map(|vertex| vertex.1))),
+            }
+        }
+        path
+    }
+
+    /// Draws the domain with what `lines` draws in it, and over that its boundary and the `marks`.
+    pub(super) fn draw(&self, svg: &mut Svg, caption: &str, lines: impl FnOnce(&mut Svg), marks: &[Marks]) {
+        let (holes, outer) = self.contours.split_at(self.holes);
+        let mut ground = self.path(outer);
+        if outer.is_empty() {
+            ground.rectangle(self.panel.axes.corner, self.panel.axes.size);
+        }
+        // Among many holes each is small, and a full outline would hide its colour.
+        let width = (8.0 / (holes.len() as f64).sqrt()).clamp(0.3, 1.3);
+        self.panel.draw(svg, caption, |svg| {
+            svg.path("ground", &ground, Paint::area(GROUND));
+            lines(svg);
+            for (first, (fill, stroke)) in HOLE_COLOURS.into_iter().enumerate() {
+                let path = self.path(holes.iter().skip(first).step_by(HOLE_COLOURS.len()));
+                svg.path("holes", &path, Paint { fill, stroke, width });
+            }
+            svg.path("outer", &self.path(outer), Paint::line(INK, 1.6));
+            for Marks { class, points, radius, fill, stroke } in marks {
+                let mut dots = Path::default();
+                self.panel.pixels(points.iter().copied()).into_iter().for_each(|pixel| dots.circle(pixel, *radius));
+                svg.path(class, &dots, Paint { fill, stroke, width: 0.9 });
+            }
+        });
+    }
+}
+
+/// Dots on some points of a scene.
+pub(super) struct Marks {
+    class: &'static str,
+    points: Vec<C>,
+    radius: f64,
+    fill: &'static str,
+    stroke: &'static str,
+}
+
+impl Marks {
+    pub(super) fn solid(class: &'static str, points: impl IntoIterator<Item = C>) -> Self {
+        Self { class, points: points.into_iter().collect(), radius: 3.2, fill: INK, stroke: "white" }
+    }
+
+    pub(super) fn hollow(class: &'static str, points: Vec<C>) -> Self {
+        Self { class, points, radius: 2.0, fill: "white", stroke: INK }
+    }
+}

@@ -1,5 +1,7 @@
 //! How many terms of a geometric series an accuracy needs.
 
+use std::f64::consts::LN_2;
+
 /// At and below this accuracy the caller asks for all that doubles give.
 const FULL: f64 = 1e-15;
 /// The truncation error then allowed, which rounding hides.
@@ -26,10 +28,16 @@ impl Accuracy {
         Self { logarithm: error.ln(), idle: derivatives.into() }
     }
 
-    /// The terms needed where each is `ratio` times the last; `usize::MAX` if they do not shrink.
-    #[inline]
-    pub fn terms(self, ratio: f64) -> usize {
-        if ratio < 1.0 { ((self.logarithm / ratio.ln()) as usize).saturating_add(1 + self.idle) } else { usize::MAX }
+    /// Enough terms where each is √`square` times the last; `usize::MAX` if they do not shrink.
+    #[inline(always)]
+    pub fn terms(self, square: f64) -> usize {
+        const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+        // For square = m/2^e with ½ ≤ m < 1, ln m ≤ 2(m − 1)/(m + 1) is within 4 %, and far quicker than a logarithm.
+        let (bits, half) = (square.to_bits(), 0.5_f64.to_bits());
+        let e = (half >> FRACTION_BITS) as f64 - (bits >> FRACTION_BITS) as f64;
+        let m = f64::from_bits(half | bits & ((1 << FRACTION_BITS) - 1));
+        let terms = self.logarithm * (m + 1.0) / (m - 1.0 - e * (LN_2 / 2.0) * (m + 1.0));
+        if square < 1.0 { (terms as u32 as usize).saturating_add(1 + self.idle) } else { usize::MAX }
     }
 
     /// The largest ratio for which `terms` terms, at least two, are enough.

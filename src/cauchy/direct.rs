@@ -6,7 +6,7 @@ use fearless_simd::{f64x4, prelude::*};
 use num_complex::Complex64;
 
 use super::accuracy::Accuracy;
-use super::lanes::{LANES, Lanes, vectorized};
+use super::lanes::{Lanes, vectorized};
 use super::tile::{Tile, VECTORS, Values};
 use crate::sums::{Points, Series};
 
@@ -162,11 +162,9 @@ fn series_pair<S: Simd>(simd: S, series: &Series, tile: &Tile, first: usize, acc
         inverse[v] = tile.high[first + v].load(simd).minus(Lanes::splat(simd, series.center)).inverse(simd);
         ratio[v] = inverse[v].scaled(f64x4::splat(simd, series.radius));
     }
-    let mut terms = series.coefficients.len();
-    // A few terms cost less than the logarithm that would save some of them.
-    if terms > LANES {
-        terms = terms.min(accuracy.terms(ratio[0].square().max_precise(ratio[1].square()).reduce_max_precise().sqrt()));
-    }
+    // The precise maximum passes over a target that is NaN.
+    let nearest = ratio[0].square().max_precise(ratio[1].square()).reduce_max_precise();
+    let terms = series.coefficients.len().min(accuracy.terms(nearest));
     // With u the ratio, the series is u P(u), and its derivative is −u (P + u P′)/(z − center).
     let (mut value, mut slope) = ([zero; 2], [zero; 2]);
     for &coefficient in series.coefficients[..terms].iter().rev() {

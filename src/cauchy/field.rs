@@ -10,8 +10,8 @@ use super::tile::{Output, TILE, Tile, Values, ZEROS, for_each_tile};
 use super::{Method, NOT_A_NUMBER};
 use crate::sums::Points;
 
-/// The FMM costs about as much as this many source-target pairs for each point, where the two sets lie side by side.
-const FMM_PAIRS: usize = 64;
+/// What the FMM costs for each point, in units of which a source-target pair costs one, and one more for each sum.
+const FMM_COST: usize = 290;
 /// Where the targets are too few to share out, threads share the sources in parts of this size.
 const SOURCE_PART: usize = 1 << 14;
 
@@ -27,7 +27,8 @@ impl Sum<'_> {
     /// The values for each charge vector, followed by the derivatives if they are wanted.
     pub fn at(&self, targets: Points, method: Method) -> Vec<Vec<Complex64>> {
         let (cost, count) = (self.cost(), targets.high.len());
-        if method == Method::Direct || cost.saturating_mul(count) <= FMM_PAIRS.saturating_mul(cost + count) {
+        let direct = cost.saturating_mul(count).saturating_mul(1 + self.sums());
+        if method == Method::Direct || direct <= FMM_COST.saturating_mul(cost + count) {
             return self.direct(targets);
         }
         let plan = match self.sources {
@@ -84,12 +85,12 @@ impl Sum<'_> {
         let accuracy = Accuracy::new(self.accuracy, self.derivatives);
         plan.far_field(self.sources, &|leaf| {
             let evaluate = |add_near: &dyn Fn(&Tile, &mut [Values])| {
-                for tile in leaf.tiles(targets) {
-                    outputs.fill(&tile, |sums| {
-                        leaf.add_far(&tile, sums);
-                        add_near(&tile, sums);
+                leaf.for_each_tile(targets, |tile| {
+                    outputs.fill(tile, |sums| {
+                        leaf.add_far(tile, sums);
+                        add_near(tile, sums);
                     });
-                }
+                });
             };
             match self.sources {
                 Sources::Charges(Charges { points, vectors }) => {

@@ -12,13 +12,13 @@ use super::dense::Matrix;
 use super::direct::{Charges, Layer, add_layer};
 use super::fmm::{LEAF_SIZE, Plan, Sources};
 use super::lanes::Quad;
-use super::tile::{Output, PARALLEL_PAIRS, ZEROS, for_each_tile};
+use super::tile::{Output, PARALLEL_PAIRS, ZEROS, for_each_tile, tabulate};
 use super::{Method, NOT_A_NUMBER, check_length};
 use crate::Result;
 use crate::sums::{Kernel, Points};
 
 /// The most nodes for which a stored matrix, over the dozen or two products of a solve, beats the FMM.
-const LARGEST_MATRIX: usize = 640;
+const LARGEST_MATRIX: usize = 768;
 /// The most entries stored for all curves together: 128 MiB.
 const MOST_ENTRIES: usize = 1 << 24;
 /// Without a stored matrix, the most nodes for which the direct sum beats the FMM.
@@ -139,11 +139,11 @@ impl Curve<'_> {
     fn far_weights(&self, plan: &Plan) -> Vec<Complex64> {
         let output = Output::zeros(self.weights.len());
         plan.far_field(Sources::Charges(Charges { points: self.nodes, vectors: &[self.weights] }), &|leaf| {
-            for tile in leaf.tiles(self.nodes) {
+            leaf.for_each_tile(self.nodes, |tile| {
                 let mut sums = [ZEROS];
-                leaf.add_far(&tile, &mut sums);
-                output.scatter(&tile, &sums[0]);
-            }
+                leaf.add_far(tile, &mut sums);
+                output.scatter(tile, &sums[0]);
+            });
         });
         output.finish()
     }
@@ -152,18 +152,18 @@ impl Curve<'_> {
 fn planned_sum(layer: Layer, plan: &Plan, far_weights: &[Complex64], real: bool, output: &Output) {
     // K takes constants to zero, so a large constant in the density need cost no digits.
     let base = layer.density[0];
-    let charges: Vec<_> = layer.weights.iter().zip(layer.density).map(|(weight, x)| weight * (x - base)).collect();
+    let charges = tabulate(layer.density.len(), |j| layer.weights[j] * (layer.density[j] - base));
     plan.far_field(Sources::Charges(Charges { points: layer.nodes, vectors: &[&charges] }), &|leaf| {
         let nodes = Points { high: &leaf.gather_near(layer.nodes.high), low: &leaf.gather_near(layer.nodes.low) };
         let near =
             Layer { nodes, weights: &leaf.gather_near(layer.weights), density: &leaf.gather_near(layer.density) };
-        for tile in leaf.tiles(layer.nodes) {
+        leaf.for_each_tile(layer.nodes, |tile| {
             let mut sums = [ZEROS];
-            leaf.add_far(&tile, &mut sums);
-            add_layer(near, &tile, &tile.gather(layer.density), real, &mut sums[0]);
+            leaf.add_far(tile, &mut sums);
+            add_layer(near, tile, &tile.gather(layer.density), real, &mut sums[0]);
             for (lane, &index) in tile.indices().iter().enumerate() {
                 output.set(index, Quad::get(&sums[0], lane) - far_weights[index] * (layer.density[index] - base));
             }
-        }
+        });
     });
 }

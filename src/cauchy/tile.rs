@@ -22,7 +22,7 @@ pub(super) const PARALLEL_LENGTH: usize = 1 << 15;
 pub(super) type Values = [Quad; VECTORS];
 pub(super) const ZEROS: Values = [Quad::ZERO; VECTORS];
 
-/// Up to [`TILE`] points. Spare lanes repeat the last one.
+/// Up to [`TILE`] points. Spare lanes repeat the first one.
 pub(super) struct Tile {
     indices: [usize; TILE],
     count: usize,
@@ -45,9 +45,9 @@ impl Tile {
 
     #[inline(always)]
     fn new(points: Points, count: usize, index: impl Fn(usize) -> usize) -> Self {
-        let mut tile = Self { indices: [0; TILE], count, high: ZEROS, low: None };
-        for lane in 0..TILE {
-            tile.indices[lane] = index(lane.min(count - 1));
+        let mut tile = Self { indices: [index(0); TILE], count, high: ZEROS, low: None };
+        for lane in 0..count.min(TILE) {
+            tile.indices[lane] = index(lane);
         }
         tile.high = tile.gather(points.high);
         if !points.low.is_empty() {
@@ -111,18 +111,13 @@ impl<S: Simd> Ends<S> {
     }
 }
 
-/// An array that threads fill in any order, each entry once. Relaxed stores are plain stores, so results go straight
+/// An array that threads fill in any order, each entry by one thread. Relaxed stores are plain stores, so results go straight
 /// to their places, with no copy in the tree's order.
 pub(super) struct Output(Vec<[AtomicU64; 2]>);
 
 impl Output {
     pub fn zeros(length: usize) -> Self {
-        let zero = |_| Default::default();
-        if length < PARALLEL_LENGTH {
-            Self((0..length).map(zero).collect())
-        } else {
-            Self((0..length).into_par_iter().map(zero).collect())
-        }
+        Self(tabulate(length, |_| Default::default()))
     }
 
     #[inline(always)]
@@ -134,14 +129,24 @@ impl Output {
 
     #[inline(always)]
     pub fn scatter(&self, tile: &Tile, values: &Values) {
-        for (lane, &index) in tile.indices().iter().enumerate() {
-            self.set(index, Quad::get(values, lane));
+        // Spare lanes repeat the first point, but may have been skipped, so it is written last.
+        for lane in (0..TILE).rev() {
+            self.set(tile.indices[lane], Quad::get(values, lane));
         }
     }
 
     pub fn finish(self) -> Vec<Complex64> {
         let number = |bits: AtomicU64| f64::from_bits(bits.into_inner());
         self.0.into_iter().map(|[re, im]| Complex64::new(number(re), number(im))).collect()
+    }
+}
+
+/// The array of `entry(index)`. All threads fill a long one, and so share the cost of touching fresh memory.
+pub(super) fn tabulate<T: Send>(length: usize, entry: impl Fn(usize) -> T + Send + Sync) -> Vec<T> {
+    if length < PARALLEL_LENGTH {
+        (0..length).map(entry).collect()
+    } else {
+        (0..length).into_par_iter().map(entry).collect()
     }
 }
 

@@ -6,9 +6,8 @@
 use std::ops::Range;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
-use crate::cauchy::tile::PARALLEL_LENGTH;
+use crate::cauchy::tile::tabulate;
 use crate::sums::Points;
 
 /// The largest coordinate: squared distances must not overflow.
@@ -63,27 +62,9 @@ pub(super) struct Member {
     pub index: u32,
 }
 
-/// All `points` as members of one cluster, unless there are none or one is out of range.
-pub(super) fn members(points: Points) -> Option<Vec<Member>> {
-    let fit = |parts: &[Complex64]| parts.iter().fold(true, |all, part| all & in_range(part));
-    if points.high.is_empty() || !fit(points.high) || !fit(points.low) {
-        return None;
-    }
-    let member = |(index, &offset)| Member { offset, index: index as u32 };
-    Some(if points.high.len() < PARALLEL_LENGTH {
-        points.high.iter().enumerate().map(member).collect()
-    } else {
-        points.high.par_iter().enumerate().map(member).collect()
-    })
-}
-
 /// The members' indices, in the order that halving has left them in.
 pub(super) fn order(members: Vec<Member>) -> Vec<u32> {
-    if members.len() < PARALLEL_LENGTH {
-        members.iter().map(|member| member.index).collect()
-    } else {
-        members.par_iter().map(|member| member.index).collect()
-    }
+    tabulate(members.len(), |place| members[place].index)
 }
 
 /// A rectangle along the axes.
@@ -109,6 +90,12 @@ impl Bounds {
 
     fn size(&self) -> f64 {
         self.half.re.max(self.half.im)
+    }
+
+    /// The test of whether a point lies before the middle of the longer side.
+    fn in_first_half(self) -> impl Fn(Complex64) -> bool {
+        let wide = self.half.re >= self.half.im;
+        move |point| if wide { point.re < self.middle.re } else { point.im < self.middle.im }
     }
 
     /// A lower bound on the distance to `point`, whatever low parts either has.
@@ -143,8 +130,14 @@ pub(super) struct Cluster<'a> {
 }
 
 impl<'a> Cluster<'a> {
-    pub fn root(points: Points<'a>, members: &'a mut [Member]) -> Self {
-        Self::new(points, members, 0, Circle { center: Complex64::ZERO, low: Complex64::ZERO, radius: 0.0 })
+    /// The cluster of all `points`, kept in `members`, unless there are none or one is out of range.
+    pub fn root(points: Points<'a>, members: &'a mut Vec<Member>) -> Option<Self> {
+        let fit = |parts: &[Complex64]| parts.iter().fold(true, |all, part| all & in_range(part));
+        if points.high.is_empty() || !fit(points.high) || !fit(points.low) {
+            return None;
+        }
+        *members = tabulate(points.high.len(), |index| Member { offset: points.high[index], index: index as u32 });
+        Some(Self::new(points, members, 0, Circle { center: Complex64::ZERO, low: Complex64::ZERO, radius: 0.0 }))
     }
 
     fn new(points: Points<'a>, members: &'a mut [Member], start: u32, mut anchor: Circle) -> Self {
@@ -181,16 +174,18 @@ impl<'a> Cluster<'a> {
         Bounds { middle: self.circle.center, half: self.bounds.half }
     }
 
+    /// How many members the smaller of [`halves`](Self::halves) would have.
+    pub fn smaller_half(&self) -> usize {
+        let first = self.bounds.in_first_half();
+        let count = self.members.iter().filter(|member| first(member.offset)).count();
+        count.min(self.members.len() - count)
+    }
+
     /// Cuts a divisible cluster across the middle of its longer side. Neither half is empty, and each cut halves a
     /// side, so the range of doubles bounds the depth of a tree.
     #[inline(never)]
     pub fn halves(self) -> [Self; 2] {
-        let Bounds { middle, half } = self.bounds;
-        let count = if half.re >= half.im {
-            partition(self.members, |offset| offset.re < middle.re)
-        } else {
-            partition(self.members, |offset| offset.im < middle.im)
-        };
+        let count = partition(self.members, self.bounds.in_first_half());
         let (first, second) = self.members.split_at_mut(count);
         [
             Self::new(self.points, first, self.start, self.anchor),

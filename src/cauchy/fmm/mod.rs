@@ -19,6 +19,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::accuracy::Accuracy;
+use super::tile::PARALLEL_LENGTH;
 use crate::sums::{Points, Series};
 pub(super) use cluster::in_range;
 use cluster::{Cluster, Member};
@@ -30,7 +31,7 @@ use target_tree::{TargetCell, Traversal};
 /// The points in a typical leaf, where the CPU spends about as long on the near field as on the far.
 pub(super) const LEAF_SIZE: usize = 48;
 /// A series at one target costs about as much as this many pairs of points.
-pub(super) const SERIES_PAIRS: usize = 32;
+pub(super) const SERIES_PAIRS: usize = 24;
 /// The most points in a leaf that can be halved. It keeps every thread busy, and the rounding of long sums small.
 const LARGEST_LEAF: usize = 4096;
 /// Two cells are worked on side by side if each has this many points, some 50 µs of work.
@@ -38,6 +39,11 @@ const FORK_SIZE: usize = 1024;
 
 fn worth_forking(first: &Range<u32>, second: &Range<u32>) -> bool {
     first.len().min(second.len()) >= FORK_SIZE
+}
+
+/// The results of two jobs, run side by side if `fork`. Otherwise the thread pool is not touched.
+fn join_if<A: Send, B: Send>(fork: bool, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    if fork { rayon::join(a, b) } else { (a(), b()) }
 }
 
 /// The trees and interactions of one set of sources and one of targets, for any number of passes.
@@ -61,11 +67,15 @@ impl Plan {
         derivatives: bool,
         leaf_size: usize,
     ) -> Option<Self> {
-        let (mut source_members, mut target_members) = (cluster::members(sources)?, cluster::members(targets)?);
-        let root = Cluster::root(targets, &mut target_members);
+        let (mut source_members, mut target_members) = (Vec::new(), Vec::new());
+        let (source_root, root) = join_if(
+            sources.high.len().min(targets.high.len()) >= PARALLEL_LENGTH,
+            || Cluster::root(sources, &mut source_members),
+            || Cluster::root(targets, &mut target_members),
+        );
+        let (source_root, root) = (source_root?, root?);
         let mut cells = Vec::new();
-        let shapes = Shapes::Points { leaf_size, targets: root.bounds() };
-        shapes.grow(Cluster::root(sources, &mut source_members), &mut cells);
+        Shapes::Points { leaf_size, targets: root.bounds() }.grow(source_root, &mut cells);
         let order = cluster::order(source_members);
         let orders = &Orders::new(Accuracy::new(accuracy, derivatives));
         let traversal = Traversal { cells: &cells, points: Some((sources, &order)), source_cost: 1, leaf_size, orders };
@@ -82,39 +92,28 @@ impl Plan {
             return None;
         }
         let (centers, targets) = (Points::from(&centers[..]), Points::from(targets));
-        let (mut source_members, mut target_members) = (cluster::members(centers)?, cluster::members(targets)?);
+        let (mut source_members, mut target_members) = (Vec::new(), Vec::new());
         let mut cells = Vec::new();
-        Shapes::Discs { centers, radii: &radii }.grow(Cluster::root(centers, &mut source_members), &mut cells);
+        Shapes::Discs { centers, radii: &radii }.grow(Cluster::root(centers, &mut source_members)?, &mut cells);
         let order = source_members.iter().map(|member| present[member.index as usize] as u32).collect();
         let orders = &Orders::new(Accuracy::new(accuracy, true));
         let traversal = Traversal { cells: &cells, points: None, source_cost: SERIES_PAIRS, leaf_size, orders };
-        let tree = traversal.grow(Cluster::root(targets, &mut target_members), &[0], Demand::NONE);
+        let tree = traversal.grow(Cluster::root(targets, &mut target_members)?, &[0], Demand::NONE);
         Some(Self::new(order, cells, target_members, tree, orders))
     }
 
-    /// Gives each source cell the expansion that its own interactions and its ancestors' need, which may be none.
     fn new(
         source_order: Vec<u32>,
-        source_cells: Vec<SourceCell>,
+        mut source_cells: Vec<SourceCell>,
         target_members: Vec<Member>,
         targets: TargetCell,
         orders: &Orders,
     ) -> Self {
-        let mut used = vec![0; source_cells.len()];
-        for far in targets.cells().flat_map(|cell| &cell.far) {
-            used[far.source as usize] = far.source_quads.max(used[far.source as usize]);
-        }
-        let mut inherited = vec![Demand::NONE; source_cells.len()];
-        let mut multipole_starts = vec![0; source_cells.len() + 1];
-        for (index, cell) in source_cells.iter().enumerate() {
-            let demand = orders.raised(inherited[index], &cell.circle, used[index]);
-            multipole_starts[index + 1] = multipole_starts[index] + usize::from(demand.quads);
-            if cell.second != 0 {
-                for child in [index + 1, index + cell.second as usize] {
-                    inherited[child] = orders.inherited(demand, &cell.circle, &source_cells[child].circle);
-                }
-            }
-        }
-        Self { source_order, source_cells, multipole_starts, target_order: cluster::order(target_members), targets }
+        let (multipole_starts, target_order) = join_if(
+            target_members.len() >= PARALLEL_LENGTH,
+            || source_tree::lay_out(&mut source_cells, targets.cells().flat_map(|cell| &cell.far), orders),
+            || cluster::order(target_members),
+        );
+        Self { source_order, source_cells, multipole_starts, target_order, targets }
     }
 }

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::cluster::Circle;
 use super::expansion::{Side, add_charges, add_locals};
@@ -13,7 +12,7 @@ use super::translate::{Expansions, Translator};
 use super::{Plan, worth_forking};
 use crate::cauchy::direct::Charges;
 use crate::cauchy::lanes::{LANES, Quad};
-use crate::cauchy::tile::{PARALLEL_LENGTH, TILE, Tile, Values};
+use crate::cauchy::tile::{TILE, Tile, Values, tabulate};
 use crate::sums::{Points, Series};
 
 /// What the sources of a plan carry in one pass.
@@ -40,9 +39,11 @@ pub(in crate::cauchy) struct Visit<'a> {
 }
 
 impl Visit<'_> {
-    /// The leaf's points among `targets`.
-    pub fn tiles(&self, targets: Points) -> impl Iterator<Item = Tile> {
-        slice(&self.plan.target_order, &self.cell.range).chunks(TILE).map(move |indices| Tile::of(targets, indices))
+    /// Visits the leaf's points among `targets`.
+    pub fn for_each_tile(&self, targets: Points, visit: impl Fn(&Tile)) {
+        for indices in slice(&self.plan.target_order, &self.cell.range).chunks(TILE) {
+            visit(&Tile::of(targets, indices));
+        }
     }
 
     /// Adds the far field of each charge vector to `sums`. If there are twice as many, the second half takes the
@@ -75,12 +76,7 @@ impl Plan {
     /// Computes the far field of `sources` and hands it to `visit`, leaf by leaf, on any thread.
     pub(in crate::cauchy) fn far_field(&self, sources: Sources, visit: &(dyn Fn(Visit) + Sync)) {
         let pass = Pass { plan: self, sources, vectors: sources.vectors() };
-        let length = pass.start(self.source_cells.len());
-        let mut multipoles = if length < PARALLEL_LENGTH {
-            vec![Quad::ZERO; length]
-        } else {
-            (0..length).into_par_iter().map(|_| Quad::ZERO).collect()
-        };
+        let mut multipoles = tabulate(pass.start(self.source_cells.len()), |_| Quad::ZERO);
         let mut translator = Translator::new(pass.vectors);
         pass.ascend(0, &mut multipoles, &mut translator);
         pass.descend(&self.targets, None, &multipoles, &mut translator, visit);

@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use super::cluster::{Bounds, Circle, Cluster, Spread, length};
+use super::orders::{Demand, Orders};
+use super::target_tree::Far;
 use super::{LARGEST_LEAF, worth_forking};
 use crate::sums::Points;
 
@@ -13,6 +15,8 @@ const CLEAR_RATIO: f64 = 0.4;
 const WORTH_SHORTENING: usize = 256;
 /// The ratio below which halving hardly shortens an expansion.
 const SHORT_RATIO: f64 = 0.15;
+/// Expanding this many points costs about as much as shifting one cell's expansion to its parent.
+const SHIFT_POINTS: usize = 12;
 
 /// A cell of the tree. Cells are stored depth first, so a cell's first child follows it.
 pub(super) struct SourceCell {
@@ -23,6 +27,13 @@ pub(super) struct SourceCell {
     pub second: u32,
     /// Whether all its sources are one point.
     pub coincident: bool,
+}
+
+impl SourceCell {
+    /// The indices of the children of this cell, whose own is `index`.
+    fn children(&self, index: usize) -> impl Iterator<Item = usize> {
+        [index + 1, index + self.second as usize].into_iter().take(if self.second == 0 { 0 } else { 2 })
+    }
 }
 
 /// What a tree is built over.
@@ -73,4 +84,41 @@ impl Shapes<'_> {
         count <= *leaf_size
             || (count <= LARGEST_LEAF && cluster.circle.radius <= ratio * targets.distance(cluster.circle.center))
     }
+}
+
+/// Gives each cell room for the expansion that its own `interactions` and its ancestors' need, which may be none.
+/// Returns where each starts, in quads, and last where they all end.
+///
+/// A cell becomes a leaf if nothing below it is used and the cells there are too small to be worth their shifts, as in
+/// the long chains that lead into a graded corner.
+pub(super) fn lay_out<'a>(
+    cells: &mut [SourceCell],
+    interactions: impl Iterator<Item = &'a Far>,
+    orders: &Orders,
+) -> Vec<usize> {
+    let mut used = vec![0; cells.len()];
+    for far in interactions {
+        used[far.source as usize] = far.source_quads.max(used[far.source as usize]);
+    }
+    // For each cell, how many lie below it, and whether any of those is used.
+    let mut below = vec![(0, false); cells.len()];
+    for (index, cell) in cells.iter().enumerate().rev() {
+        for child in cell.children(index) {
+            below[index] = (below[index].0 + below[child].0 + 1, below[index].1 || below[child].1 || used[child] > 0);
+        }
+    }
+    let mut inherited = vec![Demand::NONE; cells.len()];
+    let mut starts = vec![0; cells.len() + 1];
+    for (index, (count, any_used)) in below.into_iter().enumerate() {
+        if !any_used && cells[index].range.len() <= LARGEST_LEAF.min(SHIFT_POINTS * count) {
+            cells[index].second = 0;
+        }
+        let cell = &cells[index];
+        let demand = orders.raised(inherited[index], &cell.circle, used[index]);
+        starts[index + 1] = starts[index] + usize::from(demand.quads);
+        for child in cell.children(index) {
+            inherited[child] = orders.inherited(demand, &cell.circle, &cells[child].circle);
+        }
+    }
+    starts
 }

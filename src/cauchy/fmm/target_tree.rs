@@ -9,14 +9,16 @@ use std::ops::Range;
 use super::cluster::{Circle, Cluster, Spread, length};
 use super::orders::{Demand, Orders, WIDEST_RATIO};
 use super::source_tree::SourceCell;
-use super::{LARGEST_LEAF, worth_forking};
+use super::{LARGEST_LEAF, join_if, worth_forking};
 use crate::cauchy::lanes::LANES;
 use crate::sums::Points;
 
 /// A translation costs about as much as this many source-target pairs.
 const TRANSLATION_PAIRS: usize = 200;
 /// Halving a cell costs a few translations for each source cell that it keeps, and as much again as this many would.
-const HALVING_OVERHEAD: usize = 2;
+const HALVING_OVERHEAD: usize = 4;
+/// With more near sources than this many full leaves hold, even an uneven cut pays: a chain of such cuts costs less.
+const MOST_NEAR_LEAVES: usize = 8;
 /// A source leaf this many times larger than a target cell is examined point by point: its circle says too little.
 const COARSE_LEAF: f64 = 2.0;
 /// A cell with this many targets and more than [`SHORT_QUADS`] is halved, because the halves' shorter expansions save
@@ -85,8 +87,7 @@ impl Traversal<'_> {
                 let inherited = self.orders.inherited(demand, &circle, &half.circle);
                 self.grow(half, &kept, inherited)
             };
-            let halves = if fork { rayon::join(|| grow(first), || grow(second)) } else { (grow(first), grow(second)) };
-            cell.halves = Some(Box::new(halves.into()));
+            cell.halves = Some(Box::new(join_if(fork, || grow(first), || grow(second)).into()));
         } else {
             cell.near = self.ranges(&self.sift(&cluster, &kept, 0.0, &mut cell.far));
         }
@@ -98,31 +99,36 @@ impl Traversal<'_> {
         self.orders.raised(inherited, &cell.circle, cell.far.iter().map(|far| far.target_quads).max().unwrap_or(0))
     }
 
-    /// The cost of summing `source` directly at the points of `cluster`.
-    fn pairs(&self, source: &SourceCell, cluster: &Cluster) -> usize {
-        (source.range.len() * self.source_cost).saturating_mul(cluster.members.len().next_multiple_of(LANES))
+    /// The cost of summing `source` directly at one target.
+    fn cost(&self, source: &SourceCell) -> usize {
+        source.range.len() * self.source_cost
     }
 
     fn worth_halving(&self, cluster: &Cluster, kept: &[u32], demand: Demand) -> bool {
         let count = cluster.members.len();
-        let pairs = kept.iter().map(|&index| self.pairs(&self.cells[index as usize], cluster));
-        count > LARGEST_LEAF
-            || (count >= WORTH_SHORTENING && demand.quads > SHORT_QUADS)
-            || pairs.fold(0, usize::saturating_add) > (kept.len() + HALVING_OVERHEAD) * self.leaf_size.pow(2)
+        if count > LARGEST_LEAF || (count >= WORTH_SHORTENING && demand.quads > SHORT_QUADS) {
+            return true;
+        }
+        let cost: usize = kept.iter().map(|&index| self.cost(&self.cells[index as usize])).sum();
+        let pays =
+            |targets: usize| cost.saturating_mul(targets) > (kept.len() + HALVING_OVERHEAD) * self.leaf_size.pow(2);
+        // Towards a graded corner each cut takes off only a few points, and saves only their share.
+        pays(count.next_multiple_of(LANES))
+            && (cost > MOST_NEAR_LEAVES * self.leaf_size || pays(2 * cluster.smaller_half()))
     }
 
     /// Adds to `far` what it can of `candidates`, opening those with a radius above `open`, and returns the rest in
     /// the tree's order.
     #[inline(never)]
     fn sift(&self, cluster: &Cluster, candidates: &[u32], open: f64, far: &mut Vec<Far>) -> Vec<u32> {
-        let target = &cluster.circle;
+        let (target, lanes) = (&cluster.circle, cluster.members.len().next_multiple_of(LANES));
         let mut kept = Vec::with_capacity(2 * candidates.len());
         let mut stack = Vec::with_capacity(2 * candidates.len());
         stack.extend(candidates.iter().rev());
         far.reserve(candidates.len());
         while let Some(index) = stack.pop() {
             let source = &self.cells[index as usize];
-            if self.pairs(source, cluster) <= TRANSLATION_PAIRS {
+            if self.cost(source).saturating_mul(lanes) <= TRANSLATION_PAIRS {
                 kept.push(index);
                 continue;
             }

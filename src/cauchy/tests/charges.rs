@@ -116,7 +116,7 @@ fn halves_side_by_side_and_far_apart() {
 #[test]
 fn lopsided_sums() {
     let mut rng = Rng::with_seed(7);
-    for (sources, targets) in [(100, 20_000), (70_000, 1), (10_000, 100)] {
+    for (sources, targets) in [(160, 20_000), (70_000, 1), (10_000, 160)] {
         check(&Cpu, &uniform(&mut rng, sources), &uniform(&mut rng, targets), [1e-14, 1e-6]);
     }
 }

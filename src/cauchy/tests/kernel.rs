@@ -21,7 +21,7 @@ fn circles(counts: &[usize]) -> (Vec<C>, Vec<C>, Vec<usize>) {
 #[test]
 fn circles_match_their_closed_form() {
     // For x = Re ζ³ the integral is −conj(ζ³)/2, and the sum lacks the diagonal term x′/(i n).
-    let counts = [32, 0, 7, 129, 640, 641, 5000];
+    let counts = [32, 0, 7, 129, 768, 769, 5000];
     let (nodes, weights, starts) = circles(&counts);
     let density: Vec<f64> = nodes.iter().map(|node| node.powi(3).re).collect();
     for sums in [&Cpu as &dyn Sums, &Direct] {

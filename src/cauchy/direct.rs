@@ -83,9 +83,11 @@ fn cauchy_blocks<S: Simd, const K: usize, const DERIVATIVES: bool, const LOW: bo
                     }
                 }
             }
-            for k in 0..K {
-                sums[k][vector].accumulate(simd, first[k]);
-                sums[if DERIVATIVES { K + k } else { k }][vector].accumulate(simd, second[k]);
+            for (sums, first) in sums[..K].iter_mut().zip(first) {
+                sums[vector].accumulate(simd, first);
+            }
+            for (sums, second) in sums[if DERIVATIVES { K } else { 0 }..][..K].iter_mut().zip(second) {
+                sums[vector].accumulate(simd, second);
             }
         }
     }

@@ -18,8 +18,11 @@ const LEAST_RADIUS: f64 = 1e-150;
 const LEAST_RELATIVE_RADIUS: f64 = 1e-40;
 /// A cluster takes a new anchor when its size is this fraction of its offsets, half their digits.
 const NEW_ANCHOR: f64 = 1e-8;
-/// A cluster is halved only if it is this many times its points' rounding, so that the halves' centres differ from its.
+/// A cluster is halved only if it is this many times its points' rounding; otherwise its halves would be no smaller.
 const RESOLVED: f64 = 16.0;
+/// From this depth on, cuts go through the median and not the middle. Points spread over hundreds of decades would
+/// otherwise make a tree too deep for a thread's stack. Corners graded to 1e-28 hardly get here.
+const MEDIAN_DEPTH: u32 = 160;
 
 /// Whether a tree can hold a point with these coordinates. Never so if they are not finite.
 pub(in crate::cauchy) fn in_range(point: &Complex64) -> bool {
@@ -92,10 +95,10 @@ impl Bounds {
         self.half.re.max(self.half.im)
     }
 
-    /// The test of whether a point lies before the middle of the longer side.
-    fn in_first_half(self) -> impl Fn(Complex64) -> bool {
+    /// A point's coordinate along the longer side.
+    fn along_longer_side(self) -> impl Fn(Complex64) -> f64 {
         let wide = self.half.re >= self.half.im;
-        move |point| if wide { point.re < self.middle.re } else { point.im < self.middle.im }
+        move |point| if wide { point.re } else { point.im }
     }
 
     /// A lower bound on the distance to `point`, whatever low parts either has.
@@ -123,6 +126,7 @@ pub(super) struct Cluster<'a> {
     pub members: &'a mut [Member],
     /// The first member's place among all.
     start: u32,
+    depth: u32,
     anchor: Circle,
     bounds: Bounds,
     pub circle: Circle,
@@ -137,10 +141,10 @@ impl<'a> Cluster<'a> {
             return None;
         }
         *members = tabulate(points.high.len(), |index| Member { offset: points.high[index], index: index as u32 });
-        Some(Self::new(points, members, 0, Circle { center: Complex64::ZERO, low: Complex64::ZERO, radius: 0.0 }))
+        Some(Self::new(points, members, 0, 0, Circle { center: Complex64::ZERO, low: Complex64::ZERO, radius: 0.0 }))
     }
 
-    fn new(points: Points<'a>, members: &'a mut [Member], start: u32, mut anchor: Circle) -> Self {
+    fn new(points: Points<'a>, members: &'a mut [Member], start: u32, depth: u32, mut anchor: Circle) -> Self {
         let mut bounds = Bounds::of(members);
         if bounds.size() <= NEW_ANCHOR * bounds.middle.l1_norm() {
             let first = members[0].index as usize;
@@ -161,7 +165,7 @@ impl<'a> Cluster<'a> {
         };
         let (center, low) = two_sum(anchor.center, anchor.low + bounds.middle);
         let circle = Circle { center, low, radius: length(bounds.half) + rounding };
-        Self { points, members, start, anchor, bounds, circle, spread }
+        Self { points, members, start, depth, anchor, bounds, circle, spread }
     }
 
     /// The members' places among all.
@@ -174,22 +178,27 @@ impl<'a> Cluster<'a> {
         Bounds { middle: self.circle.center, half: self.bounds.half }
     }
 
-    /// How many members the smaller of [`halves`](Self::halves) would have.
+    /// How many members lie on the emptier side of the middle.
     pub fn smaller_half(&self) -> usize {
-        let first = self.bounds.in_first_half();
-        let count = self.members.iter().filter(|member| first(member.offset)).count();
+        let along = self.bounds.along_longer_side();
+        let count = self.members.iter().filter(|member| along(member.offset) < along(self.bounds.middle)).count();
         count.min(self.members.len() - count)
     }
 
-    /// Cuts a divisible cluster across the middle of its longer side. Neither half is empty, and each cut halves a
-    /// side, so the range of doubles bounds the depth of a tree.
+    /// Cuts a divisible cluster across its longer side. Neither half is empty.
     #[inline(never)]
     pub fn halves(self) -> [Self; 2] {
-        let count = partition(self.members, self.bounds.in_first_half());
+        let along = self.bounds.along_longer_side();
+        let mut count = self.members.len() / 2;
+        if self.depth < MEDIAN_DEPTH {
+            count = partition(self.members, |offset| along(offset) < along(self.bounds.middle));
+        } else {
+            self.members.select_nth_unstable_by(count, |a, b| along(a.offset).total_cmp(&along(b.offset)));
+        }
         let (first, second) = self.members.split_at_mut(count);
         [
-            Self::new(self.points, first, self.start, self.anchor),
-            Self::new(self.points, second, self.start + count as u32, self.anchor),
+            Self::new(self.points, first, self.start, self.depth + 1, self.anchor),
+            Self::new(self.points, second, self.start + count as u32, self.depth + 1, self.anchor),
         ]
     }
 }

@@ -22,7 +22,7 @@ use crate::cauchy::lanes::{LANES, Lanes, Quad, vectorized};
 const MOST_TERMS: usize = MOST_QUADS * LANES;
 /// The most quads of output made at once: their twelve sums and three operands fill the registers.
 const WIDEST_BLOCK: usize = 6;
-/// A multipole's shift by less than this fraction of the radius is made in two longer steps, as the powers of
+/// A shift by less than this fraction of the radius is made in two longer steps, as the powers of
 /// radius/shift would overflow.
 const SHORTEST_SHIFT: f64 = 1.0 / 64.0;
 
@@ -30,7 +30,7 @@ const SHORTEST_SHIFT: f64 = 1.0 / 64.0;
 #[repr(align(32))]
 struct Row([[f64; LANES]; MOST_QUADS]);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Kind {
     /// Multipole to multipole: M_kl = (l choose k).
     Upward,
@@ -87,23 +87,35 @@ impl Translator {
         Box::new(Self { vectors, before: zeros, after: zeros, scaled: zeros })
     }
 
-    /// Adds the multipole expansions `from` to those on `circle`.
+    /// Adds the multipole expansions `from` to those on the larger `circle`.
     pub fn upward(&mut self, from: Expansions, circle: &Circle, to: &mut [Quad]) {
-        let shift = circle.towards(from.circle);
-        if length(shift) >= SHORTEST_SHIFT * circle.radius {
-            return self.shift_multipole(from.quads, [from.circle.radius, circle.radius], shift, to);
-        }
-        let detour = Complex64::from(2.0 * SHORTEST_SHIFT * circle.radius);
-        let mut halfway = vec![Quad::ZERO; to.len()];
-        self.shift_multipole(from.quads, [from.circle.radius, circle.radius], shift + detour, &mut halfway);
-        self.shift_multipole(&halfway, [circle.radius; 2], -detour, to);
+        self.shift(Kind::Upward, from.quads, [from.circle, circle], to);
     }
 
-    fn shift_multipole(&mut self, from: &[Quad], radii: [f64; 2], shift: Complex64, to: &mut [Quad]) {
-        let after = shift / radii[1];
-        let before = after.inv() * (radii[0] / radii[1]);
-        let lengths = [MOST_QUADS; 2];
-        self.add(&Step { kind: Kind::Upward, before, after, factor: Complex64::ONE, lengths }, from, to);
+    /// Adds the local expansions `from` to those on the smaller `circle`.
+    pub fn downward(&mut self, from: Expansions, circle: &Circle, to: &mut [Quad]) {
+        self.shift(Kind::Downward, from.quads, [circle, from.circle], to);
+    }
+
+    /// Moves expansions between a cell and its parent, in the direction `kind`.
+    #[inline(never)]
+    fn shift(&mut self, kind: Kind, from: &[Quad], [child, parent]: [&Circle; 2], to: &mut [Quad]) {
+        // The child's centre and radius in units of the parent's radius.
+        let step = |offset: Complex64, radius: f64| {
+            let inward = offset.inv() * radius;
+            let (before, after) = if kind == Kind::Upward { (inward, offset) } else { (offset, inward) };
+            Step { kind, before, after, factor: Complex64::ONE, lengths: [MOST_QUADS; 2] }
+        };
+        let (offset, radius) = (parent.towards(child) / parent.radius, child.radius / parent.radius);
+        if length(offset) >= SHORTEST_SHIFT {
+            return self.add(&step(offset, radius), from, to);
+        }
+        let detour = Complex64::from(2.0 * SHORTEST_SHIFT);
+        let (inner, outer) = (step(offset - detour, radius), step(detour, 1.0));
+        let (first, second) = if kind == Kind::Upward { (inner, outer) } else { (outer, inner) };
+        let mut halfway = vec![Quad::ZERO; from.len().max(to.len())];
+        self.add(&first, from, &mut halfway);
+        self.add(&second, &halfway, to);
     }
 
     /// Adds the multipole expansions `from` to the local ones on `circle`, using `lengths` quads of each side.
@@ -112,14 +124,6 @@ impl Translator {
         let factor = circle.towards(from.circle).inv();
         let (before, after) = (factor * -from.circle.radius, factor * circle.radius);
         self.add(&Step { kind: Kind::Across, before, after, factor, lengths }, from.quads, to);
-    }
-
-    /// Adds the local expansions `from` to those on `circle`, which belongs to one of the halves of their cell.
-    pub fn downward(&mut self, from: Expansions, circle: &Circle, to: &mut [Quad]) {
-        let before = from.circle.towards(circle) / from.circle.radius;
-        let after = before.inv() * (circle.radius / from.circle.radius);
-        let lengths = [MOST_QUADS; 2];
-        self.add(&Step { kind: Kind::Downward, before, after, factor: Complex64::ONE, lengths }, from.quads, to);
     }
 
     #[inline(never)]

@@ -126,7 +126,9 @@ fn targets_over_the_whole_range_of_doubles() {
     let mut rng = Rng::with_seed(8);
     let sources = (0..COUNT).map(|_| scattered(&mut rng, -100.0, 0.0)).collect();
     let targets = (0..4 * COUNT).map(|_| scattered(&mut rng, -100.0, 150.0)).collect();
-    check(&Cpu, &sources, &targets, [1e-14, 1e-6]);
+    // A quarter of a thread's usual stack: the trees' depth must not follow the range.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(1 << 19).build().unwrap();
+    pool.install(|| check(&Cpu, &sources, &targets, [1e-14, 1e-6]));
 }
 
 #[test]

@@ -1,19 +1,30 @@
 //! The choice between CPU and GPU.
 
 mod engine;
-mod usage;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 
+pub(crate) use crate::gpu::{Counters, DeviceUsage};
 pub(crate) use engine::Engine;
-pub(crate) use usage::Counters;
-pub use usage::{Arithmetic, Device, DeviceUsage, devices};
 
 pub(crate) mod api {
-    pub use super::{Arithmetic, Backend, Device, DeviceUsage, devices};
+    pub use super::Backend;
+    pub use crate::gpu::{Arithmetic, Device, DeviceUsage, devices};
 }
 
 /// Where the sums are computed.
+///
+/// ```
+/// use koebe::{Backend, Complex64, Curve, Region, Solver};
+///
+/// let region = Region::unbounded([Curve::ellipse(Complex64::ZERO, [3.0, 1.0], 0.0)])?;
+/// let map = Solver::new().backend(Backend::Auto).solve(&region)?;
+/// // So small a job is done before a GPU could be opened.
+/// assert_eq!(map.report().device().backend(), Backend::Cpu);
+/// # Ok::<(), koebe::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
@@ -34,5 +45,12 @@ impl fmt::Display for Backend {
             Self::Cpu => "cpu",
             Self::Gpu => "gpu",
         })
+    }
+}
+
+impl DeviceUsage {
+    /// [`Backend::Gpu`] if shaders computed any sum, and otherwise [`Backend::Cpu`].
+    pub fn backend(&self) -> Backend {
+        if self.counters.calls == [0; 3] { Backend::Cpu } else { Backend::Gpu }
     }
 }

@@ -1,0 +1,28 @@
+// The arithmetic of doubles. Every arithmetic defines these same names; `Format` in
+// src/gpu/device/format.rs writes and reads their bytes.
+enable wgpu_f64;
+
+// Two reals, on which `add` and `multiply` act one by one.
+alias Number = vec2<f64>;
+
+// A position, the unevaluated sum high + low.
+struct Place { high: Number, low: Number }
+
+fn load_place(at: u32) -> Place {
+    var place = Place(numbers[at], Number());
+    if job.place_size > 1u { place.low = numbers[at + 1u]; }
+    return place;
+}
+
+fn difference(a: Place, b: Place) -> Number { return (a.high - b.high) + (a.low - b.low); }
+fn add(a: Number, b: Number) -> Number { return a + b; }
+fn multiply(a: Number, b: Number) -> Number { return a * b; }
+fn both_x(a: Number) -> Number { return a.xx; }
+fn both_y(a: Number) -> Number { return a.yy; }
+fn times_i(a: Number) -> Number { return Number(-a.y, a.x); }
+fn rounded(a: Number) -> vec2<f32> { return vec2<f32>(a); }
+
+// The complex 1/a.
+fn reciprocal(a: Number) -> Number {
+    return Number(a.x, -a.y) * (f64(1) / (a.x * a.x + a.y * a.y));
+}

@@ -16,7 +16,8 @@ fn solve(solver: &Solver, region: &Region) -> CircularMap {
     let (report, usage) = (map.report(), map.report().device());
     assert!(usage.backend() == Backend::Gpu && usage.adapter().is_some() && usage.dropped().is_none(), "{usage:?}");
     assert!(usage.work() > 100 * report.nodes() as u64 && usage.host_work() < usage.work() / 1000, "{usage:?}");
-    for sweep in report.sweeps() {
+    // A curve that is a circle already takes no step.
+    for sweep in report.sweeps().iter().filter(|sweep| sweep.step() > 0.0) {
         assert!(sweep.device().dispatches() > 0 && sweep.device().bytes_received() > 0, "{sweep:?}");
     }
     map
@@ -56,14 +57,10 @@ fn a_square_in_a_square_has_its_exact_modulus() {
 
 #[test]
 #[ignore = "needs a GPU adapter; a software one will do"]
-fn a_hundred_holes_are_mapped_and_evaluated_with_one_round_trip_a_series_sweep() {
+fn a_hundred_holes_are_mapped_and_evaluated() {
     let (exact, solver) = (Exact::smooth(scattered(100, 1.0, 1), true, 2), solver());
     let map = solve(&solver, &exact.region);
     assert_within(circle_error(&map, &exact.circles), 1e-11, "circles");
-
-    let series: Vec<_> = map.report().sweeps().iter().filter(|sweep| sweep.kind() == SweepKind::Series).collect();
-    assert!(!series.is_empty() && series.iter().all(|sweep| sweep.device().round_trips() == 1), "{series:?}");
-    assert!(series.iter().any(|sweep| sweep.device().calls(Arithmetic::F32) > 0), "late sweeps need no more than f32");
 
     let images = exact.images(300);
     let (points, slopes): (Vec<_>, Vec<_>) = images.iter().map(|&w| (exact.inverse)(w)).unzip();
@@ -72,4 +69,17 @@ fn a_hundred_holes_are_mapped_and_evaluated_with_one_round_trip_a_series_sweep()
     let (back, back_slopes) = evaluator.inverse_with_derivative(&images).unwrap();
     assert_within(distance(&back, &points), 1e-11, "the inverse");
     assert_within(distance(&back_slopes, &slopes), 1e-9, "its derivative");
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn a_series_sweep_takes_one_round_trip_and_a_late_one_only_single_precision() {
+    let solver = solver().tolerance(1e-9);
+    for side in [2, 6] {
+        let map = solve(&solver, &Region::unbounded(common::lattice_holes(side)).unwrap());
+        let series: Vec<_> = map.report().sweeps().iter().filter(|sweep| sweep.kind() == SweepKind::Series).collect();
+        assert!(series.len() > 2 && series.iter().all(|sweep| sweep.device().round_trips() == 1), "{series:?}");
+        let in_f32 = [series[0], series[series.len() - 1]].map(|sweep| sweep.device().calls(Arithmetic::F32));
+        assert_eq!(in_f32, [0, 1], "{series:?}");
+    }
 }

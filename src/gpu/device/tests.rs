@@ -101,13 +101,12 @@ fn a_buffer_that_the_device_refuses_is_an_error_and_no_panic() {
     assert!(message.contains("create_buffer") && !message.contains("gave up"), "{message}");
 }
 
-/// Solves two ellipses, and destroys the device at the given report of progress.
-fn solve_with_loss(backend: Backend, reports: usize) -> Result<CircularMap> {
+/// Solves two ellipses, and destroys the device after the second sweep.
+fn solve_with_loss(backend: Backend) -> Result<CircularMap> {
     let gpu = Gpu::open(&Options { arithmetic: Some(Arithmetic::Extended), ..Options::default() }).unwrap();
-    let (device, mut seen) = (gpu.context.device.clone(), 0);
-    let solver = Solver::new().with_engine(eager(backend, gpu)).progress(move |_| {
-        seen += 1;
-        if seen == reports {
+    let device = gpu.context.device.clone();
+    let solver = Solver::new().with_engine(eager(backend, gpu)).progress(move |progress| {
+        if progress.sweeps() == 2 {
             device.destroy();
         }
         ControlFlow::Continue(())
@@ -122,10 +121,10 @@ fn ellipses() -> Region {
 #[test]
 #[ignore = "needs a GPU adapter; a software one will do"]
 fn a_device_destroyed_mid_solve_is_dropped_under_auto_and_an_error_under_gpu() {
-    let message = failure(solve_with_loss(Backend::Gpu, 2));
+    let message = failure(solve_with_loss(Backend::Gpu));
     assert!(message.contains("lost") && !message.contains("gave up"), "{message}");
 
-    let map = solve_with_loss(Backend::Auto, 2).unwrap();
+    let map = solve_with_loss(Backend::Auto).unwrap();
     let (usage, last) = (map.report().device(), map.report().sweeps().last().unwrap().device());
     assert!(usage.dispatches() > 0 && usage.dropped().is_some_and(|cause| cause.contains("lost")), "{usage:?}");
     assert_eq!(last.backend(), Backend::Cpu);

@@ -1,4 +1,4 @@
-//! The three sums that take the solver's time, as the interface that CPU and GPU both implement.
+//! The three kinds of sum that take the solver's time, as the interface that CPU and GPU both implement.
 //!
 //! Every sum takes an `accuracy`: the error allowed, relative to the sum of the terms' magnitudes.
 //! At 1e-15 or below it asks for all that doubles give. Results do not depend on the thread count.
@@ -74,15 +74,13 @@ pub trait Sums: Send + Sync {
         charges: &[&[Complex64]],
         targets: Points,
         accuracy: f64,
-    ) -> Result<Vec<Field>> {
-        crate::cauchy::Cpu.cauchy_with_derivatives(sources, charges, targets, accuracy)
-    }
+    ) -> Result<Vec<Field>>;
 
     /// The sum of all the `series` and its derivative at every target.
     fn series(&self, series: &[Series], targets: &[Complex64], accuracy: f64) -> Result<Field>;
 
     /// Prepares the boundary kernel of independent curves for many products. Curve c has the nodes
-    /// `starts[c]..starts[c + 1]`, and interacts with itself only.
+    /// `starts[c]..starts[c + 1]`, and interacts with itself only. `starts` runs from 0 to the number of nodes.
     fn kernel<'a>(
         &'a self,
         nodes: Points<'a>,

@@ -145,12 +145,12 @@ impl Edge {
     }
 }
 
-/// Brings a trailing edge between the list's ends to a point: always if its gap is rounding, and a blunt one if
-/// `sharpen`. Returns the width in chords of a real gap that it closed.
-pub(super) fn close_edge(points: &mut Vec<Complex64>, sharpen: bool) -> Option<f64> {
+/// Brings a trailing edge between the list's ends to a point, if its gap is rounding or its surfaces cross.
+/// Returns by how many chords they crossed, if that was more than rounding.
+pub(super) fn close_edge(points: &mut Vec<Complex64>) -> Option<f64> {
     let edge = Edge::find(points)?;
     let is_rounding = edge.gap <= ROUNDING_GAP;
-    if edge.gap > 0.0 && (is_rounding || sharpen || edge.surfaces_cross(points)) {
+    if edge.gap > 0.0 && (is_rounding || edge.surfaces_cross(points)) {
         edge.close(points);
         return (!is_rounding).then_some(edge.gap);
     }

@@ -2,14 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use num_complex::Complex64;
+
 use super::ReadError;
+use super::geojson::degrees_warning;
 use super::outline::{Drawing, Meaning};
 use super::reader::{Reading, Side};
 use crate::geometry::nesting;
-use crate::{Boundary, Curve, Error, Region, Result};
+use crate::{Boundary, Curve, Error, Region, RegionErrorKind, Result};
 
-/// The regions that a message lists.
-const MAX_LISTED: usize = 20;
+/// The regions that a message lists: enough for the lakes or the countries of a world map.
+const MAX_LISTED: usize = 2000;
 
 /// The warnings kept from one file, where each of its curves may earn the same one.
 const MAX_WARNINGS: usize = 10;
@@ -44,6 +47,7 @@ pub(super) fn assemble(mut files: Vec<(PathBuf, Drawing)>, choice: Choice) -> Re
     let alpha = files.iter().find_map(|(_, drawing)| drawing.alpha);
     let bodies = choice.bodies || files.iter().all(|(_, drawing)| drawing.meaning == Meaning::Bodies);
     let one_drawing = matches!(&files[..], [(_, drawing)] if drawing.meaning == Meaning::Areas);
+    let geographic = files.iter().find(|(_, drawing)| drawing.may_be_degrees).map(|(path, _)| path.clone());
     let forest = Forest::new(files);
 
     let regions = forest.regions();
@@ -53,6 +57,10 @@ pub(super) fn assemble(mut files: Vec<(PathBuf, Drawing)>, choice: Choice) -> Re
         Some(number) => return Err(forest.listing(&regions, &format!("there is no region {number}")).into()),
         None => &forest.roots[..],
     };
+    // A curve that is faulty in itself nests nowhere, and would be listed as a region of its own.
+    if let Some(&faulty) = tops.iter().find(|&&index| forest.curves[index].pieces().is_empty()) {
+        forest.region(None, &[faulty], None).map_err(|error| after(error, &warnings))?;
+    }
     let side = choice.side.unwrap_or(match tops {
         [only] if bodies && forest.children[*only].is_empty() => Side::Outside,
         // Filled shapes side by side in one drawing are separate regions; bare curves are obstacles.
@@ -70,27 +78,18 @@ pub(super) fn assemble(mut files: Vec<(PathBuf, Drawing)>, choice: Choice) -> Re
         warnings.push(format!("curves that lie inside others are left out, the first being {}", forest.names[inner]));
     }
 
-    let names = Names {
-        outer: outer.map(|index| forest.names[index].clone()),
-        holes: holes.iter().map(|&index| forest.names[index].clone()).collect(),
-    };
-    let holes = holes.iter().map(|&index| forest.curves[index].clone());
-    let region = match outer {
-        Some(outer) => Region::bounded(forest.curves[outer].clone(), holes),
-        None => Region::unbounded(holes),
-    };
-    let region = match (region, alpha) {
-        (Ok(region), Some(alpha)) if outer.is_some() => region.with_alpha(alpha),
-        (region, _) => region,
-    };
-    match region {
-        Ok(region) => Ok(Reading { region, names, warnings }),
-        Err(Error::Region(fault)) => {
-            let message =
-                fault.describe(|boundary| names.get(boundary).map_or_else(|| boundary.to_string(), str::to_owned));
-            Err(ReadError::new(message).caused_by(fault).after(warnings).into())
-        }
-        Err(error) => Err(error),
+    if let Some(path) = geographic {
+        let warning = degrees_warning(tops.iter().map(|&index| &forest.curves[index]));
+        warnings.extend(warning.map(|warning| format!("{}: {warning}", path.display())));
+    }
+    let (region, names) = forest.region(outer, holes, alpha).map_err(|error| after(error, &warnings))?;
+    Ok(Reading { region, names, warnings })
+}
+
+fn after(error: Error, warnings: &[String]) -> Error {
+    match error {
+        Error::Read(error) => error.after(warnings.to_vec()).into(),
+        other => other,
     }
 }
 
@@ -133,6 +132,27 @@ impl Forest {
         Self { curves, names, roots, children }
     }
 
+    /// The region of these curves. A fault calls them by their names.
+    fn region(&self, outer: Option<usize>, holes: &[usize], alpha: Option<Complex64>) -> Result<(Region, Names)> {
+        let name = |&index: &usize| self.names[index].clone();
+        let names = Names { outer: outer.as_ref().map(name), holes: holes.iter().map(name).collect() };
+        let holes = holes.iter().map(|&index| self.curves[index].clone());
+        let region = match (outer.map(|index| self.curves[index].clone()), alpha) {
+            (Some(outer), Some(alpha)) => Region::bounded(outer, holes).and_then(|region| region.with_alpha(alpha)),
+            (Some(outer), None) => Region::bounded(outer, holes),
+            (None, _) => Region::unbounded(holes),
+        };
+        match region {
+            Ok(region) => Ok((region, names)),
+            Err(Error::Region(fault)) => {
+                let message =
+                    fault.describe(|boundary| names.get(boundary).map_or_else(|| boundary.to_string(), str::to_owned));
+                Err(ReadError::new(message).caused_by(fault).into())
+            }
+            Err(error) => Err(error),
+        }
+    }
+
     /// The curves that lie inside an even number of others, in input order. Each is the outer curve of a region.
     fn regions(&self) -> Vec<usize> {
         let mut regions = self.roots.clone();
@@ -170,6 +190,12 @@ impl Forest {
         }
         if regions.len() > MAX_LISTED {
             message += &format!("\n  and {} more", regions.len() - MAX_LISTED);
+        }
+        // A hole that sticks far out of its outer curve passes for a region beside it.
+        if let Err(Error::Read(error)) = self.region(None, &self.roots, None)
+            && error.region_error().is_some_and(|fault| fault.kind() == RegionErrorKind::Crossing)
+        {
+            message += &format!("\nsome overlap: {error}");
         }
         ReadError::new(message + "\nchoose one with --pick NUMBER, or the region around them all with --outside")
     }

@@ -5,9 +5,11 @@ use num_complex::Complex64;
 
 use super::ReadError;
 use super::closing::extent;
+use super::fit::fit;
 use super::outline::{Drawing, Meaning, Outline};
-use super::point_list::Fit;
+use super::reader::CurveKind;
 use super::text::quote;
+use crate::Curve;
 
 /// The values of `type` that mark a GeoJSON object.
 pub(super) const TYPES: [&str; 9] = [
@@ -22,11 +24,16 @@ pub(super) const TYPES: [&str; 9] = [
     "Point",
 ];
 
-pub(super) fn read(text: &str, fit: Fit) -> Result<Drawing, ReadError> {
+/// What the `crs` member of older files says for degrees: WGS 84 under two names, NAD83, ETRS89, and nothing.
+const GEOGRAPHIC_SYSTEMS: [&str; 5] = ["CRS84", "4326", "4269", "4258", "null"];
+
+/// A shape up to this size that lies at the origin is a drawing in the plane: in degrees, there is only sea there.
+const SKETCH_SIZE: f64 = 10.0;
+
+pub(super) fn read(text: &str, kind: Option<CurveKind>) -> Result<Drawing, ReadError> {
     // serde_json refuses more than 128 levels, which bounds the recursion here too.
     let document: GeoJson = serde_json::from_str(text).map_err(|error| json_error("GeoJSON", text, &error))?;
-    let mut rings =
-        Rings { fit, drawing: Drawing::new(Meaning::Areas), parents: Vec::new(), range: Vec::new(), skipped: 0 };
+    let mut rings = Rings { kind, drawing: Drawing::new(Meaning::Areas), parents: Vec::new(), skipped: 0 };
     let members = match &document {
         GeoJson::Geometry(geometry) => {
             rings.geometry(geometry, "")?;
@@ -43,7 +50,7 @@ pub(super) fn read(text: &str, fit: Fit) -> Result<Drawing, ReadError> {
             &collection.foreign_members
         }
     };
-    let Rings { mut drawing, parents, range, skipped, .. } = rings;
+    let Rings { mut drawing, parents, skipped, .. } = rings;
     if drawing.outlines.is_empty() {
         return Err(ReadError::new("there is no polygon and no closed line in this GeoJSON"));
     }
@@ -51,9 +58,7 @@ pub(super) fn read(text: &str, fit: Fit) -> Result<Drawing, ReadError> {
         drawing.warnings.push(format!("points and open lines bound no area, so {skipped} of them are left out"));
     }
     let system = members.as_ref().and_then(|members| members.get("crs")).map(ToString::to_string);
-    if system.is_none_or(|name| ["CRS84", "4326", "4269", "4258", "null"].iter().any(|code| name.contains(code))) {
-        drawing.warnings.extend(degrees_warning(&range));
-    }
+    drawing.may_be_degrees = system.is_none_or(|name| GEOGRAPHIC_SYSTEMS.iter().any(|code| name.contains(code)));
     // With no ring declared a hole, an island may be a feature of its own, and nesting has to decide.
     drawing.parents = parents.iter().any(Option::is_some).then_some(parents);
     Ok(drawing)
@@ -72,26 +77,26 @@ pub(super) fn json_error(format: &str, text: &str, error: &serde_json::Error) ->
     ReadError::new(format!("this is not valid {format}: {cause} (column {column}{found})")).at_line(line)
 }
 
-fn degrees_warning(points: &[Complex64]) -> Option<String> {
-    let in_range = points.iter().all(|z| z.re.abs() <= 360.0 && z.im.abs() <= 90.0);
-    // A drawing in the plane usually has the origin in or near it; a lake is small beside its distance from there.
-    let is_offset = points.iter().all(|z| z.norm() > extent(points.iter().copied()) / 2.0);
-    let latitude = points.iter().map(|z| z.im).sum::<f64>() / points.len() as f64;
-    (in_range && (is_offset || points.iter().any(|z| z.norm() > 10.0))).then(|| {
+/// A warning if these curves seem to be given in longitude and latitude.
+pub(super) fn degrees_warning<'a>(curves: impl Iterator<Item = &'a Curve>) -> Option<String> {
+    let ends: Vec<Complex64> = curves.map(Curve::bounds).flat_map(|bounds| [bounds.min, bounds.max]).collect();
+    let in_range = ends.iter().all(|z| z.re.abs() <= 360.0 && z.im.abs() <= 90.0);
+    let size = extent(ends.iter().copied());
+    let center = ends.iter().sum::<Complex64>() / ends.len() as f64;
+    let is_sketch = center.norm() <= size && size <= SKETCH_SIZE;
+    (in_range && !is_sketch).then(|| {
         format!(
             "the coordinates look like degrees and are taken as planar, which stretches the shape {:.2} times from \
              east to west; for the true shape, project them first (ogr2ogr -t_srs EPSG:3857)",
-            1.0 / latitude.to_radians().cos().max(0.01)
+            1.0 / center.im.to_radians().cos().max(0.01)
         )
     })
 }
 
 struct Rings {
-    fit: Fit,
+    kind: Option<CurveKind>,
     drawing: Drawing,
     parents: Vec<Option<usize>>,
-    /// Two opposite corners of the box round all points; empty before the first.
-    range: Vec<Complex64>,
     skipped: usize,
 }
 
@@ -156,17 +161,10 @@ impl Rings {
             _ => Err(ReadError::new(format!("{prefix}a position needs two coordinates"))),
         };
         let points = ring.iter().map(point).collect::<Result<Vec<_>, _>>()?;
-        for &z in &points {
-            match &mut self.range[..] {
-                [low, high] => {
-                    *low = Complex64::new(low.re.min(z.re), low.im.min(z.im));
-                    *high = Complex64::new(high.re.max(z.re), high.im.max(z.im));
-                }
-                _ => self.range = vec![z, z],
-            }
-        }
-        let curve = self.fit.curve(points, false, |warning| self.drawing.warnings.push(format!("{prefix}{warning}")));
-        let curve = curve.map_err(|message| ReadError::new(format!("{prefix}{message}")))?;
+        let warn = |warning| self.drawing.warnings.push(format!("{prefix}{warning}"));
+        // A ring that is no curve must not keep the file's other regions from being picked. Made a polygon, it is
+        // refused when it is used.
+        let curve = fit(points.clone(), self.kind, false, warn).unwrap_or_else(|_| Curve::polygon(points));
         self.drawing.outlines.push(Outline { curve, place });
         self.parents.push(parent);
         Ok(())

@@ -7,6 +7,7 @@ mod assemble;
 mod closing;
 mod corners;
 mod error;
+mod fit;
 mod geojson;
 mod outline;
 mod point_list;

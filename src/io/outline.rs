@@ -31,11 +31,12 @@ pub(super) struct Drawing {
     /// For each outline, the one that it is a hole in, if the file says so.
     pub parents: Option<Vec<Option<usize>>>,
     pub alpha: Option<Complex64>,
+    pub may_be_degrees: bool,
     pub warnings: Vec<String>,
 }
 
 impl Drawing {
     pub fn new(meaning: Meaning) -> Self {
-        Self { meaning, outlines: Vec::new(), parents: None, alpha: None, warnings: Vec::new() }
+        Self { meaning, outlines: Vec::new(), parents: None, alpha: None, may_be_degrees: false, warnings: Vec::new() }
     }
 }

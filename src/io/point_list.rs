@@ -4,25 +4,16 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use super::closing::{drop_closing_point, drop_repeats};
+use super::fit::fit;
 use super::outline::{Drawing, Meaning, Outline};
 use super::reader::CurveKind;
 use super::table::{Content, Entry, Gap, MIN_POINTS, Table};
-use super::{ReadError, airfoil, corners};
-use crate::Curve;
+use super::{ReadError, airfoil};
 
-/// A gap this many times the longest step of a list is not one more step.
-const WIDE_GAP: f64 = 3.0;
+/// A distance up to this many times the longest step of a list could be one more step.
+const ONE_STEP: f64 = 1.5;
 
-/// How points become a curve.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Fit {
-    /// `None` leaves it to the format.
-    pub kind: Option<CurveKind>,
-    pub sharpen: bool,
-}
-
-pub(super) fn read(name: &Path, text: &str, fit: Fit) -> Result<Drawing, ReadError> {
+pub(super) fn read(name: &Path, text: &str, kind: Option<CurveKind>) -> Result<Drawing, ReadError> {
     let has_extension = |wanted: &str| name.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted));
     let is_dat = has_extension("dat");
     let table = Table::parse(text, if is_dat { Content::TitledCurves } else { Content::Curves })?;
@@ -44,7 +35,7 @@ pub(super) fn read(name: &Path, text: &str, fit: Fit) -> Result<Drawing, ReadErr
     let mut drawing = Drawing::new(if is_airfoil { Meaning::Bodies } else { Meaning::Curves });
     for (place, points) in lists {
         let prefix = if alone { String::new() } else { format!("{place}: ") };
-        let curve = fit.curve(points, is_airfoil, |warning| warnings.push(format!("{prefix}{warning}")));
+        let curve = fit(points, kind, is_airfoil, |warning| warnings.push(format!("{prefix}{warning}")));
         let curve = curve.map_err(|message| ReadError::new(format!("{prefix}{message}")))?;
         drawing.outlines.push(Outline { curve, place });
     }
@@ -98,8 +89,8 @@ fn split(entries: &[Entry], warnings: &mut Vec<String>) -> Result<Vec<Vec<Entry>
 fn continues(first: &[Entry], second: &[Entry]) -> bool {
     let distance = |a: &Entry, b: &Entry| (a.point - b.point).norm();
     let step = first.windows(2).chain(second.windows(2)).map(|pair| distance(&pair[0], &pair[1])).fold(0.0, f64::max);
-    let is_open = |block: &[Entry]| distance(&block[0], &block[block.len() - 1]) > 1.5 * step;
-    is_open(first) && is_open(second) && distance(&first[first.len() - 1], &second[0]) <= 1.5 * step
+    let is_open = |block: &[Entry]| distance(&block[0], &block[block.len() - 1]) > ONE_STEP * step;
+    is_open(first) && is_open(second) && distance(&first[first.len() - 1], &second[0]) <= ONE_STEP * step
 }
 
 /// Cuts a block wherever it is back at its first point and goes on: closed rings need nothing between them.
@@ -116,63 +107,5 @@ fn rings(mut block: &[Entry]) -> Vec<&[Entry]> {
         }
         rings.push(&block[..next]);
         block = &block[next..];
-    }
-}
-
-impl Fit {
-    /// The closed curve through finite `points`.
-    pub fn curve(
-        self,
-        mut points: Vec<Complex64>,
-        is_airfoil: bool,
-        mut warn: impl FnMut(String),
-    ) -> Result<Curve, String> {
-        let kind = self.kind.unwrap_or(if is_airfoil { CurveKind::Spline } else { CurveKind::Polygon });
-        drop_repeats(&mut points);
-        if kind != CurveKind::Samples
-            && (is_airfoil || self.sharpen)
-            && let Some(gap) = airfoil::close_edge(&mut points, self.sharpen)
-        {
-            let percent = 100.0 * gap;
-            warn(format!("the trailing edge, open by {percent:.2} % of the chord, was drawn together to a point"));
-        }
-        let (closed, gap) = drop_closing_point(&mut points);
-        if let Some(gap) = gap {
-            warn(format!("the last point, {gap:.1e} from the first, is taken to repeat it"));
-        }
-        if points.len() < MIN_POINTS {
-            return Err(format!("a curve needs {MIN_POINTS} different points, and this one has {}", points.len()));
-        }
-
-        let (first, last) = (points[0], points[points.len() - 1]);
-        let longest_step = points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).fold(0.0, f64::max);
-        let is_open = !closed
-            && match is_airfoil {
-                true => airfoil::is_wide_open(&points),
-                false => kind != CurveKind::Polygon && (first - last).norm() > WIDE_GAP * longest_step,
-            };
-        if is_open {
-            let ends = format!("the outline is open from ({}, {}) to ({}, {})", last.re, last.im, first.re, first.im);
-            if kind == CurveKind::Samples {
-                return Err(format!("{ends}, so its points are not at equal steps round a closed curve; fit a spline"));
-            }
-            let size = if is_airfoil { ", far more than a blunt trailing edge" } else { "" };
-            warn(format!("{ends}{size}; it was closed with a straight line"));
-        }
-
-        Ok(match kind {
-            CurveKind::Polygon => Curve::polygon(points),
-            CurveKind::Samples => Curve::samples(points),
-            CurveKind::Spline => {
-                let mut marks = corners::find(&points);
-                if is_airfoil {
-                    airfoil::round_nose(&points, &mut marks);
-                }
-                let ends = [0, points.len() - 1];
-                let corners: Vec<usize> =
-                    (0..points.len()).filter(|i| marks[*i] || (is_open && ends.contains(i))).collect();
-                Curve::spline(points, &corners)
-            }
-        })
     }
 }

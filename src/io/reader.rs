@@ -9,7 +9,6 @@ use serde_json::Value;
 
 use super::assemble::{Choice, Names, assemble, curve_name};
 use super::outline::{Drawing, MAX_CURVES, Meaning, Outline};
-use super::point_list::Fit;
 use super::table::{Content, Table};
 use super::{ReadError, geojson, point_list, svg, text};
 use crate::{Boundary, Error, Region, Result};
@@ -54,7 +53,7 @@ pub enum Side {
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Reader {
-    fit: Fit,
+    kind: Option<CurveKind>,
     choice: Choice,
 }
 
@@ -101,7 +100,7 @@ impl Reader {
 
     /// How the points of point lists, airfoils and GeoJSON are joined.
     pub fn curve(mut self, kind: CurveKind) -> Self {
-        self.fit.kind = Some(kind);
+        self.kind = Some(kind);
         self
     }
 
@@ -120,13 +119,6 @@ impl Reader {
     /// Takes curves with none inside them for bodies, as airfoils are, so that the region lies outside them.
     pub fn bodies(mut self, bodies: bool) -> Self {
         self.choice.bodies = bodies;
-        self
-    }
-
-    /// Draws a blunt trailing edge together to a point, as the Kutta condition needs, rather than closing it with a
-    /// straight base. Applies to lists of points that start and end at the edge.
-    pub fn sharpen_trailing_edges(mut self, sharpen: bool) -> Self {
-        self.fit.sharpen = sharpen;
         self
     }
 
@@ -195,9 +187,9 @@ impl Reader {
             if !is_geojson(text)? {
                 return Region::from_json(text).map(Parsed::Region);
             }
-            geojson::read(text, self.fit)?
+            geojson::read(text, self.kind)?
         } else {
-            point_list::read(path, text, self.fit)?
+            point_list::read(path, text, self.kind)?
         };
         match drawing.outlines.len() {
             0 => Err(ReadError::new("the file holds no points").into()),
@@ -224,9 +216,7 @@ impl Reader {
     }
 
     fn unused_kind(&self) -> Option<String> {
-        self.fit
-            .kind
-            .map(|_| "this file defines its own curves, so the kind of curve asked for does not apply".to_owned())
+        self.kind.map(|_| "this file defines its own curves, so the kind of curve asked for does not apply".to_owned())
     }
 }
 

@@ -63,20 +63,20 @@ fn coarse_noses_are_smooth_and_trailing_edges_are_corners() {
 }
 
 #[test]
-fn a_blunt_edge_gets_a_base_or_on_request_a_point() {
+fn a_blunt_edge_gets_a_base() {
     let points = section(&cosine_stations(), 0.12, OPEN);
     let blunt = read("naca.dat", selig(&points));
     assert_points(&all_corners(&blunt)[0], &[(1.0, 0.00126), (1.0, -0.00126)]);
     assert!(blunt.warnings().is_empty());
+}
 
-    let with_base = [&[c(1.0, 0.0)], &points[..], &[c(1.0, 0.0)]].concat();
-    let reader = Reader::new().sharpen_trailing_edges(true).curve(CurveKind::Spline).bodies(true);
-    for (name, text) in [("a.dat", selig(&points)), ("b.dat", selig(&with_base)), ("c.csv", rows(points.clone()))] {
-        let sharp = read_with(&reader, name, text);
-        assert_points(&all_corners(&sharp)[0], &[(1.0, 0.0)]);
-        assert!(departure(&sharp.region().holes()[0], CLOSED) < 1e-6);
-        assert!(sharp.warnings()[0].contains("open by 0.25 % of the chord"), "{:?}", sharp.warnings());
-    }
+#[test]
+fn surfaces_that_cross_are_drawn_to_a_point() {
+    // With the x⁴ coefficient too large, drawing together must give back the closed section.
+    let reading = read("naca.dat", selig(&section(&cosine_stations(), 0.12, CLOSED + 0.001)));
+    assert_points(&all_corners(&reading)[0], &[(1.0, 0.0)]);
+    assert!(departure(&reading.region().holes()[0], CLOSED) < 1e-6);
+    assert!(reading.warnings()[0].contains("by 0.12 % of the chord"), "{:?}", reading.warnings());
 }
 
 #[test]

@@ -61,11 +61,18 @@ fn a_hole_outside_its_polygon_is_a_fault_and_not_another_region() {
 }
 
 #[test]
+fn a_faulty_ring_is_refused_only_if_it_is_used() {
+    let text = feature("MultiPolygon", &format!("[[{SHELL},{ISLAND}],[[[7,7],[8,8],[7,7]]]]"));
+    assert_refused("a.geojson", &text, None, "(polygon 2)");
+    assert_eq!(read_with(&Reader::new().pick(1), "a.geojson", &text).region().holes().len(), 1);
+}
+
+#[test]
 fn faults_are_named() {
     assert_refused("a.geojson", "{\"type\":\"Polygon\",\n\"coordinates\":[[[0,0],", Some(2), "not valid JSON");
     assert_refused("a.geojson", "{\"type\":\"Polygon\",\n\"coordinates\":[[[0,0],[1,null]]]}", Some(2), "null");
     assert_refused("a.geojson", feature("Polygon", "[[[0,0],[1],[1,1],[0,0]]]"), None, "two coordinates");
-    assert_refused("a.geojson", feature("Polygon", "[[[0,0],[1,1],[0,0]]]"), None, "3 different points");
+    assert_refused("a.geojson", feature("Polygon", "[[[0,0],[1,1],[0,0]]]"), None, "points");
     assert_refused("a.json", r#"{"type":"Topology"}"#, None, "TopoJSON");
     assert_refused("a.json", "[[0,0],[1,0],[0,1]]", None, "\"vertices\"");
 }

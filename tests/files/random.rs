@@ -39,7 +39,7 @@ fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
 
 /// Reads with random options. A region must have finite curves, and an error a message. Returns whether it was read.
 fn try_everything(name: &str, bytes: &[u8], rng: &mut Rng) -> bool {
-    let mut reader = Reader::new().bodies(rng.bool()).sharpen_trailing_edges(rng.bool());
+    let mut reader = Reader::new().bodies(rng.bool());
     reader = match rng.u8(..6) {
         0 => reader.curve(CurveKind::Spline),
         1 => reader.curve(CurveKind::Samples),

@@ -57,6 +57,7 @@ fn separate_regions_are_listed_and_can_be_picked() {
 fn filled_shapes_side_by_side_are_separate_regions_unless_they_are_bodies() {
     let text = r#"<svg><circle r="1"/><circle cx="3" r="1"/></svg>"#;
     assert!(refusal(try_read(&Reader::new(), "a.svg", text)).to_string().contains("--outside"));
+    assert_refused("a.svg", text.replace("3", "1.9"), None, "some overlap");
     assert_eq!(read_with(&Reader::new().bodies(true), "a.svg", text).region().holes().len(), 2);
 }
 

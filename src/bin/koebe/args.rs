@@ -48,6 +48,12 @@ Examples:
   koebe eval lake.koebe images.csv --inverse
   echo 0.5,-0.25 | koebe eval lake.koebe - --derivative")]
     Eval(Eval),
+    /// Draw a saved map: the region and its image, with a grid
+    #[command(after_help = "\
+Examples:
+  koebe plot lake.koebe -o lake.svg
+  koebe plot lake.koebe -o lake.png --grid polar --inverse")]
+    Plot(Plot),
     /// Print a region's capacity, modulus, conformal radius or logarithmic capacity
     #[command(after_help = "\
 Examples:
@@ -96,7 +102,7 @@ pub struct Flow {
     /// Speed of the stream; 0 for none, as a bounded region needs
     #[arg(long, value_name = "U", default_value = "1", allow_hyphen_values = true, value_parser = not_negative)]
     pub speed: f64,
-    /// Let the flow leave each sharp trailing edge smoothly; a blunt edge is first drawn to a point
+    /// Give each body the circulation with which the flow leaves its trailing edge smoothly
     #[arg(long)]
     pub kutta: bool,
     /// Clockwise circulation G round a body, counted from 0 (repeatable)
@@ -162,6 +168,12 @@ pub struct Job {
     /// Save the map, for eval and plot
     #[arg(short, long, value_name = "MAP", help_heading = "Output")]
     pub output: Option<PathBuf>,
+    /// Draw the result, as .svg or .png
+    #[arg(long, value_name = "PICTURE", help_heading = "Output")]
+    pub plot: Option<PathBuf>,
+    /// Draw each sweep's step, as .svg or .png
+    #[arg(long, value_name = "PICTURE", help_heading = "Output")]
+    pub convergence: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -194,6 +206,24 @@ pub struct Eval {
     pub machine: Machine,
 }
 
+#[derive(Args)]
+pub struct Plot {
+    /// A map saved by 'koebe solve -o'
+    pub map: PathBuf,
+    /// The picture to write, as .svg or .png
+    #[arg(short, long, value_name = "PICTURE")]
+    pub output: PathBuf,
+    /// The kind of grid
+    #[arg(long, ignore_case = true)]
+    pub grid: Option<Grid>,
+    /// Lay the grid on the circles' region and carry it back
+    #[arg(long)]
+    pub inverse: bool,
+    /// A title above the picture
+    #[arg(long, value_name = "TEXT")]
+    pub title: Option<String>,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum CurveKind {
     Polygon,
@@ -212,6 +242,13 @@ pub enum Backend {
     Auto,
     Cpu,
     Gpu,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Grid {
+    #[value(alias = "rectangular")]
+    Rect,
+    Polar,
 }
 
 fn number(text: &str) -> Result<f64, String> {

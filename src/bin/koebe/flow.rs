@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use koebe::{Boundary, Complex64, Error, Flow, FlowConditions, Reader, Region, Result};
+use koebe::{Boundary, Complex64, Error, Flow, FlowConditions, Plot, Reader, Region, Result};
 use serde::Serialize;
 
 use crate::args;
@@ -22,8 +22,7 @@ struct Loads<'a> {
 }
 
 pub fn run(args: &args::Flow) -> Result<()> {
-    let reader = Reader::new().bodies(true).sharpen_trailing_edges(args.kutta);
-    let problem = Problem::read(&args.job, reader, args.pressure.as_ref())?;
+    let problem = Problem::read(&args.job, Reader::new().bodies(true), args.pressure.as_ref())?;
     let conditions = conditions(args, problem.reading.region())?;
     problem.solve(|map| {
         let flow = conditions.solve(map)?;
@@ -47,6 +46,7 @@ pub fn run(args: &args::Flow) -> Result<()> {
                 false => console::print(|out| write_loads(out, &problem, &flow, &loads)),
             },
             args.pressure.as_ref().map_or(Ok(()), |path| flow.save_surface_pressure(path)),
+            args.job.plot.as_ref().map_or(Ok(()), |path| Plot::flow(&flow).draw()?.save(path)),
         ])
     })
 }

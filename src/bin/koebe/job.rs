@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use koebe::{Backend, Boundary, CircularMap, CurveKind, Error, Method, Reader, Reading, Result, Side, Solver};
+use koebe::{
+    Backend, Boundary, CircularMap, CurveKind, Error, Method, Picture, Plot, Reader, Reading, Result, Side, Solver,
+};
 
 use crate::args::{self, Job, Machine};
 use crate::{console, outputs};
@@ -19,7 +21,15 @@ pub struct Problem<'a> {
 impl<'a> Problem<'a> {
     /// Checks the outputs, among them the subcommand's own `extra`, and reads the files.
     pub fn read(job: &'a Job, mut reader: Reader, extra: Option<&'a PathBuf>) -> Result<Self> {
-        outputs::check(job.output.iter().chain(extra), &job.files)?;
+        let pictures = job.plot.iter().chain(&job.convergence);
+        outputs::check(pictures.clone().chain(&job.output).chain(extra), &job.files)?;
+        pictures.clone().try_for_each(Picture::check_path)?;
+        if let Some(path) = job.output.as_ref().filter(|path| Picture::check_path(path).is_ok()) {
+            return Err(Error::InvalidInput(format!(
+                "-o saves the map; for a picture, write --plot {}",
+                path.display()
+            )));
+        }
         let solver = solver(job)?;
         if job.inside || job.outside {
             reader = reader.side(if job.inside { Side::Inside } else { Side::Outside });
@@ -72,8 +82,17 @@ impl<'a> Problem<'a> {
             console::warn(format_args!("the GPU was given up and the CPU finished the work: {reason}"));
         }
         // One output that fails must not cost the others.
-        let steps = [self.job.output.as_ref().map_or(Ok(()), |path| map.save(path)), present(map)];
+        let steps = [
+            self.job.output.as_ref().map_or(Ok(()), |path| map.save(path)),
+            present(map),
+            self.job.convergence.as_ref().map_or(Ok(()), |path| Plot::convergence(map).draw()?.save(path)),
+        ];
         all(steps.into_iter().chain([outcome.map(drop)]))
+    }
+
+    /// Draws the map if `--plot` asks for it.
+    pub fn plot(&self, map: &CircularMap) -> Result<()> {
+        self.job.plot.as_ref().map_or(Ok(()), |path| Plot::map(map).draw()?.save(path))
     }
 
     pub fn source(&self, boundary: Boundary) -> String {

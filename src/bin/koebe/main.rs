@@ -7,7 +7,7 @@ mod flow;
 mod job;
 mod measure;
 mod outputs;
-
+mod plot;
 mod solve;
 
 use std::process::ExitCode;
@@ -27,7 +27,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Solve(args) => solve::run(&args),
         Command::Eval(args) => eval::run(&args),
-
+        Command::Plot(args) => plot::run(&args),
         Command::Measure(args) => measure::run(&args),
         Command::Flow(args) => flow::run(&args),
         Command::Devices => devices(),

@@ -57,7 +57,7 @@ pub fn run(args: &Measure) -> Result<()> {
         } else {
             console::print(|out| write_invariants(out, &problem, map, &invariants))
         });
-
+        steps.push(problem.plot(map));
         all(steps)
     })
 }

@@ -22,7 +22,7 @@ pub fn run(args: &Solve) -> Result<()> {
                 if args.report { write_report(out, map) } else { Ok(()) }
             })
         };
-        all([printed])
+        all([printed, problem.plot(map)])
     })
 }
 

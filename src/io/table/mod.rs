@@ -177,13 +177,11 @@ fn point(row: Row, layout: &Layout) -> Result<Complex64, ReadError> {
     if row.cells.iter().all(|cell| cell.is_nan() || *cell == Cell::Empty) {
         return Ok(Complex64::new(f64::NAN, f64::NAN));
     }
-    if let Some(extra) = (layout.width..row.cells.len()).find(|&column| row.cell(column).is_number()) {
-        if layout.coordinates.columns().iter().all(|&column| row.cell(column).is_number()) {
-            let (column, width) = (extra + 1, layout.width);
-            return Err(fault(format!(
-                "there is a number in column {column}, but the other rows have {width} columns"
-            )));
-        }
+    if let Some(extra) = (layout.width..row.cells.len()).find(|&column| row.cell(column).is_number())
+        && layout.coordinates.columns().iter().all(|&column| row.cell(column).is_number())
+    {
+        let (column, width) = (extra + 1, layout.width);
+        return Err(fault(format!("there is a number in column {column}, but the other rows have {width} columns")));
     }
     let not_a_number = |column: usize| {
         let position = column + 1;

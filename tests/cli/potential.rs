@@ -1,0 +1,93 @@
+//! `measure` and `flow`, against closed forms.
+
+use std::f64::consts::{PI, TAU};
+
+use koebe::Complex64;
+
+use super::*;
+
+#[test]
+fn measure_prints_what_applies() {
+    let folder = Folder::new();
+    let frame = folder.json("measure frame.csv");
+    assert_eq!(keys(&frame), ["capacity", "conformal_radius", "modulus"]);
+    assert_near(&frame["capacity"], 10.234092569368052, 1e-8);
+    assert_near(&frame["modulus"], (-TAU / 10.234092569368052).exp(), 1e-9);
+
+    let inside = folder.json("measure square.csv --alpha 0,0");
+    assert_eq!(keys(&inside), ["conformal_radius"]);
+    assert_near(&inside["conformal_radius"], 1.078705202376759, 1e-9);
+
+    let outside = folder.json("measure square.csv --outside");
+    assert_eq!(keys(&outside), ["logarithmic_capacity"]);
+    assert_near(&outside["logarithmic_capacity"], 2.0 * 0.590170299508048, 1e-9);
+    assert!(folder.succeed("measure square.csv --outside").stdout.contains("logarithmic capacity  1.18034059"));
+}
+
+#[test]
+fn the_harmonic_measure_of_a_ring_is_logarithmic() {
+    let measures = &Folder::new().json("measure ring.json --harmonic")["harmonic_measures"];
+    let hole = (1.5f64 / 2.0).ln() / 0.25f64.ln();
+    assert_near(&measures["holes"][0], hole, 1e-9);
+    assert_near(&measures["outer"], 1.0 - hole, 1e-9);
+}
+
+#[test]
+fn a_cylinder_has_the_lift_and_the_pressure_of_its_circulation() {
+    let folder = Folder::new();
+    let result = folder.json("flow disc.svg --speed 2 --circulation 0=-3 --pressure cp.csv --plot flow.svg");
+    assert_near(&result["circulations"][0], -3.0, 1e-12);
+    assert_near(&result["lift"], 2.0 * -3.0 / 2.0, 1e-9);
+
+    let table = String::from_utf8(folder.read("cp.csv")).unwrap();
+    assert!(table.lines().count() > 20 && folder.path("flow.svg").exists());
+    for row in table.lines().skip(1) {
+        let cells: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
+        let speed = cells[2] - 3.0 / (TAU * 2.0 * 2.0);
+        assert!((cells[3] - (1.0 - speed * speed)).abs() < 1e-8, "{row}");
+    }
+}
+
+#[test]
+fn a_karman_trefftz_table_has_its_exact_lift() {
+    let (center, power) = (Complex64::new(-0.1, 0.0), 1.9);
+    let point = |i: u32| {
+        let w = center + 1.1 * Complex64::cis(TAU * f64::from(i) / 120.0);
+        let ratio = ((w - 1.0) / (w + 1.0)).powf(power);
+        let z = power * (1.0 + ratio) / (1.0 - ratio);
+        format!("{:.9} {:.9}\n", z.re, z.im)
+    };
+    let folder = Folder::new();
+    folder.write("foil.dat", format!("Karman-Trefftz\n{}", (0..=120).map(point).collect::<String>()));
+    let result = folder.json("flow foil.dat --angle -5 --kutta --tol 1e-7");
+    let circulation = 4.0 * PI * 1.1 * (-5f64).to_radians().sin();
+    // The spline through 120 points differs from the true section by about this much.
+    assert_near(&result["circulations"][0], circulation, 1e-5);
+    assert_near(&result["lift"], 2.0 * circulation, 2e-5);
+}
+
+#[test]
+fn kutta_takes_a_blunt_trailing_edge() {
+    let result = Folder::new().json("flow naca2412.dat --kutta --tol 1e-6");
+    // Thin-airfoil theory gives 2π × 2.077°, and a thickness of 12 % adds about a tenth.
+    let thin = TAU * 2.077f64.to_radians();
+    assert_near(&result["lift"], 1.1 * thin, 0.05 * thin);
+}
+
+#[test]
+fn a_source_pulls_a_cylinder_towards_it() {
+    // Milne-Thomson: the force is Q²a²/(2πd(d² − a²)) for a source at the distance d from the centre.
+    let result = Folder::new().json("flow disc.svg --speed 0 --source -4,0,3");
+    assert_near(&result["forces"][0][0], -9.0 * 4.0 / (TAU * 4.0 * 12.0), 1e-9);
+    assert!(result.get("lift").is_none());
+}
+
+#[test]
+fn requests_that_do_not_apply_say_so() {
+    let folder = Folder::new();
+    folder.refuse("flow ring.json", &["bounded", "--outside"]);
+    folder.refuse("flow disc.svg --kutta", &["sharp"]);
+    folder.refuse("flow disc.svg --circulation 1=2", &["body 1", "counted from 0"]);
+    folder.refuse("flow disc.svg --vortex -1,0,1", &["-1.0,0.0", "fluid"]);
+    folder.refuse("flow disc.svg --speed 0", &["--vortex"]);
+}

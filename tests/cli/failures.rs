@@ -69,7 +69,7 @@ fn a_device_is_written_to_and_not_replaced() {
 fn a_missing_gpu_is_status_1() {
     let outcome = Folder::new().run("solve ring.json --backend gpu --adapter no-such-adapter");
     assert!(
-        outcome.status == Some(1) && outcome.stdout.is_empty() && outcome.stderr.starts_with("error: "),
+        outcome.status == Some(1) && outcome.stdout.is_empty() && outcome.stderr.contains("--backend cpu"),
         "{outcome:?}"
     );
 }

@@ -34,7 +34,8 @@ pub fn run(args: &Eval) -> Result<()> {
     } else if missing > 0 {
         let (total, verb) = (count(points.len(), "point"), if missing == 1 { "lies" } else { "lie" });
         let region = if args.inverse { "the circles' region" } else { "the region" };
-        console::warn(format_args!("{missing} of {total} {verb} outside {region}; NaN is printed there"));
+        let other = if points.iter().all(|z| z.is_finite()) { "" } else { ", counting those that are not finite" };
+        console::warn(format_args!("{missing} of {total} {verb} outside {region}{other}; NaN is printed there"));
     }
     Ok(())
 }

@@ -59,8 +59,7 @@ fn split(entries: &[Entry], warnings: &mut Vec<String>) -> Result<Vec<Vec<Entry>
             let long = blocks.iter().filter(|block| block.len() >= MIN_POINTS).count();
             if long <= 1 && blocks.len() > 1 {
                 let line = blocks[1][0].line - 1;
-                warnings
-                    .push(format!("the blank line {line} is ignored, as too few points lie on one side for a curve"));
+                warnings.push(format!("the blank line {line} is ignored: one side has too few points for a curve"));
                 blocks = vec![group];
             }
             if let Some(pair) = blocks.windows(2).find(|pair| continues(pair[0], pair[1])) {
@@ -72,8 +71,8 @@ fn split(entries: &[Entry], warnings: &mut Vec<String>) -> Result<Vec<Vec<Entry>
             for block in blocks {
                 if block.len() < MIN_POINTS {
                     let message = format!(
-                        "a curve needs {MIN_POINTS} points, and the one that starts here has {} before a change of id, a \
-                         title, a blank row, NaN or the end",
+                        "a curve needs {MIN_POINTS} points, and the one that starts here has {} before a change of \
+                         id, a title, a blank row, NaN or the end",
                         block.len()
                     );
                     return Err(ReadError::new(message).at_line(block[0].line));

@@ -29,14 +29,16 @@ fn every_way_to_draw_a_rectangle_gives_it_the_right_way_up() {
         &format!(r#"<g transform="translate(10,20)"><a><g style="transform: scale(30, 40)">{unit}</g></a></g>"#),
         r#"<rect transform="rotate(90 10 20) matrix(0 -1 1 0 10 20)" width="30" height="40"/>"#,
         &format!(
-            r##"<defs>{unit}</defs><use xlink:href="#u" transform="scale(30 40) translate(0 .5)" x="0.3333333333333333"/>"##
+            r##"<defs>{unit}</defs>
+                <use xlink:href="#u" transform="scale(30 40) translate(0 .5)" x="0.3333333333333333"/>"##
         ),
         &format!(
             r#"<svg x="10" y="20" width="30" height="40" viewBox="0 0 1 1" preserveAspectRatio="none">{unit}</svg>"#
         ),
         r##"<symbol id="s" viewBox="1 1 3 4"><rect x="1" y="1" width="3" height="4"/></symbol>
             <use href="#s" y="20" width="50" height="40"/>"##,
-        r#"<switch><foreignObject requiredExtensions="x"/><rect x="10" y="20" width="30" height="40"/><circle r="5"/></switch>"#,
+        r#"<switch><foreignObject requiredExtensions="x"/>
+           <rect x="10" y="20" width="30" height="40"/><circle r="5"/></switch>"#,
     ] {
         assert_points(&corners(&only_curve(body)), &[(10.0, -20.0), (40.0, -20.0), (40.0, -60.0), (10.0, -60.0)]);
     }

@@ -9,15 +9,12 @@ use super::conic::Ellipse;
 use super::error::{RegionError, RegionErrorKind as Kind};
 use super::fit::{self, Misfit};
 use super::piece::{Piece, Shape};
-use super::plane::{Bounds, Frame, NOWHERE};
+use super::plane::{Bounds, Frame, MAX_MAGNITUDE, NOWHERE};
 use super::series::Fourier;
 use super::{path, spline};
 
 /// Allows Fourier series up to the frequency 65,536.
 const MAX_CLOSURE_SAMPLES: usize = 1 << 18;
-
-/// Sizes and coordinates stay between this and its inverse, so that their squares and roundings are in range.
-const MAX_MAGNITUDE: f64 = 1e130;
 
 /// Pieces whose ends are this near, as a share of the curve's size, are meant to meet.
 const JOINT_GAP: f64 = 1e-10;
@@ -85,9 +82,10 @@ impl Curve {
     pub fn from_fn(function: impl Fn(f64) -> C) -> Self {
         Self::build(|| match fit::periodic(&|turns| function(TAU * turns), MAX_CLOSURE_SAMPLES) {
             Ok(fit) => from_series(fit.series),
-            Err(Misfit::NotFinite(turns)) => {
-                Err(RegionError::new(Kind::NotFinite, format!("is not finite at t = {}", TAU * turns)))
-            }
+            Err(Misfit::NotFinite(turns)) => Err(RegionError::new(
+                Kind::NotFinite,
+                format!("is not finite, or beyond {MAX_MAGNITUDE:e}, at t = {}", TAU * turns),
+            )),
             Err(Misfit::Rough { place, size }) => {
                 let start = function(0.0);
                 let gap = (function(TAU * (1.0 - 4.0 * f64::EPSILON)) - start).norm();

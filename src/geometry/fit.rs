@@ -2,7 +2,7 @@
 
 use num_complex::Complex64 as C;
 
-use super::plane::Bounds;
+use super::plane::{Bounds, MAX_MAGNITUDE};
 use super::series::Fourier;
 use crate::numerics::fourier;
 
@@ -29,7 +29,7 @@ pub(super) struct Fit {
 
 /// Why a closure has no series.
 pub(super) enum Misfit {
-    /// The value at this parameter is not finite.
+    /// The value at this parameter is not finite, or too large.
     NotFinite(f64),
     /// The series does not converge; it is worst at `place`, on a curve of this `size`.
     Rough { place: C, size: f64 },
@@ -93,7 +93,7 @@ pub(super) fn interpolate(samples: &[C]) -> Fourier {
 /// The series of a function of period 1, from grids of up to `max_samples` points.
 pub(super) fn periodic(function: &dyn Fn(f64) -> C, max_samples: usize) -> Result<Fit, Misfit> {
     let sample = |n: usize, shift: f64| -> Result<Vec<C>, Misfit> {
-        let finite = |s: f64| Some(function(s)).filter(|z| z.is_finite()).ok_or(Misfit::NotFinite(s));
+        let finite = |s: f64| Some(function(s)).filter(|z| z.l1_norm() <= MAX_MAGNITUDE).ok_or(Misfit::NotFinite(s));
         (0..n).map(|j| finite((j as f64 + shift) / n as f64)).collect()
     };
     let mut n = FIRST_SAMPLES;

@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 
 use super::conic::{Ellipse, EllipticArc};
 use super::curve::Curve;
-use super::piece::{Piece, Shape};
+use super::piece::{MAX_CLOSURE_SAMPLES, Piece, Shape};
 use super::polynomial::Polynomial;
 use super::region::Region;
 use super::series::Fourier;
@@ -151,6 +151,8 @@ impl PieceObject {
     fn to_piece(&self, end: C) -> Result<Piece, String> {
         /// An arc's own end may miss the next start by this share of its length: the rounding of a far small piece.
         const MAX_SLACK: f64 = 0.1;
+        /// No closure gives more, and checking a piece takes time in proportion to their square.
+        const MAX_TERMS: usize = MAX_CLOSURE_SAMPLES / 2;
         let (start, chord) = (self.start(), end - self.start());
         let shape = match self {
             Self::Line { .. } => Shape::Line,
@@ -161,6 +163,9 @@ impl PieceObject {
                     return Err(format!("the arc from ({}, {}) does not end at the next piece", start.re, start.im));
                 }
                 Shape::Arc(EllipticArc::new(chord, along, across, half))
+            }
+            Self::Polynomial { remainder, .. } if remainder.len() > MAX_TERMS => {
+                return Err(format!("a remainder has {} terms, and the limit is {MAX_TERMS}", remainder.len()));
             }
             Self::Polynomial { handles, remainder, .. } => Shape::Polynomial(Polynomial {
                 handles: handles.map(C::from),

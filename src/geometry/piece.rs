@@ -8,12 +8,12 @@ use num_complex::Complex64 as C;
 use super::conic::{Ellipse, EllipticArc};
 use super::error::{RegionError, RegionErrorKind};
 use super::fit::{self, Misfit};
-use super::plane::{Bounds, Frame, NOWHERE, cross, dot, linear, unit};
+use super::plane::{Bounds, Frame, MAX_MAGNITUDE, NOWHERE, cross, dot, linear, unit};
 use super::polynomial::Polynomial;
 use super::series::Fourier;
 
 /// Allows Chebyshev series up to degree 4,096; a value costs time in proportion to the degree.
-const MAX_CLOSURE_SAMPLES: usize = 1 << 14;
+pub(super) const MAX_CLOSURE_SAMPLES: usize = 1 << 14;
 
 /// A smooth part of a curve, with a parameter s from 0 to 1. [`Curve::from_pieces`](super::Curve::from_pieces) joins
 /// pieces, and a corner or a cusp may lie at each joint.
@@ -94,7 +94,8 @@ impl Piece {
                 Self::new(start, end, Shape::Polynomial(polynomial))
             }
             Err(Misfit::NotFinite(turns)) => {
-                let predicate = format!("has a piece that is not finite at s = {}", parameter(turns));
+                let predicate =
+                    format!("has a piece that is not finite, or beyond {MAX_MAGNITUDE:e}, at s = {}", parameter(turns));
                 Self::faulty(RegionError::new(RegionErrorKind::NotFinite, predicate))
             }
             Err(Misfit::Rough { place, size }) => Self::faulty(

@@ -2,6 +2,9 @@
 
 use num_complex::Complex64 as C;
 
+/// Sizes and coordinates stay between this and its inverse, so that their squares and roundings are in range.
+pub(super) const MAX_MAGNITUDE: f64 = 1e130;
+
 /// A point that is nowhere: the value of a faulty curve.
 pub(super) const NOWHERE: C = C::new(f64::NAN, f64::NAN);
 

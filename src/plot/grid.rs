@@ -91,6 +91,13 @@ impl Line {
         }
     }
 
+    pub(super) fn radius(&self) -> Option<f64> {
+        match self.course {
+            Course::Straight { .. } => None,
+            Course::Round { radius, .. } => Some(radius),
+        }
+    }
+
     fn parameter(&self, z: C) -> f64 {
         match self.course {
             Course::Straight { from, step } => dot(z - from, step) / step.norm_sqr(),
@@ -133,15 +140,17 @@ impl Line {
     }
 }
 
-/// The `lines` cut at every crossing with the `contours`. Each stretch lies in the domain, or outside it.
-pub(super) fn cut(lines: &[Line], contours: &[Contour]) -> Vec<Stretch> {
+/// The `lines` cut at every crossing with the `contours`, without the stretches below the length `shortest`.
+/// Each stretch lies in the domain, or outside it.
+pub(super) fn cut(lines: &[Line], contours: &[Contour], shortest: f64) -> Vec<Stretch> {
     let cut_one = |&line: &Line| {
         let mut crossings = Vec::new();
         contours.iter().for_each(|contour| line.crossings(contour, &mut crossings));
         let inner = crossings.into_iter().map(|z| (line.parameter(z), z)).filter(|&(u, _)| 0.0 < u && u < 1.0);
         let mut stops: Vec<(f64, C)> = inner.chain([0.0, 1.0].map(|u| (u, line.point(u)))).collect();
         stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-        stops.windows(2).map(|pair| Stretch { line, ends: [pair[0], pair[1]] }).collect::<Vec<_>>()
+        let pairs = stops.windows(2).filter(|pair| (pair[1].0 - pair[0].0) * line.length() >= shortest);
+        pairs.map(|pair| Stretch { line, ends: [pair[0], pair[1]] }).collect::<Vec<_>>()
     };
     lines.par_iter().flat_map_iter(cut_one).collect()
 }

@@ -23,6 +23,9 @@ const OVERHANG: f64 = 0.15;
 /// The least distance between grid lines, in pixels.
 const GRID_SPACING: f64 = 9.5;
 
+/// A stretch of a grid line below this many pixels is where the line touches a curve.
+const SHORTEST_STRETCH: f64 = 1e-3;
+
 /// More dots on corners than this would hide the curves.
 const MAX_CORNERS: usize = 60;
 
@@ -39,9 +42,12 @@ pub(super) fn draw(map: &CircularMap, grid: Grid, inverse: bool) -> Svg {
     let (from, to) = (usize::from(inverse), usize::from(!inverse));
     let Panel { view, zoom, .. } = scenes[from].panel;
     let area = padded(view, if bounded { 0.0 } else { OVERHANG });
-    let lines = grid.lines(area, centers[from].unwrap_or(view.center()), GRID_SPACING / zoom);
+    let mut lines = grid.lines(area, centers[from].unwrap_or(view.center()), GRID_SPACING / zoom);
+    // Carried back, the unit circle is the outer curve again, and where that is crowded only a scribble.
+    lines.retain(|line| !(inverse && bounded && line.radius().is_some_and(|radius| (1.0 - radius) * zoom < 1.0)));
     let carry = |points: &[C]| if inverse { map.inverse(points) } else { map.eval(points) };
-    let traces = trace(grid::cut(&lines, &scenes[from].contours), carry, [zoom, scenes[to].panel.zoom]);
+    let traces =
+        trace(grid::cut(&lines, &scenes[from].contours, SHORTEST_STRETCH / zoom), carry, [zoom, scenes[to].panel.zoom]);
 
     let mut svg = Svg::new(scenes[1].panel.axes.extent());
     for (side, (caption, corners)) in ["Region", "Circular image"].into_iter().zip(corners(map)).enumerate() {

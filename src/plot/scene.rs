@@ -6,7 +6,7 @@ use num_complex::Complex64 as C;
 
 use super::panel::Panel;
 use super::svg::{FLATNESS, INK, Paint, Path, Svg};
-use crate::{Circle, Region};
+use crate::{Circle, Curve, Region};
 
 /// The tint of the region itself.
 const GROUND: &str = "#f3f6fb";
@@ -36,7 +36,7 @@ pub(super) struct Contour<'a> {
 
 #[derive(Clone, Copy)]
 enum Shape<'a> {
-    Curve(&'a crate::Curve),
+    Curve(&'a Curve),
     Circle(Circle),
 }
 
@@ -65,7 +65,7 @@ pub(super) struct Scene<'a> {
 impl<'a> Scene<'a> {
     pub(super) fn of_region(panel: Panel, region: &'a Region) -> Self {
         let zoom = panel.zoom * region.frame().scale;
-        let contour = |(index, curve): (usize, &'a crate::Curve)| {
+        let contour = |(index, curve): (usize, &'a Curve)| {
             let parameters = region.chords(index).iter().flat_map(|chord| {
                 // Sag falls with the square of the step.
                 let steps = (chord.sag * zoom / FLATNESS).sqrt().ceil().max(1.0);
@@ -91,11 +91,19 @@ impl<'a> Scene<'a> {
         Self { panel, contours, holes: circles.len() }
     }
 
+    /// Of a hole, in pixels, and the least radius drawn. Among many holes a full outline would hide their colours.
+    fn outline_width(&self) -> f64 {
+        (8.0 / (self.holes as f64).sqrt()).clamp(0.3, 1.3)
+    }
+
     fn path<'b>(&self, contours: impl IntoIterator<Item = &'b Contour<'b>>) -> Path {
         let mut path = Path::default();
         for contour in contours {
             match contour.shape {
-                Shape::Circle(circle) => path.circle(self.panel.pixel(circle.center), circle.radius * self.panel.zoom),
+                Shape::Circle(circle) => path.circle(
+                    self.panel.pixel(circle.center),
+                    (circle.radius * self.panel.zoom).max(self.outline_width()),
+                ),
                 Shape::Curve(_) => path.ring(&self.panel.pixels(contour.vertices.iter().map(|vertex| vertex.1))),
             }
         }
@@ -109,16 +117,14 @@ impl<'a> Scene<'a> {
         if outer.is_empty() {
             ground.rectangle(self.panel.axes.corner, self.panel.axes.size);
         }
-        // Among many holes each is small, and a full outline would hide its colour.
-        let width = (8.0 / (holes.len() as f64).sqrt()).clamp(0.3, 1.3);
         self.panel.draw(svg, caption, |svg| {
             svg.path("ground", &ground, Paint::area(GROUND));
             lines(svg);
+            svg.path("outer", &self.path(outer), Paint::line(INK, 1.6));
             for (first, (fill, stroke)) in HOLE_COLOURS.into_iter().enumerate() {
                 let path = self.path(holes.iter().skip(first).step_by(HOLE_COLOURS.len()));
-                svg.path("holes", &path, Paint { fill, stroke, width });
+                svg.path("holes", &path, Paint { fill, stroke, width: self.outline_width() });
             }
-            svg.path("outer", &self.path(outer), Paint::line(INK, 1.6));
             for Marks { class, points, radius, fill, stroke } in marks {
                 let mut dots = Path::default();
                 self.panel.pixels(points.iter().copied()).into_iter().for_each(|pixel| dots.circle(pixel, *radius));

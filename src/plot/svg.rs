@@ -118,7 +118,7 @@ impl Svg {
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
              viewBox=\"0 {y} {width} {height}\" font-family=\"Helvetica, Arial, sans-serif\" \
-             fill-rule=\"evenodd\" stroke-linejoin=\"round\" stroke-linecap=\"round\">\n\
+             stroke-linejoin=\"round\" stroke-linecap=\"round\">\n\
              <rect y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n{}</svg>\n",
             self.body
         )

@@ -181,6 +181,8 @@ fn malformed_curves_say_what_is_wrong() {
         (Curve::circle(z(1e20, 0.0), 1.0), Kind::ZeroSize, "too small"),
         (Curve::circle(C::ZERO, 1e-200), Kind::ZeroSize, "too small"),
         (Curve::circle(C::ZERO, 1e300), Kind::NotFinite, "beyond 1e130"),
+        (Curve::from_fn(|t| 1e200 * C::cis(t)), Kind::NotFinite, "beyond 1e130"),
+        (Curve::from_fn(|t| 1e-200 * C::cis(t)), Kind::ZeroSize, "too small"),
         (Curve::ellipse(C::ZERO, [1.0, -2.0], 0.0), Kind::ZeroSize, "semi-axis -2"),
         (Curve::ellipse(C::ZERO, [1.0, 1e-16], 0.0), Kind::ZeroSize, "too thin"),
         (Curve::ellipse(C::ZERO, [1.0, 2.0], f64::INFINITY), Kind::NotFinite, "not finite"),

@@ -58,6 +58,19 @@ fn grid_lines_follow_the_exact_map_and_end_on_the_boundary() {
 }
 
 #[test]
+fn a_crowded_channel_is_drawn_without_scribbles() {
+    let corners = [(-8.0, -0.5), (8.0, -0.5), (8.0, 0.5), (-8.0, 0.5)].map(|(x, y)| C::new(x, y));
+    let drawing = Drawing::of(Plot::map(&solve(Region::bounded(Curve::polygon(corners), []))).inverse(true));
+    let (center, half_length) = extent(&drawing.lines(Some(0), "outer")[0]);
+    // The strip's map is tanh(πz/2): only the ray along its axis gets more than two widths from α.
+    for line in drawing.lines(Some(0), "grid") {
+        let mut points = line.iter().map(|pixel| (pixel - center) * 8.0 / half_length);
+        assert!(points.clone().all(|z| z.re.abs() < 2.0) || points.all(|z| z.re.abs() > 4.0 || z.im.abs() < 0.01));
+        assert!(line.len() < 100);
+    }
+}
+
+#[test]
 fn axes_are_labelled_at_any_scale() {
     for (center, radius, labels) in [
         (0.0, 1.0, ["0.5", "1.0"]),

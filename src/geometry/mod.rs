@@ -26,8 +26,8 @@ mod validate;
 pub(crate) use api::*;
 pub(crate) use chord::{Chord, Foot};
 pub(crate) use nesting::nesting;
-pub(crate) use path::{Subpath, parse_path};
-pub(crate) use plane::{Bounds, Frame, cross, distance_to_segment, dot, length};
+pub(crate) use path::parse_path;
+pub(crate) use plane::{Bounds, cross, distance_to_segment, dot, length};
 pub(crate) use region::Location;
 
 pub(crate) mod api {

@@ -22,7 +22,7 @@ fn joukowski(s: f64) -> C {
 
 /// One curve of each kind, about 0 and within 2.5 of it, in both orientations.
 fn gallery() -> Vec<Curve> {
-    let star = |j: u32| C::from_polar(if j % 2 == 0 { 2.0 } else { 1.1 }, TAU * f64::from(j) / 10.0);
+    let star = |j: u32| C::from_polar(if j.is_multiple_of(2) { 2.0 } else { 1.1 }, TAU * f64::from(j) / 10.0);
     vec![
         Curve::circle(z(0.1, 0.2), 1.5),
         Curve::ellipse(z(0.1, -0.2), [2.0, 0.05], 0.7),

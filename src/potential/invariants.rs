@@ -11,9 +11,6 @@ use super::laplace::{Conditions, Solution};
 use super::plane::Plane;
 use crate::{Boundary, Circle, CircularMap, Error, Result};
 
-/// Rounding costs every result a few digits; a loss below this is not held against a tighter tolerance.
-const ROUNDING_ALLOWANCE: f64 = 1e-12;
-
 impl CircularMap {
     /// The capacity of a bounded region with holes: ∫|∇u|² for the harmonic u that is 1 on the holes
     /// and 0 on the outer curve.
@@ -124,7 +121,7 @@ fn check_energy(plane: &Plane, solution: &Solution, unit: f64, name: &str) -> Re
 }
 
 fn check_rounding(plane: &Plane, error: f64, hole: usize, name: &str) -> Result<()> {
-    if error <= plane.tolerance.max(ROUNDING_ALLOWANCE) {
+    if error <= plane.rounding_limit() {
         return Ok(());
     }
     Err(Error::NotConverged(format!(

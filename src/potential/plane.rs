@@ -2,13 +2,15 @@
 
 use num_complex::Complex64;
 
-use super::laplace::{Conditions, Expansion, Failure, MAX_TERMS, Problem, Solution};
+use super::laplace::{Conditions, Expansion, Failure, MAX_TERMS, Problem, Solution, UNIT_CIRCLE};
 use crate::numerics::discs::DiscTree;
 use crate::{Boundary, Circle, CircularMap, Error, Result};
 
 /// The range of tolerances that the Laplace solver follows: from what rounding lets it reach to
 /// where a looser one saves nothing.
 const TOLERANCES: (f64, f64) = (1e-13, 1e-3);
+/// Rounding costs every result a few digits; a loss below this is not held against a tighter tolerance.
+const ROUNDING_ALLOWANCE: f64 = 1e-12;
 /// The farthest singularity, in sizes of the region; beyond it, squares may overflow.
 const HORIZON: f64 = 1e100;
 /// A point within this many sizes of the boundary is on it, as it is for the map.
@@ -42,13 +44,24 @@ impl<'a> Plane<'a> {
         self.map.eval(points).iter().map(|w| (w - self.origin) / self.scale).collect()
     }
 
+    /// The same, and the map's own derivative.
+    fn images_with_derivatives(&self, points: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
+        let (images, slopes) = self.map.eval_with_derivative(points);
+        (images.iter().map(|w| (w - self.origin) / self.scale).collect(), slopes)
+    }
+
+    /// The relative error that rounding may cause before a result is refused.
+    pub(super) fn rounding_limit(&self) -> f64 {
+        self.tolerance.max(ROUNDING_ALLOWANCE)
+    }
+
     /// The images of points that must lie in the region and off its boundary; `name` says what each is.
     pub(super) fn interior_images(
         &self,
         points: &[Complex64],
         name: impl Fn(usize) -> &'static str,
     ) -> Result<Vec<Complex64>> {
-        let images = self.images(points);
+        let (images, slopes) = self.images_with_derivatives(points);
         let tree = DiscTree::new(&self.circles);
         for (index, (point, w)) in points.iter().zip(&images).enumerate() {
             let place = format_args!("the {} at ({:?}, {:?})", name(index), point.re, point.im);
@@ -64,13 +77,16 @@ impl<'a> Plane<'a> {
             if region.nearest(local, ON_BOUNDARY, |_| true).is_some() {
                 return Err(Error::InvalidInput(format!("{place} is on the boundary: move it into the region")));
             }
-            // Nearer than the map's error, it is not even known on which side of the circle it lies.
-            let margin = self.map.error_estimate().clamp(f64::EPSILON, self.tolerance);
-            let outer = (self.bounded && w.norm() >= 1.0 - margin).then_some(Boundary::Outer);
-            if let Some(curve) = tree.nearest(*w, margin, None).map(|(hole, _)| Boundary::Hole(hole)).or(outer) {
+            // How far rounding the image moves the point, relative to the region's size or its own.
+            let stretch = slopes[index].norm() * region.frame().scale / self.scale;
+            let blur = f64::EPSILON * w.norm() / (stretch * local.norm().max(1.0));
+            let on_circle = self.bounded && w.norm() >= 1.0 || tree.nearest(*w, f64::EPSILON, None).is_some();
+            if on_circle || blur > self.rounding_limit() {
                 return Err(Error::NotConverged(format!(
-                    "the map cannot tell {place} from a point of {curve}: move it away from the boundary or out of \
-                     a narrow channel, or lower the tolerance"
+                    "the image of {place} is too crowded against a circle for the tolerance {:.0e}: move it away from \
+                     the boundary or out of its channel{}",
+                    self.tolerance,
+                    if self.bounded { ", or choose an alpha nearer to it" } else { "" }
                 )));
             }
         }
@@ -91,16 +107,14 @@ impl<'a> Plane<'a> {
 
     /// `factor` times the derivative of F(ω(z)) at points z.
     pub(super) fn derivatives(&self, function: &Expansion, factor: Complex64, points: &[Complex64]) -> Vec<Complex64> {
-        let (images, slopes) = self.map.eval_with_derivative(points);
-        let images = images.iter().map(|w| (w - self.origin) / self.scale).collect();
+        let (images, slopes) = self.images_with_derivatives(points);
         let derivatives = where_finite(images, |images| function.derivatives(images));
         derivatives.iter().zip(slopes).map(|(derivative, slope)| derivative * slope * (factor / self.scale)).collect()
     }
 
     /// The image of a boundary curve.
     pub(super) fn circle(&self, boundary: Boundary) -> Result<Circle> {
-        let unit = Circle { center: Complex64::ZERO, radius: 1.0 };
-        Ok(self.circles.get(self.map.region().index(boundary)?).copied().unwrap_or(unit))
+        Ok(self.circles.get(self.map.region().index(boundary)?).copied().unwrap_or(UNIT_CIRCLE))
     }
 
     pub(super) fn solve(

@@ -3,7 +3,7 @@ use std::f64::consts::{PI, TAU};
 use koebe::{Complex64, Curve, Flow, FlowConditions, Region};
 
 use crate::common::{c, example, lattice_holes, polygons3};
-use crate::{assert_all_near, assert_near, outside, parameters, solve, unit_circle};
+use crate::{assert_all_near, assert_near, outside, parameters, solve, tight, unit_circle};
 
 const I: Complex64 = Complex64::I;
 
@@ -29,7 +29,7 @@ fn the_flow_past_an_ellipse_is_joukowskis_at_any_scale() {
     let turn = Complex64::cis(angle);
     for scale in [1.0, 1e100, 1e-100] {
         let center = c(40.0, -3.0);
-        let map = outside([Curve::ellipse(
+        let map = tight([Curve::ellipse(
             scale * center,
             [radius + 1.0 / radius, radius - 1.0 / radius].map(|a| a * scale),
             0.0,

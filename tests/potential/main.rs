@@ -19,6 +19,11 @@ fn outside(holes: impl IntoIterator<Item = Curve>) -> CircularMap {
     solve(Region::unbounded(holes))
 }
 
+/// Velocities on the boundary hold the map's derivative, which has a digit or two fewer than the map.
+fn tight(holes: impl IntoIterator<Item = Curve>) -> CircularMap {
+    Solver::new().tolerance(1e-11).solve(&Region::unbounded(holes).unwrap()).unwrap()
+}
+
 fn unit_circle() -> Curve {
     Curve::circle(Complex64::ZERO, 1.0)
 }

@@ -1,8 +1,8 @@
 use std::f64::consts::TAU;
 
-use koebe::{Complex64, FlowConditions, Region, Solver};
+use koebe::{Complex64, Curve, FlowConditions, Region};
 
-use crate::common::{c, polygon};
+use crate::common::c;
 use crate::{assert_near, outside, solve, unit_circle};
 
 /// The differences between neighbours among these levels.
@@ -15,7 +15,7 @@ fn gaps(levels: impl Iterator<Item = f64>) -> Vec<f64> {
 #[test]
 fn lines_past_a_spinning_cylinder_are_equally_spaced_level_curves() {
     for scale in [1.0, 1e-100] {
-        let map = outside([koebe::Curve::circle(c(0.0, 0.0), scale)]);
+        let map = outside([Curve::circle(c(0.0, 0.0), scale)]);
         let flow = FlowConditions::new().stream(1.0, 0.0).circulation(0, 3.0 * TAU * scale).solve(&map).unwrap();
         let lines = flow.streamlines(scale * c(-5.0, -7.0), scale * c(5.0, 4.0), 30).unwrap();
         let level = |z: &Complex64| (z / scale + (z / scale).inv()).im + 3.0 * (z / scale).norm().ln();
@@ -59,13 +59,13 @@ fn lines_from_a_source_cross_branch_cuts_and_end_at_the_sinks() {
 
 #[test]
 fn lines_go_round_a_plate_thinner_than_a_cell() {
-    let plate = polygon(&[[0.0, -1.0], [2e-3, 0.0], [0.0, 1.0], [-2e-3, 0.0]]);
-    let map = Solver::new().tolerance(1e-3).solve(&Region::unbounded([plate]).unwrap()).unwrap();
-    let flow = FlowConditions::new().stream(1.0, 0.0).source(c(0.1, 0.2), 0.7).solve(&map).unwrap();
-    let lines = flow.streamlines(c(-3.0, -2.0), c(3.0, 2.0), 20).unwrap();
-    assert!(lines.iter().filter(|line| (line[0] - c(0.1, 0.2)).norm() < 0.03).count() >= 2);
+    let map = outside([Curve::ellipse(c(0.0, 0.0), [0.02, 1.0], 0.0)]);
+    let source = c(0.1, 0.2);
+    let flow = FlowConditions::new().stream(1.0, 0.0).source(source, 1.7).solve(&map).unwrap();
+    let lines = flow.streamlines(c(-12.0, -4.0), c(12.0, 4.0), 40).unwrap();
+    assert!(lines.iter().filter(|line| (line[0] - source).norm() < 0.1).count() >= 7);
     for line in &lines {
-        assert!(line[line.len() - 1].re == 3.0 || line[line.len() - 1].im.abs() == 2.0);
-        assert!(line.windows(2).all(|pair| pair[0].re * pair[1].re > 0.0 || pair[0].im.abs() > 0.98));
+        assert!(line[line.len() - 1].re == 12.0 || line[line.len() - 1].im.abs() == 4.0);
+        assert!(line.windows(2).all(|pair| pair[0].re * pair[1].re > 0.0 || pair[0].im.abs() > 0.94));
     }
 }

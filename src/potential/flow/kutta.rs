@@ -59,9 +59,7 @@ impl Edge {
             return Ok(edges);
         }
         let places: Vec<_> = tips.iter().flat_map(|&(hole, tip)| tip.parameters.map(|t| (hole, t))).collect();
-        let angle =
-            |&(hole, t): &(usize, f64)| Ok(plane.map.boundary_correspondence(crate::Boundary::Hole(hole), &[t])?[0]);
-        let ends = places.iter().map(angle).collect::<Result<Vec<f64>>>()?;
+        let ends = plane.map.boundary_angles(&places)?;
         let angles: Vec<f64> =
             ends.chunks(2).map(|pair| (Complex64::cis(pair[0]) + Complex64::cis(pair[1])).arg()).collect();
         let is_blunt = |tip: &Tip| tip.parameters[0] != tip.parameters[1];

@@ -36,7 +36,7 @@ impl Pole {
         Self { center, charge, radius: POINT_RADIUS, coefficients: Vec::new() }
     }
 
-    /// The image in a circle that the pole lies outside. Together with the opposite of its charge at
+    /// The image in a circle whose centre the pole's disc keeps clear of. Together with the opposite of its charge at
     /// the circle's centre, it makes the pole's real part constant on the circle.
     pub(super) fn image(&self, mirror: Circle) -> Self {
         let offset = self.center - mirror.center;
@@ -82,8 +82,12 @@ pub(in crate::potential) struct Expansion {
 impl Expansion {
     /// F, with the cut of each pole's logarithm to its left.
     pub(in crate::potential) fn values(&self, targets: &[Complex64]) -> Vec<Complex64> {
-        let logarithms = self.logarithms();
-        let mut values = self.uncut_values(&logarithms, targets);
+        self.values_within(targets, FULL_ACCURACY)
+    }
+
+    pub(super) fn values_within(&self, targets: &[Complex64], accuracy: f64) -> Vec<Complex64> {
+        let logarithms = self.logarithms(accuracy);
+        let mut values = self.uncut_values(&logarithms, targets, accuracy);
         values.par_iter_mut().zip(targets).for_each(|(value, &w)| *value += logarithms.direct(w));
         values
     }
@@ -96,7 +100,8 @@ impl Expansion {
     /// The growth of Im F along an arc of a boundary circle, for real charges.
     pub(in crate::potential) fn flux(&self, circle: Circle, start: f64, span: f64) -> f64 {
         let offsets = [start, start + span].map(|angle| Complex64::from_polar(circle.radius, angle));
-        let ends = self.uncut_values(&self.logarithms(), &offsets.map(|offset| circle.center + offset));
+        let ends = offsets.map(|offset| circle.center + offset);
+        let ends = self.uncut_values(&self.logarithms(FULL_ACCURACY), &ends, FULL_ACCURACY);
         let turn = |pole: &Pole| {
             let place = pole.center - circle.center;
             if place.norm() < circle.radius {
@@ -132,8 +137,8 @@ impl Expansion {
         field
     }
 
-    fn logarithms(&self) -> Logarithms {
-        Logarithms::new(self.poles.iter().map(|pole| (pole.center, pole.charge)))
+    fn logarithms(&self, accuracy: f64) -> Logarithms {
+        Logarithms::new(self.poles.iter().map(|pole| (pole.center, pole.charge)), accuracy)
     }
 
     fn series(&self) -> Vec<Series> {
@@ -141,11 +146,11 @@ impl Expansion {
     }
 
     /// The terms of F that have no branch cut in the region.
-    fn uncut_values(&self, logarithms: &Logarithms, targets: &[Complex64]) -> Vec<Complex64> {
-        let mut values = sum_series(&self.series(), targets, FULL_ACCURACY).values;
+    fn uncut_values(&self, logarithms: &Logarithms, targets: &[Complex64], accuracy: f64) -> Vec<Complex64> {
+        let mut values = sum_series(&self.series(), targets, accuracy).values;
         values.iter_mut().zip(targets).for_each(|(value, w)| *value += self.constant + self.linear * w);
         if self.bounded {
-            add(&mut values, &self.reflected_series(targets, FULL_ACCURACY).values);
+            add(&mut values, &self.reflected_series(targets, accuracy).values);
             values.par_iter_mut().zip(targets).for_each(|(value, &w)| *value -= logarithms.reflected(w));
         }
         values
@@ -165,7 +170,7 @@ impl Expansion {
 }
 
 pub(super) fn sum_series(series: &[Series], targets: &[Complex64], accuracy: f64) -> Field {
-    Cpu.series(series, targets, accuracy).expect("only sums on a GPU can fail")
+    Cpu.series(series, targets, accuracy).expect("the CPU sums any series at up to 2³¹ points")
 }
 
 fn add(sums: &mut [Complex64], terms: &[Complex64]) {

@@ -1,8 +1,8 @@
 //! Equally spaced points on each circle, and the rate g = (w − c)F′ = −i dF/dθ there.
 //!
-//! Re F is constant on a circle when Im g = 0. A circle with n points has n/2 − 1 terms, and its
-//! equations are the Fourier coefficients R_k = g_(−k) − conj g_k of 2i Im g. Its own pole gives
-//! g_0 = q and g_(−k) = −k a_k.
+//! Re F is constant on a circle when Im g = 0. The equations of a circle with K terms are the Fourier
+//! coefficients R_k = g_(−k) − conj g_k of 2i Im g, which take 2K + 2 points. Its own pole gives g_0 = q and
+//! g_(−k) = −k a_k. Unless it holds images, all else has positive frequencies only, and K + 1 points do.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -35,6 +35,7 @@ pub(super) struct Grid<'a> {
 }
 
 /// A function on one circle.
+#[derive(Default)]
 pub(super) struct Trace {
     /// R_1, R_2, ….
     pub(super) equations: Vec<Complex64>,
@@ -47,10 +48,11 @@ pub(super) struct Trace {
 }
 
 impl<'a> Grid<'a> {
-    pub(super) fn new(circles: &'a [Circle], poles: &[Pole], phase: f64) -> Self {
+    /// With half the points on the circles that are `thinned`, whose traces are then good for their equations only.
+    pub(super) fn new(circles: &'a [Circle], poles: &[Pole], phase: f64, thinned: impl Fn(usize) -> bool) -> Self {
         let (mut starts, mut points) = (vec![0], Vec::new());
-        for (circle, pole) in circles.iter().zip(poles) {
-            let count = 2 * pole.coefficients.len() + 2;
+        for (index, (circle, pole)) in circles.iter().zip(poles).enumerate() {
+            let count = (pole.coefficients.len() + 1) * if thinned(index) { 1 } else { 2 };
             let angles = (0..count).map(|j| TAU * (j as f64 + phase) / count as f64);
             points.extend(angles.map(|angle| circle.center + Complex64::from_polar(circle.radius, angle)));
             starts.push(points.len());
@@ -77,7 +79,14 @@ impl<'a> Grid<'a> {
             self.add_poles(&mut field, &function.poles, &long, &short, accuracy);
             self.add_mutual(&mut field, &function.poles, &long, accuracy);
         }
-        let trace = |circle| self.trace(circle, &field, is_long(circle).then(|| &function.poles[circle]));
+        let trace = |circle: usize| {
+            let pole = &function.poles[circle];
+            if self.range(circle).len() == pole.coefficients.len() + 1 {
+                self.thin_trace(circle, &field, pole, is_long(circle))
+            } else {
+                self.trace(circle, &field, is_long(circle).then_some(pole))
+            }
+        };
         (0..count).into_par_iter().map(trace).collect()
     }
 
@@ -100,6 +109,21 @@ impl<'a> Grid<'a> {
             field.values[index] += value;
             field.derivatives[index] += derivative;
         }
+    }
+
+    /// The equations alone, from F′ at K + 1 points, where frequency k and the own pole's k − K − 1 look alike.
+    fn thin_trace(&self, index: usize, field: &Field, own: &Pole, lacks_own: bool) -> Trace {
+        let rate = |point: usize| (self.points[point] - own.center) * field.values[point];
+        let mut spectrum: Vec<Complex64> = self.range(index).map(rate).collect();
+        fourier::analyse(&mut spectrum);
+        let own_rate = |k: usize| own.coefficients[k - 1] * -(k as f64);
+        let alias = if lacks_own { Complex64::ZERO } else { Complex64::cis(-TAU * self.phase) };
+        let (step, mut turn) = (Complex64::cis(-self.offset(index)), Complex64::ONE);
+        let equation = |k: usize| {
+            turn *= step;
+            own_rate(k) - (spectrum[k] * turn - alias * own_rate(spectrum.len() - k)).conj()
+        };
+        Trace { equations: (1..spectrum.len()).map(equation).collect(), ..Trace::default() }
     }
 
     /// From F′ and F″ at the points, and the circle's own pole if they lack it.

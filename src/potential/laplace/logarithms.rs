@@ -16,8 +16,6 @@ use crate::Circle;
 
 /// A cell's expansion is used where its ratio is below this.
 const MAX_RATIO: f64 = 0.4;
-/// The terms that bring `MAX_RATIO` down to rounding.
-const TERMS: usize = 37;
 /// Fewer charges than this are summed faster one by one.
 const MIN_CHARGES: usize = 5;
 
@@ -30,9 +28,9 @@ struct Multipole {
 }
 
 impl Multipole {
-    fn new(cover: Circle, mut charges: Vec<(Complex64, Complex64)>) -> Self {
+    fn new(cover: Circle, mut charges: Vec<(Complex64, Complex64)>, terms: usize) -> Self {
         charges.sort_by(|a, b| a.0.im.total_cmp(&b.0.im));
-        let mut moments = vec![Complex64::ZERO; TERMS];
+        let mut moments = vec![Complex64::ZERO; terms];
         let mut below = vec![Complex64::ZERO];
         for (index, &(place, charge)) in charges.iter().enumerate() {
             let ratio = (place - cover.center) / cover.radius.max(f64::MIN_POSITIVE);
@@ -52,9 +50,18 @@ impl Multipole {
     }
 
     fn series(&self, ratio: Complex64) -> Complex64 {
-        let terms = (2.0 * f64::EPSILON.ln() / ratio.norm_sqr().ln()) as usize + 1;
-        self.moments[..terms.min(TERMS)].iter().rev().fold(Complex64::ZERO, |sum, moment| (sum + moment) * ratio)
+        // Even and odd terms apart, so that the two chains of multiplications overlap.
+        let (square, mut odd, mut even) = (ratio * ratio, Complex64::ZERO, Complex64::ZERO);
+        for pair in self.moments.chunks_exact(2).rev() {
+            (odd, even) = (odd * square + pair[0], even * square + pair[1]);
+        }
+        odd * ratio + even * square
     }
+}
+
+/// The principal logarithm, without the cost of `hypot` where the square is in range.
+fn ln(z: Complex64) -> Complex64 {
+    if z.norm_sqr().is_normal() { Complex64::new(0.5 * z.norm_sqr().ln(), z.arg()) } else { z.ln() }
 }
 
 /// Complex charges at fixed places.
@@ -66,14 +73,15 @@ pub(super) struct Logarithms {
 
 impl Logarithms {
     /// From pairs of place and charge.
-    pub(super) fn new(charges: impl Iterator<Item = (Complex64, Complex64)>) -> Self {
+    pub(super) fn new(charges: impl Iterator<Item = (Complex64, Complex64)>, accuracy: f64) -> Self {
+        let terms = ((accuracy.ln() / MAX_RATIO.ln()) as usize + 1).next_multiple_of(2);
         let charges: Vec<_> = charges.filter(|&(_, charge)| charge != Complex64::ZERO).collect();
         let tree =
             CellTree::new(&charges.iter().map(|&(center, _)| Circle { center, radius: 0.0 }).collect::<Vec<_>>());
         let expand = |cell: &Cell| {
             let members = tree.members(cell);
             (members.len() >= MIN_CHARGES)
-                .then(|| Multipole::new(cell.cover, members.iter().map(|&j| charges[j]).collect()))
+                .then(|| Multipole::new(cell.cover, members.iter().map(|&j| charges[j]).collect(), terms))
         };
         let multipoles = tree.cells().par_iter().map(expand).collect();
         Self { charges, tree, multipoles }
@@ -85,16 +93,16 @@ impl Logarithms {
         self.tree.walk(w, |cell| {
             let offset = w - cell.cover.center;
             if cell.is_leaf() {
-                sum += self.charges[cell.first].1 * offset.ln();
+                sum += self.charges[cell.first].1 * ln(offset);
             }
             let Some(multipole) = self.expansion(cell, cell.cover.radius, offset) else { return true };
             sum -= multipole.series(cell.cover.radius / offset);
             if offset.re >= 0.0 {
-                sum += multipole.total() * offset.ln();
+                sum += multipole.total() * ln(offset);
             } else {
                 // The cuts pass here: Log(w − c) is Log(c − w) + iπ above c, and that less 2πi below.
                 let below = multipole.below[multipole.heights.partition_point(|&height| height <= w.im)];
-                sum += multipole.total() * (-offset).ln() + Complex64::new(0.0, PI) * (2.0 * below - multipole.total());
+                sum += multipole.total() * ln(-offset) + Complex64::new(0.0, PI) * (2.0 * below - multipole.total());
             }
             false
         });
@@ -107,10 +115,10 @@ impl Logarithms {
         self.tree.walk(w, |cell| {
             let (offset, radius) = (1.0 - cell.cover.center * w.conj(), cell.cover.radius * w.conj());
             if cell.is_leaf() {
-                sum += self.charges[cell.first].1 * offset.ln();
+                sum += self.charges[cell.first].1 * ln(offset);
             }
             let Some(multipole) = self.expansion(cell, radius.norm_sqr().sqrt(), offset) else { return true };
-            sum += multipole.total() * offset.ln() - multipole.series(radius / offset);
+            sum += multipole.total() * ln(offset) - multipole.series(radius / offset);
             false
         });
         sum.conj()
@@ -131,7 +139,7 @@ mod tests {
         let mut point = || Complex64::from_polar(rng.f64().powi(3), 2.0 * PI * rng.f64());
         let mut charges: Vec<_> = (0..600).map(|_| (point(), point())).collect();
         charges.extend([charges[0]; 9]);
-        let logarithms = Logarithms::new(charges.iter().copied());
+        let logarithms = Logarithms::new(charges.iter().copied(), 1e-15);
         for w in (0..200).map(|_| point()).chain([Complex64::ZERO, -Complex64::ONE]) {
             let direct: Complex64 = charges.iter().map(|(c, q)| q * (w - c).ln()).sum();
             let reflected: Complex64 = charges.iter().map(|(c, q)| q.conj() * (1.0 - c.conj() * w).ln()).sum();

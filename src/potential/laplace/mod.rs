@@ -35,6 +35,9 @@ const MAX_PASSES: usize = 20;
 /// singularity that symmetry has put close to a circle.
 const PHASE: f64 = 0.381_966_011_250_105;
 
+/// The outer circle of a bounded region.
+pub(super) const UNIT_CIRCLE: Circle = Circle { center: Complex64::ZERO, radius: 1.0 };
+
 /// What fixes the circles' charges.
 #[derive(Clone, Debug)]
 pub(super) enum Conditions {

@@ -11,14 +11,14 @@ use super::expansion::{Expansion, FULL_ACCURACY, Pole};
 use super::grid::{Grid, Trace};
 use super::layout::Layout;
 use super::preconditioner::Preconditioner;
-use super::{Conditions, Problem};
+use super::{Conditions, Problem, UNIT_CIRCLE};
 use crate::numerics::gmres::{Gmres, GmresParams, dot};
 
 /// The residual that a circle is allowed for each unit of rounding in its data.
 const ROUNDING_MARGIN: f64 = 8.0;
 /// The share of the allowed error that is left to GMRES.
 const GMRES_SHARE: f64 = 0.1;
-/// The products' accuracy, over the reduction that GMRES is to reach.
+/// A product's accuracy, over the reduction that GMRES has yet to make: late ones matter little.
 const PRODUCT_MARGIN: f64 = 0.1;
 /// Circles at the narrowest gap that the terms resolve take about 400.
 const MAX_ITERATIONS: usize = 1000;
@@ -96,7 +96,9 @@ impl<'a> System<'a> {
         let Problem { circles, bounded, linear, singularities, .. } = self.problem;
         poles.extend(singularities.iter().map(|&(center, charge)| Pole::point(center, forcing * charge)));
         for image in &self.layout.images {
-            let pole = poles[image.pole].image(circles[image.mirror]);
+            let original = &poles[image.pole];
+            let mirror = circles[image.mirror];
+            let pole = if image.reflected { original.image(UNIT_CIRCLE).image(mirror) } else { original.image(mirror) };
             poles[image.mirror].charge -= pole.charge;
             poles.push(pole);
         }
@@ -105,22 +107,22 @@ impl<'a> System<'a> {
 
     /// The residual at the points that start `phase` steps round each circle.
     pub(super) fn residual(&self, poles: &[Pole], phase: f64) -> Residual {
-        self.evaluate(&Grid::new(self.problem.circles, poles, phase), poles.to_vec(), 1.0, FULL_ACCURACY)
+        self.evaluate(&Grid::new(self.problem.circles, poles, phase, |_| false), poles.to_vec(), 1.0, FULL_ACCURACY)
     }
 
     /// Corrects the poles so that they meet the equations at those points; returns the iterations taken.
     pub(super) fn improve(&self, poles: &mut [Pole], phase: f64) -> usize {
-        let grid = Grid::new(self.problem.circles, poles, phase);
-        let residual = self.evaluate(&grid, poles.to_vec(), 1.0, FULL_ACCURACY);
+        let residual = self.residual(poles, phase);
+        let grid = Grid::new(self.problem.circles, poles, phase, |circle| !self.layout.holds_images[circle]);
         let units = &residual.allowed;
         let rhs = residual.pack(&self.probes, units);
         let norm = dot(&rhs, &rhs).sqrt();
         // A residual that is small in the mean can still be too large at one point, so always reduce it.
         let tolerance = GMRES_SHARE * norm.min(1.0);
-        let accuracy = (PRODUCT_MARGIN * tolerance / norm).max(FULL_ACCURACY);
         let restart = (BASIS_BUDGET / rhs.len().max(1)).clamp(RESTART.0, RESTART.1);
         let mut gmres = Gmres::new(rhs, GmresParams { tolerance, restart, max_iterations: MAX_ITERATIONS });
         while let Some(vector) = gmres.request() {
+            let accuracy = (PRODUCT_MARGIN * tolerance / gmres.residual()).max(FULL_ACCURACY);
             let product = self.evaluate(&grid, self.unpack(vector, poles, units), 0.0, accuracy);
             gmres.supply(&product.pack(&self.probes, units));
         }
@@ -164,7 +166,7 @@ impl<'a> System<'a> {
         let (mut extra, mut constant) = (vec![0.0; circles.len()], 0.0);
         match conditions {
             Conditions::Levels { levels, .. } => {
-                for (j, value) in function.values(&points).iter().enumerate() {
+                for (j, value) in function.values_within(&points, accuracy).iter().enumerate() {
                     extra[j] = value.re + ripple(&self.probes[j], 1) - forcing * levels[j];
                 }
                 constant = self.ground().map_or(0.0, |ground| -extra[ground]);
@@ -172,7 +174,9 @@ impl<'a> System<'a> {
             }
             Conditions::Charges { .. } if points.is_empty() => {}
             Conditions::Charges { .. } => {
-                for (probe, slope) in self.probes.iter().zip(function.derivatives(&points)) {
+                for (probe, slope) in
+                    self.probes.iter().zip(function.partial_derivatives(&points, |_| true, accuracy).values)
+                {
                     extra[probe.0] = (offset(probe) * slope).re - ripple(probe, 0);
                 }
             }

@@ -130,6 +130,22 @@ fn chains_of_ever_smaller_circles_need_few_terms() {
 }
 
 #[test]
+fn poles_and_tiny_circles_in_a_narrow_gap_need_no_more_terms_than_the_gap() {
+    let gap = 1e-3;
+    for (bounded, large, x) in [
+        (false, vec![circle(-1.0, 0.0, 1.0), circle(1.0 + gap, 0.0, 1.0)], 0.0),
+        (true, vec![circle(0.5, 0.0, 0.5 - gap)], 1.0 - gap),
+    ] {
+        let circles = [large, vec![circle(x + 0.6 * gap, gap, 0.1 * gap)]].concat();
+        let (singularities, wanted) = (vec![(C::new(x + 0.3 * gap, 0.0), -C::ONE)], vec![0.0; circles.len()]);
+        let solution = Problem { singularities, ..problem(&circles, bounded, levels(&wanted, 1.0)) }.solve().unwrap();
+        assert!(solution.function.poles.iter().all(|pole| pole.coefficients.len() < 2000));
+        let error = level_error(&solution, &circles, &wanted);
+        assert!(error < TOLERANCE, "{error:e}");
+    }
+}
+
+#[test]
 fn iterations_hardly_grow_with_the_number_of_circles() {
     for bounded in [false, true] {
         let iterations = [5, 24].map(|side| {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::{CircularMap, NAN};
 use crate::Result;
-use crate::geometry::Location;
+use crate::geometry::{Foot, Location};
 use crate::numerics::precise::Precise;
 use crate::solver::Interpolant;
 use crate::sums::{Field, Points, Sums};
@@ -16,6 +16,12 @@ pub(super) const FAR: f64 = 1e30;
 /// Parallel loops over points take at least this many each.
 pub(super) const GRAIN: usize = 4096;
 
+/// A point that is on the boundary to rounding stays as it is, since next to a corner even an ulp shows.
+pub(super) fn onto_boundary(z: Complex64, foot: &Foot) -> Complex64 {
+    const ROUNDING: f64 = 32.0 * f64::EPSILON;
+    if foot.distance <= ROUNDING * z.l1_norm().max(1.0) { z } else { foot.point }
+}
+
 impl CircularMap {
     /// ω, and ω′ if asked for, in the caller's coordinates.
     pub(super) fn forward(&self, sums: &dyn Sums, points: &[Complex64], derivatives: bool) -> Result<Field> {
@@ -24,9 +30,7 @@ impl CircularMap {
         let inside: Vec<(usize, Precise)> = (self.region.locate(&local).into_iter().enumerate())
             .filter_map(|(i, location)| match location {
                 Location::Inside => Some((i, local[i].into())),
-                Location::Near(foot) => {
-                    Some((i, if foot.distance <= f64::EPSILON { local[i] } else { foot.point }.into()))
-                }
+                Location::Near(foot) => Some((i, onto_boundary(local[i], &foot).into())),
                 Location::Outside => None,
             })
             .collect();

@@ -7,7 +7,7 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::forward::{FAR, GRAIN};
+use super::forward::{FAR, GRAIN, onto_boundary};
 use super::{Circle, CircularMap, NAN};
 use crate::Result;
 use crate::geometry::{Location, length};
@@ -139,7 +139,7 @@ impl CircularMap {
         (points.par_iter().zip(self.region.locate(&points)).with_min_len(GRAIN))
             .map(|(&z, location)| match location {
                 Location::Inside => z.into(),
-                Location::Near(foot) => if foot.distance <= f64::EPSILON { z } else { foot.point }.into(),
+                Location::Near(foot) => onto_boundary(z, &foot).into(),
                 Location::Outside => {
                     self.region.nearest(z, f64::INFINITY, |_| true).map_or(z, |foot| foot.point).into()
                 }

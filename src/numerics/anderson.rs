@@ -5,6 +5,8 @@
 
 use std::collections::VecDeque;
 
+use bytemuck::{cast_slice, cast_slice_mut};
+use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::gmres::{add_scaled, dot};
@@ -12,12 +14,12 @@ use super::gmres::{add_scaled, dot};
 /// Work is shared out in pieces of a fixed length, so that sums do not depend on the thread count.
 const CHUNK: usize = 1 << 14;
 /// Added to the unit diagonal of the normal equations, which are singular once steps repeat.
-const REGULARISATION: f64 = 1e-13;
+const REGULARISATION: f64 = 1e-12;
 
 /// A residual with its image, or the change in both.
 struct Entry {
-    residual: Vec<f64>,
-    image: Vec<f64>,
+    residual: Vec<Complex64>,
+    image: Vec<Complex64>,
 }
 
 pub(crate) struct Anderson {
@@ -39,7 +41,7 @@ impl Anderson {
     }
 
     /// The next iterate. `image` may be longer than `residual`: what follows is mixed alike.
-    pub(crate) fn mix(&mut self, residual: Vec<f64>, image: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn mix(&mut self, residual: Vec<Complex64>, image: Vec<Complex64>) -> Vec<Complex64> {
         let mut mixed = image.clone();
         if let Some(mut change) = self.last.take() {
             for (old, new) in [(&mut change.residual, &residual), (&mut change.image, &image)] {
@@ -49,7 +51,7 @@ impl Anderson {
             let coefficients = self.solve(self.products(&residual));
             mixed.par_chunks_mut(CHUNK).enumerate().for_each(|(index, part)| {
                 for (change, coefficient) in self.changes.iter().zip(&coefficients) {
-                    add_scaled(part, -coefficient, &change.image[index * CHUNK..]);
+                    add_scaled(cast_slice_mut(part), -coefficient, cast_slice(&change.image[index * CHUNK..]));
                 }
             });
         }
@@ -67,10 +69,13 @@ impl Anderson {
         self.gram.push_back(self.products(&self.changes[self.changes.len() - 1].residual));
     }
 
-    fn products(&self, vector: &[f64]) -> Vec<f64> {
+    fn products(&self, vector: &[Complex64]) -> Vec<f64> {
         let parts: Vec<Vec<f64>> = (vector.par_chunks(CHUNK).enumerate())
             .map(|(index, part)| {
-                self.changes.iter().map(|change| dot(part, &change.residual[index * CHUNK..][..part.len()])).collect()
+                self.changes
+                    .iter()
+                    .map(|change| dot(cast_slice(part), cast_slice(&change.residual[index * CHUNK..][..part.len()])))
+                    .collect()
             })
             .collect();
         (0..self.changes.len()).map(|k| parts.iter().map(|part| part[k]).sum()).collect()
@@ -105,11 +110,12 @@ mod tests {
     fn a_slow_linear_iteration_ends_in_few_steps() {
         let rates = [0.99, -0.98, 0.9, 0.5];
         let mut anderson = Anderson::new(6);
-        let mut x = vec![0.0; 4];
+        let mut x = vec![Complex64::ZERO; 4];
         for _ in 0..12 {
-            let image: Vec<f64> = x.iter().zip(rates).map(|(x, rate)| rate * x + 1.0).collect();
+            let image: Vec<Complex64> = x.iter().zip(rates).map(|(x, rate)| rate * x + 1.0).collect();
             x = anderson.mix(image.iter().zip(&x).map(|(g, x)| g - x).collect(), image);
         }
+        let x: Vec<f64> = x.iter().map(|x| x.re).collect();
         approx::assert_abs_diff_eq!(x[..], rates.map(|rate| 1.0 / (1.0 - rate))[..], epsilon = 1e-8);
     }
 }

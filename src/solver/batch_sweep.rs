@@ -21,19 +21,22 @@ use crate::sums::Sums;
 /// The largest share of a node's derivative that may come from other curves.
 const MAX_INFLUENCE: f64 = 0.35;
 
+/// The curves whose own parts are held at one time.
+const GROUP: usize = 4096;
+
 /// Takes the `steps` together, and moves all other curves along. Returns the GMRES iterations,
 /// summed, or `None` with the nodes untouched if the curves disturb each other too much.
 pub(crate) fn sweep(context: &Context, nodes: &mut Nodes, steps: &[Step], error: f64) -> Result<Option<usize>> {
     let (mut moved, iterations) = separate_steps(context, nodes, steps)?;
     let charges: Vec<Complex64> =
         (0..nodes.len()).map(|j| (moved.high[j] - nodes.high[j]) * nodes.weights[j]).collect();
-    let amplitude = (0..nodes.len()).map(|j| (moved.high[j] - nodes.high[j]).norm_sqr()).fold(0.0, worst).sqrt();
+    let amplitude = moved.largest_move(nodes, |_| 1.0);
     let accuracy = context.accuracy(error, amplitude);
     let sums = context.sums.cauchy_with_derivatives(nodes.points(), &[&charges], nodes.points(), accuracy)?;
     let mut field = sums.into_iter().next().unwrap_or_default();
 
     // A curve's part of that sum is wrong on the curve itself, where its boundary values stand instead.
-    for group in steps.chunks(4096) {
+    for group in steps.chunks(GROUP) {
         let own_parts = (group.par_iter())
             .map(|step| {
                 let points = nodes.points().slice(nodes.range(step.curve));

@@ -8,7 +8,7 @@ use crate::geometry::Region;
 
 /// A gap is to blame if it is below this width in the region's frame, or amplifies errors this much.
 const NARROW_WIDTH: f64 = 1e-5;
-const NARROW_AMPLIFICATION: f64 = 100.0;
+const NARROW_AMPLIFICATION: f64 = 30.0;
 /// An error below this, before amplification, is rounding: a device without f64 sums to about 4e-14.
 const ROUNDING_LEVEL: f64 = 2e-12;
 

@@ -21,6 +21,8 @@ use crate::sums::{Series, Sums};
 
 /// The error along a circle is the residual's conjugate function, which can be somewhat larger.
 const SAFETY: f64 = 2.0;
+/// A larger error is no small perturbation, and says only that no digit can be trusted.
+const LINEAR_RANGE: f64 = 0.15;
 /// The check's own errors, as a share of the error that it has to see.
 const CHECK_MARGIN: f64 = 0.03;
 /// The nodes of each curve at which the residuals' joint field is sampled, and how well.
@@ -55,8 +57,7 @@ impl Estimate {
     pub(crate) fn new(context: &Context, mesh: &Mesh, images: &Nodes, bounded: bool, tolerance: f64) -> Result<Self> {
         let roundness = Roundness::new(images, bounded, tolerance);
         let count = images.curves();
-        let amplitude =
-            images.high.iter().zip(&mesh.nodes.high).map(|(w, z)| (w - z).norm_sqr()).fold(0.0, worst).sqrt();
+        let amplitude = images.largest_move(&mesh.nodes, |_| 1.0);
         let accuracy = context.accuracy(CHECK_MARGIN * roundness.least_allowed(), amplitude);
         let map = Interpolant::between(context.sums, &mesh.nodes, images, accuracy);
         let displacements = map.near((0..mesh.probes.len()).map(|j| mesh.probes.point(j)), false)?.values;
@@ -115,6 +116,7 @@ impl Estimate {
         } else {
             local
         };
+        let error = if error > LINEAR_RANGE { error.max(1.0) } else { error };
         Ok(Self { error, circles: (0..count).map(|curve| roundness.fit(curve).circle).collect(), curves })
     }
 }

@@ -27,6 +27,9 @@ use crate::numerics::discs::bisect;
 /// A curve with this share of a set's nodes is split off alone, so that it is not moved at every level.
 const DOMINANT_SHARE: f64 = 0.3;
 
+/// Within this share of its radius from a circle, a curve's best inner point is the centre.
+const NEARLY_ROUND: f64 = 0.05;
+
 /// The order of the steps.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Order {
@@ -41,34 +44,50 @@ pub(crate) enum Order {
 pub(crate) fn sweep(
     context: &Context,
     nodes: &mut Nodes,
-    mut steps: Vec<Step>,
+    steps: &mut [Step],
     order: Order,
     error: f64,
+) -> Result<usize> {
+    let mut splits = Vec::new();
+    if order == Order::Tree {
+        arrange(steps, nodes, &mut splits);
+    }
+    within(context, nodes, steps, error, |part, steps| {
+        let mut sweep = Sweep { context, steps, start: &part.clone(), nodes: part, order, error, iterations: 0 };
+        match order {
+            Order::Tree => _ = sweep.halves(0..steps.len(), &mut splits.into_iter())?,
+            Order::Classic => sweep.one_by_one()?,
+        }
+        Ok(sweep.iterations)
+    })
+}
+
+/// Lets `work` map the curves of `steps`, which it gets alone and numbered in that order; then moves
+/// all other curves by the same map.
+pub(crate) fn within(
+    context: &Context,
+    nodes: &mut Nodes,
+    steps: &mut [Step],
+    error: f64,
+    work: impl FnOnce(&mut Nodes, &mut [Step]) -> Result<usize>,
 ) -> Result<usize> {
     if steps.is_empty() {
         return Ok(0);
     }
-    let mut splits = Vec::new();
-    if order == Order::Tree {
-        arrange(&mut steps, nodes, &mut splits);
-    }
-    let curves: Vec<usize> = steps.iter().map(|step| step.curve).collect();
-    let start = nodes.select(curves.iter().copied());
-    let mut sweep = Sweep { context, steps: &steps, start: &start, nodes: start.clone(), order, error, iterations: 0 };
-    match order {
-        Order::Tree => _ = sweep.halves(0..steps.len(), &mut splits.into_iter())?,
-        Order::Classic => sweep.one_by_one()?,
-    }
+    let curves: Vec<usize> =
+        steps.iter_mut().enumerate().map(|(index, step)| std::mem::replace(&mut step.curve, index)).collect();
+    let mut part = nodes.select(curves.iter().copied());
+    let iterations = work(&mut part, steps)?;
     let others = nodes.others(&curves);
     if !others.is_empty() {
-        let mut rest = nodes.select(others.iter().copied());
-        let map = sweep.map_from(&start, 0..steps.len());
-        let displacement = map.apart(rest.points())?;
+        let (start, mut rest) = (nodes.select(curves.iter().copied()), nodes.select(others.iter().copied()));
+        let accuracy = context.accuracy(error, part.largest_move(&start, |_| 1.0));
+        let displacement = Interpolant::between(context.sums, &start, &part, accuracy).apart(rest.points())?;
         displace(&mut rest, 0..others.len(), &displacement);
         nodes.replace(others, &rest);
     }
-    nodes.replace(curves, &sweep.nodes);
-    Ok(sweep.iterations)
+    nodes.replace(curves, &part);
+    Ok(iterations)
 }
 
 /// Where other curves' steps have taken a point inside `curve`. They are analytic there, so Cauchy's
@@ -107,7 +126,7 @@ struct Sweep<'a> {
     context: &'a Context<'a>,
     steps: &'a [Step<'a>],
     start: &'a Nodes,
-    nodes: Nodes,
+    nodes: &'a mut Nodes,
     order: Order,
     error: f64,
     iterations: usize,
@@ -145,12 +164,16 @@ impl Sweep<'_> {
 
     fn step(&mut self, curve: usize) -> Result<bool> {
         self.context.monitor.poll()?;
-        let fit = Fit::of(&self.nodes, curve);
+        let fit = Fit::of(self.nodes, curve);
         if self.order == Order::Tree && fit.departure <= fit.rounding() {
             return Ok(false);
         }
         let mut alone = self.nodes.select([curve]);
-        let inner = follow(self.steps[curve].inner, curve, self.start, &self.nodes);
+        let inner = if fit.departure < NEARLY_ROUND * fit.circle.radius {
+            fit.circle.center
+        } else {
+            follow(self.steps[curve].inner, curve, self.start, self.nodes)
+        };
         self.iterations += map_to_circles(self.context, &mut alone, &[Step { inner, ..self.steps[curve] }])?;
         self.nodes.replace([curve], &alone);
         Ok(true)
@@ -158,18 +181,15 @@ impl Sweep<'_> {
 
     /// Moves the `passive` curves by the map that took the `active` ones from `old` to where they are.
     fn carry(&mut self, old: &Nodes, active: Range<usize>, passive: Range<usize>) -> Result<()> {
-        if !passive.is_empty() {
-            let targets = self.nodes.points().slice(self.nodes.span(passive.clone()));
-            let displacement = self.map_from(old, active).apart(targets)?;
-            displace(&mut self.nodes, passive, &displacement);
+        if passive.is_empty() {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    fn map_from<'a>(&'a self, old: &'a Nodes, curves: Range<usize>) -> Interpolant<'a> {
-        let span = self.nodes.span(curves);
+        let span = self.nodes.span(active);
         let (new, weights) = (&self.nodes.high[span.clone()], &self.nodes.weights[span]);
         let amplitude = new.iter().zip(&old.high).map(|(new, old)| (new - old).norm_sqr()).fold(0.0, worst).sqrt();
-        Interpolant::new(self.context.sums, old, new, weights, self.context.accuracy(self.error, amplitude))
+        let map = Interpolant::new(self.context.sums, old, new, weights, self.context.accuracy(self.error, amplitude));
+        let displacement = map.apart(self.nodes.points().slice(self.nodes.span(passive.clone())))?;
+        displace(self.nodes, passive, &displacement);
+        Ok(())
     }
 }

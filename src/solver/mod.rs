@@ -2,6 +2,7 @@
 
 mod batch_sweep;
 mod context;
+mod convergence;
 mod diagnosis;
 mod displace;
 mod estimate;
@@ -11,6 +12,7 @@ mod iteration;
 mod koebe_sweep;
 mod layout;
 mod mesh;
+mod mixing;
 mod neumann;
 mod nodes;
 mod plane;

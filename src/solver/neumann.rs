@@ -27,10 +27,12 @@ use crate::sums::{Kernel, Sums};
 /// (320 MB) bound the basis of a very long curve.
 const BASIS_BUDGET: usize = 40_000_000;
 const RESTART_RANGE: (usize, usize) = (30, 300);
-/// A corner of one degree needs about 300.
-const MAX_ITERATIONS: usize = 1500;
+/// A corner of one degree needs about 300. A near-circle needs about 10, unless crowding has spoilt it.
+const MAX_ITERATIONS: (usize, usize) = (1000, 50);
+/// The residual gathers on at least one in this many nodes, so its norm overstates the largest entry.
+const RESIDUAL_SPREAD: f64 = 1000.0;
 /// Residuals below this share of the right-hand side are rounding error.
-const RESIDUAL_FLOOR: f64 = 4e-16;
+const RESIDUAL_FLOOR: f64 = 2e-15;
 
 /// A curve that takes its Koebe step.
 #[derive(Clone, Copy)]
@@ -43,6 +45,8 @@ pub(crate) struct Step<'a> {
     pub(crate) error: f64,
     /// The outer curve goes last: it may squeeze holes past what doubles hold, so they go before it.
     pub(crate) last: bool,
+    /// It has taken a step before.
+    pub(crate) nearly_round: bool,
 }
 
 /// Moves each of the independent `curves` onto its own circle; `steps` describes them in their
@@ -69,7 +73,8 @@ pub(crate) fn map_to_circles(context: &Context, curves: &mut Nodes, steps: &[Ste
         context.sums.kernel(curves.points(), &curves.weights, &curves.starts, context.accuracy(error, amplitude))?;
     let known = kernel.apply(&log_distance)?;
     let rhs: Vec<f64> = known.iter().zip(&log_step).map(|(k, step)| k.im + step.im).collect();
-    let (turn, iterations) = solve(context, kernel.as_mut(), &curves.starts, &rhs, error)?;
+    let limit = if steps.iter().all(|step| step.nearly_round) { MAX_ITERATIONS.1 } else { MAX_ITERATIONS.0 };
+    let (turn, iterations) = solve(context, kernel.as_mut(), &curves.starts, &rhs, error, limit)?;
     let found = kernel.apply(&turn)?;
     drop(kernel);
 
@@ -103,13 +108,15 @@ fn solve(
     starts: &[usize],
     rhs: &[f64],
     error: f64,
+    max_iterations: usize,
 ) -> Result<(Vec<f64>, usize)> {
     let mut systems: Vec<Gmres> = (starts.windows(2))
         .map(|ends| {
             let rhs = &rhs[ends[0]..ends[1]];
-            let tolerance = error.max(RESIDUAL_FLOOR * dot(rhs, rhs).sqrt());
+            let tolerance = (error * (rhs.len() as f64 / RESIDUAL_SPREAD).sqrt().max(1.0))
+                .max(RESIDUAL_FLOOR * dot(rhs, rhs).sqrt());
             let restart = (BASIS_BUDGET / rhs.len()).clamp(RESTART_RANGE.0, RESTART_RANGE.1);
-            Gmres::new(rhs.to_vec(), GmresParams { tolerance, restart, max_iterations: MAX_ITERATIONS })
+            Gmres::new(rhs.to_vec(), GmresParams { tolerance, restart, max_iterations })
         })
         .collect();
     let (mut density, mut product) = (vec![0.0; rhs.len()], vec![0.0; rhs.len()]);
@@ -131,4 +138,63 @@ fn solve(
     let outcomes: Vec<_> = systems.into_iter().map(Gmres::finish).collect();
     let iterations = outcomes.iter().map(|outcome| outcome.iterations).sum();
     Ok((outcomes.into_iter().flat_map(|outcome| outcome.solution).collect(), iterations))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::cauchy::Cpu;
+
+    /// (I − N)x on the clockwise curve whose points and derivatives `curve` gives.
+    fn operator(curve: impl Fn(f64) -> (Complex64, Complex64), x: &[f64]) -> Vec<f64> {
+        let n = x.len();
+        let node = |j: usize| curve(TAU * j as f64 / n as f64);
+        let (points, weights): (Vec<_>, Vec<_>) =
+            (0..n).map(node).map(|(z, dz)| (z, dz / Complex64::new(0.0, n as f64))).unzip();
+        let (starts, mut product) = ([0, n], vec![0.0; n]);
+        Cpu.kernel(points[..].into(), &weights, &starts, 1e-15).unwrap().apply_real(x, &mut product).unwrap();
+        x.iter().zip(product).map(|(x, kx)| 2.0 * (x - kx)).collect()
+    }
+
+    fn ellipse(b: f64) -> impl Fn(f64) -> (Complex64, Complex64) + Copy {
+        move |t| (Complex64::new(t.cos(), -b * t.sin()), Complex64::new(-t.sin(), -b * t.cos()))
+    }
+
+    /// The paper: real eigenvalues in (0, 2], of which 2 is simple and the rest cluster at 1; for a
+    /// circle the rest are 1. For an ellipse they are 1 ± q^k with q = (a − b)/(a + b).
+    #[test]
+    fn the_spectrum_is_the_papers() {
+        let n = 128;
+        for b in [1.0, 0.5] {
+            let q: f64 = (1.0 - b) / (1.0 + b);
+            for k in 0..n / 2 {
+                for (phase, sign) in [(0.0, 1.0), (-TAU / 4.0, -1.0)] {
+                    let wave: Vec<f64> = (0..n).map(|j| (TAU * (k * j % n) as f64 / n as f64 + phase).cos()).collect();
+                    let eigenvalue = 1.0 + sign * q.powi(k as i32);
+                    let expected: Vec<f64> = wave.iter().map(|x| eigenvalue * x).collect();
+                    approx::assert_abs_diff_eq!(operator(ellipse(b), &wave)[..], expected[..], epsilon = 1e-13);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn inversion_gives_the_papers_kernel_for_bounded_regions() {
+        let (n, alpha) = (32, Complex64::new(0.2, 0.1));
+        let outer = |t: f64| ellipse(-0.6)(t);
+        let x: Vec<f64> = (0..n).map(|j| (j as f64).sin()).collect();
+        let node = |j: usize| outer(TAU * j as f64 / n as f64);
+        let kernel =
+            |i: usize, j: usize| ((node(i).0 - alpha) / (node(j).0 - alpha) * node(j).1 / (node(j).0 - node(i).0)).im;
+        let expected: Vec<f64> = (0..n)
+            .map(|i| {
+                2.0 * x[i]
+                    - (0..n).filter(|&j| j != i).map(|j| 2.0 / n as f64 * kernel(i, j) * (x[j] - x[i])).sum::<f64>()
+            })
+            .collect();
+        let inverted = |t: f64| ((outer(t).0 - alpha).inv(), -outer(t).1 / (outer(t).0 - alpha).powi(2));
+        approx::assert_abs_diff_eq!(operator(inverted, &x)[..], expected[..], epsilon = 1e-13);
+    }
 }

@@ -85,6 +85,13 @@ impl Nodes {
         }
     }
 
+    /// The farthest that a node has come from `before`, times its curve's `scale`.
+    pub(crate) fn largest_move(&self, before: &Self, scale: impl Fn(usize) -> f64) -> f64 {
+        let squared =
+            |curve: usize| self.range(curve).map(|j| (self.high[j] - before.high[j]).norm_sqr()).fold(0.0, worst);
+        (0..self.curves()).map(|curve| scale(curve) * squared(curve).sqrt()).fold(0.0, worst)
+    }
+
     /// The curves that are not among `curves`.
     pub(crate) fn others(&self, curves: &[usize]) -> Vec<usize> {
         let mut listed = vec![false; self.curves()];

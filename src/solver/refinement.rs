@@ -137,11 +137,8 @@ impl<'a> Refinement<'a> {
             let hopeless =
                 trouble.limit.is_some() || failures > 1 || attempt.mesh.curves.iter().any(|curve| curve.cusp.is_some());
             let refined = !hopeless && refine(&mut errors, &attempt, tolerance, passes > 1);
-            if attempt.is_collapsed() || !attempt.estimate.error.is_finite() || attempt.stop == Stop::Round {
-                target = target.min(
-                    errors.iter().fold(f64::INFINITY, |a, &b| a.min(b)).max(1e-3 * MESH_SHARE * target) / MESH_SHARE,
-                );
-            }
+            // Where many curves' small errors add up, the sweeps have to go further too.
+            target *= REFINE_FACTORS.1;
             if best.is_none() || attempt.estimate.error < least {
                 best = Some(attempt);
             }
@@ -156,7 +153,9 @@ impl<'a> Refinement<'a> {
         self.context.monitor.update(|progress| (progress.nodes, progress.step) = (mesh.nodes.len(), None))?;
         let bounded = self.plane.alpha.is_some();
         let (context, Options { method, max_sweeps, .. }) = (self.context, *self.options);
+        let can_refine = errors.iter().any(|&error| error > FINEST);
         let mut iteration = Iteration {
+            can_refine,
             context,
             method,
             bounded,
@@ -207,7 +206,8 @@ fn refine(errors: &mut [f64], attempt: &Attempt, tolerance: f64, all: bool) -> b
             continue;
         };
         refined |= *error > FINEST;
-        *error = (*error * factor).max(FINEST);
+        // So near to the finest, another pass would not be worth its time.
+        *error = if *error * factor < FINEST / REFINE_FACTORS.1 { FINEST } else { *error * factor };
     }
     refined
 }

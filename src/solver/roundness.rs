@@ -48,6 +48,10 @@ impl Roundness {
         circle.radius > COLLAPSE * self.fits[curve].rounding() && !scrambled
     }
 
+    pub(crate) fn is_all_sound(&self) -> bool {
+        self.sound().count() == self.fits.len()
+    }
+
     /// The departure that is good enough for `curve`.
     pub(crate) fn allowed(&self, curve: usize) -> f64 {
         let (fit, sensitivity) = (&self.fits[curve], &self.sensitivities[curve]);

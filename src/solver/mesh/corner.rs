@@ -18,8 +18,8 @@ use crate::numerics::gauss;
 
 /// A body thinner than this angle is a cusp: its nodes, which go as 1/β, would have no end.
 const CUSP_ANGLE: f64 = 2e-3;
-/// A cusp gets the nodes of this angle, for a rough map.
-const CUSP_STAND_IN: f64 = 0.1;
+/// For a rough map, a cusp is followed until it is as thin as this angle.
+const CUSP_STAND_IN: f64 = 0.015;
 /// The widest strip that is relied on, since the sides are not quite straight.
 const WIDEST_STRIP: f64 = 0.8 * PI;
 /// A panel's length in u for each unit of the strip's width, and at most.
@@ -51,8 +51,9 @@ pub(super) struct Corner {
     place: Complex64,
     /// The start of the next piece, then the end of the one before.
     sides: [Side; 2],
-    /// The zones' radius.
+    /// The zones' outer radius, and the least inner one.
     radius: f64,
+    nearest: f64,
     /// The region's angle.
     angle: f64,
     strip: f64,
@@ -81,7 +82,8 @@ impl Corner {
         let at = |side: usize, s: f64| Site { s, ..ends[side] };
         let half_piece = |side: usize| length(at(side, 0.5).offset(curve));
         let within = mesher.short_of_inner(place, 2.0 * half_piece(0).min(half_piece(1)));
-        let mut radius = 0.5 * mesher.clearance(place, within, |chord| !touches(chord)).0;
+        let clearance = mesher.clearance(place, at(0, TANGENT).derivative(curve), within, |chord| !touches(chord));
+        let mut radius = 0.5 * clearance.distance;
 
         let sign = orientation(mesher.region, mesher.index);
         let angle_between = |[a, b]: [Site; 2]| (sign * (b.offset(curve) / a.offset(curve)).arg()).rem_euclid(TAU);
@@ -101,7 +103,15 @@ impl Corner {
         while radius > NEAREST && !is_wedge(zone_ends(radius)) {
             radius *= 0.7;
         }
-        let sites = zone_ends(radius);
+        let mut nearest = NEAREST;
+        if TAU - angle < CUSP_ANGLE {
+            nearest = radius;
+            while nearest > NEAREST && (CUSP_STAND_IN..PI).contains(&(TAU - angle_between(zone_ends(0.5 * nearest)))) {
+                nearest *= 0.5;
+            }
+        }
+        // The panels beyond the zone measure from the piece's start, and must meet it exactly.
+        let sites = zone_ends(radius).map(|site| Site { s: (1.0 - (1.0 - site.s)).max(f64::EPSILON), ..site });
         let sides = [0, 1].map(|side| Side { end: sites[side], power: powers[side] });
 
         // A side's direction from the joint turns by κr/2 + κ′r²/6.
@@ -130,7 +140,8 @@ impl Corner {
             angle,
             strip: strip.min(WIDEST_STRIP),
             singularities,
-            digits: mesher.digits(place, radius),
+            nearest,
+            digits: mesher.digits(place, radius) + clearance.extra_digits,
         }
     }
 
@@ -173,7 +184,7 @@ impl Corner {
             return sites;
         }
         let last_order = if self.leaves_out_tip() { 1 } else { END_ORDERS.1 };
-        let deepest = (NEAREST / self.radius).ln().min(-1.0);
+        let deepest = (self.nearest / self.radius).ln().min(-1.0);
         let mut depth = -1.0;
         while depth > deepest && !suffices(depth, last_order) {
             depth -= 0.25;

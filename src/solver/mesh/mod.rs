@@ -21,13 +21,19 @@ use self::rule::{Rule, Site};
 use super::layout::Layout;
 use super::nodes::Nodes;
 use super::plane::Plane;
-use crate::geometry::{Bounds, Chord, Curve, Region, length};
+use crate::geometry::{Bounds, Chord, Curve, Foot, Region, dot, length};
 use crate::numerics::precise::Precise;
 use crate::sums::Points;
 use crate::{Error, Result};
 
 /// The range of L. Below it a curve would lose its shape; above it doubles hold no more.
 const DIGITS_RANGE: (f64, f64) = (7.0, 37.0);
+/// The most that a thin part adds to L.
+const THIN_DIGITS: f64 = 5.0;
+/// A gap amplifies errors by the root of its narrowness, and mixing the many sweeps adds to that.
+const GAP_DIGITS: f64 = 0.7;
+/// A curve this share of its size from another would need more terms than any series carries.
+const CLOSENESS: f64 = 0.06;
 /// A smooth curve is isolated if its neighbours are this share of its size away.
 const ISOLATION: f64 = 0.3;
 
@@ -45,7 +51,9 @@ pub(crate) struct Survey {
     /// A point inside the curve, in the solver's plane.
     pub(crate) inner: Complex64,
     pub(crate) layout: Layout,
+    /// It is smooth and far from the others; or another comes close to it.
     pub(crate) isolated: bool,
+    pub(crate) close: bool,
     /// The nodes, counted along this curve, after which the rule leaves out a corner's very tip.
     pub(crate) tips: Vec<usize>,
     pub(crate) cusp: Option<Complex64>,
@@ -159,6 +167,21 @@ fn piecewise(mesher: &mut Mesher) -> Result<Rule, TooMany> {
     Ok(Rule::Sites(sites))
 }
 
+fn runs_back(direction: Complex64, tangent: Complex64) -> bool {
+    const MIN_COSINE: f64 = 0.3;
+    dot(direction, tangent) < -MIN_COSINE * length(direction * tangent)
+}
+
+/// The nearest trouble to a place on a curve.
+struct Clearance {
+    distance: f64,
+    /// `None` if it is α, or if there is none.
+    foot: Option<Foot>,
+    /// Where the curve faces itself across a thin part, the map jumps across that part and the
+    /// equation amplifies errors; so does a gap to another curve. L is larger by this much.
+    extra_digits: f64,
+}
+
 /// One curve among its surroundings, in the region's frame.
 struct Mesher<'a> {
     region: &'a Region,
@@ -209,14 +232,20 @@ impl<'a> Mesher<'a> {
         (amplitude / self.error).ln().clamp(DIGITS_RANGE.0, DIGITS_RANGE.1)
     }
 
-    /// The distance from `place` to α, to other curves, and to the chords of this one that `own`
-    /// accepts; at most `within`.
-    fn clearance(&self, place: Complex64, within: f64, own: impl Fn(&Chord) -> bool) -> (f64, Option<Gap>) {
+    /// What is nearest to `place` among α, other curves, and the chords of this one that `own`
+    /// accepts; at most `within` away. `tangent` is this curve's direction there.
+    fn clearance(&self, place: Complex64, tangent: Complex64, within: f64, own: impl Fn(&Chord) -> bool) -> Clearance {
         let within = self.alpha.map_or(within, |alpha| within.min(length(place - alpha)));
-        match self.region.nearest(place, within, |chord| chord.curve != self.index || own(chord)) {
-            Some(foot) => (foot.distance, Some(Gap { place, width: foot.distance, curves: [self.index, foot.curve] })),
-            None => (within, None),
-        }
+        let foot = self.region.nearest(place, within, |chord| chord.curve != self.index || own(chord));
+        let distance = foot.as_ref().map_or(within, |foot| foot.distance);
+        let faces = |foot: &Foot| runs_back(self.curve.pieces()[foot.piece].derivative(foot.s), tangent);
+        let narrowness = (self.size / distance).ln().max(0.0);
+        let extra_digits = match &foot {
+            Some(foot) if foot.curve != self.index => GAP_DIGITS * narrowness,
+            Some(foot) if faces(foot) => narrowness.min(THIN_DIGITS),
+            _ => 0.0,
+        };
+        Clearance { distance, foot, extra_digits }
     }
 
     /// `within`, or the distance to the inner point if that is less.
@@ -225,6 +254,7 @@ impl<'a> Mesher<'a> {
     }
 
     fn note(&mut self, gap: Option<Gap>) {
+        self.survey.close |= gap.is_some_and(|gap| gap.curves[1] != self.index && gap.width < CLOSENESS * self.size);
         if gap.is_some_and(|gap| self.survey.narrowest.is_none_or(|known| gap.width < known.width)) {
             self.survey.narrowest = gap;
         }

@@ -8,8 +8,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::rule::{Site, gauss_rate};
-use super::{Gap, Mesher, TooMany};
-use crate::geometry::{Chord, length};
+use super::{Clearance, Gap, Mesher, TooMany, runs_back};
+use crate::geometry::{Chord, Piece, length};
 use crate::numerics::gauss;
 
 /// Nodes for each unit of length are fewest with trouble 1.5 to 3 half-lengths from a panel's middle.
@@ -18,6 +18,10 @@ const MIN_REACH: f64 = 1.45;
 const MAX_REACH: f64 = 30.0;
 /// A panel is sampled at this many equal intervals to see it bend.
 const INTERVALS: usize = 4;
+/// Half of the longest panel on a loop.
+const LONGEST_ON_LOOP: f64 = 0.2;
+/// The √2 of [`to_singularity`], with a margin.
+const GATHERING: f64 = 0.9;
 /// The parameter holds no shorter panel.
 const SHORTEST: f64 = 1e-14;
 /// Within one curve, a gap is narrower than this share of the way to the nearer joint.
@@ -25,8 +29,8 @@ const GAP_SHARE: f64 = 0.01;
 /// The error of a difference of two points of order 1.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
-/// Appends the sites for the parameters `from..to` of a piece. Returns the least distance to another
-/// stretch of the boundary in units of a loop's parameter t, as the trapezoidal rule would feel it.
+/// Appends the sites for the parameters `from..to` of a piece. Returns the least distance to a
+/// singularity in units of a loop's parameter t, as the trapezoidal rule would feel it.
 pub(super) fn cover(
     mesher: &mut Mesher,
     index: usize,
@@ -35,54 +39,100 @@ pub(super) fn cover(
     sites: &mut Vec<Site>,
 ) -> Result<f64, TooMany> {
     let piece = &mesher.curve.pieces()[index];
+    let is_loop = mesher.curve.is_loop();
     let mut strip = f64::INFINITY;
-    let mut pending = if to - from > SHORTEST { vec![(from, to)] } else { Vec::new() };
+    let mut pending = if to > from { vec![(from, to)] } else { Vec::new() };
     while let Some((from, to)) = pending.pop() {
         let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
-        let derivatives: [Complex64; INTERVALS + 1] =
-            std::array::from_fn(|k| piece.derivative(from + (to - from) * k as f64 / INTERVALS as f64));
-        let speed = derivatives.iter().map(|d| length(*d)).fold(0.0, f64::max);
-        let bend = derivatives.windows(2).map(|pair| length((pair[1] / pair[0]).ln())).fold(0.0, f64::max);
-        let own_reach = (2.0 / (INTERVALS as f64 * bend)).min(MAX_REACH);
+        let shape = Shape::of(piece, from, to);
+        let own_reach = (shape.radius / (half * shape.speed)).min(MAX_REACH);
         // A whole loop looks straight to samples that fall a turn apart.
-        let too_long = own_reach < MIN_REACH || (mesher.curve.is_loop() && half > 0.2);
-        if !too_long || half < SHORTEST {
-            let (place, tangent) = (piece.point(middle), derivatives[INTERVALS / 2]);
+        if half < SHORTEST || (own_reach >= MIN_REACH && !(is_loop && half > LONGEST_ON_LOOP)) {
+            let place = piece.point(middle);
             // On its own piece, only a stretch that runs back is another sheet.
-            let other_sheet = |chord: &Chord| {
-                chord.piece != index
-                    || ((chord.b - chord.a) * tangent.conj()).re < -0.3 * length((chord.b - chord.a) * tangent)
-            };
-            let within = if mesher.curve.is_loop() { 2.0 * mesher.size } else { own_reach * half * speed };
-            let (distance, gap) = mesher.clearance(place, within, other_sheet);
-            let reach = own_reach.min(mesher.short_of_inner(place, distance) / (half * speed));
-            let digits = mesher.digits(place, 2.0 * half * speed);
+            let other_sheet = |chord: &Chord| chord.piece != index || runs_back(chord.b - chord.a, shape.tangent);
+            let within = if is_loop { 2.0 * mesher.size } else { own_reach * half * shape.speed };
+            let clearance = mesher.clearance(place, shape.tangent, within, other_sheet);
+            let distance = to_singularity(mesher, place, &shape, &clearance, other_sheet);
+            let reach = own_reach.min(mesher.short_of_inner(place, distance) / (half * shape.speed));
+            let digits = mesher.digits(place, 2.0 * half * shape.speed) + clearance.extra_digits;
             let order = (digits / gauss_rate(reach.max(MIN_REACH))).ceil().max(2.0) as usize;
-            let nodes = || gauss::rule(order).iter().map(|(x, w)| (from + 2.0 * half * x, 2.0 * half * w));
+            let from_end = !is_loop && from >= 0.5;
+            let panel = || {
+                gauss::rule(order).iter().map(|(x, w)| {
+                    let s = if from_end { (1.0 - to) + 2.0 * half * (1.0 - x) } else { from + 2.0 * half * x };
+                    Site { piece: index, from_end, s, weight: 2.0 * half * w, order: order as u8 }
+                })
+            };
             // Ripples too small to bend the samples still show in the integral of the derivative.
             let resolved = || {
-                let integral: Complex64 = nodes().map(|(s, weight)| piece.derivative(s) * weight).sum();
-                let allowed = 2.0 * half * speed * (-digits).exp() + ROUNDING * (length(place) + mesher.size);
+                let integral: Complex64 = panel().map(|site| site.derivative(mesher.curve) * site.weight).sum();
+                let allowed = 2.0 * half * shape.speed * (-digits).exp() + ROUNDING * (length(place) + mesher.size);
                 length(integral - (piece.point(to) - piece.point(from))) <= allowed
             };
             if half < SHORTEST || (reach >= MIN_REACH && resolved()) {
                 // A piece's neighbours come near it at its ends without leaving a gap.
                 let to_ends = length(place - piece.start()).min(length(place - piece.end()));
-                let is_gap = |gap: &Gap| gap.curves[0] != gap.curves[1] || gap.width < GAP_SHARE * to_ends;
-                mesher.note(gap.filter(is_gap));
+                let foot =
+                    clearance.foot.filter(|foot| foot.curve != mesher.index || foot.distance < GAP_SHARE * to_ends);
+                mesher.note(foot.map(|foot| Gap { place, width: foot.distance, curves: [mesher.index, foot.curve] }));
                 mesher.spend(order)?;
-                sites.extend(nodes().map(|(s, weight)| Site {
-                    piece: index,
-                    from_end: false,
-                    s,
-                    weight,
-                    order: order as u8,
-                }));
-                strip = strip.min((TAU * distance / speed).ln_1p());
+                sites.extend(panel());
+                strip = strip.min((TAU * distance / shape.speed).ln_1p());
                 continue;
             }
         }
         pending.extend([(middle, to), (from, middle)]);
     }
     Ok(strip)
+}
+
+/// How a stretch of a piece runs.
+struct Shape {
+    /// The derivative at its middle, and the largest in size.
+    tangent: Complex64,
+    speed: f64,
+    /// The length over which the derivative changes by its own size; for a circle, the radius.
+    radius: f64,
+}
+
+impl Shape {
+    fn of(piece: &Piece, from: f64, to: f64) -> Self {
+        let step = (to - from) / INTERVALS as f64;
+        let derivatives: [Complex64; INTERVALS + 1] = std::array::from_fn(|k| piece.derivative(from + step * k as f64));
+        let speed = derivatives.iter().map(|d| length(*d)).fold(0.0, f64::max);
+        let bend = derivatives.windows(2).map(|pair| length((pair[1] / pair[0]).ln())).fold(0.0, f64::max);
+        Self { tangent: derivatives[INTERVALS / 2], speed, radius: speed * step / bend }
+    }
+}
+
+/// The distance to the map's nearest singularity. It may be on a neighbour with corners; but across a
+/// gap g to a smooth one it lies inside, where the reflections in two circles gather, √(2gr) away
+/// for their reduced radius r.
+fn to_singularity(
+    mesher: &Mesher,
+    place: Complex64,
+    shape: &Shape,
+    clearance: &Clearance,
+    own: impl Fn(&Chord) -> bool,
+) -> f64 {
+    let Some(foot) = clearance.foot.as_ref().filter(|foot| foot.curve != mesher.index) else {
+        return clearance.distance;
+    };
+    let neighbour = &mesher.region.local()[foot.curve];
+    if !neighbour.is_loop() {
+        return foot.distance;
+    }
+    // Its bends nearby count too, as far as the singularity could lie.
+    let piece = &neighbour.pieces()[0];
+    let span = (foot.distance * mesher.size).sqrt().min(LONGEST_ON_LOOP * length(piece.derivative(foot.s)))
+        / length(piece.derivative(foot.s));
+    let reduced = 1.0 / (1.0 / shape.radius + 1.0 / Shape::of(piece, foot.s - span, foot.s + span).radius);
+    let depth = GATHERING * (foot.distance * reduced.min(0.5 * mesher.size)).sqrt();
+    if depth <= foot.distance {
+        return foot.distance;
+    }
+    let is_third = |chord: &Chord| chord.curve != foot.curve && (chord.curve != mesher.index || own(chord));
+    let depth = mesher.alpha.map_or(depth, |alpha| depth.min(length(place - alpha)));
+    mesher.region.nearest(place, depth, is_third).map_or(depth, |third| third.distance)
 }

@@ -13,6 +13,8 @@ use crate::geometry::length;
 use crate::numerics::fourier;
 
 const MIN_NODES: f64 = 16.0;
+/// The derivative's error is some tens of times the map's, and on a loop a few nodes make that up.
+const DERIVATIVE_DIGITS: f64 = 2.5;
 /// Places at which a loop first looks for its neighbours.
 const LOOKOUTS: usize = 12;
 /// A series sweep needs two nodes for each term, where Cauchy's formula needs one; but the terms
@@ -27,11 +29,11 @@ pub(super) fn rule(mesher: &mut Mesher) -> Result<Rule, TooMany> {
     let piece = &mesher.curve.pieces()[0];
     let (points, derivatives) = piece.sample_loop(LOOKOUTS, 0.0);
     let digits = points.iter().map(|&z| mesher.digits(z, mesher.size)).fold(0.0, f64::max);
-    let own = own_nodes(mesher, digits);
+    let own = own_nodes(mesher, digits + DERIVATIVE_DIGITS);
     let (mut strip, mut room) = (f64::INFINITY, f64::INFINITY);
     for (&z, derivative) in points.iter().zip(derivatives) {
         // Exact outside a circle.
-        let (distance, _) = mesher.clearance(z, 2.0 * mesher.size, |_| false);
+        let distance = mesher.clearance(z, derivative, 2.0 * mesher.size, |_| false).distance;
         strip = strip.min((TAU * distance / length(derivative)).ln_1p());
         room = room.min(distance);
     }

@@ -1,0 +1,88 @@
+//! A tolerance that cannot be met is an error that names the cause and keeps the best map.
+
+use std::f64::consts::PI;
+
+use koebe::{Boundary, Cause, Complex64, Curve, Error, Piece, Region, Shortfall, Solver};
+
+use crate::common::{self, c, circle_error, example, rectangle};
+
+fn shortfall(solver: Solver, region: &Region) -> Shortfall {
+    match solver.solve(region) {
+        Err(Error::ToleranceNotMet(shortfall)) => *shortfall,
+        other => panic!("expected a shortfall, not {other:?}"),
+    }
+}
+
+#[test]
+fn crowding() {
+    let hole = Curve::ellipse(c(9.0, 0.0), [0.3, 0.2], 0.3);
+    let region = Region::bounded(rectangle(10.0, 0.5), [hole]).unwrap().with_alpha(c(-9.0, 0.0)).unwrap();
+    let shortfall = shortfall(Solver::new(), &region);
+    assert_eq!((shortfall.cause(), shortfall.boundaries()), (Cause::Crowding, &[Boundary::Hole(0)][..]));
+    assert!((shortfall.place().unwrap() - 9.0).norm() < 0.31);
+    assert!(shortfall.to_string().contains("crowding"));
+}
+
+#[test]
+fn a_hole_that_crowding_shrinks_below_the_tolerance_still_gets_its_circle() {
+    // The strip's map is tanh(πz/2), which shrinks this disc to a radius of 4e-10.
+    let region = Region::bounded(rectangle(10.0, 0.5), [Curve::circle(c(6.0, 0.0), 0.01)]).unwrap();
+    let hole = Solver::new().tolerance(1e-4).solve(&region.with_alpha(Complex64::ZERO).unwrap()).unwrap().circles()[0];
+    assert!((hole.center - (3.0 * PI).tanh()).norm() < 1e-4);
+    assert!(hole.radius > 0.0 && hole.center.norm() + hole.radius < 1.0);
+}
+
+#[test]
+fn cusp() {
+    let center = c(-0.1, 0.0);
+    let joukowski = |t: f64| {
+        let w = center + Complex64::from_polar(1.1, t);
+        w + w.inv()
+    };
+    let airfoil =
+        Curve::from_pieces([Piece::from_fn(|s| joukowski(PI * s)), Piece::from_fn(|s| joukowski(PI * (1.0 + s)))]);
+    let shortfall = shortfall(Solver::new().tolerance(1e-6), &Region::unbounded([airfoil]).unwrap());
+    assert_eq!(shortfall.cause(), Cause::Cusp);
+    assert!((shortfall.place().unwrap() - 2.0).norm() < 1e-9);
+    let map = shortfall.map().unwrap();
+    let error = circle_error(map, &[koebe::Circle { center, radius: 1.1 }]);
+    assert!(error < map.error_estimate() && map.error_estimate() < 1.0, "{error:e}: {map:?}");
+}
+
+#[test]
+fn narrow_gap() {
+    let region =
+        Region::unbounded([1.0, -1.0].map(|side| Curve::ellipse(c(0.0, side * (0.5 + 1e-11)), [1.0, 0.5], 0.0)))
+            .unwrap();
+    let shortfall = shortfall(Solver::new().max_sweeps(60), &region);
+    assert_eq!(
+        (shortfall.cause(), shortfall.boundaries()),
+        (Cause::NarrowGap, &[Boundary::Hole(0), Boundary::Hole(1)][..])
+    );
+    assert!(shortfall.place().unwrap().norm() < 1e-3);
+}
+
+#[test]
+fn limits() {
+    let reference = common::polygons3();
+    for (solver, cause) in
+        [(Solver::new().max_nodes(1500), Cause::NodeLimit), (Solver::new().max_sweeps(2), Cause::SweepLimit)]
+    {
+        let shortfall = shortfall(solver, &reference.region);
+        assert_eq!(shortfall.cause(), cause);
+        assert!(shortfall.to_string().contains("can be raised"));
+        let map = shortfall.into_map().unwrap();
+        // The circles span 3.3.
+        assert!(circle_error(&map, &reference.circles) / 3.3 < map.error_estimate() && map.error_estimate() < 1e-3);
+    }
+    let shortfall = shortfall(Solver::new().max_nodes(10), &reference.region);
+    assert!(shortfall.cause() == Cause::NodeLimit && shortfall.map().is_none());
+}
+
+#[test]
+fn rounding() {
+    let reference = example(4);
+    let shortfall = shortfall(Solver::new().tolerance(1e-17), &reference.region);
+    assert_eq!(shortfall.cause(), Cause::Rounding);
+    assert!(circle_error(shortfall.map().unwrap(), &reference.circles) < 1e-13);
+}

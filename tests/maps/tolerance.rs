@@ -1,0 +1,82 @@
+//! A success is never worse than its tolerance, and the estimate is honest.
+
+use fastrand::Rng;
+use koebe::{Circle, Complex64, Curve, Region};
+
+use crate::common::exact::{Exact, clustered, scattered};
+use crate::common::{c, circle_error, distance, worst};
+use crate::solve;
+
+/// The rounding errors of the exact formulas and of the curves sampled from them.
+const ROUNDING: f64 = 1e-13;
+
+fn pair(gap: f64) -> Vec<Circle> {
+    [-1.0, 1.0].map(|side| Circle { center: c(side * 0.3 * (1.0 + gap / 2.0), 0.45), radius: 0.3 }).to_vec()
+}
+
+fn random_region(kind: u64, rng: &mut Rng) -> Exact {
+    let (bounded, seed) = (rng.bool(), rng.u64(..));
+    match kind {
+        0 => Exact::smooth(scattered(rng.usize(1..40), 10f64.powf(2.0 * rng.f64()), seed), bounded, seed),
+        1 => Exact::smooth(pair(10f64.powf(-1.0 - 2.0 * rng.f64())), bounded, seed),
+        2 => Exact::smooth(clustered(rng.usize(3..12), 0.02 + 0.2 * rng.f64(), seed), bounded, seed),
+        _ => {
+            // Discs at a random distance from the lens, some next to its corners.
+            let others = (0..rng.usize(0..4)).map(|k| {
+                let (radius, gap) = (0.05 + 0.15 * rng.f64(), 0.3 * 10f64.powf(-1.5 * rng.f64()));
+                let distance = if bounded { 1.0 - radius - gap } else { 1.0 + radius + gap };
+                Circle { center: Complex64::from_polar(distance, 2.1 * k as f64 + 0.5 * rng.f64()), radius }
+            });
+            let others = others.collect();
+            Exact::lens(0.3 + 1.55 * rng.f64(), others, bounded)
+        }
+    }
+}
+
+#[test]
+fn smooth_close_and_cornered_regions_at_every_tolerance() {
+    for seed in 0..200 {
+        let exact = random_region(seed % 5, &mut Rng::with_seed(seed));
+        let tolerance = 0.1f64.powi(3 + (seed / 5 % 10) as i32);
+        let map = solve(&exact.region, tolerance);
+        let errors = exact.errors(&map);
+        let (error, estimate) = (worst(errors.circles, errors.values), map.error_estimate());
+        assert!(estimate <= tolerance && error <= tolerance, "seed {seed}: {error:e} for a tolerance of {tolerance:e}");
+        assert!(error <= 3.0 * estimate + ROUNDING, "seed {seed}: {error:e}, but the estimate is {estimate:e}");
+    }
+}
+
+#[test]
+fn two_circles_a_gap_of_1e_4_apart_inside_a_third() {
+    let (x, a) = (1.0 + 0.5e-4, c(0.0, 1.5));
+    let holes = [x, -x].map(|x| Curve::circle(c(x, 0.0), 1.0));
+    let region = Region::bounded(Curve::circle(Complex64::ZERO, 3.0), holes).unwrap().with_alpha(a).unwrap();
+    let points = [c(0.0, 0.0), c(2e-5, 1e-3), c(0.0, -0.01), c(2.0, 2.0), c(x, 1.0)];
+    let moebius = points.map(|z| 3.0 * (z - a) / (9.0 - a.conj() * z));
+    for method in [koebe::Method::Fast, koebe::Method::Classic] {
+        assert!(distance(&koebe::Solver::new().method(method).solve(&region).unwrap().eval(&points), &moebius) < 1e-10);
+    }
+}
+
+#[test]
+fn curves_that_are_not_circles_a_gap_of_1e_4_apart() {
+    let exact = Exact::smooth(pair(1e-4), true, 1);
+    let map = solve(&exact.region, 1e-10);
+    let neck = [c(0.0, 0.45), c(0.0, 0.451), c(0.0, 0.44)];
+    assert!(distance(&map.eval(&neck.map(|w| (exact.inverse)(w).0)), &neck) < 1e-10);
+    assert!(circle_error(&map, &exact.circles) < 1e-10);
+}
+
+#[test]
+fn two_ellipses_a_gap_of_1e_3_apart() {
+    let region =
+        Region::unbounded([1.0, -1.0].map(|side| Curve::ellipse(c(0.0, side * 0.5005), [1.0, 0.5], 0.0))).unwrap();
+    let map = solve(&region, 1e-10);
+    // No formula is known. The paper's method on equal steps shares neither the nodes nor the mixing.
+    let classic = koebe::Solver::new().method(koebe::Method::Classic).nodes(768).solve(&region).unwrap();
+    assert!(classic.error_estimate() < 1e-11);
+    assert!(circle_error(&map, classic.circles()) < 1e-10);
+    // The two axes of symmetry stay in place.
+    let images = map.eval(&[c(0.0, 0.0), c(0.03, 0.0), c(0.0, 3e-4)]);
+    assert!(images[0].norm() < 1e-10 && images[1].im.abs() < 1e-10 && images[2].re.abs() < 1e-10);
+}

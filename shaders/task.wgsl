@@ -34,8 +34,8 @@ struct Input { header: Header, lists: array<vec2<u32>> }
 
 struct Four { a: Number, b: Number, c: Number, d: Number }
 
-// The header is no uniform, because drivers compile a uniform's value into the shader (Mesa's Vulkan
-// driver does), and its zero must stay unknown.
+// The header is no uniform, because a driver may compile a uniform's value into the shader, and its
+// zero must stay unknown. As a uniform it costs the extended arithmetic all its tails on Mesa's Vulkan.
 @group(0) @binding(0) var<storage, read> input: Input;
 // Sources, targets, densities and expansions.
 @group(0) @binding(1) var<storage, read> numbers: array<Number>;

@@ -1,7 +1,7 @@
 //! Sums that pass a device's limits, real and artificial.
 
 use koebe::Complex64 as C;
-use koebe::internals::{Options, Sums};
+use koebe::internals::{Options, Series, Sums};
 
 use crate::plain::{self, Cloud};
 use crate::reference::{self, assert_within, random_cloud, series_lattice, wavy_curve};
@@ -34,6 +34,20 @@ fn five_million_targets_are_all_reached() {
     let usage = gpu.take_usage();
     assert_eq!((usage.work(), usage.host_work()), (10_000_000, 0));
     assert!(usage.round_trips() > 1, "the test should pass a buffer's limit: {usage:?}");
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn a_series_too_long_for_a_shaders_loop_goes_to_the_host() {
+    let gpu = open(Options::default());
+    let targets: Vec<_> = (0..5).map(|j| C::cis(j.into())).collect();
+    for (terms, by_shaders) in [(32_000, true), (70_000, false)] {
+        let coefficients = (1..=terms).map(|k| C::from(f64::from(k).powi(-3))).collect();
+        let series = [Series { center: C::ZERO, radius: 1.0, coefficients }];
+        assert_within(reference::series(&gpu, &series, &targets, 1e-15), 1e-13, &format!("{terms} terms"));
+        let usage = gpu.take_usage();
+        assert_eq!((usage.work() == 5 * 32_000, usage.host_work() == 0), (by_shaders, by_shaders), "{usage:?}");
+    }
 }
 
 #[test]

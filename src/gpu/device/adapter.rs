@@ -1,5 +1,7 @@
 //! Finds the adapters, and picks one.
 
+use std::path::Path;
+
 use wgpu::{Adapter, Backends, DeviceType, DownlevelFlags, Instance, InstanceDescriptor, InstanceFlags};
 
 use crate::gpu::Device;
@@ -10,6 +12,13 @@ pub(super) fn describe(adapter: &Adapter) -> Device {
     let info = adapter.get_info();
     let (name, software) = (format!("{} [{}]", info.name, info.backend), info.device_type == DeviceType::Cpu);
     Device { name, software, errors: [None; 3], faults: Vec::new() }
+}
+
+/// False on a Linux machine whose kernel drives no GPU. Loading Mesa there only to find its software
+/// drivers costs 60 MB, and without a desktop session it prints complaints.
+pub(super) fn hardware_is_possible() -> bool {
+    const NODES: [&str; 6] = ["dri", "nvidiactl", "dxg", "mali0", "nvhost-gpu", "kgsl-3d0"];
+    !cfg!(target_os = "linux") || NODES.iter().any(|node| Path::new("/dev").join(node).exists())
 }
 
 /// The adapters that can run compute shaders, the most promising first. `WGPU_BACKEND` narrows them.

@@ -86,7 +86,7 @@ pub(crate) fn open(adapter: Option<String>) -> Result<Box<dyn Accelerator>> {
 
 /// The same, but never a software adapter. It is no error if there is no other, unless one was named.
 pub(crate) fn open_hardware(wanted: Option<String>) -> Result<Option<Box<dyn Accelerator>>> {
-    let adapters = adapters()?;
+    let adapters = if wanted.is_some() || adapter::hardware_is_possible() { adapters()? } else { Vec::new() };
     if wanted.is_none() && adapters.iter().all(|adapter| adapter::describe(adapter).software) {
         return Ok(None);
     }

@@ -22,6 +22,9 @@ use crate::sums::{Field, Series, Sums};
 const MOST_TERMS: usize = 1 << 15;
 /// The terms of distant series cost less in a tree than pairs do, so the tree starts this much earlier.
 const DENSE_SHARE: f64 = 0.25;
+/// The share of the accuracy that a series' tail may take. It is small because the derivative
+/// multiplies the first term left out by its power.
+const TAIL_SHARE: f64 = 1.0 / 64.0;
 /// Rounding errors add like a random walk or better: a term's error is well below this times its power.
 const ERROR_A_POWER: f64 = 0.25;
 
@@ -57,7 +60,7 @@ impl Call<'_> {
         let mut sum = Discs { layout, series, starts: Vec::new(), scale, targets, locals: Vec::new() };
         let table = sum.table();
         let mut tiling = Tiling::new(self.longest_task(layout));
-        let accuracy = (self.accuracy / 64.0).clamp(1e-16, 0.1);
+        let accuracy = (TAIL_SHARE * self.accuracy).max(f64::EPSILON / 2.0);
         if let Some(plan) = plan {
             sum.locals = plan.series_locals(series);
             tiling.target_order = plan.target_order().iter().map(|&target| target as usize).collect();

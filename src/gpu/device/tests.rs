@@ -6,7 +6,7 @@ use num_complex::Complex64 as C;
 
 use super::{Cost, Gpu, Options, open_hardware};
 use crate::backend::Engine;
-use crate::gpu::{Accelerator, Arithmetic, devices};
+use crate::gpu::{Arithmetic, devices};
 use crate::sums::Sums;
 use crate::{Backend, CircularMap, Curve, Error, Region, Result, Solver};
 

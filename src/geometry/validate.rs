@@ -27,10 +27,19 @@ pub(super) fn first_fault(outlines: &Outlines, holes: usize) -> Option<RegionErr
     let meeting = |i: usize, j: usize| common_fault(&all[i], &all[j]).map(|fault| report(fault, &[i, j]));
     let misplaced = |hole: usize| {
         let place = all[hole].chords[0].a;
-        let mut around = Vec::new();
+        let (mut around, mut beside) = (Vec::new(), Vec::new());
         outlines.visit_around(place, 0.0, |index, outline| {
-            around.extend((index != hole && outline.side(place, 0.0).inside).then_some(index));
+            if index != hole {
+                let side = outline.side(place, outline.resolution);
+                around.extend(side.inside.then_some(index));
+                beside.extend(side.close.then_some(index));
+            }
         });
+        // Many copies of one curve lie neither in nor outside each other, and would all be compared.
+        beside.sort_unstable();
+        if let Some(fault) = beside.into_iter().find_map(|other| meeting(hole.min(other), hole.max(other))) {
+            return Some(fault);
+        }
         let (other, kind, predicate) = match around.into_iter().min() {
             Some(other) if other < holes => (other, Kind::NestedHoles, "lies inside"),
             None if holes < all.len() => {

@@ -44,3 +44,10 @@ fn tight_clusters_of_tiny_holes_and_stacks_of_thin_ones_are_valid() {
     let region = Region::bounded(Curve::circle(C::ZERO, 10.0), holes).unwrap();
     assert!(region.contains(z(4.00015, 0.0)) && !region.contains(z(4.0003, 0.0)) && !region.contains(z(1.001, 0.0)));
 }
+
+#[test]
+fn piles_of_curves_are_refused_at_once() {
+    let pile = |growth: f64| (0..50_000).map(move |k| Curve::circle(C::ZERO, 1.0 + growth * f64::from(k)));
+    assert_eq!(refusal(Region::unbounded(pile(0.0))).boundaries(), [Hole(0), Hole(1)]);
+    assert_eq!(refusal(Region::unbounded(pile(1.0))).to_string(), "hole 0 lies inside hole 1 at (1, 0)");
+}

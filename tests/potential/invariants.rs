@@ -10,7 +10,7 @@ const GAMMA_QUARTER: f64 = 3.625_609_908_221_908;
 
 #[test]
 fn squares_in_a_square_have_their_exact_capacities() {
-    for (half_side, capacity) in [(0.5, 10.234_092_569_368_052), (0.9, 74.234_915_198_778_79)] {
+    for (half_side, capacity) in [(0.5, 10.234_092_569_368_052), (0.9, 74.234_915_198_778_8)] {
         let map = solve(Region::bounded(rectangle(1.0, 1.0), [rectangle(half_side, half_side)]));
         assert_near(map.capacity().unwrap() / capacity, 1.0, 1e-10);
         assert_near(map.modulus().unwrap(), (-TAU / capacity).exp(), 1e-10);

@@ -9,6 +9,8 @@ use crate::{Boundary, Circle, CircularMap, Error, Result};
 /// The range of tolerances that the Laplace solver follows: from what rounding lets it reach to
 /// where a looser one saves nothing.
 const TOLERANCES: (f64, f64) = (1e-13, 1e-3);
+/// The share of the tolerance that levels are held to: the charges of close circles magnify their errors.
+const LEVEL_SHARE: f64 = 0.1;
 /// Rounding costs every result a few digits; a loss below this is not held against a tighter tolerance.
 const ROUNDING_ALLOWANCE: f64 = 1e-12;
 /// The farthest singularity, in sizes of the region; beyond it, squares may overflow.
@@ -124,15 +126,17 @@ impl<'a> Plane<'a> {
         conditions: Conditions,
     ) -> Result<Solution> {
         let Self { bounded, tolerance, .. } = *self;
-        let problem = Problem { circles: &self.circles, bounded, linear, singularities, conditions, tolerance };
+        let share = if matches!(conditions, Conditions::Levels { .. }) { LEVEL_SHARE } else { 1.0 };
+        let aim = (share * tolerance).max(TOLERANCES.0);
+        let problem = Problem { circles: &self.circles, bounded, linear, singularities, conditions, tolerance: aim };
         problem.solve().map_err(|failure| {
             let cause = match failure {
                 Failure::TooSmall(hole) => {
                     format!("the map shrinks {} to a circle too small for doubles", Boundary::Hole(hole))
                 }
                 Failure::TooClose(hole) => format!(
-                    "the circle of {} is so close to another circle, or to a singularity in a narrow gap, that \
-                     {MAX_TERMS} terms do not resolve it; a looser tolerance needs fewer",
+                    "the circle of {} is so close to another that {MAX_TERMS} terms do not resolve the gap; \
+                     a looser tolerance needs fewer",
                     Boundary::Hole(hole)
                 ),
                 Failure::Stalled(hole, excess) => {

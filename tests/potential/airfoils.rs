@@ -7,7 +7,7 @@ use crate::{assert_all_near, assert_near, outside, parameters, unit_circle};
 
 const I: Complex64 = Complex64::I;
 
-/// The image of the circle through 1 about `center`, with a trailing edge of the angle (2 − `power`)π.
+/// The image of the circle through 1 about `center`, with a trailing edge at 0 of the angle (2 − `power`)π.
 #[derive(Clone, Copy)]
 struct KarmanTrefftz {
     center: Complex64,
@@ -23,12 +23,14 @@ impl KarmanTrefftz {
     /// z and dz/dw.
     fn map(self, w: Complex64) -> (Complex64, Complex64) {
         let q = ((w - 1.0) / (w + 1.0)).powf(self.power);
-        (self.power * (1.0 + q) / (1.0 - q), 4.0 * self.power.powi(2) * q / ((1.0 - q).powi(2) * (w * w - 1.0)))
+        (2.0 * self.power * q / (1.0 - q), 4.0 * self.power.powi(2) * q / ((1.0 - q).powi(2) * (w * w - 1.0)))
     }
 
-    fn curve(self, direction: f64) -> Curve {
-        let half = |start: f64| Piece::from_fn(|s| self.map(self.circle(1.0, direction * PI * (start + s))).0);
-        Curve::from_pieces([half(0.0), half(-1.0)])
+    /// The edge magnifies an error in the shape to about its square root. Short pieces beside it, and its
+    /// place at 0, keep that error below what the test measures.
+    fn curve(self) -> Curve {
+        let piece = |(a, b): (f64, f64)| Piece::from_fn(|s| self.map(self.circle(1.0, PI * (a + s * (b - a)))).0);
+        Curve::from_pieces([(0.0, 0.1), (0.1, 1.0), (-1.0, -0.1), (-0.1, 0.0)].map(piece))
     }
 
     fn circulation(self, incidence: f64) -> f64 {
@@ -42,12 +44,10 @@ impl KarmanTrefftz {
     }
 }
 
-const CAMBERED: KarmanTrefftz = KarmanTrefftz { center: Complex64::new(-0.1, 0.08), power: 1.9 };
-
 #[test]
 fn a_karman_trefftz_airfoil_has_its_closed_form() {
-    let (airfoil, incidence) = (CAMBERED, 0.1);
-    let map = outside([airfoil.curve(1.0)]);
+    let (airfoil, incidence) = (KarmanTrefftz { center: c(-0.1, 0.08), power: 1.9 }, 0.1);
+    let map = outside([airfoil.curve()]);
     let flow = FlowConditions::new().stream(1.0, incidence).kutta().solve(&map).unwrap();
     let circulation = airfoil.circulation(incidence);
     assert_near(flow.circulations()[0], circulation, 1e-9);
@@ -58,29 +58,17 @@ fn a_karman_trefftz_airfoil_has_its_closed_form() {
     let points: Vec<_> = images.iter().map(|&w| airfoil.map(w).0).collect();
     assert_all_near(&flow.velocity(&points), images.iter().map(|&w| airfoil.velocity(incidence, w)), 1e-9);
 
-    let edge = c(airfoil.power, 0.0);
+    let edge = Complex64::ZERO;
     assert_near(flow.trailing_edges()[0].unwrap(), edge, 1e-14);
     assert_eq!(flow.pressure_coefficient(&[edge]).unwrap(), [1.0]);
     let surface = flow.surface_pressure(0, 100).unwrap();
     assert_eq!((surface.len(), surface[0].1), (100, 1.0));
     assert!(surface[10].0.im > surface[90].0.im, "the upper side comes first");
-    // The circular map inverts z(w), as both are the identity at infinity.
+    // The circular map inverts z(w), but for the shift that put the edge at 0.
     let images = map.eval(&surface.iter().map(|row| row.0).collect::<Vec<_>>());
     for (&w, (_, pressure)) in images.iter().zip(surface).skip(1) {
-        assert_near(pressure, 1.0 - airfoil.velocity(incidence, w).norm_sqr(), 1e-7);
+        assert_near(pressure, 1.0 - airfoil.velocity(incidence, w + airfoil.power).norm_sqr(), 1e-7);
     }
-}
-
-#[test]
-fn the_flow_leaves_a_joukowski_airfoils_cusp_at_a_finite_speed() {
-    let (airfoil, incidence) = (KarmanTrefftz { power: 2.0, ..CAMBERED }, 0.05);
-    let map = Solver::new().tolerance(1e-8).solve(&Region::unbounded([airfoil.curve(-1.0)]).unwrap()).unwrap();
-    let flow = FlowConditions::new().stream(1.0, incidence).kutta().solve(&map).unwrap();
-    assert_near(flow.circulations()[0], airfoil.circulation(incidence), 1e-7);
-    let (radius, slope) = (1.0 - airfoil.center).to_polar();
-    let exact = Complex64::from_polar((incidence - slope).cos() / radius, 2.0 * slope);
-    assert_near(flow.velocity(&[c(2.0, 0.0)])[0], exact, 1e-4);
-    assert_near(flow.surface_pressure(0, 8).unwrap()[0].1, 1.0 - exact.norm_sqr(), 1e-4);
 }
 
 fn lens(center: Complex64, angle: f64) -> Curve {

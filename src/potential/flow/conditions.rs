@@ -165,10 +165,7 @@ impl FlowConditions {
         let total_charge: Complex64 = function.poles.iter().map(|pole| pole.charge).sum();
         function.constant += linear * (plane.origin / plane.scale) + total_charge * plane.scale.ln();
         let trailing_edges = edges.iter().map(|edge| edge.map(|edge| edge.point)).collect();
-        let mut flow =
-            Flow { plane, function, unit, stream, circulations, singularities: places, edges, trailing_edges };
-        flow.find_cusp_velocities();
-        Ok(flow)
+        Ok(Flow { plane, function, unit, stream, circulations, singularities: places, edges, trailing_edges })
     }
 
     fn check(&self, plane: &Plane) -> Result<()> {
@@ -219,7 +216,7 @@ impl FlowConditions {
             return Err(Error::NotApplicable(message.into()));
         }
         let tip = |hole: usize| match self.bodies.get(&hole) {
-            Some(&Body::TrailingEdge(t)) => Some(Tip::at(plane, hole, t)),
+            Some(&Body::TrailingEdge(t)) => Some(Tip::at(t)),
             None if self.kutta => Tip::find(plane, hole, stream / stream.norm()),
             _ => None,
         };

@@ -78,6 +78,19 @@ impl Flow<'_> {
         Ok(2.0 * (total * (self.stream.conj() / speed)).im / speed / speed)
     }
 
+    /// The circles, and then the images of the singularities.
+    fn obstacles(&self) -> DiscTree {
+        let singularities = &self.function.poles[self.plane.circles.len()..][..self.singularities.len()];
+        let points = singularities.iter().map(|pole| Circle { center: pole.center, radius: 0.0 });
+        DiscTree::new(&self.plane.circles.iter().copied().chain(points).collect::<Vec<_>>())
+    }
+
+    /// The distance from a point of a body's circle to any other circle or singularity, up to `limit`.
+    fn clearance(&self, obstacles: &DiscTree, body: usize, point: Complex64, limit: f64) -> f64 {
+        let limit = if self.plane.bounded { limit.min(1.0 - point.norm()) } else { limit };
+        obstacles.nearest(point, limit, Some(body)).map_or(limit, |(_, distance)| distance)
+    }
+
     /// The vertices of a closed polygon, anticlockwise round one circle and nothing else.
     fn contour(&self, body: usize, obstacles: &DiscTree) -> Vec<Complex64> {
         let Circle { center, radius } = self.plane.circles[body];

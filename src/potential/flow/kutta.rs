@@ -5,11 +5,10 @@
 //! edge; stagnating midway between their images treats them alike, and tends to the sharp condition as
 //! the base shrinks.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
 use num_complex::Complex64;
 
-use super::Flow;
 use crate::Result;
 use crate::potential::plane::Plane;
 
@@ -24,11 +23,6 @@ const MAX_BASE: f64 = 0.2;
 /// Directions at a corner are those of secants over this share of a piece. Unlike tangents, they exist
 /// where the derivative vanishes, and tell which way a cusp points.
 const SECANT: f64 = 1e-6;
-/// The velocity at a cusp is extrapolated from points at 1, 2 and 4 times this share of the room round its
-/// image. Nearer, the errors of two vanishing derivatives outweigh that of extrapolating.
-const CUSP_STEP: f64 = 1e-3;
-/// The multiples of that step, and the weights that cancel a linear and a quadratic term.
-const EXTRAPOLATION: [(f64, f64); 3] = [(1.0, 8.0 / 3.0), (2.0, -2.0), (4.0, 1.0 / 3.0)];
 
 /// Where the flow leaves a body.
 #[derive(Clone, Copy, Debug)]
@@ -36,8 +30,6 @@ pub(super) struct Edge {
     pub(super) point: Complex64,
     /// The angle of its image on the body's circle.
     pub(super) angle: f64,
-    pub(super) velocity: Complex64,
-    is_cusp: bool,
 }
 
 /// A convex corner, or two that make a blunt edge, in the order of the curve and in the region's frame.
@@ -51,7 +43,7 @@ pub(super) struct Tip {
 }
 
 impl Edge {
-    /// The edges at these tips, one or none for each body, with the velocity 0.
+    /// The edges at these tips, one or none for each body.
     pub(super) fn from_tips(plane: &Plane, tips: &[Option<Tip>]) -> Result<Vec<Option<Self>>> {
         let mut edges = vec![None; tips.len()];
         let tips: Vec<(usize, Tip)> = tips.iter().enumerate().filter_map(|(hole, tip)| Some((hole, (*tip)?))).collect();
@@ -72,42 +64,16 @@ impl Edge {
         for ((hole, tip), angle) in tips.into_iter().zip(angles) {
             let base = if is_blunt(&tip) { bases.next() } else { None };
             let point = base.unwrap_or_else(|| plane.map.region().holes()[hole].point(tip.parameters[0]));
-            let is_cusp = base.is_none() && tip.turn > PI - ANGLE_RESOLUTION;
-            edges[hole] = Some(Self { point, angle, velocity: Complex64::ZERO, is_cusp });
+            edges[hole] = Some(Self { point, angle });
         }
         Ok(edges)
     }
 }
 
-impl Flow<'_> {
-    /// Sets the velocity at each trailing edge that is a cusp: only there does it not tend to 0.
-    pub(super) fn find_cusp_velocities(&mut self) {
-        let obstacles = self.obstacles();
-        let mut images = Vec::new();
-        for (hole, (circle, edge)) in self.plane.circles.iter().zip(&self.edges).enumerate() {
-            let Some(edge) = edge.filter(|edge| edge.is_cusp) else { continue };
-            let outwards = Complex64::cis(edge.angle);
-            let image = circle.center + circle.radius * outwards;
-            let step = CUSP_STEP * self.clearance(&obstacles, hole, image, circle.radius) * outwards;
-            images.extend(EXTRAPOLATION.map(|(multiple, _)| image + multiple * step));
-        }
-        if !images.is_empty() {
-            let (_, velocities) = self.at_images(&images);
-            let cusps = self.edges.iter_mut().flatten().filter(|edge| edge.is_cusp);
-            for (edge, near) in cusps.zip(velocities.chunks(EXTRAPOLATION.len())) {
-                edge.velocity = near.iter().zip(EXTRAPOLATION).map(|(velocity, (_, weight))| velocity * weight).sum();
-            }
-        }
-    }
-}
-
 impl Tip {
     /// The point of a body with the parameter `t`, be it a corner or not.
-    pub(super) fn at(plane: &Plane, hole: usize, t: f64) -> Self {
-        let curve = &plane.map.region().local()[hole];
-        let corner =
-            convex_corners(plane, hole).into_iter().find(|tip| curve.piece_at(tip.parameters[0]) == curve.piece_at(t));
-        corner.unwrap_or(Self { parameters: [t; 2], ..Self::default() })
+    pub(super) fn at(t: f64) -> Self {
+        Self { parameters: [t; 2], ..Self::default() }
     }
 
     /// The sharpest tip that points `downstream`, and of equally sharp ones the farthest that way.

@@ -83,20 +83,19 @@ impl<'a> Flow<'a> {
 
     /// The velocity u + iv at each point; NaN outside the region.
     ///
-    /// At a trailing edge it is 0, or finite if that is a cusp. At vortices, sources and other convex
-    /// corners it is unbounded, and the value means nothing.
+    /// It is 0 at a trailing edge. At vortices, sources and other convex corners it is unbounded, and
+    /// the value means nothing.
     pub fn velocity(&self, points: &[Complex64]) -> Vec<Complex64> {
         let mut velocities = self.plane.derivatives(&self.function, Complex64::new(0.0, self.unit), points);
         // On an edge the chain rule gives 0 · ∞.
         let size = self.plane.map.region().frame().scale;
-        let edges: Vec<&Edge> = self.edges.iter().flatten().collect();
-        let disc = |edge: &&Edge| {
+        let disc = |edge: &Edge| {
             let center = edge.point / size;
             Circle { center, radius: EDGE_ROUNDINGS * f64::EPSILON * (1.0 + center.norm()) }
         };
-        let tree = DiscTree::new(&edges.iter().map(disc).collect::<Vec<_>>());
+        let edges = DiscTree::new(&self.edges.iter().flatten().map(disc).collect::<Vec<_>>());
         for (velocity, point) in velocities.iter_mut().zip(points) {
-            *velocity = tree.nearest(point / size, 0.0, None).map_or(velocity.conj(), |(edge, _)| edges[edge].velocity);
+            *velocity = edges.nearest(point / size, 0.0, None).map_or(velocity.conj(), |_| Complex64::ZERO);
         }
         velocities
     }
@@ -110,26 +109,6 @@ impl<'a> Flow<'a> {
     pub fn pressure_coefficient(&self, points: &[Complex64]) -> Result<Vec<f64>> {
         let speed = self.speed("the pressure coefficient")?;
         Ok(self.velocity(points).iter().map(|velocity| 1.0 - (velocity / speed).norm_sqr()).collect())
-    }
-
-    /// The points with these images, and the velocities there.
-    fn at_images(&self, images: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
-        let (points, slopes) = self.plane.preimages(images);
-        let velocity = |(rate, slope): (&Complex64, Complex64)| (Complex64::I * rate * slope.finv() * self.unit).conj();
-        (points, self.function.derivatives(images).iter().zip(slopes).map(velocity).collect())
-    }
-
-    /// The circles, and then the images of the singularities.
-    fn obstacles(&self) -> DiscTree {
-        let singularities = &self.function.poles[self.plane.circles.len()..][..self.singularities.len()];
-        let points = singularities.iter().map(|pole| Circle { center: pole.center, radius: 0.0 });
-        DiscTree::new(&self.plane.circles.iter().copied().chain(points).collect::<Vec<_>>())
-    }
-
-    /// The distance from a point of a body's circle to any other circle or singularity, up to `limit`.
-    fn clearance(&self, obstacles: &DiscTree, body: usize, point: Complex64, limit: f64) -> f64 {
-        let limit = if self.plane.bounded { limit.min(1.0 - point.norm()) } else { limit };
-        obstacles.nearest(point, limit, Some(body)).map_or(limit, |(_, distance)| distance)
     }
 
     /// The stream's speed, for a `quantity` that is measured by it.

@@ -21,7 +21,7 @@ const PHASE: f64 = 0.618_033_988_749_895;
 impl Flow<'_> {
     /// `samples` points anticlockwise round a body, each with its pressure coefficient.
     ///
-    /// A body's trailing edge comes first. The points' images are equally
+    /// A body's trailing edge comes first, with the coefficient 1. The points' images are equally
     /// spaced, which crowds them where the body is sharply curved.
     ///
     /// # Errors
@@ -63,13 +63,13 @@ impl Flow<'_> {
             let angles = (0..count).map(|index| start + TAU * (index as f64 + PHASE) / count as f64);
             images.extend(angles.map(|angle| circle.center + Complex64::from_polar(circle.radius, angle)));
         }
-        let (points, velocities) = self.at_images(&images);
-        let row = |(point, velocity): (Complex64, Complex64)| (point, 1.0 - (velocity / speed).norm_sqr());
-        let mut rows = points.into_iter().zip(velocities);
+        let (rates, (points, slopes)) = (self.function.derivatives(&images), self.plane.preimages(&images));
+        let speeds = rates.iter().zip(slopes).map(|(rate, slope)| rate.norm() * (self.unit / slope.norm()));
+        let mut rows = points.into_iter().zip(speeds.map(|local| 1.0 - (local / speed).powi(2)));
         let mut surfaces = Vec::with_capacity(holes.len() * samples);
         for hole in holes {
-            surfaces.extend(edge(hole).map(|edge| row((edge.point, edge.velocity))));
-            surfaces.extend(rows.by_ref().take(count(hole)).map(row));
+            surfaces.extend(edge(hole).map(|edge| (edge.point, 1.0)));
+            surfaces.extend(rows.by_ref().take(count(hole)));
         }
         Ok(surfaces)
     }

@@ -113,8 +113,7 @@ impl Expansion {
         (ends[1] - ends[0]).im + self.poles.iter().map(|pole| pole.charge.re * turn(pole)).sum::<f64>()
     }
 
-    /// F′ from the `included` poles and from all reflections in the unit circle, and enough of F″ to
-    /// give its size.
+    /// F′ and F″ from the `included` poles and from all reflections in the unit circle.
     pub(super) fn partial_derivatives(
         &self,
         targets: &[Complex64],
@@ -126,53 +125,69 @@ impl Expansion {
         let mut series: Vec<Series> = poles.filter(present).map(Pole::derivative).collect();
         if self.bounded {
             let charged = |pole: &&Pole| pole.charge != Complex64::ZERO && pole.center.norm() > ORIGIN_RADIUS;
-            let reflect = |pole: &Pole| Pole::point(pole.center.conj().inv(), -pole.charge.conj()).derivative();
-            series.extend(self.poles.iter().filter(charged).map(reflect));
+            let mirrored = |pole: &Pole| Pole::point(pole.center.conj().inv(), -pole.charge.conj()).derivative();
+            series.extend(self.poles.iter().filter(charged).map(mirrored));
         }
         let mut field = sum_series(&series, targets, accuracy);
         field.values.iter_mut().for_each(|value| *value += self.linear);
         if self.bounded {
-            add(&mut field.values, &self.reflected_series(targets, accuracy).derivatives);
+            self.add_reflected_derivatives(&mut field, targets, accuracy);
         }
         field
+    }
+
+    /// The same poles, each multiplied by a different phase, so that none cancels another.
+    pub(super) fn scrambled(mut self) -> Self {
+        for (index, pole) in self.poles.iter_mut().enumerate() {
+            let phase = Complex64::cis((index as f64 + 1.0).powi(2));
+            pole.charge *= phase;
+            pole.coefficients.iter_mut().for_each(|coefficient| *coefficient *= phase);
+        }
+        self
     }
 
     fn logarithms(&self, accuracy: f64) -> Logarithms {
         Logarithms::new(self.poles.iter().map(|pole| (pole.center, pole.charge)), accuracy)
     }
 
-    fn series(&self) -> Vec<Series> {
-        self.poles.iter().filter(|pole| !pole.coefficients.is_empty()).map(Pole::series).collect()
+    fn with_series(&self) -> impl Iterator<Item = &Pole> {
+        self.poles.iter().filter(|pole| !pole.coefficients.is_empty())
     }
 
     /// The terms of F that have no branch cut in the region.
     fn uncut_values(&self, logarithms: &Logarithms, targets: &[Complex64], accuracy: f64) -> Vec<Complex64> {
-        let mut values = sum_series(&self.series(), targets, accuracy).values;
+        let series: Vec<Series> = self.with_series().map(Pole::series).collect();
+        let mut values = sum_series(&series, targets, accuracy).values;
         values.iter_mut().zip(targets).for_each(|(value, w)| *value += self.constant + self.linear * w);
         if self.bounded {
-            add(&mut values, &self.reflected_series(targets, accuracy).values);
-            values.par_iter_mut().zip(targets).for_each(|(value, &w)| *value -= logarithms.reflected(w));
+            let reflected = sum_series(&series, &reflect(targets), accuracy).values;
+            (values.par_iter_mut().zip(targets).zip(reflected))
+                .for_each(|((value, &w), series)| *value -= series.conj() + logarithms.reflected(w));
         }
         values
     }
 
-    fn reflected_series(&self, targets: &[Complex64], accuracy: f64) -> Field {
-        let reflect = |w: &Complex64| match w.norm_sqr() {
-            square if square < ORIGIN_RADIUS * ORIGIN_RADIUS => Complex64::from(1.0 / ORIGIN_RADIUS),
-            square => w / square,
-        };
-        let reflections: Vec<Complex64> = targets.iter().map(reflect).collect();
-        let mut field = sum_series(&self.series(), &reflections, accuracy);
-        field.values.iter_mut().for_each(|value| *value = -value.conj());
-        field.derivatives.iter_mut().zip(&reflections).for_each(|(slope, w)| *slope = (*slope * w * w).conj());
-        field
+    /// Adds the first two derivatives of the series' reflections in the unit circle.
+    fn add_reflected_derivatives(&self, field: &mut Field, targets: &[Complex64], accuracy: f64) {
+        let derivative = |pole: &Pole| Pole { charge: Complex64::ZERO, ..pole.clone() }.derivative();
+        let (series, reflections): (Vec<Series>, _) = (self.with_series().map(derivative).collect(), reflect(targets));
+        let Field { values: first, derivatives: second } = sum_series(&series, &reflections, accuracy);
+        for (index, w) in reflections.iter().enumerate() {
+            field.values[index] += (first[index] * w * w).conj();
+            field.derivatives[index] -= ((second[index] * w + 2.0 * first[index]) * w * w * w).conj();
+        }
     }
+}
+
+/// The reflections in the unit circle.
+fn reflect(points: &[Complex64]) -> Vec<Complex64> {
+    let reflection = |w: &Complex64| match w.norm_sqr() {
+        square if square < ORIGIN_RADIUS * ORIGIN_RADIUS => Complex64::from(1.0 / ORIGIN_RADIUS),
+        square => w / square,
+    };
+    points.iter().map(reflection).collect()
 }
 
 pub(super) fn sum_series(series: &[Series], targets: &[Complex64], accuracy: f64) -> Field {
     Cpu.series(series, targets, accuracy).expect("the CPU sums any series at up to 2³¹ points")
-}
-
-fn add(sums: &mut [Complex64], terms: &[Complex64]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }

@@ -31,9 +31,6 @@ const MIN_TERMS: usize = 3;
 const MIN_RELATIVE_RADIUS: f64 = 1e-14;
 /// Enough passes to double `MIN_TERMS` up to `MAX_TERMS`, with some to spare.
 const MAX_PASSES: usize = 20;
-/// Where the collocation points start, in steps. It is irrational so that no point falls beside a
-/// singularity that symmetry has put close to a circle.
-const PHASE: f64 = 0.381_966_011_250_105;
 
 /// The outer circle of a bounded region.
 pub(super) const UNIT_CIRCLE: Circle = Circle { center: Complex64::ZERO, radius: 1.0 };
@@ -97,8 +94,8 @@ impl Problem<'_> {
         let mut poles = self.first_poles(&system)?;
         let (mut iterations, mut previous, mut pass) = (0, f64::INFINITY, 0);
         loop {
-            iterations += system.improve(&mut poles, PHASE);
-            let residual = system.residual(&poles, PHASE + 0.5);
+            let (residual, taken) = system.improve(&mut poles);
+            iterations += taken;
             let Some((circle, excess)) = residual.worst().filter(|&(_, excess)| excess > 1.0) else {
                 return Ok((self.solution(&system, &poles, &residual), iterations));
             };

@@ -14,8 +14,15 @@ use super::preconditioner::Preconditioner;
 use super::{Conditions, Problem, UNIT_CIRCLE};
 use crate::numerics::gmres::{Gmres, GmresParams, dot};
 
+/// Where the collocation points start, in steps. It is irrational so that no point falls beside a
+/// singularity that symmetry has put close to a circle.
+const PHASE: f64 = 0.381_966_011_250_105;
 /// The residual that a circle is allowed for each unit of rounding in its data.
 const ROUNDING_MARGIN: f64 = 8.0;
+/// Enough for an estimate of rounding.
+const ROUGH_ACCURACY: f64 = 1e-2;
+/// The least unit of a circle's equations, relative to their terms: GMRES can do no better.
+const GMRES_FLOOR: f64 = 1e-13;
 /// The share of the allowed error that is left to GMRES.
 const GMRES_SHARE: f64 = 0.1;
 /// A product's accuracy, over the reduction that GMRES has yet to make: late ones matter little.
@@ -105,16 +112,36 @@ impl<'a> System<'a> {
         Expansion { poles, constant: Complex64::ZERO, linear: forcing * linear, bounded: *bounded }
     }
 
-    /// The residual at the points that start `phase` steps round each circle.
-    pub(super) fn residual(&self, poles: &[Pole], phase: f64) -> Residual {
-        self.evaluate(&Grid::new(self.problem.circles, poles, phase, |_| false), poles.to_vec(), 1.0, FULL_ACCURACY)
+    /// The residual that a circle is allowed in exact arithmetic.
+    fn aim(&self, circle: usize) -> f64 {
+        let Problem { circles, conditions, tolerance, .. } = self.problem;
+        tolerance * if matches!(conditions, Conditions::Levels { .. }) { 1.0 } else { circles[circle].radius }
     }
 
-    /// Corrects the poles so that they meet the equations at those points; returns the iterations taken.
-    pub(super) fn improve(&self, poles: &mut [Pole], phase: f64) -> usize {
-        let residual = self.residual(poles, phase);
-        let grid = Grid::new(self.problem.circles, poles, phase, |circle| !self.layout.holds_images[circle]);
-        let units = &residual.allowed;
+    /// The residual at the points that start `phase` steps round each circle.
+    fn residual(&self, poles: &[Pole], phase: f64) -> Residual {
+        let Problem { circles, bounded, .. } = self.problem;
+        let (grid, function) = (Grid::new(circles, poles, phase, |_| false), self.function(poles.to_vec(), 1.0));
+        let mut residual = self.evaluate(&grid, &function, 1.0, FULL_ACCURACY);
+        // A pole's field all but cancels that of its image; the effects of rounding their places do not.
+        let has_images = *bounded || !self.layout.images.is_empty();
+        let scrambled = has_images.then(|| grid.traces(&function.scrambled(), ROUGH_ACCURACY));
+        let allowed = |(j, trace): (usize, &Trace)| {
+            let rounding = scrambled.as_ref().map_or(0.0, |traces| traces[j].rounding).max(trace.rounding);
+            self.aim(j) + ROUNDING_MARGIN * rounding
+        };
+        residual.allowed = residual.traces.iter().enumerate().map(allowed).collect();
+        residual
+    }
+
+    /// Corrects the poles so that they meet the equations. Returns their residual between the collocation
+    /// points, and the iterations taken.
+    pub(super) fn improve(&self, poles: &mut [Pole]) -> (Residual, usize) {
+        let residual = self.residual(poles, PHASE);
+        let grid = Grid::new(self.problem.circles, poles, PHASE, |circle| !self.layout.holds_images[circle]);
+        // Rounded points make errors that are narrow or of high frequency, so they excuse none in GMRES.
+        let unit = |(j, trace): (usize, &Trace)| self.aim(j) + GMRES_FLOOR * trace.mean_square.sqrt();
+        let units: &[f64] = &residual.traces.iter().enumerate().map(unit).collect::<Vec<_>>();
         let rhs = residual.pack(&self.probes, units);
         let norm = dot(&rhs, &rhs).sqrt();
         // A residual that is small in the mean can still be too large at one point, so always reduce it.
@@ -123,7 +150,7 @@ impl<'a> System<'a> {
         let mut gmres = Gmres::new(rhs, GmresParams { tolerance, restart, max_iterations: MAX_ITERATIONS });
         while let Some(vector) = gmres.request() {
             let accuracy = (PRODUCT_MARGIN * tolerance / gmres.residual()).max(FULL_ACCURACY);
-            let product = self.evaluate(&grid, self.unpack(vector, poles, units), 0.0, accuracy);
+            let product = self.evaluate(&grid, &self.function(self.unpack(vector, poles, units), 0.0), 0.0, accuracy);
             gmres.supply(&product.pack(&self.probes, units));
         }
         let outcome = gmres.finish();
@@ -132,7 +159,10 @@ impl<'a> System<'a> {
             pole.charge -= correction.charge;
             pole.coefficients.iter_mut().zip(correction.coefficients).for_each(|(a, change)| *a -= change);
         }
-        outcome.iterations
+        // The rounding errors at the collocation points are now part of the solution.
+        let mut between = self.residual(poles, PHASE + 0.5);
+        between.allowed.iter_mut().zip(residual.allowed).for_each(|(allowed, before)| *allowed = allowed.max(before));
+        (between, outcome.iterations)
     }
 
     /// The poles, shaped like `pattern`, that a vector of unknowns stands for.
@@ -152,10 +182,10 @@ impl<'a> System<'a> {
         pattern.iter().enumerate().map(pole).collect()
     }
 
-    fn evaluate(&self, grid: &Grid, poles: Vec<Pole>, forcing: f64, accuracy: f64) -> Residual {
-        let Problem { circles, conditions, tolerance, .. } = self.problem;
-        let function = self.function(poles, forcing);
-        let traces = grid.traces(&function, accuracy);
+    /// The residual, without what it is allowed.
+    fn evaluate(&self, grid: &Grid, function: &Expansion, forcing: f64, accuracy: f64) -> Residual {
+        let Problem { circles, conditions, .. } = self.problem;
+        let traces = grid.traces(function, accuracy);
         let offset = |&(j, angle): &(usize, f64)| Complex64::from_polar(circles[j].radius, angle);
         let points: Vec<Complex64> = self.probes.iter().map(|probe| circles[probe.0].center + offset(probe)).collect();
         // Re Σ R_k e^(−ikθ)/k^power: what a circle's other equations contribute at its probe.
@@ -181,12 +211,6 @@ impl<'a> System<'a> {
                 }
             }
         }
-        let allowed = (circles.iter().zip(&traces))
-            .map(|(circle, trace)| {
-                let length = if matches!(conditions, Conditions::Levels { .. }) { 1.0 } else { circle.radius };
-                tolerance * length + ROUNDING_MARGIN * trace.rounding
-            })
-            .collect();
-        Residual { traces, constant, extra, allowed }
+        Residual { traces, constant, extra, allowed: Vec::new() }
     }
 }

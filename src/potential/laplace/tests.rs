@@ -146,6 +146,19 @@ fn poles_and_tiny_circles_in_a_narrow_gap_need_no_more_terms_than_the_gap() {
 }
 
 #[test]
+fn rounding_is_not_mistaken_for_a_lack_of_terms() {
+    let is_short = |solution: &Solution, terms| solution.function.poles.iter().all(|p| p.coefficients.len() < terms);
+    // A small circle that all but touches its reflection.
+    let circles = [Circle { center: C::from_polar(1.0 - 1.005e-4, 1.0), radius: 1e-4 }];
+    assert!(is_short(&problem(&circles, true, levels(&[1.0], 0.0)).solve().unwrap(), 1000));
+    // A vortex that all but cancels its image, among the many points that a narrow gap asks for.
+    let circles = [circle(-1.0, 0.0, 1.0), circle(1.001, 0.0, 1.0)];
+    let singularities = vec![(C::from_polar(1.0 + 1e-9, 2.0) - 1.0, C::ONE)];
+    let conditions = Conditions::Charges { charges: vec![-1.0, 0.0], stagnation: Vec::new() };
+    assert!(is_short(&Problem { singularities, ..problem(&circles, false, conditions) }.solve().unwrap(), 1000));
+}
+
+#[test]
 fn iterations_hardly_grow_with_the_number_of_circles() {
     for bounded in [false, true] {
         let iterations = [5, 24].map(|side| {

@@ -23,7 +23,7 @@ use self::grid::round_terms;
 use self::system::{Residual, System};
 use crate::Circle;
 
-/// The most terms for one circle: enough for equal circles about 2e-6 radii apart, in a few seconds.
+/// The most terms for one circle: enough for equal circles a few millionths of a radius apart, in a few seconds.
 pub(super) const MAX_TERMS: usize = 16_383;
 /// The fewest terms for one circle.
 const MIN_TERMS: usize = 3;

@@ -25,9 +25,11 @@ const ROUGH_ACCURACY: f64 = 1e-2;
 const GMRES_FLOOR: f64 = 1e-13;
 /// The share of the allowed error that is left to GMRES.
 const GMRES_SHARE: f64 = 0.1;
+/// The most that one run of GMRES is asked for. Beyond it, rounding errors can stall it for a whole cycle.
+const MAX_REDUCTION: f64 = 1e13;
 /// A product's accuracy, over the reduction that GMRES has yet to make: late ones matter little.
 const PRODUCT_MARGIN: f64 = 0.1;
-/// Circles at the narrowest gap that the terms resolve take about 400.
+/// Several times what circles at the narrowest gap that the terms resolve take.
 const MAX_ITERATIONS: usize = 1000;
 /// The doubles that the Krylov basis may hold (400 MB), and the bounds on its length.
 const BASIS_BUDGET: usize = 50_000_000;
@@ -137,32 +139,43 @@ impl<'a> System<'a> {
     /// Corrects the poles so that they meet the equations. Returns their residual between the collocation
     /// points, and the iterations taken.
     pub(super) fn improve(&self, poles: &mut [Pole]) -> (Residual, usize) {
-        let residual = self.residual(poles, PHASE);
         let grid = Grid::new(self.problem.circles, poles, PHASE, |circle| !self.layout.holds_images[circle]);
-        // Rounded points make errors that are narrow or of high frequency, so they excuse none in GMRES.
-        let unit = |(j, trace): (usize, &Trace)| self.aim(j) + GMRES_FLOOR * trace.mean_square.sqrt();
-        let units: &[f64] = &residual.traces.iter().enumerate().map(unit).collect::<Vec<_>>();
-        let rhs = residual.pack(&self.probes, units);
-        let norm = dot(&rhs, &rhs).sqrt();
-        // A residual that is small in the mean can still be too large at one point, so always reduce it.
-        let tolerance = GMRES_SHARE * norm.min(1.0);
-        let restart = (BASIS_BUDGET / rhs.len().max(1)).clamp(RESTART.0, RESTART.1);
-        let mut gmres = Gmres::new(rhs, GmresParams { tolerance, restart, max_iterations: MAX_ITERATIONS });
-        while let Some(vector) = gmres.request() {
-            let accuracy = (PRODUCT_MARGIN * tolerance / gmres.residual()).max(FULL_ACCURACY);
-            let product = self.evaluate(&grid, &self.function(self.unpack(vector, poles, units), 0.0), 0.0, accuracy);
-            gmres.supply(&product.pack(&self.probes, units));
-        }
-        let outcome = gmres.finish();
-        let corrections = self.unpack(&outcome.solution, poles, units);
-        for (pole, correction) in poles.iter_mut().zip(corrections) {
-            pole.charge -= correction.charge;
-            pole.coefficients.iter_mut().zip(correction.coefficients).for_each(|(a, change)| *a -= change);
+        let mut residual = self.residual(poles, PHASE);
+        let (mut iterations, finished) = self.correct(poles, &grid, &residual);
+        if !finished {
+            residual = self.residual(poles, PHASE);
+            iterations += self.correct(poles, &grid, &residual).0;
         }
         // The rounding errors at the collocation points are now part of the solution.
         let mut between = self.residual(poles, PHASE + 0.5);
         between.allowed.iter_mut().zip(residual.allowed).for_each(|(allowed, before)| *allowed = allowed.max(before));
-        (between, outcome.iterations)
+        (between, iterations)
+    }
+
+    /// One run of GMRES. Returns its iterations, and whether [`MAX_REDUCTION`] let it go all the way.
+    fn correct(&self, poles: &mut [Pole], grid: &Grid, residual: &Residual) -> (usize, bool) {
+        // Rounded points make errors that are narrow or of high frequency, so they excuse none in GMRES.
+        let unit = |(j, trace): (usize, &Trace)| self.aim(j) + GMRES_FLOOR * trace.mean_square.sqrt();
+        let units: Vec<f64> = residual.traces.iter().enumerate().map(unit).collect();
+        let rhs = residual.pack(&self.probes, &units);
+        let norm = dot(&rhs, &rhs).sqrt();
+        // A residual that is small in the mean can still be too large at one point, so always reduce it.
+        let wanted = GMRES_SHARE * norm.min(1.0);
+        let tolerance = wanted.max(norm / MAX_REDUCTION);
+        let restart = (BASIS_BUDGET / rhs.len().max(1)).clamp(RESTART.0, RESTART.1);
+        let mut gmres = Gmres::new(rhs, GmresParams { tolerance, restart, max_iterations: MAX_ITERATIONS });
+        while let Some(vector) = gmres.request() {
+            let accuracy = (PRODUCT_MARGIN * tolerance / gmres.residual()).max(FULL_ACCURACY);
+            let function = self.function(self.unpack(vector, poles, &units), 0.0);
+            gmres.supply(&self.evaluate(grid, &function, 0.0, accuracy).pack(&self.probes, &units));
+        }
+        let outcome = gmres.finish();
+        let corrections = self.unpack(&outcome.solution, poles, &units);
+        for (pole, correction) in poles.iter_mut().zip(corrections) {
+            pole.charge -= correction.charge;
+            pole.coefficients.iter_mut().zip(correction.coefficients).for_each(|(a, change)| *a -= change);
+        }
+        (outcome.iterations, tolerance == wanted)
     }
 
     /// The poles, shaped like `pattern`, that a vector of unknowns stands for.

@@ -72,7 +72,7 @@ impl CircularMap {
         Ok(self.local_backward(&Cpu, &images)?.values.into_iter().map(parameter).collect())
     }
 
-    fn local_circle(&self, index: usize) -> Circle {
+    pub(super) fn local_circle(&self, index: usize) -> Circle {
         self.local_circles.get(index).copied().unwrap_or(Circle { center: Complex64::ZERO, radius: 1.0 })
     }
 

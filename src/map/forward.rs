@@ -27,10 +27,11 @@ impl CircularMap {
     pub(super) fn forward(&self, sums: &dyn Sums, points: &[Complex64], derivatives: bool) -> Result<Field> {
         let frame = self.region.frame();
         let local: Vec<Complex64> = points.iter().map(|&z| frame.to_local(z)).collect();
-        let inside: Vec<(usize, Precise)> = (self.region.locate(&local).into_iter().enumerate())
+        let locations = self.region.locate(&local);
+        let inside: Vec<(usize, Precise)> = (locations.iter().enumerate())
             .filter_map(|(i, location)| match location {
                 Location::Inside => Some((i, local[i].into())),
-                Location::Near(foot) => Some((i, onto_boundary(local[i], &foot).into())),
+                Location::Near(foot) => Some((i, onto_boundary(local[i], foot).into())),
                 Location::Outside => None,
             })
             .collect();
@@ -40,12 +41,23 @@ impl CircularMap {
             derivatives: vec![NAN; if derivatives { points.len() } else { 0 }],
         };
         for (k, &(i, _)) in inside.iter().enumerate() {
-            all.values[i] = self.to_image(field.values[k]);
+            all.values[i] = self.to_image(match &locations[i] {
+                Location::Near(foot) => self.keep_in_image(field.values[k], foot.curve),
+                _ => field.values[k],
+            });
             if derivatives {
                 all.derivatives[i] = field.derivatives[k] * self.derivative_scale();
             }
         }
         Ok(all)
+    }
+
+    /// Puts `w` on the circle of curve `index` if it lies beyond. Next to a corner, a point that is outside
+    /// by a rounding error has an image far more so.
+    fn keep_in_image(&self, w: Complex64, index: usize) -> Complex64 {
+        let circle = self.local_circle(index);
+        let is_hole = index < self.circles.len();
+        if (circle.distance(w) < 0.0) == is_hole { circle.nearest(w) } else { w }
     }
 
     /// The same between the frames, for points known to be in the closed region.

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::forward::{FAR, GRAIN, onto_boundary};
 use super::{Circle, CircularMap, NAN};
 use crate::Result;
-use crate::geometry::{Location, length};
+use crate::geometry::Location;
 use crate::numerics::discs::DiscTree;
 use crate::numerics::precise::Precise;
 use crate::solver::{Interpolant, diameter};
@@ -65,8 +65,7 @@ impl CircularMap {
     fn in_image(&self, tree: &DiscTree, w: Complex64, slack: f64) -> Option<Complex64> {
         let onto = |circle: &Circle| {
             let depth = circle.distance(w).abs();
-            (depth <= slack.min(0.5 * circle.radius))
-                .then(|| circle.center + (w - circle.center) * (circle.radius / length(w - circle.center)))
+            (depth <= slack.min(0.5 * circle.radius)).then(|| circle.nearest(w))
         };
         if !w.is_finite() {
             None

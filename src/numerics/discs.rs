@@ -14,6 +14,12 @@ pub struct Circle {
 }
 
 impl Circle {
+    /// The point of the circle nearest to `point`.
+    pub(crate) fn nearest(&self, point: Complex64) -> Complex64 {
+        let arm = point - self.center;
+        self.center + if arm == Complex64::ZERO { self.radius.into() } else { arm * (self.radius / length(arm)) }
+    }
+
     /// The distance from `point` to the circle: negative inside.
     pub(crate) fn distance(&self, point: Complex64) -> f64 {
         length(point - self.center) - self.radius

@@ -19,8 +19,9 @@ use crate::geometry::length;
 use crate::numerics::discs::Circle;
 use crate::sums::{Series, Sums};
 
-/// The error along a circle is the residual's conjugate function, which can be somewhat larger.
-const SAFETY: f64 = 2.0;
+/// The error along a circle is the residual's conjugate function, which can be somewhat larger; and
+/// larger by the second figure for each factor e over which crowding spreads the residual's scales.
+const SAFETY: (f64, f64) = (2.0, 0.5);
 /// A larger error is no small perturbation, and says only that no digit can be trusted.
 const LINEAR_RANGE: f64 = 0.15;
 /// The check's own errors, as a share of the error that it has to see.
@@ -29,7 +30,6 @@ const CHECK_MARGIN: f64 = 0.03;
 const FIELD_SAMPLES: usize = 3;
 const FIELD_ACCURACY: f64 = 1e-3;
 
-static DUMP: std::sync::OnceLock<bool> = std::sync::OnceLock::new(); // DEBUG
 pub(crate) struct Estimate {
     /// Relative to the image's size.
     pub(crate) error: f64,
@@ -72,9 +72,6 @@ impl Estimate {
                 for j in range.clone() {
                     let arm = mesh.probes.high[j] - center + displacements[j];
                     let height = length(arm) - radius;
-                    if DUMP.get_or_init(|| std::env::var("KDUMP").is_ok()).clone() {
-                        eprintln!("{curve} {j} {:.2e} {:.1e}", length(mesh.nodes.weights[j]), height);
-                    } // DEBUG
                     if worst(residual, height.abs()) > residual {
                         (residual, node) = (worst(residual, height.abs()), j);
                     }
@@ -90,7 +87,7 @@ impl Estimate {
                 }
                 let sound = roundness.is_sound(curve);
                 let error = CurveError {
-                    error: SAFETY
+                    error: (SAFETY.0 + SAFETY.1 * crowding(mesh, images, curve, bounded, residual / radius))
                         * (residual + fit.rounding() / 3.0)
                         * if sound { sensitivity.factor() } else { sensitivity.scale },
                     node,
@@ -119,6 +116,20 @@ impl Estimate {
         let error = if error > LINEAR_RANGE { error.max(1.0) } else { error };
         Ok(Self { error, circles: (0..count).map(|curve| roundness.fit(curve).circle).collect(), curves })
     }
+}
+
+/// The mean along a curve of ln(1/|ω′|), where the map shrinks it more than it does on the whole.
+/// Shrinking below `resolution` cannot be seen.
+fn crowding(mesh: &Mesh, images: &Nodes, curve: usize, bounded: bool, resolution: f64) -> f64 {
+    let steps = || {
+        images.range(curve).map(|j| {
+            let inversion = if bounded { mesh.nodes.high[j].norm_sqr() } else { 1.0 };
+            (length(mesh.nodes.weights[j]) / inversion, length(images.weights[j]))
+        })
+    };
+    let (perimeter, circumference) = steps().fold((0.0, 0.0), |(a, b), (step, image)| (a + step, b + image));
+    let shrinking = |(step, image): (f64, f64)| (image * perimeter / (step * circumference)).max(resolution).min(1.0);
+    -steps().map(|pair| pair.0 * shrinking(pair).ln()).sum::<f64>() / perimeter
 }
 
 /// The error that the residuals of many curves add up to. Far from its curve, each acts as a dipole.

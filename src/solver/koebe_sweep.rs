@@ -165,11 +165,14 @@ impl Sweep<'_> {
     fn step(&mut self, curve: usize) -> Result<bool> {
         self.context.monitor.poll()?;
         let fit = Fit::of(self.nodes, curve);
-        if self.order == Order::Tree && fit.departure <= fit.rounding() {
+        // A sliver can lie along a circle without going round it.
+        let turns = self.nodes.range(curve).map(|j| self.nodes.weights[j] / (fit.circle.center - self.nodes.high[j]));
+        let goes_round = turns.sum::<Complex64>().re > 0.5;
+        if self.order == Order::Tree && goes_round && fit.departure <= fit.rounding() {
             return Ok(false);
         }
         let mut alone = self.nodes.select([curve]);
-        let inner = if fit.departure < NEARLY_ROUND * fit.circle.radius {
+        let inner = if goes_round && fit.departure < NEARLY_ROUND * fit.circle.radius {
             fit.circle.center
         } else {
             follow(self.steps[curve].inner, curve, self.start, self.nodes)

@@ -42,6 +42,16 @@ impl Layout {
         thinned.iter().zip(self.drift(&all_values, &all_steps)).for_each(|(&node, drift)| steps[node] -= drift);
     }
 
+    /// Corrects the weights dζ/(2πi) of `points` in the same way. Corners must be gone: their weights
+    /// are smaller than the rounding errors of this.
+    pub(crate) fn reconcile_weights(&self, points: &[Complex64], weights: &mut [Complex64]) {
+        let (x, y): (Vec<f64>, Vec<f64>) = points.iter().map(|z| z - points[0]).map(|z| (z.re, z.im)).unzip();
+        let (mut dx, mut dy): (Vec<f64>, Vec<f64>) = weights.iter().map(|w| (-w.im, w.re)).unzip();
+        self.reconcile(&x, &mut dx);
+        self.reconcile(&y, &mut dy);
+        weights.iter_mut().zip(dx.into_iter().zip(dy)).for_each(|(w, (dx, dy))| *w = Complex64::new(dy, -dx));
+    }
+
     /// The slowly varying part of the error in `steps`.
     fn drift(&self, values: &[f64], steps: &[f64]) -> Vec<f64> {
         if self.panels.is_empty() { self.drift_by_waves(values, steps) } else { self.drift_by_hats(values, steps) }

@@ -57,7 +57,11 @@ pub(crate) fn map_to_circles(context: &Context, curves: &mut Nodes, steps: &[Ste
     // dζ/(ζ − a)/(2πi) = (dμ − i dγ)/2π, where μ = arg(ζ − a).
     let mut log_step = Vec::with_capacity(n);
     let mut scales = Vec::with_capacity(steps.len());
-    for (curve, Step { inner: a, .. }) in steps.iter().enumerate() {
+    for (curve, Step { inner: a, layout, nearly_round, .. }) in steps.iter().enumerate() {
+        if *nearly_round {
+            let range = curves.range(curve);
+            layout.reconcile_weights(&curves.high[range.clone()], &mut curves.weights[range]);
+        }
         // Measured from a typical radius, γ is as small as the curve is round, and needs as few digits.
         let scale = curves.weights[curves.range(curve)].iter().map(|w| length(*w)).sum::<f64>();
         scales.push(scale);

@@ -26,8 +26,12 @@ const REFINE_SHARES: (f64, f64) = (0.3, 0.03);
 const REFINE_FACTORS: (f64, f64) = (1e-4, 0.1);
 /// A refinement must leave less than this share of the error, or it has failed.
 const GAIN: f64 = 0.5;
+const MAX_FAILURES: usize = 2;
 /// Enough to go from the coarsest nodes to the finest.
 const MAX_PASSES: usize = 7;
+
+/// The least error that cautious nodes leave in a gap, for each unit of its amplification.
+const CAUTIOUS_NOISE: f64 = 3e-14;
 
 /// The result of one set of nodes.
 pub(super) struct Attempt {
@@ -40,6 +44,14 @@ pub(super) struct Attempt {
 impl Attempt {
     pub(super) fn is_collapsed(&self) -> bool {
         self.estimate.curves.iter().any(|curve| curve.collapsed)
+    }
+
+    /// Whether a gap is at fault, and rounding errors alone would leave the tolerance within reach.
+    fn may_gain_by_caution(&self, tolerance: f64) -> bool {
+        let mut failed =
+            self.estimate.curves.iter().zip(&self.mesh.curves).filter(|(curve, _)| curve.error > tolerance);
+        let within_reach = self.estimate.curves.iter().all(|curve| CAUTIOUS_NOISE * curve.amplification < tolerance);
+        within_reach && !self.is_collapsed() && failed.any(|(_, survey)| survey.close)
     }
 }
 
@@ -91,7 +103,7 @@ impl<'a> Refinement<'a> {
                 "{count} nodes on each of {curves} curves exceed the limit of {limit} nodes; give fewer, or raise the limit"
             )));
         }
-        let attempt = self.attempt(Mesh::fixed(self.region, self.plane, count)?, &vec![FINEST; curves], FINEST)?;
+        let attempt = self.attempt(Mesh::fixed(self.region, self.plane, count)?, &vec![FINEST; curves])?;
         if !attempt.estimate.error.is_finite() {
             return Err(Error::InvalidInput(format!(
                 "{count} nodes a curve are too few for this region, as the iteration broke down; give more, or give none"
@@ -105,12 +117,12 @@ impl<'a> Refinement<'a> {
         let curves = self.region.local().len();
         let limit = self.options.node_limit(curves);
         let mut errors = vec![(MESH_SHARE * tolerance).clamp(FINEST, COARSEST); curves];
-        let mut target = tolerance;
+        let mut cautious = false;
         let mut trouble = Trouble::default();
         let mut best: Option<Attempt> = None;
         let (mut passes, mut failures) = (0, 0);
         while passes < MAX_PASSES {
-            let mesh = match Mesh::adaptive(self.region, self.plane, &errors, limit) {
+            let mesh = match Mesh::adaptive(self.region, self.plane, &errors, cautious, limit) {
                 Ok(mesh) => mesh,
                 Err(TooMany(gap)) => {
                     trouble = Trouble { limit: Some(Limit::Nodes(limit)), gap };
@@ -118,13 +130,12 @@ impl<'a> Refinement<'a> {
                         break;
                     }
                     // Settle for the best map that fits.
-                    errors = vec![(errors[0] * 1e3).min(COARSEST); curves];
-                    target = errors[0] / MESH_SHARE;
+                    errors = vec![(errors[0] / REFINE_FACTORS.1.powi(2)).min(COARSEST); curves];
                     continue;
                 }
             };
             passes += 1;
-            let attempt = self.attempt(mesh, &errors, target)?;
+            let attempt = self.attempt(mesh, &errors)?;
             if attempt.estimate.error <= tolerance && !attempt.is_collapsed() {
                 return Ok((Some(attempt), None));
             }
@@ -132,24 +143,24 @@ impl<'a> Refinement<'a> {
                 trouble.limit = Some(Limit::Sweeps(self.options.max_sweeps));
             }
             let least = best.as_ref().map_or(f64::INFINITY, |best| best.estimate.error);
-            let gained = attempt.estimate.error < GAIN * least;
-            failures += usize::from(!gained && !attempt.is_collapsed());
-            let hopeless =
-                trouble.limit.is_some() || failures > 1 || attempt.mesh.curves.iter().any(|curve| curve.cusp.is_some());
-            let refined = !hopeless && refine(&mut errors, &attempt, tolerance, passes > 1);
-            // Where many curves' small errors add up, the sweeps have to go further too.
-            target *= REFINE_FACTORS.1;
+            failures += usize::from(attempt.estimate.error >= GAIN * least && !attempt.is_collapsed());
+            let hopeless = trouble.limit.is_some() || attempt.mesh.curves.iter().any(|curve| curve.cusp.is_some());
+            let refined = failures < MAX_FAILURES && refine(&mut errors, &attempt, tolerance, passes > 1);
+            let turn_cautious = !refined && !cautious && attempt.may_gain_by_caution(tolerance);
+            cautious |= turn_cautious;
             if best.is_none() || attempt.estimate.error < least {
                 best = Some(attempt);
             }
-            if !refined {
+            if hopeless || !(refined || turn_cautious) {
                 break;
             }
         }
         Ok((best, Some(trouble)))
     }
 
-    fn attempt(&mut self, mesh: Mesh, errors: &[f64], tolerance: f64) -> Result<Attempt> {
+    fn attempt(&mut self, mesh: Mesh, errors: &[f64]) -> Result<Attempt> {
+        // The sweeps are as exact as the finest nodes: rougher ones would scramble those.
+        let tolerance = errors.iter().copied().fold(f64::INFINITY, f64::min) / MESH_SHARE;
         self.context.monitor.update(|progress| (progress.nodes, progress.step) = (mesh.nodes.len(), None))?;
         let bounded = self.plane.alpha.is_some();
         let (context, Options { method, max_sweeps, .. }) = (self.context, *self.options);
@@ -165,22 +176,6 @@ impl<'a> Refinement<'a> {
         };
         let (images, stop) = iteration.run(&mesh, errors)?;
         let estimate = Estimate::new(context, &mesh, &images, bounded, tolerance)?;
-        if std::env::var("KDEBUG").is_ok() {
-            let w = estimate.curves.iter().enumerate().max_by(|a, b| a.1.error.total_cmp(&b.1.error)).unwrap();
-            eprintln!(
-                "  pass: nodes {} stop {stop:?} sweeps {} est {:.1e} t {:.2} collapsed {} worst {} {:?} at {} local {}/{}",
-                mesh.nodes.len(),
-                self.log.len(),
-                estimate.error,
-                context.monitor.seconds(),
-                estimate.curves.iter().filter(|c| c.collapsed).count(),
-                w.0,
-                w.1,
-                self.region.frame().to_user(self.plane.back(mesh.probes.high[w.1.node])),
-                w.1.node - mesh.nodes.starts[w.0],
-                mesh.nodes.range(w.0).len()
-            );
-        } // DEBUG
         Ok(Attempt { mesh, images, estimate, stop })
     }
 }

@@ -71,6 +71,13 @@ fn the_inverse_returns_to_its_point_where_the_map_crowds() {
 }
 
 #[test]
+fn rounded_boundary_points_next_to_a_corner_come_back() {
+    let map = solve(&Exact::lens(1.9, Vec::new(), false).region, 1e-11);
+    let points: Vec<Complex64> = (4..60).map(|k| map.region().holes()[0].point(0.5f64.powi(k))).collect();
+    assert!(distance(&map.inverse(&map.eval(&points)), &points) < 1e-11);
+}
+
+#[test]
 fn an_evaluator_gives_the_maps_own_values() {
     let exact = Exact::smooth(scattered(3, 1.0, 1), true, 1);
     let solver = Solver::new().backend(koebe::Backend::Cpu).threads(1);

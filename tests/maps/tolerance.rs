@@ -68,6 +68,53 @@ fn curves_that_are_not_circles_a_gap_of_1e_4_apart() {
 }
 
 #[test]
+fn long_thin_regions_where_the_map_crowds() {
+    // z = artanh(cw) takes the disc onto an oval of width π/2 and length ln(2/(1 − c)); its ends, where
+    // w is near ±1, are given by z itself, so that they hold their digits.
+    for (ends, tolerance) in [(1e-4f64, 1e-4), (1e-6, 1e-6), (1e-6, 1e-9)] {
+        let (scale, reach) = (1.0 - ends, 0.5 * (2.0 / ends).ln());
+        let oval = Curve::from_fn(|t| {
+            // The boundary is cos 2y = cosh 2x · (1 − c²)/(1 + c²).
+            let level =
+                |z: Complex64| (2.0 * z.im).cos() - (2.0 * z.re).cosh() * ends * (2.0 - ends) / (1.0 + scale * scale);
+            let ray = c(1.05 * reach * t.cos(), 0.8 * t.sin());
+            let (mut inside, mut outside) = (0.0, 1.4);
+            for _ in 0..60 {
+                let middle = 0.5 * (inside + outside);
+                *(if level(ray * middle) > 0.0 { &mut inside } else { &mut outside }) = middle;
+            }
+            ray * inside
+        });
+        let points: Vec<Complex64> = (0..300).map(|k| oval.point(0.021 * k as f64)).collect();
+        let map = solve(&Region::bounded(oval, []).unwrap().with_alpha(Complex64::ZERO).unwrap(), tolerance);
+        let error = distance(&map.eval(&points), &points.iter().map(|z| z.tanh() / scale).collect::<Vec<_>>());
+        assert!(error <= tolerance && error <= 3.0 * map.error_estimate() + ROUNDING, "{error:e}: {map:?}");
+    }
+}
+
+#[test]
+fn slivers_and_ripples() {
+    // A thin arc of a ring lies within 2 % of a circle, but is no near-circle; fine ripples hardly bend a curve.
+    // No formula is known, but the modulus must survive a Möbius map, which changes every node.
+    let sliver = |t: f64| Complex64::from_polar(3.0 + 0.05 * t.sin(), 0.4 * t.cos());
+    let ripples = |t: f64| c(1.0, 0.0) + Complex64::from_polar(0.5 + 0.002 * (29.0 * t).cos(), t);
+    let moduli = [|z: Complex64| z, |z: Complex64| (z - c(1.1, 0.1)).inv()].map(|moebius| {
+        let curves = [Curve::from_fn(|t| moebius(sliver(t))), Curve::from_fn(|t| moebius(ripples(t)))];
+        let [inner, outer] = curves.clone();
+        let region = Region::unbounded(curves).or_else(|_| Region::bounded(outer, [inner])).unwrap();
+        let map = solve(&region, 1e-11);
+        let (a, b) = (
+            map.circles()[0],
+            map.circles().get(1).copied().unwrap_or(Circle { center: Complex64::ZERO, radius: 1.0 }),
+        );
+        (((a.center - b.center).norm_sqr() - a.radius.powi(2) - b.radius.powi(2)) / (2.0 * a.radius * b.radius))
+            .abs()
+            .acosh()
+    });
+    assert!((moduli[0] - moduli[1]).abs() < 1e-9, "{moduli:?}");
+}
+
+#[test]
 fn two_ellipses_a_gap_of_1e_3_apart() {
     let region =
         Region::unbounded([1.0, -1.0].map(|side| Curve::ellipse(c(0.0, side * 0.5005), [1.0, 0.5], 0.0))).unwrap();

@@ -29,6 +29,8 @@ const LONGEST_PANEL: f64 = 6.0;
 const MIN_DIGITS: f64 = 2.0;
 /// A plain Gauss panel up to the joint is used alone up to this order, else it has the lower order.
 const END_ORDERS: (usize, usize) = (14, 3);
+/// ln of the factor in front of such a panel's error.
+const END_DIGITS: f64 = 1.5;
 /// Below this λ the tip is left out: a panel there would not resolve the two sides.
 const SHARP: f64 = 0.75;
 /// The nearest that a node comes to a corner, in the frame: [`Precise`](crate::numerics::precise::Precise)
@@ -175,8 +177,10 @@ impl Corner {
             let reach = 2.0 * ((LN_2 - u) / power).exp() - 1.0;
             ((self.digits + u) / gauss_rate(reach)).ceil().max(power) as usize
         };
+        let margin = if self.leaves_out_tip() { 0.0 } else { END_DIGITS };
         // Gauss nodes crowd towards a panel's end as 1/order², which is where its error sits.
-        let suffices = |u: f64, order: usize| self.singular_digits(u - 2.0 * power * (order as f64).ln()) <= 0.0;
+        let suffices =
+            |u: f64, order: usize| self.singular_digits(u - 2.0 * power * (order as f64).ln()) + margin <= 0.0;
         if !self.leaves_out_tip()
             && let Some(order) = (smooth_order(0.0)..=END_ORDERS.0).find(|&order| suffices(0.0, order))
         {

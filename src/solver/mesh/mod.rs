@@ -72,12 +72,20 @@ pub(crate) struct Gap {
 pub(crate) struct TooMany(pub(crate) Option<Gap>);
 
 impl Mesh {
-    /// The nodes for which curve c adds about `errors[c]` to the map's error.
-    pub(crate) fn adaptive(region: &Region, plane: Plane, errors: &[f64], limit: usize) -> Result<Self, TooMany> {
+    /// The nodes for which curve c adds about `errors[c]` to the map's error. If `cautious`, they
+    /// resolve each gap's own width, which takes far more of them but amplifies no rounding errors.
+    pub(crate) fn adaptive(
+        region: &Region,
+        plane: Plane,
+        errors: &[f64],
+        cautious: bool,
+        limit: usize,
+    ) -> Result<Self, TooMany> {
         let spent = AtomicUsize::new(0);
         let size = Bounds::of((0..errors.len()).flat_map(|c| region.chords(c).iter().map(|chord| chord.a))).size();
         Self::assemble(region, plane, |index| {
-            let mut mesher = Mesher::new(region, plane, index, size, errors[index], (&spent, limit));
+            let mut mesher =
+                Mesher { cautious, ..Mesher::new(region, plane, index, size, errors[index], (&spent, limit)) };
             let rule = if mesher.curve.is_loop() { periodic::rule(&mut mesher) } else { piecewise(&mut mesher) }?;
             Ok((rule, mesher.survey))
         })
@@ -193,6 +201,7 @@ struct Mesher<'a> {
     size: f64,
     region_size: f64,
     error: f64,
+    cautious: bool,
     /// The nodes placed on all curves so far, and their limit.
     budget: (&'a AtomicUsize, usize),
     survey: Survey,
@@ -219,6 +228,7 @@ impl<'a> Mesher<'a> {
             size,
             region_size,
             error,
+            cautious: false,
             budget,
             survey: Survey::default(),
         }

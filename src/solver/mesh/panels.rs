@@ -26,21 +26,30 @@ const GATHERING: f64 = 0.9;
 const SHORTEST: f64 = 1e-14;
 /// Within one curve, a gap is narrower than this share of the way to the nearer joint.
 const GAP_SHARE: f64 = 0.01;
+/// The factor in front of e^(−L) in Gauss's error on the Cauchy kernel, with a margin.
+const KERNEL_FACTOR: f64 = 20.0;
 /// The error of a difference of two points of order 1.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
-/// Appends the sites for the parameters `from..to` of a piece. Returns the least distance to a
-/// singularity in units of a loop's parameter t, as the trapezoidal rule would feel it.
+/// The least distances to trouble in a loop's parameter t, as the trapezoidal rule would feel them.
+pub(super) struct Strips {
+    /// To what lies on or behind other stretches of the boundary.
+    pub(super) across: f64,
+    /// To a zero of the derivative.
+    pub(super) bend: f64,
+}
+
+/// Appends the sites for the parameters `from..to` of a piece.
 pub(super) fn cover(
     mesher: &mut Mesher,
     index: usize,
     from: f64,
     to: f64,
     sites: &mut Vec<Site>,
-) -> Result<f64, TooMany> {
+) -> Result<Strips, TooMany> {
     let piece = &mesher.curve.pieces()[index];
     let is_loop = mesher.curve.is_loop();
-    let mut strip = f64::INFINITY;
+    let mut strips = Strips { across: f64::INFINITY, bend: f64::INFINITY };
     let mut pending = if to > from { vec![(from, to)] } else { Vec::new() };
     while let Some((from, to)) = pending.pop() {
         let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
@@ -64,13 +73,22 @@ pub(super) fn cover(
                     Site { piece: index, from_end, s, weight: 2.0 * half * w, order: order as u8 }
                 })
             };
-            // Ripples too small to bend the samples still show in the integral of the derivative.
+            // Ripples too small to bend the samples still show when the rule integrates the Cauchy kernel.
             let resolved = || {
-                let integral: Complex64 = panel().map(|site| site.derivative(mesher.curve) * site.weight).sum();
-                let allowed = 2.0 * half * shape.speed * (-digits).exp() + ROUNDING * (length(place) + mesher.size);
-                length(integral - (piece.point(to) - piece.point(from))) <= allowed
+                let aside = Complex64::I * shape.tangent * (reach * half * shape.speed / length(shape.tangent));
+                let nodes: Vec<_> = panel()
+                    .map(|site| (site.point(mesher.curve).high, site.derivative(mesher.curve) * site.weight))
+                    .collect();
+                let allowed =
+                    KERNEL_FACTOR * (-digits).exp() + ROUNDING * (1.0 + (length(place) + mesher.size) / length(aside));
+                [place + aside, place - aside].into_iter().all(|pole| {
+                    let integral: Complex64 = nodes.iter().map(|(z, dz)| dz / (z - pole)).sum();
+                    let exact = ((place - pole) / (piece.point(from) - pole)).ln()
+                        + ((piece.point(to) - pole) / (place - pole)).ln();
+                    length(integral - exact) <= allowed
+                })
             };
-            if half < SHORTEST || (reach >= MIN_REACH && resolved()) {
+            if half < SHORTEST || (reach >= MIN_REACH && (piece.is_line() || resolved())) {
                 // A piece's neighbours come near it at its ends without leaving a gap.
                 let to_ends = length(place - piece.start()).min(length(place - piece.end()));
                 let foot =
@@ -78,13 +96,14 @@ pub(super) fn cover(
                 mesher.note(foot.map(|foot| Gap { place, width: foot.distance, curves: [mesher.index, foot.curve] }));
                 mesher.spend(order)?;
                 sites.extend(panel());
-                strip = strip.min((TAU * distance / shape.speed).ln_1p());
+                strips.across = strips.across.min((TAU * distance / shape.speed).ln_1p());
+                strips.bend = strips.bend.min(TAU * shape.radius / shape.speed);
                 continue;
             }
         }
         pending.extend([(middle, to), (from, middle)]);
     }
-    Ok(strip)
+    Ok(strips)
 }
 
 /// How a stretch of a piece runs.
@@ -120,7 +139,7 @@ fn to_singularity(
         return clearance.distance;
     };
     let neighbour = &mesher.region.local()[foot.curve];
-    if !neighbour.is_loop() {
+    if !neighbour.is_loop() || mesher.cautious {
         return foot.distance;
     }
     // Its bends nearby count too, as far as the singularity could lie.
@@ -132,7 +151,14 @@ fn to_singularity(
     if depth <= foot.distance {
         return foot.distance;
     }
-    let is_third = |chord: &Chord| chord.curve != foot.curve && (chord.curve != mesher.index || own(chord));
+    // A short chord marks a bend, which has singularities of its own.
+    let is_third = |chord: &Chord| {
+        if chord.curve == foot.curve {
+            length(chord.b - chord.a) < depth
+        } else {
+            chord.curve != mesher.index || own(chord)
+        }
+    };
     let depth = mesher.alpha.map_or(depth, |alpha| depth.min(length(place - alpha)));
     mesher.region.nearest(place, depth, is_third).map_or(depth, |third| third.distance)
 }

@@ -29,7 +29,7 @@ pub(super) fn rule(mesher: &mut Mesher) -> Result<Rule, TooMany> {
     let piece = &mesher.curve.pieces()[0];
     let (points, derivatives) = piece.sample_loop(LOOKOUTS, 0.0);
     let digits = points.iter().map(|&z| mesher.digits(z, mesher.size)).fold(0.0, f64::max);
-    let own = own_nodes(mesher, digits + DERIVATIVE_DIGITS);
+    let mut own = own_nodes(mesher, digits + DERIVATIVE_DIGITS);
     let (mut strip, mut room) = (f64::INFINITY, f64::INFINITY);
     for (&z, derivative) in points.iter().zip(derivatives) {
         // Exact outside a circle.
@@ -42,7 +42,9 @@ pub(super) fn rule(mesher: &mut Mesher) -> Result<Rule, TooMany> {
     let mut panels = None;
     if strip < 0.8 * TAU / LOOKOUTS as f64 || mesher.curve.as_ellipse().is_none() || !own.is_finite() {
         let mut sites = Vec::new();
-        strip = strip.min(panels::cover(mesher, 0, 0.0, 1.0, &mut sites)?);
+        let strips = panels::cover(mesher, 0, 0.0, 1.0, &mut sites)?;
+        strip = strip.min(strips.across);
+        own = own.max(digits / strips.bend);
         room = room.min(mesher.survey.narrowest.map_or(room, |gap| gap.width));
         panels = Some(sites);
     }
@@ -78,7 +80,8 @@ fn own_nodes(mesher: &Mesher, digits: f64) -> f64 {
         let significant = (0..count).filter(|&k| length(spectrum[k]) > threshold);
         let highest = significant.map(|k| fourier::frequency(k, count).unsigned_abs()).max().unwrap_or(0);
         if 3 * highest < count {
-            return SERIES_FACTOR * highest as f64;
+            // Below the noise the spectrum goes on falling as it did above.
+            return SERIES_FACTOR * highest as f64 * digits / -threshold.ln().min(-1.0);
         }
         count *= 2;
     }

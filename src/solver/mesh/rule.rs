@@ -35,7 +35,7 @@ impl Site {
         if self.from_end { piece.derivative_from_end(self.s) } else { piece.derivative(self.s) }
     }
 
-    fn point(&self, curve: &Curve) -> Precise {
+    pub(super) fn point(&self, curve: &Curve) -> Precise {
         let piece = &curve.pieces()[self.piece];
         if curve.is_loop() {
             return piece.point(self.s).into();

@@ -1,11 +1,41 @@
-//! The circular map: the conformal map from a planar region with holes onto one bounded by circles.
-#![allow(dead_code, unused_imports)]
+//! The circular map: the conformal map from a planar region with holes onto one bounded by circles,
+//! with its derivative and its inverse.
+//!
+//! ```
+//! use koebe::{Complex64, Curve, Region, Solver};
+//!
+//! let c = Complex64::new;
+//! let outer = Curve::ellipse(c(0.0, 0.0), [3.0, 2.0], 0.0);
+//! let triangle = Curve::polygon([c(0.5, -0.5), c(2.0, 0.0), c(0.5, 0.8)]);
+//! let blob = Curve::from_fn(|t| c(-1.5, 0.0) + Complex64::from_polar(0.6 + 0.1 * (3.0 * t).cos(), t));
+//! let region = Region::bounded(outer, [triangle, blob])?;
+//!
+//! let map = Solver::new().tolerance(1e-11).solve(&region)?;
+//! println!("{:?}, to {:.0e}", map.circles(), map.error_estimate());
+//!
+//! let images = map.eval(&[c(0.0, 1.0)]);
+//! assert!((map.inverse(&images)[0] - c(0.0, 1.0)).norm() < 1e-9);
+//! # Ok::<(), koebe::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | describe a region | [`Curve`], [`Piece`], [`Region`] |
+//! | read one from point lists, airfoil files, SVG or GeoJSON | [`Reader`] |
+//! | compute its map | [`Solver`], and [`Shortfall`] if the tolerance cannot be met |
+//! | evaluate, invert or save the map, and measure invariants | [`CircularMap`] |
+//! | compute a potential flow | [`FlowConditions`], [`Flow`] |
+//! | draw | [`Plot`] |
+//!
+//! The library never prints, and reports bad data as an [`Error`].
+//!
+//! The features `gpu` (sums through wgpu), `png` (pictures as PNG) and `cli` (the `koebe` binary)
+//! are on by default.
 
 mod backend;
 mod cauchy;
 mod error;
 mod geometry;
-
 mod gpu;
 mod io;
 mod map;
@@ -15,22 +45,23 @@ mod potential;
 mod solver;
 mod sums;
 
-pub use backend::api::*;
+pub use backend::{Arithmetic, Backend, Device, DeviceUsage, devices};
 pub use error::{Error, Result};
-pub use geometry::api::*;
-pub use io::api::*;
-pub use map::api::*;
+pub use geometry::{Boundary, Curve, Piece, Region, RegionError, RegionErrorKind};
+pub use io::{CurveKind, ReadError, Reader, Reading, Side, read_points, read_points_from};
+pub use map::{Circle, CircularMap, Evaluator};
+#[doc(no_inline)]
 pub use num_complex::Complex64;
-pub use plot::api::*;
-pub use potential::api::*;
-pub use solver::api::*;
+pub use plot::{Grid, Picture, Plot};
+pub use potential::{Flow, FlowConditions, GreensFunction, HarmonicMeasure};
+pub use solver::{Cause, Method, Progress, Report, Shortfall, Solver, Sweep, SweepKind};
 
-/// The kernels that the crate's own benchmarks time. Not part of the API: any release may change it.
+/// What the crate's own binary, tests and benchmarks need. Not part of the API: any release may change it.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::cauchy::internals::*;
+    pub use crate::cauchy::{Cpu, Direct};
     #[cfg(feature = "gpu")]
     pub use crate::gpu::internals::*;
-    pub use crate::io::internals::*;
-    pub use crate::sums::*;
+    pub use crate::io::{check_writable, io_error, write_atomically};
+    pub use crate::sums::{Field, Kernel, Points, Series, Sums};
 }

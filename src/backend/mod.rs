@@ -6,13 +6,10 @@ mod tests;
 
 use std::fmt;
 
-pub(crate) use crate::gpu::{Counters, DeviceUsage};
+pub(crate) use crate::gpu::Counters;
 pub(crate) use engine::Engine;
 
-pub(crate) mod api {
-    pub use super::Backend;
-    pub use crate::gpu::{Arithmetic, Device, DeviceUsage, devices};
-}
+pub use crate::gpu::{Arithmetic, Device, DeviceUsage, devices};
 
 /// Where the sums are computed.
 ///

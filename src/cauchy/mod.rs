@@ -21,10 +21,6 @@ use fmm::Sources;
 #[cfg(feature = "gpu")]
 pub(crate) use fmm::{Plan, view::Leaf};
 
-pub(crate) mod internals {
-    pub use super::{Cpu, Direct};
-}
-
 /// The result where a point is not finite.
 const NOT_A_NUMBER: Complex64 = Complex64::new(f64::NAN, f64::NAN);
 

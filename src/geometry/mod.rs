@@ -23,19 +23,16 @@ mod spline;
 mod tree;
 mod validate;
 
-pub(crate) use api::*;
 pub(crate) use chord::{Chord, Foot};
 pub(crate) use nesting::nesting;
 pub(crate) use path::parse_path;
 pub(crate) use plane::{Bounds, cross, distance_to_segment, dot, length};
 pub(crate) use region::Location;
 
-pub(crate) mod api {
-    pub use super::curve::Curve;
-    pub use super::error::{Boundary, RegionError, RegionErrorKind};
-    pub use super::piece::Piece;
-    pub use super::region::Region;
-}
+pub use curve::Curve;
+pub use error::{Boundary, RegionError, RegionErrorKind};
+pub use piece::Piece;
+pub use region::Region;
 
 #[cfg(test)]
 mod tests;

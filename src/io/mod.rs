@@ -18,14 +18,7 @@ mod text;
 mod write;
 
 pub use error::ReadError;
-pub(crate) use write::write_atomically;
+pub use reader::{CurveKind, Reader, Reading, Side, read_points, read_points_from};
 
-pub(crate) mod api {
-    pub use super::error::ReadError;
-    pub use super::reader::{CurveKind, Reader, Reading, Side, read_points, read_points_from};
-}
-
-pub(crate) mod internals {
-    pub use super::error::io_error;
-    pub use super::write::{check_writable, write_atomically};
-}
+pub use error::io_error;
+pub use write::{check_writable, write_atomically};

@@ -21,10 +21,6 @@ use crate::numerics::discs::DiscTree;
 use crate::solver::{FULL_ACCURACY, Report, Solution};
 use crate::sums::Field;
 
-pub(crate) mod api {
-    pub use super::{Circle, CircularMap, Evaluator};
-}
-
 /// The value at a point outside the region.
 const NAN: Complex64 = Complex64::new(f64::NAN, f64::NAN);
 /// The sums' errors as a share of the map's; derivatives magnify them.

@@ -13,13 +13,9 @@ mod svg;
 mod trace;
 
 use crate::{CircularMap, Flow, Result};
-use api::{Grid, Picture};
 
-pub(crate) mod api {
-    pub use super::Plot;
-    pub use super::grid::Grid;
-    pub use super::picture::Picture;
-}
+pub use grid::Grid;
+pub use picture::Picture;
 
 /// What to draw, and how. [`Plot::draw`] makes the [`Picture`].
 ///

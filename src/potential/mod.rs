@@ -9,7 +9,5 @@ mod invariants;
 mod laplace;
 mod plane;
 
-pub(crate) mod api {
-    pub use super::flow::{Flow, FlowConditions};
-    pub use super::harmonic::{GreensFunction, HarmonicMeasure};
-}
+pub use flow::{Flow, FlowConditions};
+pub use harmonic::{GreensFunction, HarmonicMeasure};

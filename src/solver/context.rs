@@ -2,7 +2,6 @@
 
 use super::progress::Monitor;
 use crate::backend::Engine;
-use crate::sums::Sums;
 
 /// All that doubles give.
 pub(crate) const FULL_ACCURACY: f64 = 1e-15;

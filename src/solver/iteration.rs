@@ -68,11 +68,15 @@ impl Iteration<'_> {
         let mut nodes = self.first_sweep(mesh, &steps, unit)?;
         nodes.low = Vec::new();
 
+        if count == 1 {
+            return Ok((nodes, Stop::Round));
+        }
+
         let spacing =
             |step: &Step| (THINNING.0 * step.error).max(THINNING.1 * length(nodes.high[nodes.starts[step.curve]]));
         let spacings: Vec<f64> = steps.iter().map(spacing).collect();
         let mut layouts: Vec<Layout> = mesh.curves.iter().map(|survey| survey.layout.clone()).collect();
-        let thinning = if count > 1 { Thinning::new(&mut nodes, &mut layouts, &spacings) } else { None };
+        let thinning = Thinning::new(&mut nodes, &mut layouts, &spacings);
         let hard = mesh.curves.iter().map(|survey| survey.close || self.method == Method::Classic).collect();
         let stop = self.later_sweeps(&mut nodes, &layouts, hard)?;
         if let Some(thinning) = thinning {

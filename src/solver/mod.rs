@@ -48,10 +48,6 @@ use crate::geometry::Region;
 use crate::map::{CircularMap, Evaluator};
 use crate::{Error, Result};
 
-pub(crate) mod api {
-    pub use super::{Cause, Method, Progress, Report, Shortfall, Solver, Sweep, SweepKind};
-}
-
 const DEFAULT_TOLERANCE: f64 = 1e-10;
 const DEFAULT_MAX_SWEEPS: usize = 500;
 /// The default limit on nodes: this many, and this many more for each curve.

@@ -176,7 +176,7 @@ mod tests {
             for k in 0..n / 2 {
                 for (phase, sign) in [(0.0, 1.0), (-TAU / 4.0, -1.0)] {
                     let wave: Vec<f64> = (0..n).map(|j| (TAU * (k * j % n) as f64 / n as f64 + phase).cos()).collect();
-                    let eigenvalue = 1.0 + sign * q.powi(k as i32);
+                    let eigenvalue = 1.0 + sign * q.powi(k);
                     let expected: Vec<f64> = wave.iter().map(|x| eigenvalue * x).collect();
                     approx::assert_abs_diff_eq!(operator(ellipse(b), &wave)[..], expected[..], epsilon = 1e-13);
                 }

@@ -12,10 +12,7 @@
 //! converged, their last terms are a ripple that the nodes do not resolve, and a Koebe step on that
 //! curve would turn it into an error. So a curve takes series only if they can finish the job.
 
-use std::f64::consts::TAU;
-
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::context::Context;
 use super::displace::displace;

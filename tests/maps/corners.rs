@@ -57,7 +57,7 @@ fn harmonic_measure_of_a_rectangles_ends() {
 
 #[test]
 fn squares_in_a_square() {
-    for (half_side, capacity) in [(0.5, 10.234092569368052), (0.9, 74.23491519877879)] {
+    for (half_side, capacity) in [(0.5, 10.234092569368052), (0.9, 74.2349151987788)] {
         let region = Region::bounded(rectangle(1.0, 1.0), [rectangle(half_side, half_side)]).unwrap();
         let hole = solve(&region, 1e-12).circles()[0];
         let modulus = ((1.0 + hole.radius.powi(2) - hole.center.norm_sqr()) / (2.0 * hole.radius)).acosh();

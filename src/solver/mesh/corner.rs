@@ -61,8 +61,9 @@ pub(super) struct Corner {
     strip: f64,
     /// The terms that are not analytic, as (size at the zone's end, power of r).
     singularities: [(f64, f64); 4],
-    /// L at the zone's end.
+    /// L at the zone's end; and for errors that have one sign all round the curve, so that they add up.
     digits: f64,
+    whole_digits: f64,
 }
 
 impl Corner {
@@ -143,6 +144,7 @@ impl Corner {
             strip: strip.min(WIDEST_STRIP),
             singularities,
             nearest,
+            whole_digits: mesher.digits(place, mesher.size),
             digits: mesher.digits(place, radius) + clearance.extra_digits,
         }
     }
@@ -224,7 +226,9 @@ impl Corner {
         let beyond = digits
             / gauss_rate(1.0 + 2.0 * (LN_2 - top) / width).max(2.0 * (2.0 * self.strip / width).asinh().min(1.0));
         // Gauss's rule errs on e^u by about (e·width/8n)^2n.
-        let integrates_exp = |&n: &usize| 2.0 * n as f64 * (8.0 * n as f64 / (E * width)).ln() + 0.5 * width >= digits;
+        let integrates_exp = |&n: &usize| {
+            2.0 * n as f64 * (8.0 * n as f64 / (E * width)).ln() + 0.5 * width >= digits.max(self.whole_digits + top)
+        };
         let least = across.max(beyond).ceil().max(2.0) as usize;
         (least..gauss::MAX_ORDER).find(integrates_exp).unwrap_or(gauss::MAX_ORDER)
     }

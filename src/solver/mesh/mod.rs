@@ -22,8 +22,6 @@ use super::layout::Layout;
 use super::nodes::Nodes;
 use super::plane::Plane;
 use crate::geometry::{Bounds, Chord, Curve, Foot, Region, dot, length};
-use crate::numerics::precise::Precise;
-use crate::sums::Points;
 use crate::{Error, Result};
 
 /// The range of L. Below it a curve would lose its shape; above it doubles hold no more.

@@ -112,7 +112,14 @@ impl Line {
         }
     }
 
-    /// The points of the true curve at which the line crosses it.
+    /// Whether a straight line runs along the side from `a` to `b`.
+    fn runs_along(&self, a: C, b: C) -> bool {
+        const ROUNDING: f64 = 1e-9;
+        let Course::Straight { from, step } = self.course else { return false };
+        [a, b].iter().all(|z| cross(step, z - from).abs() <= ROUNDING * step.norm_sqr())
+    }
+
+    /// The points of the true curve at which the line crosses it, joins it or leaves it.
     fn crossings(&self, contour: &Contour, found: &mut Vec<C>) {
         const BISECTIONS: usize = 52;
         let mut search = |(mut from, a): (f64, C), (to, b): (f64, C)| {
@@ -137,6 +144,8 @@ impl Line {
                 _ => search(pair[0], pair[1]),
             }
         }
+        let sides = contour.vertices.windows(2).map(|pair| [pair[0].1, pair[1].1]);
+        found.extend(sides.filter(|&[a, b]| self.runs_along(a, b)).flatten());
     }
 }
 

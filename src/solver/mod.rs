@@ -240,6 +240,7 @@ impl Solver {
     }
 
     /// Puts a prepared engine in place, for fault tests and benchmarks.
+    #[cfg(feature = "gpu")]
     pub(crate) fn with_engine(self, engine: Engine) -> Self {
         Self { engine, ..self }
     }

@@ -91,3 +91,14 @@ fn requests_that_do_not_apply_say_so() {
     folder.refuse("flow disc.svg --vortex -1,0,1", &["-1.0,0.0", "fluid"]);
     folder.refuse("flow disc.svg --speed 0", &["--vortex"]);
 }
+
+#[test]
+fn a_capacity_holds_its_tolerance_when_the_holes_circle_is_tiny() {
+    let folder = Folder::new();
+    let strip = r#"{"type": "polygon", "vertices": [[-9, -0.5], [9, -0.5], [9, 0.5], [-9, 0.5]]}"#;
+    let hole = r#"{"type": "circle", "center": [4, 0], "radius": 0.01}"#;
+    folder.write("strip.json", format!(r#"{{"outer": {strip}, "alpha": [0, 0], "holes": [{hole}]}}"#));
+    // The strip's conformal radius on its axis is 2/π; the hole's size enters to the fourth power.
+    let capacity = TAU / (2.0 / (PI * 0.01)).ln();
+    assert_near(&folder.json("measure strip.json --tol 1e-4")["capacity"], capacity, 1e-4);
+}

@@ -58,3 +58,59 @@ fn damaged_and_foreign_files_are_refused() {
     assert!(message(&[&good[..8], &[2, 0, 0, 0], &good[12..]].concat()).contains("version 2"));
     assert!(matches!(CircularMap::load(folder.path().join("missing")), Err(Error::Io { .. })));
 }
+
+// The files in `tests/data/version1` stand for those that users have saved. Never rewrite them.
+
+#[test]
+fn a_map_of_format_version_1_opens() {
+    let map = CircularMap::load(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version1/lens.koebe")).unwrap();
+    let exact = Exact::lens(1.4, vec![koebe::Circle { center: c(0.3, 0.4), radius: 0.2 }], true);
+    let errors = exact.errors(&map);
+    assert!(
+        errors.circles < 1e-8 && errors.values < 1e-8 && errors.inverse < 1e-7 && errors.derivatives < 1e-5,
+        "{errors:?}"
+    );
+    assert_eq!((map.tolerance(), map.alpha()), (1e-8, Some(Complex64::ZERO)));
+    assert!(map.error_estimate() < 1e-8 && map.report().sweeps().len() > 1);
+    assert!(
+        crate::common::distance(&map.prevertices(koebe::Boundary::Outer).unwrap(), &[c(1.0, 0.0), c(-1.0, 0.0)]) < 1e-8
+    );
+}
+
+#[test]
+fn a_shifted_unbounded_map_of_format_version_1_opens() {
+    // The outside of the ellipse with semi-axes 300 and 100 about 5000 − 7000i.
+    let map = CircularMap::load(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version1/ellipse.koebe")).unwrap();
+    let (center, w) = (c(5000.0, -7000.0), c(150.0, 250.0));
+    assert!((map.eval(&[center + w + 20_000.0 / w])[0] - (center + w)).norm() < 1e-7);
+    assert!((map.circles()[0].radius - 200.0).abs() < 1e-7);
+}
+
+#[test]
+fn a_region_of_format_version_1_opens() {
+    let saved = koebe::Region::from_json(include_str!("../data/version1/region.json")).unwrap();
+    assert_eq!(saved.alpha(), Some(c(0.0, 5.0)));
+    let curves = every_kind_of_curve();
+    assert_eq!(saved.holes().len() + 1, curves.len());
+    for (saved, curve) in saved.holes().iter().chain(saved.outer()).zip(curves) {
+        assert_eq!(saved.corners(), curve.corners());
+        assert!((0..20).map(|k| 0.32 * k as f64).all(|t| (saved.point(t) - curve.point(t)).norm() < 1e-13));
+    }
+}
+
+fn every_kind_of_curve() -> Vec<koebe::Curve> {
+    use koebe::{Curve, Piece};
+    let diamond = |x: f64| [c(x + 1.0, 0.0), c(x, 0.7), c(x - 1.0, 0.0), c(x, -0.5)];
+    let hump = Piece::from_fn(|s| c(10.0 - 2.0 * s, (std::f64::consts::PI * s).sin()));
+    vec![
+        Curve::ellipse(c(-12.0, 0.0), [1.0, 0.5], 0.3),
+        Curve::samples(diamond(-9.0)),
+        Curve::polygon(diamond(-6.0)),
+        Curve::arcs(diamond(-3.0)),
+        Curve::spline(diamond(0.0), &[2]),
+        Curve::path("M2 0 Q3 2 4 0 A1 0.5 0 0 0 2 0 Z"),
+        Curve::from_fn(|t| 6.0 + Complex64::from_polar(0.8 + 0.1 * (3.0 * t).cos(), t)),
+        Curve::from_pieces([Piece::line(c(8.0, 0.0), c(10.0, 0.0)), hump]),
+        Curve::circle(Complex64::ZERO, 20.0),
+    ]
+}

@@ -166,3 +166,14 @@ fn a_png_shows_the_holes_and_the_text() {
     let title_rows = &pixels.pixels()[..72 * pixels.width() as usize];
     assert!(title_rows.iter().filter(|pixel| pixel.red() < 128).count() > 200);
 }
+
+#[test]
+fn a_grid_line_along_a_side_ends_with_the_side() {
+    let house = [(-3.0, -2.0), (3.0, -2.0), (3.0, 0.8), (0.0, 2.6), (-3.0, 0.8)].map(|(x, y)| C::new(x, y));
+    let drawing = Drawing::of(Plot::map(&solve(Region::bounded(Curve::polygon(house), []))).grid(Grid::Rectangular));
+    let (center, half_width) = extent(&drawing.lines(Some(0), "outer")[0]);
+    for pixel in drawing.lines(Some(0), "grid").concat() {
+        let z = (pixel - center).conj() * (3.0 / half_width) + C::new(0.0, 0.3);
+        assert!(z.re.abs() < 3.01 && z.im > -2.01 && z.im < 2.61 - 0.6 * z.re.abs(), "{z}");
+    }
+}

@@ -6,10 +6,11 @@ use koebe::{CircularMap, Result, read_points, read_points_from};
 
 use crate::args::Eval;
 use crate::console::{self, count};
-use crate::job::solver_on;
+use crate::job::{set_threads, solver_on};
 
 pub fn run(args: &Eval) -> Result<()> {
-    let solver = solver_on(&args.machine)?;
+    set_threads(&args.machine)?;
+    let solver = solver_on(&args.machine);
     let map = CircularMap::load(&args.map)?;
     warn_if_rough(&map);
     let points = match console::is_standard_input(&args.points) {

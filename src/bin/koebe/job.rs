@@ -5,7 +5,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use koebe::{
-    Backend, Boundary, CircularMap, CurveKind, Error, Method, Picture, Plot, Reader, Reading, Result, Side, Solver,
+    Backend, Boundary, Circle, CircularMap, CurveKind, Error, Method, Picture, Plot, Reader, Reading, Result, Side,
+    Solver,
 };
 
 use crate::args::{self, Job, Machine};
@@ -16,6 +17,8 @@ pub struct Problem<'a> {
     job: &'a Job,
     solver: Solver,
     pub reading: Reading,
+    /// Every circle must hold the tolerance relative to its own radius, not only to the image's size.
+    pub relative_radii: bool,
 }
 
 impl<'a> Problem<'a> {
@@ -30,7 +33,8 @@ impl<'a> Problem<'a> {
                 path.display()
             )));
         }
-        let solver = solver(job)?;
+        set_threads(&job.machine)?;
+        let solver = solver(job);
         if job.inside || job.outside {
             reader = reader.side(if job.inside { Side::Inside } else { Side::Outside });
         }
@@ -46,7 +50,7 @@ impl<'a> Problem<'a> {
         }
         let reading = read(&reader, &job.files)?;
         reading.warnings().iter().for_each(console::warn);
-        Ok(Self { job, solver, reading })
+        Ok(Self { job, solver, reading, relative_radii: false })
     }
 
     /// Solves, saves what was asked for, and hands the map to `present`. When the tolerance is not met, all that
@@ -56,7 +60,7 @@ impl<'a> Problem<'a> {
         if let Some(alpha) = self.job.alpha {
             region = region.with_alpha(alpha).map_err(|error| self.with_sources(error))?;
         }
-        let outcome = self.solver.solve(&region);
+        let outcome = self.solver.solve(&region).and_then(|map| self.sharpen(map));
         console::clear_progress();
         if let Err(Error::ToleranceNotMet(shortfall)) = &outcome {
             for &boundary in
@@ -88,6 +92,31 @@ impl<'a> Problem<'a> {
             self.job.convergence.as_ref().map_or(Ok(()), |path| Plot::convergence(map).draw()?.save(path)),
         ];
         all(steps.into_iter().chain([outcome.map(drop)]))
+    }
+
+    /// Solves again, as far as doubles allow, where the map's error would be a large part of a small circle.
+    fn sharpen(&self, map: CircularMap) -> Result<CircularMap> {
+        /// The map's error estimate overstates that of a radius by at least this factor.
+        const MARGIN: f64 = 30.0;
+        const FINEST: f64 = 1e-12;
+        let circles = map.circles();
+        let reach = |circle: &Circle| (circle.center - circles[0].center).norm() + circle.radius;
+        let size = if map.alpha().is_some() { 1.0 } else { 2.0 * circles.iter().map(reach).fold(0.0, f64::max) };
+        let smallest = circles.iter().map(|circle| circle.radius / size).fold(1.0, f64::min);
+        let needed = (MARGIN * smallest * map.tolerance()).max(FINEST).min(map.tolerance());
+        if !self.relative_radii || self.job.nodes.is_some() || map.error_estimate() <= needed {
+            return Ok(map);
+        }
+        match solver(self.job).tolerance(needed).solve(map.region()) {
+            Err(Error::ToleranceNotMet(shortfall)) => {
+                console::warn("the smallest circle could not be had to the tolerance, so the last digits may be off");
+                Ok(shortfall
+                    .into_map()
+                    .filter(|sharper| sharper.error_estimate() < map.error_estimate())
+                    .unwrap_or(map))
+            }
+            outcome => outcome,
+        }
     }
 
     /// Draws the map if `--plot` asks for it.
@@ -130,8 +159,8 @@ fn read(reader: &Reader, files: &[PathBuf]) -> Result<Reading> {
     reader.read_from(streams)
 }
 
-fn solver(job: &Job) -> Result<Solver> {
-    let mut solver = solver_on(&job.machine)?.method(match job.method {
+fn solver(job: &Job) -> Solver {
+    let mut solver = solver_on(&job.machine).method(match job.method {
         args::Method::Fast => Method::Fast,
         args::Method::Classic => Method::Classic,
     });
@@ -147,22 +176,25 @@ fn solver(job: &Job) -> Result<Solver> {
     if let Some(limit) = job.max_sweeps {
         solver = solver.max_sweeps(limit);
     }
-    Ok(if console::wants_progress() { solver.progress(console::show_progress) } else { solver })
+    if console::wants_progress() { solver.progress(console::show_progress) } else { solver }
 }
 
-/// A solver on the back end asked for. Sets the threads of the whole process, as reading and drawing use them too.
-pub fn solver_on(machine: &Machine) -> Result<Solver> {
-    if let Some(threads) = machine.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-        pool.map_err(|error| Error::InvalidInput(format!("cannot start {threads} threads ({error}); ask for fewer")))?;
-    }
+/// Sets the threads of the whole process, as reading and drawing use them too.
+pub fn set_threads(machine: &Machine) -> Result<()> {
+    let Some(threads) = machine.threads else { return Ok(()) };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+    pool.map_err(|error| Error::InvalidInput(format!("cannot start {threads} threads ({error}); ask for fewer")))
+}
+
+/// A solver on the back end asked for.
+pub fn solver_on(machine: &Machine) -> Solver {
     let solver = Solver::new().backend(match machine.backend {
         args::Backend::Auto => Backend::Auto,
         args::Backend::Cpu => Backend::Cpu,
         args::Backend::Gpu => Backend::Gpu,
     });
-    Ok(match &machine.adapter {
+    match &machine.adapter {
         Some(name) => solver.adapter(name),
         None => solver,
-    })
+    }
 }

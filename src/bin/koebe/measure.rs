@@ -36,7 +36,8 @@ struct HarmonicMeasures {
 }
 
 pub fn run(args: &Measure) -> Result<()> {
-    let problem = Problem::read(&args.job, Reader::new(), None)?;
+    let mut problem = Problem::read(&args.job, Reader::new(), None)?;
+    problem.relative_radii = true;
     problem.solve(|map| {
         let (mut invariants, mut steps) = (Invariants::default(), Vec::new());
         for (name, invariant) in INVARIANTS {

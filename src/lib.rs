@@ -65,3 +65,8 @@ pub mod internals {
     pub use crate::io::{check_writable, io_error, write_atomically};
     pub use crate::sums::{Field, Kernel, Points, Series, Sums};
 }
+
+/// Runs the README's example with the doc tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

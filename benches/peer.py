@@ -8,7 +8,7 @@ import sys
 import time
 
 try:
-    import fmm2dpy  # type: ignore[import-untyped]
+    import fmm2dpy  # type: ignore[import-untyped, import-not-found, unused-ignore]
     import numpy as np
 except ImportError as error:
     sys.exit(f"fmm2dpy is not installed, or cannot be loaded ({error})")

@@ -150,9 +150,7 @@ impl CircularMap {
     fn restart(&self, searches: &mut [Search]) {
         let solution = &self.solution;
         let image = |w: Complex64| self.outer_circle().map_or(w, |outer| outer.radius / (w - outer.center));
-        let dots: Vec<Circle> =
-            solution.images.high.iter().map(|&w| Circle { center: image(w), radius: 0.0 }).collect();
-        let tree = DiscTree::new(&dots);
+        let tree = DiscTree::of_points(solution.images.high.iter().map(|&w| image(w)));
         for search in searches {
             if let Some((node, _)) = tree.nearest(search.image, search.best.2, None) {
                 search.next = solution.plane.back(solution.nodes.high[node]);

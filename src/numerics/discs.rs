@@ -59,6 +59,11 @@ impl DiscTree {
         Self { discs, bounds }
     }
 
+    /// The tree of circles of no size.
+    pub(crate) fn of_points(points: impl Iterator<Item = Complex64>) -> Self {
+        Self::new(&points.map(|center| Circle { center, radius: 0.0 }).collect::<Vec<_>>())
+    }
+
     fn build(discs: &mut [(Circle, usize)], node: usize, bounds: &mut [Bounds]) {
         bounds[node] = Bounds::of(discs.iter().flat_map(|(circle, _)| {
             let corner = Complex64::new(circle.radius, circle.radius);

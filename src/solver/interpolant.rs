@@ -12,12 +12,16 @@ use num_complex::Complex64;
 
 use super::nodes::Nodes;
 use crate::Result;
+use crate::numerics::discs::DiscTree;
 use crate::numerics::precise::Precise;
 use crate::sums::{Field, Points, Sums};
 
 /// The denominator is 1 away from the boundary and about 1/2 on it. Where it differs from 1 by more
 /// than this, the point may be on a node or next to one.
 const NEAR_BOUNDARY: f64 = 0.01;
+/// At a tip of the region the denominator is the angle in turns, which is 0 at a cusp. Below this the
+/// quotient is noise, but the map is so flat that the nearest node's image serves.
+const FLAT: f64 = 1e-3;
 /// A shift that parts a point from the node it lies on. Even at a slit's tip it moves the image by only 1e-15.
 const NUDGE: f64 = 1e-30;
 /// The same, relative to a low part that would absorb it; a GPU keeps about 46 bits of that.
@@ -28,6 +32,7 @@ pub(crate) struct Interpolant<'a> {
     sums: &'a dyn Sums,
     accuracy: f64,
     from: &'a Nodes,
+    to: &'a [Complex64],
     new_weights: &'a [Complex64],
     /// d_j w_j.
     charges: Vec<Complex64>,
@@ -37,12 +42,12 @@ impl<'a> Interpolant<'a> {
     pub(crate) fn new(
         sums: &'a dyn Sums,
         from: &'a Nodes,
-        to: &[Complex64],
+        to: &'a [Complex64],
         new_weights: &'a [Complex64],
         accuracy: f64,
     ) -> Self {
         let charges = (to.iter().zip(&from.high).zip(&from.weights)).map(|((to, from), w)| (to - from) * w).collect();
-        Self { sums, accuracy, from, new_weights, charges }
+        Self { sums, accuracy, from, to, new_weights, charges }
     }
 
     pub(crate) fn between(sums: &'a dyn Sums, from: &'a Nodes, to: &'a Nodes, accuracy: f64) -> Self {
@@ -77,7 +82,18 @@ impl<'a> Interpolant<'a> {
             numerators.iter_mut().zip(&denominators).for_each(|(numerator, sum)| *numerator /= 1.0 + sum);
             numerators
         });
-        Ok(Field { values: quotients.next().unwrap_or_default(), derivatives: quotients.next().unwrap_or_default() })
+        let mut field =
+            Field { values: quotients.next().unwrap_or_default(), derivatives: quotients.next().unwrap_or_default() };
+        let mut tree = None;
+        for i in (0..high.len()).filter(|&i| (denominators[i] + 1.0).norm_sqr() < FLAT * FLAT) {
+            let tree = tree.get_or_insert_with(|| DiscTree::of_points(self.from.high.iter().copied()));
+            let Some((node, _)) = tree.nearest(high[i], f64::INFINITY, None) else { continue };
+            field.values[i] = self.to[node] - high[i];
+            if derivatives {
+                field.derivatives[i] = self.new_weights[node] / self.from.weights[node] - 1.0;
+            }
+        }
+        Ok(field)
     }
 
     /// d, and d′ if asked for, at any points of the closed region.

@@ -5,15 +5,17 @@
 
 use num_complex::Complex64;
 
-use super::nodes::Nodes;
+use super::nodes::{Nodes, worst};
 use crate::numerics::anderson::Anderson;
 
 /// The history holds this many nodes (48 bytes each), but a number of sweeps in this range. Narrow
 /// gaps need the long memory; many holes converge fast without it.
 const BUDGET: usize = 200_000;
 const DEPTHS: (usize, usize) = (4, 20);
-/// Mixing may change a curve's weights by this share of their total.
+/// Mixing may change a weight, and so the map's derivative, by this share; more could fold a curve.
 const MAX_EXTRAPOLATION: f64 = 0.3;
+/// Weights below this share of their curve's total may be mostly error.
+const NOISY_WEIGHT: f64 = 1e-8;
 
 pub(super) struct Mixing(Anderson);
 
@@ -22,8 +24,8 @@ impl Mixing {
         Self(Anderson::new((BUDGET / nodes.len()).clamp(DEPTHS.0, DEPTHS.1)))
     }
 
-    /// Replaces a sweep's result by the best combination of the last ones, unless that strays far
-    /// from it. `scale` weighs each curve's step, and is 0 for a curve that does not count.
+    /// Moves a sweep's result towards the best combination of the last ones, as far as is safe.
+    /// `scale` weighs each curve's step, and is 0 for a curve that does not count.
     pub(super) fn mix(&mut self, before: &Nodes, nodes: &mut Nodes, scale: impl Fn(usize) -> f64) {
         let mut residual = Vec::with_capacity(nodes.len());
         for curve in 0..nodes.curves() {
@@ -33,16 +35,18 @@ impl Mixing {
         let image = [&nodes.high[..], &nodes.weights].concat();
         let mixed = self.0.mix(residual, image);
         let (high, weights) = mixed.split_at(nodes.len());
-        let is_near = |curve: usize| {
-            let change: f64 = nodes.range(curve).map(|j| (weights[j] - nodes.weights[j]).l1_norm()).sum();
-            let total: f64 = nodes.weights[nodes.range(curve)].iter().map(Complex64::l1_norm).sum();
-            change <= MAX_EXTRAPOLATION * total || scale(curve) == 0.0
-        };
-        if (0..nodes.curves()).all(is_near) {
-            nodes.high.copy_from_slice(high);
-            nodes.weights.copy_from_slice(weights);
-        } else {
-            self.0.forget();
+        let mut boldest: f64 = 0.0;
+        for curve in (0..nodes.curves()).filter(|&curve| scale(curve) > 0.0) {
+            let noise = NOISY_WEIGHT * nodes.weights[nodes.range(curve)].iter().map(Complex64::l1_norm).sum::<f64>();
+            let change = |j: usize| (weights[j] - nodes.weights[j]).l1_norm() / (nodes.weights[j].l1_norm() + noise);
+            boldest = nodes.range(curve).map(change).fold(boldest, worst);
+        }
+        if !boldest.is_finite() {
+            return self.0.forget();
+        }
+        let share = (MAX_EXTRAPOLATION / boldest).min(1.0);
+        for (plain, mixed) in nodes.high.iter_mut().zip(high).chain(nodes.weights.iter_mut().zip(weights)) {
+            *plain += (mixed - *plain) * share;
         }
     }
 }

@@ -50,8 +50,9 @@ use crate::{Error, Result};
 
 const DEFAULT_TOLERANCE: f64 = 1e-10;
 const DEFAULT_MAX_SWEEPS: usize = 500;
-/// The default limit on nodes: this many, and this many more for each curve.
-const DEFAULT_MAX_NODES: (usize, usize) = (2_000_000, 500);
+/// The default limit on nodes: this many, and this many more for each piece of each curve. It ends
+/// within minutes the solves that a thin part would make endless.
+const DEFAULT_MAX_NODES: (usize, usize) = (500_000, 500);
 /// Fewer nodes cannot go round a curve.
 const MIN_NODES: usize = 4;
 /// Far above any machine's cores; more would only exhaust the system.
@@ -79,8 +80,9 @@ struct Options {
 }
 
 impl Options {
-    fn node_limit(&self, curves: usize) -> usize {
-        self.max_nodes.unwrap_or(DEFAULT_MAX_NODES.0 + DEFAULT_MAX_NODES.1 * curves)
+    fn node_limit(&self, region: &Region) -> usize {
+        let pieces: usize = region.local().iter().map(|curve| curve.pieces().len()).sum();
+        self.max_nodes.unwrap_or(DEFAULT_MAX_NODES.0 + DEFAULT_MAX_NODES.1 * pieces)
     }
 
     fn check(&self) -> Result<()> {
@@ -179,7 +181,8 @@ impl Solver {
         self
     }
 
-    /// Limits the nodes on all curves together. The default is 2,000,000 and 500 more for each curve.
+    /// Limits the nodes on all curves together. The default is 500,000, and 500 more for each smooth
+    /// curve, side or other piece.
     #[must_use]
     pub fn max_nodes(mut self, nodes: usize) -> Self {
         self.options.max_nodes = Some(nodes);

@@ -97,7 +97,7 @@ impl<'a> Refinement<'a> {
     /// The paper's way: the caller's nodes, and sweeps until they stop helping.
     fn fixed(&mut self, count: usize) -> Result<(Option<Attempt>, Option<Trouble>)> {
         let curves = self.region.local().len();
-        let limit = self.options.node_limit(curves);
+        let limit = self.options.node_limit(self.region);
         if count.saturating_mul(curves) > limit {
             return Err(Error::InvalidInput(format!(
                 "{count} nodes on each of {curves} curves exceed the limit of {limit} nodes; give fewer, or raise the limit"
@@ -115,7 +115,7 @@ impl<'a> Refinement<'a> {
     fn adaptive(&mut self) -> Result<(Option<Attempt>, Option<Trouble>)> {
         let tolerance = self.options.tolerance;
         let curves = self.region.local().len();
-        let limit = self.options.node_limit(curves);
+        let limit = self.options.node_limit(self.region);
         let mut errors = vec![(MESH_SHARE * tolerance).clamp(FINEST, COARSEST); curves];
         let mut cautious = false;
         let mut trouble = Trouble::default();

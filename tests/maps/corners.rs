@@ -126,6 +126,22 @@ fn boundary_correspondence_in_both_directions() {
 }
 
 #[test]
+fn a_region_may_end_in_a_cusp() {
+    // The upper half of the crescent between two circles that touch at 0. Then 1/z gives half a
+    // strip, and a sine opens that to a half-plane.
+    let half_strip = Curve::arcs([c(0.0, 0.0), c(0.5, 0.5), c(1.0, 0.0), c(1.5, 0.0), c(2.0, 0.0), c(1.0, 1.0)]);
+    let alpha = c(1.4, 0.4);
+    let map = solve(&Region::bounded(half_strip, []).unwrap().with_alpha(alpha).unwrap(), 1e-10);
+    let opened = |z: Complex64| (TAU * (z.inv() - 0.75)).sin();
+    let exact = |z: Complex64| (opened(z) - opened(alpha)) / (opened(z) - opened(alpha).conj());
+    let turn = map.eval(&[c(1.5, 0.1)])[0] / exact(c(1.5, 0.1));
+    let points = [c(1.0, 0.0), c(2.0, 0.0), c(1.0, 0.7), c(0.3, 0.6), c(0.05, 0.25), c(0.003, 0.06)];
+    assert!((turn.norm() - 1.0).abs() < 1e-10);
+    assert!(distance(&map.eval(&points), &points.map(|z| turn * exact(z))) < 1e-10);
+    assert!((map.eval(&[Complex64::ZERO])[0] - turn).norm() < 1e-10);
+}
+
+#[test]
 fn paths_and_splines_of_known_shapes() {
     // An ellipse in four arcs, and a square whose sides are Béziers that start and end at rest.
     let ellipse = Curve::path("M3 0 A3 1 0 0 1 0 1 A3 1 0 0 1 -3 0 A3 1 0 0 1 0 -1 A3 1 0 0 1 3 0 Z");

@@ -115,6 +115,14 @@ fn slivers_and_ripples() {
 }
 
 #[test]
+fn a_thin_ring_between_ellipses() {
+    // Confocal ellipses bound a ring whose modulus is the ratio of their a + b.
+    let ellipse = |sum: f64| Curve::ellipse(Complex64::ZERO, [sum + 0.25 / sum, sum - 0.25 / sum], 0.0);
+    let map = solve(&Region::bounded(ellipse(1.0), [ellipse(0.98)]).unwrap(), 1e-9);
+    assert!((map.modulus().unwrap() - 0.98).abs() < 1e-9);
+}
+
+#[test]
 fn two_ellipses_a_gap_of_1e_3_apart() {
     let region =
         Region::unbounded([1.0, -1.0].map(|side| Curve::ellipse(c(0.0, side * 0.5005), [1.0, 0.5], 0.0))).unwrap();

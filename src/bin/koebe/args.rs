@@ -153,7 +153,7 @@ pub struct Job {
     /// How to iterate
     #[arg(long, default_value = "fast", ignore_case = true, help_heading = "Solver")]
     pub method: Method,
-    /// Give up rather than use more nodes than this in all [default: 2000000, and 500 more a curve]
+    /// Give up rather than use more nodes than this in all [default: 500000, and 500 more a curve or side]
     #[arg(long, value_name = "N", help_heading = "Solver")]
     pub max_nodes: Option<usize>,
     /// Give up rather than take more sweeps than this [default: 500]

@@ -12,7 +12,7 @@ use std::f64::consts::{E, LN_2, PI, TAU};
 use num_complex::Complex64;
 
 use super::rule::{Site, gauss_rate};
-use super::{Mesher, orientation};
+use super::{Mesher, THIN_DIGITS, orientation};
 use crate::geometry::{Chord, Curve, length};
 use crate::numerics::gauss;
 
@@ -127,15 +127,22 @@ impl Corner {
             let second = (b / far - a / near) / (far - near);
             (a / near - second * near, second, turn(end.s).1.abs())
         });
-        let exponent = (PI / angle).min(2.0);
+        // A narrow corner of the region flattens the map, and a cusp more so the nearer one comes.
+        let opening = if angle < 1.0 { angle.max(angle_between(sites)) } else { angle };
+        let exponent = PI / opening;
         let regular = powers == [1.0; 2];
         let singularities = [
             ((PI - angle).abs().min(1.0), exponent),
-            (if regular { (after.0 + before.0).abs().min(1.0) } else { 1.0 }, if regular { 2.0 } else { 4.0 / 3.0 }),
-            ((after.1 - before.1).abs().min(1.0), 3.0),
-            (0.1 * (after.2 + before.2), 4.0),
+            (
+                if regular { (after.0 + before.0).abs().min(1.0) } else { 1.0 },
+                exponent + if regular { 1.0 } else { 1.0 / 3.0 },
+            ),
+            ((after.1 - before.1).abs().min(1.0), exponent + 2.0),
+            (0.1 * (after.2 + before.2), exponent + 3.0),
         ];
         let strip = if TAU - angle < CUSP_ANGLE || angle < PI { body } else { body.min(TAU - angle_between(sites)) };
+        // Cauchy's formula divides by the angle at the tip.
+        let narrowness = (-angle.ln()).clamp(0.0, THIN_DIGITS);
         Self {
             place,
             sides,
@@ -145,7 +152,7 @@ impl Corner {
             singularities,
             nearest,
             whole_digits: mesher.digits(place, mesher.size),
-            digits: mesher.digits(place, radius) + clearance.extra_digits,
+            digits: mesher.digits(place, radius) + clearance.extra_digits + narrowness,
         }
     }
 

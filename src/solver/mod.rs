@@ -53,6 +53,8 @@ const DEFAULT_MAX_SWEEPS: usize = 500;
 /// The default limit on nodes: this many, and this many more for each piece of each curve. It ends
 /// within minutes the solves that a thin part would make endless.
 const DEFAULT_MAX_NODES: (usize, usize) = (500_000, 500);
+/// Nodes that the caller asks for are only kept from exhausting memory: these take about 10 GiB.
+const MAX_FIXED_NODES: usize = 20_000_000;
 /// Fewer nodes cannot go round a curve.
 const MIN_NODES: usize = 4;
 /// Far above any machine's cores; more would only exhaust the system.
@@ -82,7 +84,8 @@ struct Options {
 impl Options {
     fn node_limit(&self, region: &Region) -> usize {
         let pieces: usize = region.local().iter().map(|curve| curve.pieces().len()).sum();
-        self.max_nodes.unwrap_or(DEFAULT_MAX_NODES.0 + DEFAULT_MAX_NODES.1 * pieces)
+        let default = DEFAULT_MAX_NODES.0 + DEFAULT_MAX_NODES.1 * pieces;
+        self.max_nodes.unwrap_or(if self.nodes.is_some() { default.max(MAX_FIXED_NODES) } else { default })
     }
 
     fn check(&self) -> Result<()> {
@@ -182,7 +185,7 @@ impl Solver {
     }
 
     /// Limits the nodes on all curves together. The default is 500,000, and 500 more for each smooth
-    /// curve, side or other piece.
+    /// curve, side or other piece; with [`Self::nodes`] it is at least 20,000,000.
     #[must_use]
     pub fn max_nodes(mut self, nodes: usize) -> Self {
         self.options.max_nodes = Some(nodes);

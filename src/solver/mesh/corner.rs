@@ -18,6 +18,8 @@ use crate::numerics::gauss;
 
 /// A body thinner than this angle is a cusp: its nodes, which go as 1/β, would have no end.
 const CUSP_ANGLE: f64 = 2e-3;
+/// Tangents nearer than this differ only by rounding.
+const SAME_DIRECTION: f64 = 1e-9;
 /// For a rough map, a cusp is followed until it is as thin as this angle.
 const CUSP_STAND_IN: f64 = 0.015;
 /// The widest strip that is relied on, since the sides are not quite straight.
@@ -92,7 +94,7 @@ impl Corner {
         let angle_between = |[a, b]: [Site; 2]| (sign * (b.offset(curve) / a.offset(curve)).arg()).rem_euclid(TAU);
         let zone_ends = |radius: f64| ends.map(|end| at_distance(curve, end, radius));
         let mut angle = angle_between([at(0, TANGENT), at(1, TANGENT)]);
-        if angle.min(TAU - angle) < 1e-9 {
+        if angle.min(TAU - angle) < SAME_DIRECTION {
             // The tangents of a cusp do not tell on which side the region lies.
             angle = if angle_between(zone_ends(1e-2 * radius)) > PI { TAU } else { 0.0 };
         }
@@ -117,29 +119,9 @@ impl Corner {
         let sites = zone_ends(radius).map(|site| Site { s: (1.0 - (1.0 - site.s)).max(f64::EPSILON), ..site });
         let sides = [0, 1].map(|side| Side { end: sites[side], power: powers[side] });
 
-        // A side's direction from the joint turns by κr/2 + κ′r²/6.
-        let [after, before] = sites.map(|end| {
-            let turn = |s: f64| {
-                let offset = Site { s, ..end }.offset(curve);
-                (length(offset) / radius, (offset / Site { s: TANGENT, ..end }.offset(curve)).arg())
-            };
-            let ((near, a), (far, b)) = (turn(BENDING * end.s), turn(2.0 * BENDING * end.s));
-            let second = (b / far - a / near) / (far - near);
-            (a / near - second * near, second, turn(end.s).1.abs())
-        });
         // A narrow corner of the region flattens the map, and a cusp more so the nearer one comes.
         let opening = if angle < 1.0 { angle.max(angle_between(sites)) } else { angle };
-        let exponent = PI / opening;
-        let regular = powers == [1.0; 2];
-        let singularities = [
-            ((PI - angle).abs().min(1.0), exponent),
-            (
-                if regular { (after.0 + before.0).abs().min(1.0) } else { 1.0 },
-                exponent + if regular { 1.0 } else { 1.0 / 3.0 },
-            ),
-            ((after.1 - before.1).abs().min(1.0), exponent + 2.0),
-            (0.1 * (after.2 + before.2), exponent + 3.0),
-        ];
+        let singularities = singularities(curve, sides, radius, angle, PI / opening);
         let strip = if TAU - angle < CUSP_ANGLE || angle < PI { body } else { body.min(TAU - angle_between(sites)) };
         // Cauchy's formula divides by the angle at the tip.
         let narrowness = (-angle.ln()).clamp(0.0, THIN_DIGITS);
@@ -239,6 +221,31 @@ impl Corner {
         let least = across.max(beyond).ceil().max(2.0) as usize;
         (least..gauss::MAX_ORDER).find(integrates_exp).unwrap_or(gauss::MAX_ORDER)
     }
+}
+
+/// The map's terms that are not analytic at a joint: from the jumps in direction, in curvature and in
+/// its derivative, and a bound on the rest. `exponent` is the power of r in the first.
+fn singularities(curve: &Curve, sides: [Side; 2], radius: f64, angle: f64, exponent: f64) -> [(f64, f64); 4] {
+    // A side's direction from the joint turns by κr/2 + κ′r²/6.
+    let [after, before] = sides.map(|Side { end, .. }| {
+        let turn = |s: f64| {
+            let offset = Site { s, ..end }.offset(curve);
+            (length(offset) / radius, (offset / Site { s: TANGENT, ..end }.offset(curve)).arg())
+        };
+        let ((near, a), (far, b)) = (turn(BENDING * end.s), turn(2.0 * BENDING * end.s));
+        let second = (b / far - a / near) / (far - near);
+        (a / near - second * near, second, turn(end.s).1.abs())
+    });
+    let regular = sides.iter().all(|side| side.power == 1.0);
+    [
+        ((PI - angle).abs().min(1.0), exponent),
+        (
+            if regular { (after.0 + before.0).abs().min(1.0) } else { 1.0 },
+            exponent + if regular { 1.0 } else { 1.0 / 3.0 },
+        ),
+        ((after.1 - before.1).abs().min(1.0), exponent + 2.0),
+        (0.1 * (after.2 + before.2), exponent + 3.0),
+    ]
 }
 
 /// The local exponent of distance against parameter.

@@ -28,6 +28,12 @@ impl<'a> From<&'a [Complex64]> for Points<'a> {
 }
 
 impl Points<'_> {
+    /// The low part of point `index`, stored or not.
+    #[inline]
+    pub(crate) fn low_at(&self, index: usize) -> Complex64 {
+        self.low.get(index).copied().unwrap_or_default()
+    }
+
     /// The points in `range`.
     pub fn slice(&self, range: Range<usize>) -> Self {
         let low = if self.low.is_empty() { self.low } else { &self.low[range.clone()] };

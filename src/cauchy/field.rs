@@ -3,11 +3,12 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::Method;
 use super::accuracy::Accuracy;
 use super::direct::{Charges, MOST_SUMS, add_cauchy, add_series};
 use super::fmm::{LEAF_SIZE, Plan, SERIES_PAIRS, Sources, in_range};
 use super::tile::{Output, TILE, Tile, Values, ZEROS, for_each_tile};
-use super::{Method, NOT_A_NUMBER};
+use crate::geometry::NOWHERE;
 use crate::sums::Points;
 
 /// What the FMM costs for each point, in units of which a source-target pair costs one, and one more for each sum.
@@ -112,15 +113,14 @@ impl Sum<'_> {
     /// 0 if it is merely remote, and NaN if it is not finite.
     fn out_of_range(&self, targets: Points) -> Vec<Vec<Complex64>> {
         let count = targets.high.len();
-        let low = |index: usize| targets.low.get(index).copied().unwrap_or_default();
+        let low = |index: usize| targets.low_at(index);
         let fit: Vec<usize> = (0..count).filter(|&i| in_range(&targets.high[i]) && in_range(&low(i))).collect();
         if fit.len() == count {
-            return vec![vec![NOT_A_NUMBER; count]; self.sums()];
+            return vec![vec![NOWHERE; count]; self.sums()];
         }
         let high: Vec<_> = fit.iter().map(|&index| targets.high[index]).collect();
         let lows: Vec<_> = fit.iter().filter_map(|&index| targets.low.get(index).copied()).collect();
-        let remote =
-            |index| if (targets.high[index] + low(index)).is_finite() { Complex64::ZERO } else { NOT_A_NUMBER };
+        let remote = |index| if (targets.high[index] + low(index)).is_finite() { Complex64::ZERO } else { NOWHERE };
         let spread = |values: Vec<Complex64>| {
             let mut all: Vec<_> = (0..count).map(remote).collect();
             fit.iter().zip(values).for_each(|(&index, value)| all[index] = value);

@@ -13,8 +13,9 @@ use super::direct::{Charges, Layer, add_layer};
 use super::fmm::{LEAF_SIZE, Plan, Sources};
 use super::lanes::Quad;
 use super::tile::{Output, PARALLEL_PAIRS, ZEROS, for_each_tile, tabulate};
-use super::{Method, NOT_A_NUMBER, check_length};
+use super::{Method, check_length};
 use crate::Result;
+use crate::geometry::NOWHERE;
 use crate::sums::{Kernel, Points};
 
 /// The most nodes for which a stored matrix, over the dozen or two products of a solve, beats the FMM.
@@ -117,7 +118,7 @@ impl Curve<'_> {
     fn sum(&mut self, density: &[f64], real: bool) -> Vec<Complex64> {
         if let Product::Unplanned { accuracy } = self.product {
             let Some(plan) = Plan::for_points(self.nodes, self.nodes, accuracy, false, LEAF_SIZE) else {
-                return vec![NOT_A_NUMBER; density.len()];
+                return vec![NOWHERE; density.len()];
             };
             let far_weights = self.far_weights(&plan);
             self.product = Product::Planned(Box::new(plan), far_weights);

@@ -21,9 +21,6 @@ use fmm::Sources;
 #[cfg(feature = "gpu")]
 pub(crate) use fmm::{Plan, view::Leaf};
 
-/// The result where a point is not finite.
-const NOT_A_NUMBER: Complex64 = Complex64::new(f64::NAN, f64::NAN);
-
 /// The sums on the threads of rayon's current pool, each by the cheaper of the direct sum and the FMM.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cpu;

@@ -26,7 +26,7 @@ mod validate;
 pub(crate) use chord::{Chord, Foot};
 pub(crate) use nesting::nesting;
 pub(crate) use path::parse_path;
-pub(crate) use plane::{Bounds, cross, distance_to_segment, dot, length};
+pub(crate) use plane::{Bounds, NOWHERE, cross, distance_to_segment, dot, length};
 pub(crate) use region::Location;
 
 pub use curve::Curve;

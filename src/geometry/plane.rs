@@ -5,8 +5,8 @@ use num_complex::Complex64 as C;
 /// Sizes and coordinates stay between this and its inverse, so that their squares and roundings are in range.
 pub(super) const MAX_MAGNITUDE: f64 = 1e130;
 
-/// A point that is nowhere: the value of a faulty curve.
-pub(super) const NOWHERE: C = C::new(f64::NAN, f64::NAN);
+/// A point that is nowhere: the value of a faulty curve, and of a function where it has none.
+pub(crate) const NOWHERE: C = C::new(f64::NAN, f64::NAN);
 
 pub(crate) fn dot(a: C, b: C) -> f64 {
     a.re * b.re + a.im * b.im
@@ -18,6 +18,7 @@ pub(crate) fn cross(a: C, b: C) -> f64 {
 }
 
 /// |z|, several times faster than `norm`, for lengths whose squares are in range.
+#[inline]
 pub(crate) fn length(z: C) -> f64 {
     z.norm_sqr().sqrt()
 }

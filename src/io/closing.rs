@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::table::MIN_POINTS;
-use crate::geometry::Piece;
+use crate::geometry::{Bounds, Piece};
 
 /// Points this close, relative to the curve's size, are one point: a few roundings of a double.
 const SAME_POINT: f64 = 1e-12;
@@ -23,12 +23,8 @@ const BESIDE_NEIGHBOURS: f64 = 0.1;
 const DOUBLING_BACK: f64 = -0.99;
 
 /// The longer side of the points' bounding box.
-pub(super) fn extent(points: impl Iterator<Item = Complex64> + Clone) -> f64 {
-    let span = |part: fn(Complex64) -> f64| {
-        let values = points.clone().map(part);
-        values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
-    };
-    span(|z| z.re).max(span(|z| z.im))
+pub(super) fn extent(points: impl Iterator<Item = Complex64>) -> f64 {
+    Bounds::of(points).size()
 }
 
 /// Drops each point that repeats the one before it.

@@ -73,7 +73,7 @@ impl CircularMap {
     }
 
     pub(super) fn local_circle(&self, index: usize) -> Circle {
-        self.local_circles.get(index).copied().unwrap_or(Circle { center: Complex64::ZERO, radius: 1.0 })
+        self.local_circles.get(index).copied().unwrap_or(Circle::UNIT)
     }
 
     fn boundary_images(&self, places: impl Iterator<Item = (usize, f64)>) -> Result<Vec<Complex64>> {

@@ -3,18 +3,23 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::{CircularMap, NAN};
+use super::CircularMap;
 use crate::Result;
-use crate::geometry::{Foot, Location};
+use crate::geometry::{Foot, Location, NOWHERE};
 use crate::numerics::precise::Precise;
 use crate::solver::Interpolant;
 use crate::sums::{Field, Points, Sums};
 
 /// Beyond this distance in the solver's plane the displacement is far below rounding, and the
 /// squares in a sum could overflow.
-pub(super) const FAR: f64 = 1e30;
+const FAR: f64 = 1e30;
 /// Parallel loops over points take at least this many each.
 pub(super) const GRAIN: usize = 4096;
+
+/// `u`, or a stand-in if it is [`FAR`] or not finite.
+pub(super) fn bring_in(u: Precise) -> Precise {
+    if u.high.l1_norm() < FAR { u } else { Complex64::new(FAR, 0.0).into() }
+}
 
 /// A point that is on the boundary to rounding stays as it is, since next to a corner even an ulp shows.
 pub(super) fn onto_boundary(z: Complex64, foot: &Foot) -> Complex64 {
@@ -37,8 +42,8 @@ impl CircularMap {
             .collect();
         let field = self.local_forward(sums, &inside.iter().map(|(_, z)| *z).collect::<Vec<_>>(), derivatives)?;
         let mut all = Field {
-            values: vec![NAN; points.len()],
-            derivatives: vec![NAN; if derivatives { points.len() } else { 0 }],
+            values: vec![NOWHERE; points.len()],
+            derivatives: vec![NOWHERE; if derivatives { points.len() } else { 0 }],
         };
         for (k, &(i, _)) in inside.iter().enumerate() {
             all.values[i] = self.to_image(match &locations[i] {
@@ -63,7 +68,7 @@ impl CircularMap {
     /// The same between the frames, for points known to be in the closed region.
     pub(super) fn local_forward(&self, sums: &dyn Sums, points: &[Precise], derivatives: bool) -> Result<Field> {
         let (plane, nodes) = (self.solution.plane, &self.solution.nodes);
-        let bring_in = |u: Precise| if u.high.l1_norm() < FAR { u } else { Complex64::new(FAR, 0.0).into() };
+
         let in_plane = points.par_iter().with_min_len(GRAIN);
         let (high, low): (Vec<Complex64>, Vec<Complex64>) = if nodes.low.is_empty() {
             (in_plane.map(|z| bring_in(plane.point(z.high).into()).high).collect(), Vec::new())

@@ -7,10 +7,10 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::forward::{FAR, GRAIN, onto_boundary};
-use super::{Circle, CircularMap, NAN};
+use super::forward::{GRAIN, bring_in, onto_boundary};
+use super::{Circle, CircularMap};
 use crate::Result;
-use crate::geometry::Location;
+use crate::geometry::{Location, NOWHERE};
 use crate::numerics::discs::DiscTree;
 use crate::numerics::precise::Precise;
 use crate::solver::{Interpolant, diameter};
@@ -48,7 +48,7 @@ impl CircularMap {
             .filter_map(|(i, &w)| Some((i, self.in_image(tree, if bounded { w } else { frame.to_local(w) }, slack)?)))
             .unzip();
         let found = self.local_backward(sums, &local)?;
-        let mut all = Field { values: vec![NAN; images.len()], derivatives: vec![NAN; images.len()] };
+        let mut all = Field { values: vec![NOWHERE; images.len()], derivatives: vec![NOWHERE; images.len()] };
         for (k, &i) in indices.iter().enumerate() {
             all.values[i] = frame.to_user(found.values[k]);
             all.derivatives[i] = found.derivatives[k] / self.derivative_scale();
@@ -70,7 +70,7 @@ impl CircularMap {
         if !w.is_finite() {
             None
         } else if self.outer_circle().is_some() && w.norm_sqr() > 1.0 {
-            onto(&Circle { center: Complex64::ZERO, radius: 1.0 })
+            onto(&Circle::UNIT)
         } else {
             tree.nearest(w, 0.0, None).map_or(Some(w), |(hole, _)| onto(&self.local_circles[hole]))
         }
@@ -79,9 +79,9 @@ impl CircularMap {
     /// The same between the frames, for points known to be in the closed image.
     pub(super) fn local_backward(&self, sums: &dyn Sums, images: &[Complex64]) -> Result<Field> {
         let guesses = self.first_values(sums, images)?;
-        let mut field = Field { values: guesses.clone(), derivatives: vec![NAN; images.len()] };
+        let mut field = Field { values: guesses.clone(), derivatives: vec![NOWHERE; images.len()] };
         let mut searches: Vec<Search> = (images.iter().zip(guesses).enumerate())
-            .map(|(index, (&image, next))| Search { index, image, best: (next, NAN, f64::INFINITY), next })
+            .map(|(index, (&image, next))| Search { index, image, best: (next, NOWHERE, f64::INFINITY), next })
             .collect();
         let error = self.error_estimate * self.image_size();
         for step in 0..MAX_STEPS {
@@ -116,11 +116,7 @@ impl CircularMap {
     fn first_values(&self, sums: &dyn Sums, images: &[Complex64]) -> Result<Vec<Complex64>> {
         let solution = &self.solution;
         let in_plane = |w: Complex64| self.outer_circle().map_or(w, |outer| outer.center + outer.radius / w);
-        let targets: Vec<Complex64> = images
-            .iter()
-            .map(|&w| in_plane(w))
-            .map(|u| if u.l1_norm() < FAR { u } else { Complex64::new(FAR, 0.0) })
-            .collect();
+        let targets: Vec<Complex64> = images.iter().map(|&w| bring_in(in_plane(w).into()).high).collect();
         let map = Interpolant::between(sums, &solution.images, &solution.nodes, self.accuracy());
         let displacements = map.anywhere(targets[..].into(), false)?.values;
         let back = |(&w, d): (&Complex64, Complex64)| match (solution.plane.alpha, self.outer_circle()) {

@@ -15,14 +15,12 @@ use num_complex::Complex64;
 pub use self::evaluator::Evaluator;
 use crate::Result;
 use crate::cauchy::Cpu;
-use crate::geometry::{Region, length};
+use crate::geometry::{NOWHERE, Region, length};
 pub use crate::numerics::discs::Circle;
 use crate::numerics::discs::DiscTree;
 use crate::solver::{FULL_ACCURACY, Report, Solution};
 use crate::sums::Field;
 
-/// The value at a point outside the region.
-const NAN: Complex64 = Complex64::new(f64::NAN, f64::NAN);
 /// The sums' errors as a share of the map's; derivatives magnify them.
 const SUM_MARGIN: f64 = 1e-3;
 
@@ -187,5 +185,5 @@ fn invert(hole: &Circle, outer: &Circle) -> Circle {
 
 /// Only a device can fail, so the CPU's sums always give a result.
 fn on_cpu(result: Result<Field>, points: &[Complex64]) -> Field {
-    result.unwrap_or_else(|_| Field { values: vec![NAN; points.len()], derivatives: vec![NAN; points.len()] })
+    result.unwrap_or_else(|_| Field { values: vec![NOWHERE; points.len()], derivatives: vec![NOWHERE; points.len()] })
 }

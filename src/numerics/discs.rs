@@ -14,6 +14,9 @@ pub struct Circle {
 }
 
 impl Circle {
+    /// The image of an outer curve.
+    pub(crate) const UNIT: Self = Self { center: Complex64::ZERO, radius: 1.0 };
+
     /// The point of the circle nearest to `point`.
     pub(crate) fn nearest(&self, point: Complex64) -> Complex64 {
         let arm = point - self.center;

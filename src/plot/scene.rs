@@ -86,7 +86,7 @@ impl<'a> Scene<'a> {
             let steps = (TAU * (circle.radius * panel.zoom / (8.0 * FLATNESS)).sqrt()).ceil().max(8.0);
             Contour::new(Shape::Circle(circle), (0..steps as usize).map(|step| TAU * step as f64 / steps))
         };
-        let outer = bounded.then_some(Circle { center: C::ZERO, radius: 1.0 });
+        let outer = bounded.then_some(Circle::UNIT);
         let contours = circles.iter().copied().chain(outer).map(contour).collect();
         Self { panel, contours, holes: circles.len() }
     }

@@ -2,7 +2,8 @@
 
 use num_complex::Complex64;
 
-use super::laplace::{Conditions, Expansion, Failure, MAX_TERMS, Problem, Solution, UNIT_CIRCLE};
+use super::laplace::{Conditions, Expansion, Failure, MAX_TERMS, Problem, Solution};
+use crate::geometry::NOWHERE;
 use crate::numerics::discs::DiscTree;
 use crate::{Boundary, Circle, CircularMap, Error, Result};
 
@@ -116,7 +117,7 @@ impl<'a> Plane<'a> {
 
     /// The image of a boundary curve.
     pub(super) fn circle(&self, boundary: Boundary) -> Result<Circle> {
-        Ok(self.circles.get(self.map.region().index(boundary)?).copied().unwrap_or(UNIT_CIRCLE))
+        Ok(self.circles.get(self.map.region().index(boundary)?).copied().unwrap_or(Circle::UNIT))
     }
 
     pub(super) fn solve(
@@ -156,7 +157,7 @@ pub(super) fn where_finite(
     let finite: Vec<Complex64> = images.iter().copied().filter(|w| w.is_finite()).collect();
     let mut values = function(&finite).into_iter();
     for w in &mut images {
-        *w = w.is_finite().then(|| values.next()).flatten().unwrap_or(Complex64::new(f64::NAN, f64::NAN));
+        *w = w.is_finite().then(|| values.next()).flatten().unwrap_or(NOWHERE);
     }
     images
 }

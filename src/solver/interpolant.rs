@@ -102,8 +102,7 @@ impl<'a> Interpolant<'a> {
         let near: Vec<usize> = (0..excess.len())
             .filter(|&i| excess[i].norm_sqr() > NEAR_BOUNDARY * NEAR_BOUNDARY || !excess[i].is_finite())
             .collect();
-        let point =
-            |&i: &usize| Precise { high: targets.high[i], low: targets.low.get(i).copied().unwrap_or_default() };
+        let point = |&i: &usize| Precise { high: targets.high[i], low: targets.low_at(i) };
         let redone = self.near(near.iter().map(point), derivatives)?;
         near.iter().zip(redone.values).for_each(|(&i, value)| field.values[i] = value);
         near.iter().zip(redone.derivatives).for_each(|(&i, derivative)| field.derivatives[i] = derivative);

@@ -47,7 +47,7 @@ impl Nodes {
     }
 
     pub(crate) fn point(&self, index: usize) -> Precise {
-        Precise { high: self.high[index], low: self.low.get(index).copied().unwrap_or_default() }
+        Precise { high: self.high[index], low: self.points().low_at(index) }
     }
 
     /// Adds a curve.

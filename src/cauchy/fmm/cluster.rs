@@ -8,6 +8,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use crate::cauchy::tile::tabulate;
+use crate::geometry::length;
 use crate::sums::Points;
 
 /// The largest coordinate: squared distances must not overflow.
@@ -47,15 +48,9 @@ impl Circle {
     /// Point `index` of `points`, less the centre.
     #[inline]
     pub fn towards_point(&self, points: Points, index: u32) -> Complex64 {
-        let low = points.low.get(index as usize).unwrap_or(&Complex64::ZERO);
+        let low = points.low_at(index as usize);
         (points.high[index as usize] - self.center) + (low - self.low)
     }
-}
-
-/// |`z`| within the range of coordinates, where the care that `hypot` takes is not needed.
-#[inline]
-pub(super) fn length(z: Complex64) -> f64 {
-    z.norm_sqr().sqrt()
 }
 
 /// A point of a cluster.
@@ -149,7 +144,7 @@ impl<'a> Cluster<'a> {
         if bounds.size() <= NEW_ANCHOR * bounds.middle.l1_norm() {
             let first = members[0].index as usize;
             anchor.center = points.high[first];
-            anchor.low = points.low.get(first).copied().unwrap_or_default();
+            anchor.low = points.low_at(first);
             for member in members.iter_mut() {
                 member.offset = anchor.towards_point(points, member.index);
             }

@@ -1,8 +1,9 @@
 //! The lengths of expansions, counted in quads of four terms.
 
-use super::cluster::{Circle, length};
+use super::cluster::Circle;
 use crate::cauchy::accuracy::Accuracy;
 use crate::cauchy::lanes::LANES;
+use crate::geometry::length;
 
 /// The most that a cell's radius may be of its centre's distance from the other cell's circle, for the two to interact
 /// through expansions. A larger ratio means fewer translations and longer ones; the time is flat near this value.

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::cluster::{Bounds, Circle, Cluster, Spread, length};
+use super::cluster::{Bounds, Circle, Cluster, Spread};
 use super::orders::{Demand, Orders};
 use super::target_tree::Far;
 use super::{LARGEST_LEAF, worth_forking};
+use crate::geometry::length;
 use crate::sums::Points;
 
 /// A cell that is at most this fraction of its distance from the targets' bounding box is never opened by a target.

@@ -6,11 +6,12 @@
 
 use std::ops::Range;
 
-use super::cluster::{Circle, Cluster, Spread, length};
+use super::cluster::{Circle, Cluster, Spread};
 use super::orders::{Demand, Orders, WIDEST_RATIO};
 use super::source_tree::SourceCell;
 use super::{LARGEST_LEAF, join_if, worth_forking};
 use crate::cauchy::lanes::LANES;
+use crate::geometry::length;
 use crate::sums::Points;
 
 /// A translation costs about as much as this many source-target pairs.

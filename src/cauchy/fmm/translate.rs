@@ -15,9 +15,10 @@ use std::sync::LazyLock;
 use fearless_simd::{f64x4, prelude::*};
 use num_complex::Complex64;
 
-use super::cluster::{Circle, length};
+use super::cluster::Circle;
 use super::orders::MOST_QUADS;
 use crate::cauchy::lanes::{LANES, Lanes, Quad, vectorized};
+use crate::geometry::length;
 
 const MOST_TERMS: usize = MOST_QUADS * LANES;
 /// The most quads of output made at once: their twelve sums and three operands fill the registers.

@@ -14,6 +14,7 @@ use self::columns::{Coordinates, Layout};
 use self::rows::{Row, Rows, Separator};
 use super::ReadError;
 use super::text::quote;
+use crate::geometry::NOWHERE;
 
 /// What lies between a point and the one before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -175,7 +176,7 @@ fn is_title(row: Row, layout: &Layout, separator: Separator) -> bool {
 fn point(row: Row, layout: &Layout) -> Result<Complex64, ReadError> {
     let fault = |message: String| ReadError::new(message).at_line(row.line);
     if row.cells.iter().all(|cell| cell.is_nan() || *cell == Cell::Empty) {
-        return Ok(Complex64::new(f64::NAN, f64::NAN));
+        return Ok(NOWHERE);
     }
     if let Some(extra) = (layout.width..row.cells.len()).find(|&column| row.cell(column).is_number())
         && layout.coordinates.columns().iter().all(|&column| row.cell(column).is_number())
@@ -201,7 +202,7 @@ fn point(row: Row, layout: &Layout) -> Result<Complex64, ReadError> {
     match layout.coordinates {
         Coordinates::Pair(x, y) => Ok(Complex64::new(real(x)?, real(y)?)),
         Coordinates::Complex(column) => match *row.cell(column) {
-            ref cell if cell.is_nan() => Ok(Complex64::new(f64::NAN, f64::NAN)),
+            ref cell if cell.is_nan() => Ok(NOWHERE),
             Cell::Complex(z, _) => Ok(z),
             _ => real(column).map(Complex64::from),
         },

@@ -11,7 +11,6 @@ use std::collections::VecDeque;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::UNIT_CIRCLE;
 use super::tree::CellTree;
 use crate::Circle;
 
@@ -65,7 +64,7 @@ impl Layout {
         // Each pole, its place, and the circle that it is an image in.
         let mut waiting = VecDeque::from([(disc, discs[disc].center, None::<usize>)]);
         while let Some((pole, place, host)) = waiting.pop_front().filter(|_| self.images.len() < limit) {
-            let reflection = bounded.then(|| (reflect(place, UNIT_CIRCLE), true));
+            let reflection = bounded.then(|| (reflect(place, Circle::UNIT), true));
             for (center, reflected) in std::iter::once((place, false)).chain(reflection) {
                 for mirror in mirrors(tree, Circle { center, radius: discs[disc].radius }) {
                     let circle = discs[mirror];
@@ -110,7 +109,7 @@ fn decay(tree: &CellTree, index: usize, circle: Circle, bounded: bool) -> f64 {
         let excess = (distance - other.radius) * (distance + other.radius) + circle.radius * circle.radius;
         (excess.abs() / (2.0 * distance * circle.radius)).max(1.0).acosh()
     };
-    let mut least = if bounded { beside(UNIT_CIRCLE) } else { f64::INFINITY };
+    let mut least = if bounded { beside(Circle::UNIT) } else { f64::INFINITY };
     tree.walk(circle.center, |cell| {
         if cell.is_leaf() && cell.first != index && !has_image(cell.cover, circle) {
             least = least.min(beside(cell.cover));

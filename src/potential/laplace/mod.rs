@@ -32,9 +32,6 @@ const MIN_RELATIVE_RADIUS: f64 = 1e-14;
 /// Enough passes to double `MIN_TERMS` up to `MAX_TERMS`, with some to spare.
 const MAX_PASSES: usize = 20;
 
-/// The outer circle of a bounded region.
-pub(super) const UNIT_CIRCLE: Circle = Circle { center: Complex64::ZERO, radius: 1.0 };
-
 /// What fixes the circles' charges.
 #[derive(Clone, Debug)]
 pub(super) enum Conditions {

@@ -11,7 +11,8 @@ use super::expansion::{Expansion, FULL_ACCURACY, Pole};
 use super::grid::{Grid, Trace};
 use super::layout::Layout;
 use super::preconditioner::Preconditioner;
-use super::{Conditions, Problem, UNIT_CIRCLE};
+use super::{Conditions, Problem};
+use crate::Circle;
 use crate::numerics::gmres::{Gmres, GmresParams, dot};
 
 /// Where the collocation points start, in steps. It is irrational so that no point falls beside a
@@ -107,7 +108,8 @@ impl<'a> System<'a> {
         for image in &self.layout.images {
             let original = &poles[image.pole];
             let mirror = circles[image.mirror];
-            let pole = if image.reflected { original.image(UNIT_CIRCLE).image(mirror) } else { original.image(mirror) };
+            let pole =
+                if image.reflected { original.image(Circle::UNIT).image(mirror) } else { original.image(mirror) };
             poles[image.mirror].charge -= pole.charge;
             poles.push(pole);
         }

@@ -2,8 +2,9 @@
 
 use num_complex::Complex64 as C;
 
+use super::canvas::{Anchor, Canvas, INK, MUTED, Paint};
 use super::panel::{Axes, LABEL_SIZE, multiples, round_step};
-use super::svg::{Anchor, INK, MUTED, Paint, Path, Svg};
+use super::path::Path;
 use crate::{CircularMap, Sweep, SweepKind};
 
 const FRAME: C = C::new(620.0, 380.0);
@@ -21,7 +22,7 @@ const KIND_COLOURS: [(SweepKind, &str); 4] = [
     (SweepKind::Series, "#2f7fd1"),
 ];
 
-pub(super) fn draw(map: &CircularMap) -> Svg {
+pub(super) fn draw(map: &CircularMap) -> Canvas {
     let sweeps = map.report().sweeps();
     let levels = [("tolerance", map.tolerance(), INK), ("error estimate", map.error_estimate(), "#1f9a86")];
     let decades = |value: f64| value.max(FLOOR).log10();
@@ -37,20 +38,21 @@ pub(super) fn draw(map: &CircularMap) -> Svg {
     let power = |decade: f64| if decade == 0.0 { "1".into() } else { format!("1e{decade}").replace('-', "−") };
     let powers: Vec<_> = multiples(low, high, tick_step(high - low)).map(|(_, d)| (up(d), power(d))).collect();
     let axes = Axes::new(0.0, FRAME, [numbers.collect(), powers.clone()]);
-    let mut svg = Svg::new(axes.extent() + EXTRA);
+    let mut canvas = Canvas::new(axes.extent() + EXTRA);
 
     let mut rules = Path::default();
     powers.iter().for_each(|&(height, _)| rules.line(&[axes.at(0.0, height), axes.at(FRAME.re, height)]));
-    svg.path("rules", &rules, Paint::line("#e3e8ef", 0.8));
+    canvas.path("rules", &rules, Paint::line("#e3e8ef", 0.8));
     let mut legend = (0..).map(|row| axes.at(FRAME.re + 24.0, FRAME.im - 12.0 - 22.0 * f64::from(row)));
-    let name =
-        |svg: &mut Svg, key: C, text: &str| svg.text(key + C::new(14.0, 4.0), Anchor::Start, LABEL_SIZE, INK, text);
+    let name = |canvas: &mut Canvas, key: C, text: &str| {
+        canvas.text(key + C::new(14.0, 4.0), Anchor::Start, LABEL_SIZE, INK, text)
+    };
     for ((text, value, colour), key) in levels.into_iter().filter(|level| level.1.is_finite()).zip(&mut legend) {
         let mut path = Path::default();
         path.line(&[0.0, FRAME.re].map(|right| axes.at(right, up(decades(value)))));
         path.line(&[key - 7.0, key + 7.0]);
-        svg.path("level", &path, Paint::line(colour, 1.2));
-        name(&mut svg, key, &format!("{text} {value:.1e}").replace('-', "−"));
+        canvas.path("level", &path, Paint::line(colour, 1.2));
+        name(&mut canvas, key, &format!("{text} {value:.1e}").replace('-', "−"));
     }
 
     let point =
@@ -58,18 +60,18 @@ pub(super) fn draw(map: &CircularMap) -> Svg {
     let points: Vec<(SweepKind, C)> = (1..).zip(sweeps).map(point).filter(|point| point.1.is_finite()).collect();
     let mut course = Path::default();
     course.line(&points.iter().map(|point| point.1).collect::<Vec<_>>());
-    svg.path("course", &course, Paint::line(MUTED, 1.0));
+    canvas.path("course", &course, Paint::line(MUTED, 1.0));
     let radius = (0.4 * right(1.0)).clamp(1.0, 4.0);
     let used = KIND_COLOURS.into_iter().filter(|(kind, _)| points.iter().any(|point| point.0 == *kind));
     for ((kind, colour), key) in used.zip(legend) {
         let (mut dots, mut sample) = (Path::default(), Path::default());
         points.iter().filter(|point| point.0 == kind).for_each(|point| dots.circle(point.1, radius));
         sample.circle(key, 4.0);
-        svg.path("steps", &dots, Paint::area(colour));
-        svg.path("key", &sample, Paint::area(colour));
-        name(&mut svg, key, &format!("{kind} sweep"));
+        canvas.path("steps", &dots, Paint::area(colour));
+        canvas.path("key", &sample, Paint::area(colour));
+        name(&mut canvas, key, &format!("{kind} sweep"));
     }
-    axes.draw(&mut svg, "Step of each sweep");
-    svg.text(axes.at(0.5 * FRAME.re, -38.0), Anchor::Middle, LABEL_SIZE, INK, "sweep");
-    svg
+    axes.draw(&mut canvas, "Step of each sweep");
+    canvas.text(axes.at(0.5 * FRAME.re, -38.0), Anchor::Middle, LABEL_SIZE, INK, "sweep");
+    canvas
 }

@@ -2,9 +2,10 @@
 
 use num_complex::Complex64 as C;
 
+use super::canvas::{Canvas, Paint};
 use super::panel::{Panel, aspect, padded};
+use super::path::Path;
 use super::scene::{Marks, Scene};
-use super::svg::{Paint, Path, Svg};
 use crate::geometry::{Bounds, length};
 use crate::{Flow, Result};
 
@@ -24,7 +25,7 @@ const STREAM_COLOUR: &str = "#2f62a8";
 const ARROW_SPACING: f64 = 420.0;
 const ARROW_LENGTH: f64 = 7.0;
 
-pub(super) fn draw(flow: &Flow) -> Result<Svg> {
+pub(super) fn draw(flow: &Flow) -> Result<Canvas> {
     let (region, singularities) = (flow.map().region(), flow.singularities());
     let all = region.enclosure().union(Bounds::of(singularities.iter().copied()));
     let (margin, narrowest) = if region.outer().is_some() { (BOUNDED_MARGIN, 0.6) } else { (UNBOUNDED_MARGIN, 1.3) };
@@ -39,13 +40,13 @@ pub(super) fn draw(flow: &Flow) -> Result<Svg> {
         lines.line(&pixels);
         add_arrows(&mut arrows, &pixels, number);
     }
-    let mut svg = Svg::new(scene.panel.axes.extent());
-    let streamlines = |svg: &mut Svg| {
-        svg.path("streamlines", &lines, Paint::line(STREAM_COLOUR, 0.9));
-        svg.path("arrows", &arrows, Paint::area(STREAM_COLOUR));
+    let mut canvas = Canvas::new(scene.panel.axes.extent());
+    let streamlines = |canvas: &mut Canvas| {
+        canvas.path("streamlines", &lines, Paint::line(STREAM_COLOUR, 0.9));
+        canvas.path("arrows", &arrows, Paint::area(STREAM_COLOUR));
     };
-    scene.draw(&mut svg, "Streamlines", streamlines, &[Marks::solid("singularities", singularities)]);
-    Ok(svg)
+    scene.draw(&mut canvas, "Streamlines", streamlines, &[Marks::solid("singularities", singularities)]);
+    Ok(canvas)
 }
 
 /// Adds arrowheads along a line. They are staggered by the line's `number`, so that neighbours' do not collide.

@@ -2,10 +2,11 @@
 
 use num_complex::Complex64 as C;
 
+use super::canvas::{Canvas, Paint};
 use super::grid::{self, Grid};
 use super::panel::{Panel, aspect, padded};
+use super::path::Path;
 use super::scene::{Marks, Scene};
-use super::svg::{Paint, Path, Svg};
 use super::trace::{Trace, trace};
 use crate::CircularMap;
 use crate::geometry::Bounds;
@@ -33,7 +34,7 @@ const MAX_CORNERS: usize = 60;
 const GRID_COLOURS: [[&str; 2]; 2] = [["#86a9d6", "#2f62a8"], ["#d9a396", "#b5523d"]];
 const GRID_WIDTHS: [f64; 2] = [0.6, 0.9];
 
-pub(super) fn draw(map: &CircularMap, grid: Grid, inverse: bool) -> Svg {
+pub(super) fn draw(map: &CircularMap, grid: Grid, inverse: bool) -> Canvas {
     let (alpha, bounded) = (map.alpha(), map.alpha().is_some());
     let [left, right] = panels(map);
     let scenes = [Scene::of_region(left, map.region()), Scene::of_circles(right, map.circles(), bounded)];
@@ -49,12 +50,17 @@ pub(super) fn draw(map: &CircularMap, grid: Grid, inverse: bool) -> Svg {
     let traces =
         trace(grid::cut(&lines, &scenes[from].contours, SHORTEST_STRETCH / zoom), carry, [zoom, scenes[to].panel.zoom]);
 
-    let mut svg = Svg::new(scenes[1].panel.axes.extent());
+    let mut canvas = Canvas::new(scenes[1].panel.axes.extent());
     for (side, (caption, corners)) in ["Region", "Circular image"].into_iter().zip(corners(map)).enumerate() {
         let marks = [Marks::hollow("corners", corners), Marks::solid("alpha", centers[side])];
-        scenes[side].draw(&mut svg, caption, |svg| draw_grid(svg, &scenes[side].panel, &traces, side == to), &marks);
+        scenes[side].draw(
+            &mut canvas,
+            caption,
+            |canvas| draw_grid(canvas, &scenes[side].panel, &traces, side == to),
+            &marks,
+        );
     }
-    svg
+    canvas
 }
 
 /// The region's panel and the image's, of one height. An unbounded map is near the identity, so both show one view.
@@ -89,7 +95,7 @@ fn corners(map: &CircularMap) -> [Vec<C>; 2] {
 }
 
 /// Draws the lines as they were laid, or if `carried` their images.
-fn draw_grid(svg: &mut Svg, panel: &Panel, traces: &[Trace], carried: bool) {
+fn draw_grid(canvas: &mut Canvas, panel: &Panel, traces: &[Trace], carried: bool) {
     for (major, family) in [(false, 0), (false, 1), (true, 0), (true, 1)] {
         let mut path = Path::default();
         for trace in traces.iter().filter(|trace| (trace.line.major, trace.line.family) == (major, family)) {
@@ -100,6 +106,6 @@ fn draw_grid(svg: &mut Svg, panel: &Panel, traces: &[Trace], carried: bool) {
             }
         }
         let weight = usize::from(major);
-        svg.path("grid", &path, Paint::line(GRID_COLOURS[family][weight], GRID_WIDTHS[weight]));
+        canvas.path("grid", &path, Paint::line(GRID_COLOURS[family][weight], GRID_WIDTHS[weight]));
     }
 }

@@ -1,10 +1,14 @@
 //! Pictures of maps, of their convergence and of flows, as SVG and PNG.
 
+mod canvas;
 mod convergence;
 mod flow;
 mod grid;
+#[cfg(feature = "png")]
+mod lettering;
 mod map;
 mod panel;
+mod path;
 mod picture;
 #[cfg(feature = "png")]
 mod png;
@@ -88,7 +92,7 @@ impl<'a> Plot<'a> {
     /// # Errors
     /// Only a flow's streamlines can fail, as [`Flow::streamlines`] does.
     pub fn draw(&self) -> Result<Picture> {
-        let svg = match self.subject {
+        let canvas = match self.subject {
             Subject::Map(map) => {
                 let in_disc = self.inverse && map.alpha().is_some();
                 let grid = self.grid.unwrap_or(if in_disc { Grid::Polar } else { Grid::Rectangular });
@@ -97,6 +101,6 @@ impl<'a> Plot<'a> {
             Subject::Convergence(map) => convergence::draw(map),
             Subject::Flow(flow) => flow::draw(flow)?,
         };
-        Ok(Picture::new(svg.finish(&self.title)))
+        Ok(Picture::new(canvas.titled(&self.title)))
     }
 }

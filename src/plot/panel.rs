@@ -2,7 +2,8 @@
 
 use num_complex::Complex64 as C;
 
-use super::svg::{Anchor, CHARACTER_WIDTH, INK, MUTED, Paint, Path, Svg};
+use super::canvas::{Anchor, CHARACTER_WIDTH, Canvas, INK, MUTED, Paint};
+use super::path::Path;
 use crate::geometry::Bounds;
 
 pub(super) const LABEL_SIZE: f64 = 12.0;
@@ -44,23 +45,23 @@ impl Axes {
         self.corner + C::new(right, self.size.im - up)
     }
 
-    pub(super) fn draw(&self, svg: &mut Svg, caption: &str) {
+    pub(super) fn draw(&self, canvas: &mut Canvas, caption: &str) {
         const TICK_LENGTH: f64 = 4.0;
         let (mut frame, mut marks) = (Path::default(), Path::default());
         frame.rectangle(self.corner, self.size);
         for (right, label) in &self.ticks[0] {
             marks.line(&[self.at(*right, 0.0), self.at(*right, -TICK_LENGTH)]);
             if right + 0.5 * label_width(label) <= self.size.re + RIGHT_MARGIN {
-                svg.text(self.at(*right, -18.0), Anchor::Middle, LABEL_SIZE, INK, label);
+                canvas.text(self.at(*right, -18.0), Anchor::Middle, LABEL_SIZE, INK, label);
             }
         }
         for (up, label) in &self.ticks[1] {
             marks.line(&[self.at(0.0, *up), self.at(-TICK_LENGTH, *up)]);
-            svg.text(self.at(-8.0, up - 4.0), Anchor::End, LABEL_SIZE, INK, label);
+            canvas.text(self.at(-8.0, up - 4.0), Anchor::End, LABEL_SIZE, INK, label);
         }
-        svg.path("frame", &frame, Paint::line(MUTED, 0.7));
-        svg.path("ticks", &marks, Paint::line(MUTED, 0.7));
-        svg.text(self.at(0.5 * self.size.re, self.size.im + 12.0), Anchor::Middle, CAPTION_SIZE, INK, caption);
+        canvas.path("frame", &frame, Paint::line(MUTED, 0.7));
+        canvas.path("ticks", &marks, Paint::line(MUTED, 0.7));
+        canvas.text(self.at(0.5 * self.size.re, self.size.im + 12.0), Anchor::Middle, CAPTION_SIZE, INK, caption);
     }
 }
 
@@ -98,9 +99,9 @@ impl Panel {
     }
 
     /// Draws the axes, and inside them what `content` draws.
-    pub(super) fn draw(&self, svg: &mut Svg, caption: &str, content: impl FnOnce(&mut Svg)) {
-        svg.clipped(self.axes.corner, self.axes.size, content);
-        self.axes.draw(svg, caption);
+    pub(super) fn draw(&self, canvas: &mut Canvas, caption: &str, content: impl FnOnce(&mut Canvas)) {
+        canvas.clipped(self.axes.corner, self.axes.size, content);
+        self.axes.draw(canvas, caption);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::canvas::Canvas;
 use crate::io::write_atomically;
 use crate::{Error, Result};
 
@@ -14,7 +15,7 @@ use crate::{Error, Result};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Picture {
-    svg: String,
+    canvas: Canvas,
 }
 
 enum Format {
@@ -38,19 +39,19 @@ impl Format {
 }
 
 impl Picture {
-    pub(super) fn new(svg: String) -> Self {
-        Self { svg }
+    pub(super) fn new(canvas: Canvas) -> Self {
+        Self { canvas }
     }
 
     /// The text of an SVG file.
     pub fn to_svg(&self) -> String {
-        self.svg.clone()
+        super::svg::document(&self.canvas)
     }
 
     /// The bytes of a PNG file, with two pixels to the SVG's one. No font of the system is used.
     #[cfg(feature = "png")]
     pub fn to_png(&self) -> Vec<u8> {
-        super::png::encode(&self.svg)
+        super::png::encode(&self.canvas)
     }
 
     /// Writes the picture as SVG or PNG, by the file's extension. An existing file is replaced in one step, or kept.
@@ -60,7 +61,7 @@ impl Picture {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         match Format::of(path)? {
-            Format::Svg => write_atomically(path, self.svg.as_bytes()),
+            Format::Svg => write_atomically(path, self.to_svg().as_bytes()),
             #[cfg(feature = "png")]
             Format::Png => write_atomically(path, &self.to_png()),
         }

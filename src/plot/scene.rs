@@ -4,8 +4,9 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64 as C;
 
+use super::canvas::{Canvas, INK, Paint};
 use super::panel::Panel;
-use super::svg::{FLATNESS, INK, Paint, Path, Svg};
+use super::path::{FLATNESS, Path};
 use crate::{Circle, Curve, Region};
 
 /// The tint of the region itself.
@@ -111,24 +112,24 @@ impl<'a> Scene<'a> {
     }
 
     /// Draws the domain with what `lines` draws in it, and over that its boundary and the `marks`.
-    pub(super) fn draw(&self, svg: &mut Svg, caption: &str, lines: impl FnOnce(&mut Svg), marks: &[Marks]) {
+    pub(super) fn draw(&self, canvas: &mut Canvas, caption: &str, lines: impl FnOnce(&mut Canvas), marks: &[Marks]) {
         let (holes, outer) = self.contours.split_at(self.holes);
         let mut ground = self.path(outer);
         if outer.is_empty() {
             ground.rectangle(self.panel.axes.corner, self.panel.axes.size);
         }
-        self.panel.draw(svg, caption, |svg| {
-            svg.path("ground", &ground, Paint::area(GROUND));
-            lines(svg);
-            svg.path("outer", &self.path(outer), Paint::line(INK, 1.6));
+        self.panel.draw(canvas, caption, |canvas| {
+            canvas.path("ground", &ground, Paint::area(GROUND));
+            lines(canvas);
+            canvas.path("outer", &self.path(outer), Paint::line(INK, 1.6));
             for (first, (fill, stroke)) in HOLE_COLOURS.into_iter().enumerate() {
                 let path = self.path(holes.iter().skip(first).step_by(HOLE_COLOURS.len()));
-                svg.path("holes", &path, Paint { fill, stroke, width: self.outline_width() });
+                canvas.path("holes", &path, Paint { fill, stroke, width: self.outline_width() });
             }
             for Marks { class, points, radius, fill, stroke } in marks {
                 let mut dots = Path::default();
                 self.panel.pixels(points.iter().copied()).into_iter().for_each(|pixel| dots.circle(pixel, *radius));
-                svg.path(class, &dots, Paint { fill, stroke, width: 0.9 });
+                canvas.path(class, &dots, Paint { fill, stroke, width: 0.9 });
             }
         });
     }

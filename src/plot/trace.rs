@@ -3,7 +3,7 @@
 use num_complex::Complex64 as C;
 
 use super::grid::{Line, Stretch};
-use super::svg::FLATNESS;
+use super::path::FLATNESS;
 use crate::geometry::length;
 
 /// The longest step along a line, in pixels, on either side of the map: no bend hides within it.

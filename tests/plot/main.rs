@@ -157,7 +157,7 @@ fn the_extension_chooses_the_format() {
 #[test]
 fn a_png_shows_the_holes_and_the_text() {
     let picture = Plot::map(&moebius()).title("Title").draw().unwrap();
-    let pixels = resvg::tiny_skia::Pixmap::decode_png(&picture.to_png()).unwrap();
+    let pixels = tiny_skia::Pixmap::decode_png(&picture.to_png()).unwrap();
     let (fill, hole) = Drawing(picture.to_svg()).shapes(Some(0), "holes").remove(0);
     // Two pixels to one, below the title's 36.
     let at = 2.0 * (extent(&hole).0 + C::new(0.0, 36.0));

@@ -12,7 +12,7 @@ use std::f64::consts::TAU;
 use std::time::Instant;
 
 use common::{best_of, lattice_nodes, random_numbers};
-use koebe::internals::{Cpu, Direct, Gpu, Options, Sums, direct_solver, solver_on};
+use koebe::internals::{Cpu, Direct, Gpu, GpuOptions, Sums, direct_solver, solver_on};
 use koebe::{Arithmetic, Backend, Complex64 as C, Region, Result, Solver, Sweep};
 use regions::exact::{Exact, scattered};
 
@@ -54,8 +54,8 @@ impl Column {
         Self { name: "CPU FMM".into(), sums: Box::new(Cpu), solver, is_gpu: false }
     }
 
-    fn gpu(options: &Options, arithmetic: Arithmetic) -> Result<Self> {
-        let open = || Gpu::open(&Options { arithmetic: Some(arithmetic), ..options.clone() });
+    fn gpu(options: &GpuOptions, arithmetic: Arithmetic) -> Result<Self> {
+        let open = || Gpu::open(&GpuOptions { arithmetic: Some(arithmetic), ..options.clone() });
         let solver = solver_on(open()?).tolerance(demand_on(arithmetic).tolerance);
         Ok(Self { name: format!("GPU {arithmetic}"), sums: Box::new(open()?), solver, is_gpu: true })
     }
@@ -156,7 +156,7 @@ fn table(title: &str, sizes: &[usize], columns: &[(Column, Demand)], run: fn(&Co
 }
 
 /// The counters of each sweep on the lattice, and how they grow from 100 holes to 1,024.
-fn counts(options: &Options) -> Result<()> {
+fn counts(options: &GpuOptions) -> Result<()> {
     let solver = solver_on(Gpu::open(options)?).tolerance(1e-8);
     println!("\nThe lattice to 1e-8, sweep by sweep; the solver chooses the arithmetic\n");
     println!("  holes   nodes   sweep  round trips  dispatches  MB sent  MB received  million terms  arithmetic");
@@ -188,7 +188,7 @@ fn counts(options: &Options) -> Result<()> {
 
 fn compare() -> Result<()> {
     let options =
-        Options { adapter: std::env::args().skip(1).find(|arg| !arg.starts_with("--")), ..Options::default() };
+        GpuOptions { adapter: std::env::args().skip(1).find(|arg| !arg.starts_with("--")), ..GpuOptions::default() };
     let gpu = Gpu::open(&options)?;
     let device = gpu.description();
     println!("GPU: {device}\nCPU: {} threads", rayon::current_num_threads());

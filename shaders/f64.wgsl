@@ -1,5 +1,5 @@
 // The arithmetic of doubles. Every arithmetic defines these same names; `Format` in
-// src/gpu/device/format.rs writes and reads their bytes.
+// src/sums/gpu/device/format.rs writes and reads their bytes.
 enable wgpu_f64;
 
 // Two reals, on which `add` and `multiply` act one by one.

@@ -3,8 +3,8 @@
 // A workgroup does one task: a tile of targets, a list of ranges of sources, and Taylor expansions
 // that stand for all other sources. Each invocation has one target, and one slot for its results.
 
-// `Header` in src/gpu/device/context.rs. Sizes and starts count `Number`s.
-struct Header {
+// `TaskHeader` in src/sums/gpu/device/connection.rs. Sizes and starts count `Number`s.
+struct TaskHeader {
     zero: u32,
     stamp: u32,
     first_task: u32,
@@ -19,7 +19,7 @@ struct Header {
     first_slot_density: u32,
 }
 
-// Written by `Part::lists` in src/gpu/device/part.rs.
+// Written by `Part::lists` in src/sums/gpu/device/part.rs.
 struct Task {
     first_slot: u32,
     slots: u32,
@@ -30,7 +30,7 @@ struct Task {
 }
 
 // `lists` holds the tasks, and then their ranges.
-struct Input { header: Header, lists: array<vec2<u32>> }
+struct Input { header: TaskHeader, lists: array<vec2<u32>> }
 
 struct Four { a: Number, b: Number, c: Number, d: Number }
 
@@ -43,7 +43,7 @@ struct Four { a: Number, b: Number, c: Number, d: Number }
 // For each slot, the stamp plus `summed`, and `left_out`.
 @group(0) @binding(3) var<storage, read_write> receipts: array<vec2<u32>>;
 
-var<private> job: Header;
+var<private> job: TaskHeader;
 // Counted inside the loops, so that the host notices when a driver ends one early.
 var<private> summed: u32 = 0u;
 // The source that lay too close to the target for this arithmetic, or NONE, or SEVERAL.

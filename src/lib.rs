@@ -32,11 +32,11 @@
 //! The features `gpu` (sums through wgpu), `png` (pictures as PNG) and `cli` (the `koebe` binary)
 //! are on by default.
 
-mod backend;
-mod cauchy;
+mod boundary;
 mod error;
 mod geometry;
-mod gpu;
+#[doc(hidden)]
+pub mod internals;
 mod io;
 mod map;
 mod numerics;
@@ -45,26 +45,17 @@ mod potential;
 mod solver;
 mod sums;
 
-pub use backend::{Arithmetic, Backend, Device, DeviceUsage, devices};
 pub use error::{Error, Result};
 pub use geometry::{Boundary, Curve, Piece, Region, RegionError, RegionErrorKind};
 pub use io::{CurveKind, ReadError, Reader, Reading, Side, read_points, read_points_from};
-pub use map::{Circle, CircularMap, Evaluator};
+pub use map::{CircularMap, Report, Sweep, SweepKind};
 #[doc(no_inline)]
 pub use num_complex::Complex64;
+pub use numerics::Circle;
 pub use plot::{Grid, Picture, Plot};
 pub use potential::{Flow, FlowConditions, GreensFunction, HarmonicMeasure};
-pub use solver::{Cause, Method, Progress, Report, Shortfall, Solver, Sweep, SweepKind};
-
-/// What the crate's own binary, tests and benchmarks need. Not part of the API: any release may change it.
-#[doc(hidden)]
-pub mod internals {
-    pub use crate::cauchy::{Cpu, Direct};
-    #[cfg(feature = "gpu")]
-    pub use crate::gpu::internals::*;
-    pub use crate::io::{check_writable, io_error, write_atomically};
-    pub use crate::sums::{Field, Kernel, Points, Series, Sums};
-}
+pub use solver::{Cause, Evaluator, Method, Progress, Shortfall, Solver};
+pub use sums::{Arithmetic, Backend, Device, DeviceUsage, devices};
 
 /// Runs the README's example with the doc tests.
 #[cfg(doctest)]

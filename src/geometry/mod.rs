@@ -3,36 +3,18 @@
 //! A [`Curve`] is a chain of [`Piece`]s. A [`Region`] moves its curves into a [`Frame`] of unit size, cuts them into
 //! nearly straight [`Chord`]s and indexes those, so that validation and every query take logarithmic time an item.
 
-mod chord;
-mod conic;
-mod contact;
 mod curve;
-mod error;
-mod fit;
-mod interior;
-mod json;
-mod nesting;
-mod outline;
-mod path;
-mod piece;
-mod plane;
-mod polynomial;
+mod frame;
+mod index;
 mod region;
-mod series;
-mod spline;
-mod tree;
-mod validate;
-
-pub(crate) use chord::{Chord, Foot};
-pub(crate) use nesting::nesting;
-pub(crate) use path::parse_path;
-pub(crate) use plane::{Bounds, NOWHERE, cross, distance_to_segment, dot, length};
-pub(crate) use region::Location;
-
-pub use curve::Curve;
-pub use error::{Boundary, RegionError, RegionErrorKind};
-pub use piece::Piece;
-pub use region::Region;
-
+mod region_error;
 #[cfg(test)]
 mod tests;
+mod validate;
+
+pub use self::curve::{Curve, Piece};
+pub(crate) use self::curve::{Ellipse, EllipticArc, Fourier, MAX_CLOSURE_SAMPLES, Polynomial, Shape, parse_path};
+pub(crate) use self::index::{Chord, Foot, nesting};
+pub(crate) use self::region::Location;
+pub use self::region::Region;
+pub use self::region_error::{Boundary, RegionError, RegionErrorKind};

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use num_complex::Complex64 as C;
 use rayon::prelude::*;
 
-use super::chord::{Chord, Foot};
 use super::curve::Curve;
-use super::error::{Boundary, RegionError, RegionErrorKind as Kind};
-use super::outline::{Outline, Outlines};
-use super::plane::{Bounds, Frame};
-use super::{interior, validate};
+use super::frame::Frame;
+use super::index::{Chord, Foot, Outline, Outlines, deepest};
+use super::region_error::{Boundary, RegionError, RegionErrorKind as Kind};
+use super::validate::first_fault;
+use crate::numerics::Bounds;
 use crate::{Error, Result};
 
 /// A point outside by this share of the region's size still counts as on the boundary.
@@ -75,17 +75,17 @@ impl Region {
         Self::new(None, holes.into_iter().collect())
     }
 
-    pub(super) fn new(outer: Option<Curve>, mut given: Vec<Curve>) -> Result<Self> {
+    pub(crate) fn new(outer: Option<Curve>, mut given: Vec<Curve>) -> Result<Self> {
         let holes = given.len();
         given.extend(outer);
         if given.is_empty() {
             return Err(RegionError::new(Kind::Empty, "a region needs an outer curve or at least one hole").into());
         }
         if let Some((index, fault)) = given.iter().enumerate().find_map(|(i, curve)| Some((i, curve.fault()?))) {
-            return Err(fault.clone().of([validate::boundary(index, holes)]).into());
+            return Err(fault.clone().of([Boundary::of(index, holes)]).into());
         }
         let outlines = Outlines::new(&given);
-        if let Some(fault) = validate::first_fault(&outlines, holes) {
+        if let Some(fault) = first_fault(&outlines, holes) {
             return Err(fault.into());
         }
         let local = outlines.all.iter().map(|outline| outline.curve.clone()).collect();
@@ -164,7 +164,7 @@ impl Region {
     }
 
     pub(crate) fn boundary(&self, index: usize) -> Boundary {
-        validate::boundary(index, self.shared.holes)
+        Boundary::of(index, self.shared.holes)
     }
 
     pub(crate) fn index(&self, boundary: Boundary) -> Result<usize> {
@@ -184,15 +184,13 @@ impl Region {
         if let Some(ellipse) = outline.curve.conic() {
             return ellipse.center;
         }
-        interior::deepest(outline, |p| {
-            signed(outline.nearest(p, f64::INFINITY, &|_| true), outline.side(p, 0.0).inside)
-        })
+        deepest(outline, |p| signed(outline.nearest(p, f64::INFINITY, &|_| true), outline.side(p, 0.0).inside))
     }
 
     /// A point of a bounded region that is far from all its curves. It is searched for at each call.
     pub(crate) fn deep_point(&self) -> C {
         let outer = &self.shared.outlines.all[self.shared.given.len() - 1];
-        interior::deepest(outer, |p| signed(self.nearest(p, f64::INFINITY, |_| true), self.survey(p, 0.0).0.is_none()))
+        deepest(outer, |p| signed(self.nearest(p, f64::INFINITY, |_| true), self.survey(p, 0.0).0.is_none()))
     }
 
     /// A curve's nearly straight parts, in order.

@@ -3,8 +3,9 @@
 use num_complex::Complex64;
 
 use super::closing::extent;
-use super::corners::{self, SHARP_TURN};
-use super::table::{Entry, Gap};
+use super::corners;
+use super::corners::SHARP_TURN;
+use super::table::{Break, Entry};
 
 /// No airfoil table has fewer points.
 const MIN_POINTS: usize = 9;
@@ -53,7 +54,7 @@ pub(super) fn elements(entries: &[Entry], hints: usize, warnings: &mut Vec<Strin
             return Some(vec![joined]);
         }
     }
-    let is_unbroken = entries[1..].iter().all(|entry| entry.gap != Gap::NewCurve);
+    let is_unbroken = entries[1..].iter().all(|entry| entry.gap != Break::NewCurve);
     let elements: Vec<Vec<Complex64>> = points.split(|&z| z == ELEMENT_BREAK).map(<[_]>::to_vec).collect();
     let is_airfoil = |element: &Vec<Complex64>| is_selig(element) && hints + usize::from(has_edge(element)) >= 2;
     (is_unbroken && elements.iter().all(is_airfoil)).then_some(elements)
@@ -84,11 +85,11 @@ fn is_selig(points: &[Complex64]) -> bool {
 
 fn has_edge(points: &[Complex64]) -> bool {
     let turns = corners::turns(points);
-    Edge::find(points).is_some() || turns[0].abs().max(turns[points.len() - 1].abs()) >= SHARP_TURN
+    TrailingEdge::find(points).is_some() || turns[0].abs().max(turns[points.len() - 1].abs()) >= SHARP_TURN
 }
 
 /// A trailing edge between the two ends of a list of points.
-struct Edge {
+struct TrailingEdge {
     /// The points that are not on its base.
     surface: std::ops::Range<usize>,
     middle: Complex64,
@@ -98,7 +99,7 @@ struct Edge {
     gap: f64,
 }
 
-impl Edge {
+impl TrailingEdge {
     fn find(points: &[Complex64]) -> Option<Self> {
         let tail = *points.first()?;
         let nose = *points.iter().max_by(|a, b| (*a - tail).norm().total_cmp(&(*b - tail).norm()))?;
@@ -148,7 +149,7 @@ impl Edge {
 /// Brings a trailing edge between the list's ends to a point, if its gap is rounding or its surfaces cross.
 /// Returns by how many chords they crossed, if that was more than rounding.
 pub(super) fn close_edge(points: &mut Vec<Complex64>) -> Option<f64> {
-    let edge = Edge::find(points)?;
+    let edge = TrailingEdge::find(points)?;
     let is_rounding = edge.gap <= ROUNDING_GAP;
     if edge.gap > 0.0 && (is_rounding || edge.surfaces_cross(points)) {
         edge.close(points);

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use num_complex::Complex64;
 
-use super::ReadError;
+use super::drawing::{Drawing, Meaning};
 use super::geojson::degrees_warning;
-use super::outline::{Drawing, Meaning};
-use super::reader::{Reading, Side};
-use crate::geometry::nesting;
-use crate::{Boundary, Curve, Error, Region, RegionErrorKind, Result};
+use super::read_error::ReadError;
+use super::reading::{Names, Reading, Side};
+use crate::geometry::{Curve, Region, RegionErrorKind, nesting};
+use crate::{Error, Result};
 
 /// The regions that a message lists: enough for the lakes or the countries of a world map.
 const MAX_LISTED: usize = 2000;
@@ -90,22 +90,6 @@ fn after(error: Error, warnings: &[String]) -> Error {
     match error {
         Error::Read(error) => error.after(warnings.to_vec()).into(),
         other => other,
-    }
-}
-
-/// Where each curve of a region came from.
-#[derive(Debug, Clone)]
-pub(super) struct Names {
-    pub outer: Option<String>,
-    pub holes: Vec<String>,
-}
-
-impl Names {
-    pub fn get(&self, boundary: Boundary) -> Option<&str> {
-        match boundary {
-            Boundary::Outer => self.outer.as_deref(),
-            Boundary::Hole(index) => self.holes.get(index).map(String::as_str),
-        }
     }
 }
 

@@ -3,7 +3,8 @@
 use num_complex::Complex64;
 
 use super::table::MIN_POINTS;
-use crate::geometry::{Bounds, Piece};
+use crate::geometry::Piece;
+use crate::numerics::Bounds;
 
 /// Points this close, relative to the curve's size, are one point: a few roundings of a double.
 const SAME_POINT: f64 = 1e-12;

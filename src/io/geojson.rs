@@ -3,13 +3,14 @@
 use geojson::{Feature, GeoJson, Geometry, GeometryValue, Position};
 use num_complex::Complex64;
 
-use super::ReadError;
 use super::closing::extent;
-use super::fit::fit;
-use super::outline::{Drawing, Meaning, Outline};
-use super::reader::CurveKind;
+use super::drawing::{Drawing, DrawnCurve, Meaning};
+use super::joining::join_points;
+use super::read_error::ReadError;
+use super::reading::CurveKind;
 use super::text::quote;
-use crate::Curve;
+use crate::Result;
+use crate::geometry::Curve;
 
 /// The values of `type` that mark a GeoJSON object.
 pub(super) const TYPES: [&str; 9] = [
@@ -164,8 +165,8 @@ impl Rings {
         let warn = |warning| self.drawing.warnings.push(format!("{prefix}{warning}"));
         // A ring that is no curve must not keep the file's other regions from being picked. Made a polygon, it is
         // refused when it is used.
-        let curve = fit(points.clone(), self.kind, false, warn).unwrap_or_else(|_| Curve::polygon(points));
-        self.drawing.outlines.push(Outline { curve, place });
+        let curve = join_points(points.clone(), self.kind, false, warn).unwrap_or_else(|_| Curve::polygon(points));
+        self.drawing.outlines.push(DrawnCurve { curve, place });
         self.parents.push(parent);
         Ok(())
     }

@@ -4,11 +4,13 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use super::fit::fit;
-use super::outline::{Drawing, Meaning, Outline};
-use super::reader::CurveKind;
-use super::table::{Content, Entry, Gap, MIN_POINTS, Table};
-use super::{ReadError, airfoil};
+use super::airfoil;
+use super::drawing::{Drawing, DrawnCurve, Meaning};
+use super::joining::join_points;
+use super::read_error::ReadError;
+use super::reading::CurveKind;
+use super::table::{Break, Content, Entry, MIN_POINTS, Table};
+use crate::Result;
 
 /// A distance up to this many times the longest step of a list could be one more step.
 const ONE_STEP: f64 = 1.5;
@@ -35,9 +37,9 @@ pub(super) fn read(name: &Path, text: &str, kind: Option<CurveKind>) -> Result<D
     let mut drawing = Drawing::new(if is_airfoil { Meaning::Bodies } else { Meaning::Curves });
     for (place, points) in lists {
         let prefix = if alone { String::new() } else { format!("{place}: ") };
-        let curve = fit(points, kind, is_airfoil, |warning| warnings.push(format!("{prefix}{warning}")));
+        let curve = join_points(points, kind, is_airfoil, |warning| warnings.push(format!("{prefix}{warning}")));
         let curve = curve.map_err(|message| ReadError::new(format!("{prefix}{message}")))?;
-        drawing.outlines.push(Outline { curve, place });
+        drawing.outlines.push(DrawnCurve { curve, place });
     }
     drawing.warnings = warnings;
     Ok(drawing)
@@ -46,15 +48,15 @@ pub(super) fn read(name: &Path, text: &str, kind: Option<CurveKind>) -> Result<D
 /// The rows of each curve.
 fn split(entries: &[Entry], warnings: &mut Vec<String>) -> Result<Vec<Vec<Entry>>, ReadError> {
     // In a double-spaced file one blank row means nothing.
-    let blanks = |entry: &Entry| if let Gap::Blank(count) = entry.gap { count } else { 0 };
-    let spacing = entries.iter().skip(1).filter(|entry| entry.gap != Gap::NewCurve).map(blanks).min().unwrap_or(0);
+    let blanks = |entry: &Entry| if let Break::Blank(count) = entry.gap { count } else { 0 };
+    let spacing = entries.iter().skip(1).filter(|entry| entry.gap != Break::NewCurve).map(blanks).min().unwrap_or(0);
     let mut curves = Vec::new();
     for rows in entries.split(|entry| entry.point.re.is_nan() && entry.point.im.is_nan()) {
         if let Some(entry) = rows.iter().find(|entry| !entry.point.is_finite()) {
             let message = "a coordinate is not finite; a row that separates two curves has NaN in both columns";
             return Err(ReadError::new(message).at_line(entry.line));
         }
-        for group in rows.chunk_by(|_, next| next.gap != Gap::NewCurve) {
+        for group in rows.chunk_by(|_, next| next.gap != Break::NewCurve) {
             let mut blocks: Vec<&[Entry]> = group.chunk_by(|_, next| blanks(next) <= spacing).collect();
             let long = blocks.iter().filter(|block| block.len() >= MIN_POINTS).count();
             if long <= 1 && blocks.len() > 1 {

@@ -7,32 +7,14 @@ use num_complex::Complex64;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::assemble::{Choice, Names, assemble, curve_name};
-use super::outline::{Drawing, MAX_CURVES, Meaning, Outline};
+use super::assemble::{Choice, assemble, curve_name};
+use super::drawing::{Drawing, DrawnCurve, MAX_CURVES, Meaning};
+use super::read_error::ReadError;
+use super::reading::{CurveKind, Names, Reading, Side};
 use super::table::{Content, Table};
-use super::{ReadError, geojson, point_list, svg, text};
-use crate::{Boundary, Error, Region, Result};
-
-/// How a list of points becomes a closed curve.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum CurveKind {
-    /// Straight sides between the points. The default, except for airfoils.
-    Polygon,
-    /// A cubic spline through the points, with its corners found from the angles at which they turn.
-    Spline,
-    /// A smooth curve sampled at equal steps of its parameter, interpolated trigonometrically.
-    Samples,
-}
-
-/// Which side of the outermost curves the region lies on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Side {
-    /// Inside the outermost curve, and outside the curves within it.
-    Inside,
-    /// Outside all curves.
-    Outside,
-}
+use super::{geojson, point_list, svg, text};
+use crate::geometry::{Boundary, Region};
+use crate::{Error, Result};
 
 /// Makes a region of point lists, airfoil tables, GeoJSON, SVG and region files. The content tells the format.
 ///
@@ -55,36 +37,6 @@ pub enum Side {
 pub struct Reader {
     kind: Option<CurveKind>,
     choice: Choice,
-}
-
-/// A region that was read from files, with where its curves came from and what the reader had to assume.
-#[derive(Debug, Clone)]
-pub struct Reading {
-    pub(super) region: Region,
-    pub(super) names: Names,
-    pub(super) warnings: Vec<String>,
-}
-
-impl Reading {
-    /// The region. Its holes are in the order of the files, and of the curves within each.
-    pub fn region(&self) -> &Region {
-        &self.region
-    }
-
-    /// The region alone.
-    pub fn into_region(self) -> Region {
-        self.region
-    }
-
-    /// What was assumed, changed or left out, one sentence each. Show them to the person who gave the files.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
-    /// The file that holds a curve, and its place there if the file has several.
-    pub fn source(&self, boundary: Boundary) -> Option<&str> {
-        self.names.get(boundary)
-    }
 }
 
 enum Parsed {
@@ -209,7 +161,7 @@ impl Reader {
         let holes = region.holes().iter().enumerate().map(|(index, curve)| (Boundary::Hole(index), curve));
         let curves = region.outer().map(|curve| (Boundary::Outer, curve)).into_iter().chain(holes);
         drawing.outlines =
-            curves.map(|(boundary, curve)| Outline { curve: curve.clone(), place: boundary.to_string() }).collect();
+            curves.map(|(boundary, curve)| DrawnCurve { curve: curve.clone(), place: boundary.to_string() }).collect();
         drawing.alpha = region.alpha();
         drawing.warnings.extend(self.unused_kind());
         drawing

@@ -6,8 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::ReadError;
-use super::error::io_error;
+use super::read_error::{ReadError, io_error};
 use crate::Result;
 
 /// Ten million points at full precision, or forty times a region file with 100,000 holes.

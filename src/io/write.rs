@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::error::io_error;
+use super::read_error::io_error;
 use crate::Result;
 
 /// Linux's own limit on a chain of symbolic links.

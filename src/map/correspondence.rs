@@ -4,10 +4,10 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::{Circle, CircularMap};
-use crate::cauchy::Cpu;
+use super::circular_map::CircularMap;
 use crate::geometry::{Boundary, Curve};
-use crate::numerics::precise::Precise;
+use crate::numerics::{Circle, Precise};
+use crate::sums::Cpu;
 use crate::{Error, Result};
 
 impl CircularMap {

@@ -2,8 +2,8 @@
 
 use num_complex::Complex64;
 
-use super::CircularMap;
-use crate::geometry::length;
+use super::circular_map::CircularMap;
+use crate::numerics::length;
 
 /// A stretch counts if it spans this much of the region's frame, and is shrunk by this factor at
 /// least: every convex corner shrinks a short one, and a loose tolerance hides any small hole.
@@ -22,7 +22,7 @@ impl CircularMap {
         let mut longest = (MIN_STRETCH.max(MIN_SHRINKING * blur), None);
         for curve in 0..solution.nodes.curves() {
             let range = solution.nodes.range(curve);
-            let point = |j: usize| solution.plane.back(solution.nodes.high[j]);
+            let point = |j: usize| solution.inversion.back(solution.nodes.high[j]);
             let mut first = range.start;
             for j in range {
                 if length(solution.images.high[j] - solution.images.high[first]) > blur * size {

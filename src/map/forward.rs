@@ -3,11 +3,11 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::CircularMap;
+use super::circular_map::CircularMap;
 use crate::Result;
-use crate::geometry::{Foot, Location, NOWHERE};
-use crate::numerics::precise::Precise;
-use crate::solver::Interpolant;
+use crate::boundary::Interpolant;
+use crate::geometry::{Foot, Location};
+use crate::numerics::{NOWHERE, Precise};
 use crate::sums::{Field, Points, Sums};
 
 /// Beyond this distance in the solver's plane the displacement is far below rounding, and the
@@ -29,7 +29,7 @@ pub(super) fn onto_boundary(z: Complex64, foot: &Foot) -> Complex64 {
 
 impl CircularMap {
     /// ω, and ω′ if asked for, in the caller's coordinates.
-    pub(super) fn forward(&self, sums: &dyn Sums, points: &[Complex64], derivatives: bool) -> Result<Field> {
+    pub(crate) fn forward(&self, sums: &dyn Sums, points: &[Complex64], derivatives: bool) -> Result<Field> {
         let frame = self.region.frame();
         let local: Vec<Complex64> = points.iter().map(|&z| frame.to_local(z)).collect();
         let locations = self.region.locate(&local);
@@ -67,19 +67,19 @@ impl CircularMap {
 
     /// The same between the frames, for points known to be in the closed region.
     pub(super) fn local_forward(&self, sums: &dyn Sums, points: &[Precise], derivatives: bool) -> Result<Field> {
-        let (plane, nodes) = (self.solution.plane, &self.solution.nodes);
+        let (inversion, nodes) = (self.solution.inversion, &self.solution.nodes);
 
         let in_plane = points.par_iter().with_min_len(GRAIN);
         let (high, low): (Vec<Complex64>, Vec<Complex64>) = if nodes.low.is_empty() {
-            (in_plane.map(|z| bring_in(plane.point(z.high).into()).high).collect(), Vec::new())
+            (in_plane.map(|z| bring_in(inversion.point(z.high).into()).high).collect(), Vec::new())
         } else {
-            in_plane.map(|&z| bring_in(plane.precise_point(z))).map(|u| (u.high, u.low)).unzip()
+            in_plane.map(|&z| bring_in(inversion.precise_point(z))).map(|u| (u.high, u.low)).unzip()
         };
         let map = Interpolant::between(sums, nodes, &self.solution.images, self.accuracy());
         let mut field = map.anywhere(Points { high: &high, low: &low }, derivatives)?;
         for (i, z) in points.iter().enumerate() {
             let (displacement, slope) = (field.values[i], 1.0 + field.derivatives.get(i).unwrap_or(&Complex64::ZERO));
-            let (value, derivative) = match (plane.alpha, self.outer_circle()) {
+            let (value, derivative) = match (inversion.alpha, self.outer_circle()) {
                 (Some(alpha), Some(outer)) => {
                     // R/(u + d − c) with u = 1/x, in a form that holds at x = 0.
                     let x = z.high - alpha;

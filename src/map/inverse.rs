@@ -7,13 +7,12 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::circular_map::CircularMap;
 use super::forward::{GRAIN, bring_in, onto_boundary};
-use super::{Circle, CircularMap};
 use crate::Result;
-use crate::geometry::{Location, NOWHERE};
-use crate::numerics::discs::DiscTree;
-use crate::numerics::precise::Precise;
-use crate::solver::{Interpolant, diameter};
+use crate::boundary::Interpolant;
+use crate::geometry::Location;
+use crate::numerics::{Circle, DiscTree, NOWHERE, Precise, diameter};
 use crate::sums::{Field, Sums};
 
 /// A point counts as on a circle within this many error estimates, and this much for rounding.
@@ -37,7 +36,7 @@ struct Search {
 
 impl CircularMap {
     /// ω⁻¹ and (ω⁻¹)′ in the caller's coordinates.
-    pub(super) fn backward(&self, sums: &dyn Sums, images: &[Complex64]) -> Result<Field> {
+    pub(crate) fn backward(&self, sums: &dyn Sums, images: &[Complex64]) -> Result<Field> {
         let frame = self.region.frame();
         let bounded = self.outer_circle().is_some();
         let size = self.image_size();
@@ -119,7 +118,7 @@ impl CircularMap {
         let targets: Vec<Complex64> = images.iter().map(|&w| bring_in(in_plane(w).into()).high).collect();
         let map = Interpolant::between(sums, &solution.images, &solution.nodes, self.accuracy());
         let displacements = map.anywhere(targets[..].into(), false)?.values;
-        let back = |(&w, d): (&Complex64, Complex64)| match (solution.plane.alpha, self.outer_circle()) {
+        let back = |(&w, d): (&Complex64, Complex64)| match (solution.inversion.alpha, self.outer_circle()) {
             // α + 1/(c + R/w + d), in a form that holds at w = 0.
             (Some(alpha), Some(outer)) => alpha + w / (outer.radius + w * (outer.center + d)),
             _ => w + d,
@@ -149,7 +148,7 @@ impl CircularMap {
         let tree = DiscTree::of_points(solution.images.high.iter().map(|&w| image(w)));
         for search in searches {
             if let Some((node, _)) = tree.nearest(search.image, search.best.2, None) {
-                search.next = solution.plane.back(solution.nodes.high[node]);
+                search.next = solution.inversion.back(solution.nodes.high[node]);
             }
         }
     }

@@ -9,7 +9,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::gmres::{add_scaled, dot};
+use super::slices::{add_scaled, inner_product};
 
 /// Work is shared out in pieces of a fixed length, so that sums do not depend on the thread count.
 const CHUNK: usize = 1 << 14;
@@ -17,15 +17,15 @@ const CHUNK: usize = 1 << 14;
 const REGULARISATION: f64 = 1e-12;
 
 /// A residual with its image, or the change in both.
-struct Entry {
+struct Remembered {
     residual: Vec<Complex64>,
     image: Vec<Complex64>,
 }
 
 pub(crate) struct Anderson {
     depth: usize,
-    last: Option<Entry>,
-    changes: VecDeque<Entry>,
+    last: Option<Remembered>,
+    changes: VecDeque<Remembered>,
     /// Row k holds the products of change k's residual with its own and those of the older ones.
     gram: VecDeque<Vec<f64>>,
 }
@@ -55,11 +55,11 @@ impl Anderson {
                 }
             });
         }
-        self.last = Some(Entry { residual, image });
+        self.last = Some(Remembered { residual, image });
         mixed
     }
 
-    fn remember(&mut self, change: Entry) {
+    fn remember(&mut self, change: Remembered) {
         if self.changes.len() == self.depth {
             self.changes.pop_front();
             self.gram.pop_front();
@@ -74,7 +74,9 @@ impl Anderson {
             .map(|(index, part)| {
                 self.changes
                     .iter()
-                    .map(|change| dot(cast_slice(part), cast_slice(&change.residual[index * CHUNK..][..part.len()])))
+                    .map(|change| {
+                        inner_product(cast_slice(part), cast_slice(&change.residual[index * CHUNK..][..part.len()]))
+                    })
                     .collect()
             })
             .collect();
@@ -88,10 +90,10 @@ impl Anderson {
         let mut lower = vec![vec![0.0; n]; n];
         for i in 0..n {
             for j in 0..=i {
-                let rest = self.gram[i][j] * scale[i] * scale[j] - dot(&lower[i][..j], &lower[j][..j]);
+                let rest = self.gram[i][j] * scale[i] * scale[j] - inner_product(&lower[i][..j], &lower[j][..j]);
                 lower[i][j] = if i == j { (rest.max(0.0) + REGULARISATION).sqrt() } else { rest / lower[j][j] };
             }
-            x[i] = (x[i] * scale[i] - dot(&lower[i][..i], &x[..i])) / lower[i][i];
+            x[i] = (x[i] * scale[i] - inner_product(&lower[i][..i], &x[..i])) / lower[i][i];
         }
         for i in (0..n).rev() {
             x[i] /= lower[i][i];

@@ -3,6 +3,8 @@
 //! Loop: read [`Gmres::request`], multiply that vector by the matrix, pass the result to
 //! [`Gmres::supply`].
 
+use super::slices::{add_scaled, inner_product};
+
 /// When to restart and when to stop.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct GmresParams {
@@ -68,12 +70,12 @@ impl Gmres {
         let mut next = product.to_vec();
         let mut column: Vec<f64> = (self.basis.iter())
             .map(|vector| {
-                let overlap = dot(vector, &next);
+                let overlap = inner_product(vector, &next);
                 add_scaled(&mut next, -overlap, vector);
                 overlap
             })
             .collect();
-        let length = dot(&next, &next).sqrt();
+        let length = inner_product(&next, &next).sqrt();
         for (row, &(cos, sin)) in self.rotations.iter().enumerate() {
             let (upper, lower) = (column[row], column[row + 1]);
             column[row] = cos * upper + sin * lower;
@@ -117,7 +119,7 @@ impl Gmres {
     }
 
     fn start_cycle(&mut self, mut residual: Vec<f64>) {
-        let norm = dot(&residual, &residual).sqrt();
+        let norm = inner_product(&residual, &residual).sqrt();
         self.finished = !(norm > self.params.tolerance && norm < STALL_RATIO * self.outcome.residual);
         self.outcome.residual = norm;
         if !self.finished {
@@ -137,24 +139,6 @@ impl Gmres {
         self.columns.clear();
         self.rotations.clear();
     }
-}
-
-/// The scalar product, with separate partial sums so that the compiler can vectorise it.
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    const LANES: usize = 8;
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        for lane in 0..LANES {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
-}
-
-/// `sum += factor * term`.
-pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
-    sum.iter_mut().zip(term).for_each(|(s, t)| *s += factor * t);
 }
 
 #[cfg(test)]

@@ -1,8 +1,22 @@
 //! General numerical tools, with no knowledge of regions or maps.
 
-pub(crate) mod anderson;
-pub(crate) mod discs;
+mod anderson;
+mod bounds;
+mod circle;
+mod disc_tree;
 pub(crate) mod fourier;
 pub(crate) mod gauss;
-pub(crate) mod gmres;
-pub(crate) mod precise;
+mod gmres;
+mod planar;
+mod precise;
+mod slices;
+
+pub(crate) use self::anderson::Anderson;
+pub(crate) use self::bounds::Bounds;
+pub use self::circle::Circle;
+pub(crate) use self::circle::diameter;
+pub(crate) use self::disc_tree::{DiscTree, bisect};
+pub(crate) use self::gmres::{Gmres, GmresParams};
+pub(crate) use self::planar::{NOWHERE, cross, distance_to_segment, dot, length, linear, projection, unit};
+pub(crate) use self::precise::Precise;
+pub(crate) use self::slices::{inner_product, worst};

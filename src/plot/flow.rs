@@ -6,8 +6,9 @@ use super::canvas::{Canvas, Paint};
 use super::panel::{Panel, aspect, padded};
 use super::path::Path;
 use super::scene::{Marks, Scene};
-use crate::geometry::{Bounds, length};
-use crate::{Flow, Result};
+use crate::Result;
+use crate::numerics::{Bounds, length};
+use crate::potential::Flow;
 
 /// The area of the frame is about the square of this, in pixels.
 const PANEL_SIDE: f64 = 740.0;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::panel::{multiples, round_step};
 use super::scene::Contour;
-use crate::geometry::{Bounds, cross, dot, length};
+use crate::numerics::{Bounds, cross, dot, length};
 
 /// Every line with a number divisible by this is drawn stronger, so that the eye can find it again in the image.
 const MAJOR_EVERY: i64 = 5;

@@ -3,13 +3,14 @@
 use num_complex::Complex64 as C;
 
 use super::canvas::{Canvas, Paint};
-use super::grid::{self, Grid};
+use super::grid;
+use super::grid::Grid;
 use super::panel::{Panel, aspect, padded};
 use super::path::Path;
 use super::scene::{Marks, Scene};
 use super::trace::{Trace, trace};
-use crate::CircularMap;
-use crate::geometry::Bounds;
+use crate::map::CircularMap;
+use crate::numerics::Bounds;
 
 /// The area of a panel's frame is about the square of this, in pixels.
 const PANEL_SIDE: f64 = 500.0;

@@ -16,10 +16,11 @@ mod scene;
 mod svg;
 mod trace;
 
-use crate::{CircularMap, Flow, Result};
-
-pub use grid::Grid;
-pub use picture::Picture;
+pub use self::grid::Grid;
+pub use self::picture::Picture;
+use crate::Result;
+use crate::map::CircularMap;
+use crate::potential::Flow;
 
 /// What to draw, and how. [`Plot::draw`] makes the [`Picture`].
 ///

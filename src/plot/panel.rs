@@ -4,7 +4,7 @@ use num_complex::Complex64 as C;
 
 use super::canvas::{Anchor, CHARACTER_WIDTH, Canvas, INK, MUTED, Paint};
 use super::path::Path;
-use crate::geometry::Bounds;
+use crate::numerics::Bounds;
 
 pub(super) const LABEL_SIZE: f64 = 12.0;
 const CAPTION_SIZE: f64 = 15.0;

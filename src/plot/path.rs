@@ -2,7 +2,7 @@
 
 use num_complex::Complex64 as C;
 
-use crate::geometry::distance_to_segment;
+use crate::numerics::distance_to_segment;
 
 /// How far a drawn line may stray from the true one, in pixels: once in sampling, and once in thinning.
 pub(super) const FLATNESS: f64 = 0.06;

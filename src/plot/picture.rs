@@ -18,13 +18,13 @@ pub struct Picture {
     canvas: Canvas,
 }
 
-enum Format {
+enum PictureFormat {
     Svg,
     #[cfg(feature = "png")]
     Png,
 }
 
-impl Format {
+impl PictureFormat {
     fn of(path: &Path) -> Result<Self> {
         let advice = match path.extension().map(|name| name.to_string_lossy().to_lowercase()).as_deref() {
             Some("svg") => return Ok(Self::Svg),
@@ -60,10 +60,10 @@ impl Picture {
     /// As [`Picture::check_path`], and [`Error::Io`] if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        match Format::of(path)? {
-            Format::Svg => write_atomically(path, self.to_svg().as_bytes()),
+        match PictureFormat::of(path)? {
+            PictureFormat::Svg => write_atomically(path, self.to_svg().as_bytes()),
             #[cfg(feature = "png")]
-            Format::Png => write_atomically(path, &self.to_png()),
+            PictureFormat::Png => write_atomically(path, &self.to_png()),
         }
     }
 
@@ -72,6 +72,6 @@ impl Picture {
     /// # Errors
     /// [`Error::InvalidInput`] unless the extension is `svg`, or `png` with the feature of that name.
     pub fn check_path(path: impl AsRef<Path>) -> Result<()> {
-        Format::of(path.as_ref()).map(drop)
+        PictureFormat::of(path.as_ref()).map(drop)
     }
 }

@@ -7,7 +7,8 @@ use num_complex::Complex64 as C;
 use super::canvas::{Canvas, INK, Paint};
 use super::panel::Panel;
 use super::path::{FLATNESS, Path};
-use crate::{Circle, Curve, Region};
+use crate::geometry::{Curve, Region};
+use crate::numerics::Circle;
 
 /// The tint of the region itself.
 const GROUND: &str = "#f3f6fb";
@@ -30,19 +31,19 @@ const HOLE_COLOURS: [(&str, &str); 11] = [
 
 /// One closed curve of a scene.
 pub(super) struct Contour<'a> {
-    shape: Shape<'a>,
+    shape: Figure<'a>,
     /// Parameters from 0 to 2π and their points, near enough for straight lines to join them.
     pub(super) vertices: Vec<(f64, C)>,
 }
 
 #[derive(Clone, Copy)]
-enum Shape<'a> {
+enum Figure<'a> {
     Curve(&'a Curve),
     Circle(Circle),
 }
 
 impl<'a> Contour<'a> {
-    fn new(shape: Shape<'a>, parameters: impl Iterator<Item = f64>) -> Self {
+    fn new(shape: Figure<'a>, parameters: impl Iterator<Item = f64>) -> Self {
         let mut contour = Self { shape, vertices: Vec::new() };
         contour.vertices = parameters.chain([TAU]).map(|t| (t, contour.point(t))).collect();
         contour
@@ -50,8 +51,8 @@ impl<'a> Contour<'a> {
 
     pub(super) fn point(&self, t: f64) -> C {
         match self.shape {
-            Shape::Curve(curve) => curve.point(t),
-            Shape::Circle(circle) => circle.center + C::from_polar(circle.radius, t % TAU),
+            Figure::Curve(curve) => curve.point(t),
+            Figure::Circle(circle) => circle.center + C::from_polar(circle.radius, t % TAU),
         }
     }
 }
@@ -75,7 +76,7 @@ impl<'a> Scene<'a> {
                     TAU * ((chord.piece as f64 + s) / curve.pieces().len() as f64)
                 })
             });
-            Contour::new(Shape::Curve(curve), parameters)
+            Contour::new(Figure::Curve(curve), parameters)
         };
         let contours = region.holes().iter().chain(region.outer()).enumerate().map(contour).collect();
         Self { panel, contours, holes: region.holes().len() }
@@ -85,7 +86,7 @@ impl<'a> Scene<'a> {
     pub(super) fn of_circles(panel: Panel, circles: &[Circle], bounded: bool) -> Self {
         let contour = |circle: Circle| {
             let steps = (TAU * (circle.radius * panel.zoom / (8.0 * FLATNESS)).sqrt()).ceil().max(8.0);
-            Contour::new(Shape::Circle(circle), (0..steps as usize).map(|step| TAU * step as f64 / steps))
+            Contour::new(Figure::Circle(circle), (0..steps as usize).map(|step| TAU * step as f64 / steps))
         };
         let outer = bounded.then_some(Circle::UNIT);
         let contours = circles.iter().copied().chain(outer).map(contour).collect();
@@ -101,11 +102,11 @@ impl<'a> Scene<'a> {
         let mut path = Path::default();
         for contour in contours {
             match contour.shape {
-                Shape::Circle(circle) => path.circle(
+                Figure::Circle(circle) => path.circle(
                     self.panel.pixel(circle.center),
                     (circle.radius * self.panel.zoom).max(self.outline_width()),
                 ),
-                Shape::Curve(_) => path.ring(&self.panel.pixels(contour.vertices.iter().map(|vertex| vertex.1))),
+                Figure::Curve(_) => path.ring(&self.panel.pixels(contour.vertices.iter().map(|vertex| vertex.1))),
             }
         }
         path

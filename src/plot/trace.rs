@@ -4,7 +4,7 @@ use num_complex::Complex64 as C;
 
 use super::grid::{Line, Stretch};
 use super::path::FLATNESS;
-use crate::geometry::length;
+use crate::numerics::length;
 
 /// The longest step along a line, in pixels, on either side of the map: no bend hides within it.
 const LONGEST_STEP: f64 = 10.0;

@@ -9,9 +9,11 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::laplace::{Conditions, Expansion, Solution};
-use super::plane::Plane;
-use crate::{Boundary, CircularMap, Error, Result};
+use super::circular_region::CircularRegion;
+use super::laplace::{Conditions, Expansion, Potential};
+use crate::geometry::Boundary;
+use crate::map::CircularMap;
+use crate::{Error, Result};
 
 /// When the images of an arc's ends are nearer than this angle, the map's error may have swapped them.
 const AMBIGUOUS_ANGLE: f64 = 0.1;
@@ -30,7 +32,7 @@ const AMBIGUOUS_ANGLE: f64 = 0.1;
 /// ```
 #[derive(Clone, Debug)]
 pub struct HarmonicMeasure<'a> {
-    plane: Plane<'a>,
+    image: CircularRegion<'a>,
     function: Expansion,
 }
 
@@ -50,9 +52,9 @@ pub struct HarmonicMeasure<'a> {
 /// ```
 #[derive(Clone, Debug)]
 pub struct GreensFunction<'a> {
-    plane: Plane<'a>,
+    image: CircularRegion<'a>,
     pole: Option<Complex64>,
-    solution: Solution,
+    solution: Potential,
 }
 
 impl CircularMap {
@@ -63,14 +65,14 @@ impl CircularMap {
     ///
     /// If the region has no such curve; [`Error::NotConverged`] if circles are too small or too close.
     pub fn harmonic_measure(&self, boundary: Boundary) -> Result<HarmonicMeasure<'_>> {
-        let (plane, index) = (Plane::new(self), self.region().index(boundary)?);
+        let (image, index) = (CircularRegion::new(self), self.region().index(boundary)?);
         // The solver holds the outer curve at 0, so its measure is found less 1.
         let outer = f64::from(boundary == Boundary::Outer);
-        let levels = (0..plane.circles.len()).map(|hole| f64::from(hole == index) - outer).collect();
+        let levels = (0..image.circles.len()).map(|hole| f64::from(hole == index) - outer).collect();
         let conditions = Conditions::Levels { levels, total_charge: 0.0 };
-        let mut function = plane.solve(Complex64::ZERO, Vec::new(), conditions)?.function;
+        let mut function = image.solve(Complex64::ZERO, Vec::new(), conditions)?.function;
         function.constant += outer;
-        Ok(HarmonicMeasure { plane, function })
+        Ok(HarmonicMeasure { image, function })
     }
 
     /// Green's function with its pole at a point of the region.
@@ -80,9 +82,9 @@ impl CircularMap {
     /// [`Error::InvalidInput`] if the pole is not inside the region; [`Error::NotConverged`] if circles
     /// are too small or too close.
     pub fn greens_function(&self, pole: Complex64) -> Result<GreensFunction<'_>> {
-        let plane = Plane::new(self);
-        let solution = plane.green(Some(plane.interior_images(&[pole], |_| "pole")?[0]))?;
-        Ok(GreensFunction { plane, pole: Some(pole), solution })
+        let image = CircularRegion::new(self);
+        let solution = image.green(Some(image.interior_images(&[pole], |_| "pole")?[0]))?;
+        Ok(GreensFunction { image, pole: Some(pole), solution })
     }
 
     /// Green's function of an unbounded region with its pole at infinity: the potential of the holes'
@@ -93,17 +95,17 @@ impl CircularMap {
     /// [`Error::NotApplicable`] for a bounded region; [`Error::NotConverged`] if circles are too small or
     /// too close.
     pub fn greens_function_at_infinity(&self) -> Result<GreensFunction<'_>> {
-        let plane = Plane::new(self);
-        if plane.bounded {
+        let image = CircularRegion::new(self);
+        if image.bounded {
             return Err(Error::NotApplicable("a pole at infinity needs an unbounded region".into()));
         }
-        Ok(GreensFunction { solution: plane.green(None)?, plane, pole: None })
+        Ok(GreensFunction { solution: image.green(None)?, image, pole: None })
     }
 }
 
-impl Plane<'_> {
+impl CircularRegion<'_> {
     /// Green's function with its pole at this image point, or at infinity.
-    pub(super) fn green(&self, pole: Option<Complex64>) -> Result<Solution> {
+    pub(crate) fn green(&self, pole: Option<Complex64>) -> Result<Potential> {
         let singularities = pole.iter().map(|&w| (w, -Complex64::ONE)).collect();
         let conditions = Conditions::Levels { levels: vec![0.0; self.circles.len()], total_charge: 1.0 };
         self.solve(Complex64::ZERO, singularities, conditions)
@@ -117,12 +119,12 @@ impl Plane<'_> {
 impl HarmonicMeasure<'_> {
     /// The measure seen from each point; NaN outside the region.
     pub fn eval(&self, points: &[Complex64]) -> Vec<f64> {
-        self.plane.values(&self.function, points).iter().map(|value| value.re.clamp(0.0, 1.0)).collect()
+        self.image.values(&self.function, points).iter().map(|value| value.re.clamp(0.0, 1.0)).collect()
     }
 
     /// The gradient ∂/∂x + i ∂/∂y at each point; NaN outside the region.
     pub fn gradient(&self, points: &[Complex64]) -> Vec<Complex64> {
-        self.plane.gradients(&self.function, points)
+        self.image.gradients(&self.function, points)
     }
 }
 
@@ -132,12 +134,12 @@ impl GreensFunction<'_> {
         let value = |(value, &point): (Complex64, &Complex64)| {
             if Some(point) == self.pole { f64::INFINITY } else { value.re.clamp(0.0, f64::INFINITY) }
         };
-        self.plane.values(&self.solution.function, points).into_iter().zip(points).map(value).collect()
+        self.image.values(&self.solution.function, points).into_iter().zip(points).map(value).collect()
     }
 
     /// The gradient ∂/∂x + i ∂/∂y at each point other than the pole; NaN outside the region.
     pub fn gradient(&self, points: &[Complex64]) -> Vec<Complex64> {
-        self.plane.gradients(&self.solution.function, points)
+        self.image.gradients(&self.solution.function, points)
     }
 
     /// The harmonic measure of a boundary curve, seen from the pole.
@@ -147,7 +149,7 @@ impl GreensFunction<'_> {
     /// If the region has no such curve.
     pub fn harmonic_measure(&self, boundary: Boundary) -> Result<f64> {
         let charges = &self.solution.charges;
-        let hole = charges.get(self.plane.map.region().index(boundary)?);
+        let hole = charges.get(self.image.map.region().index(boundary)?);
         Ok(hole.copied().unwrap_or_else(|| 1.0 - charges.iter().sum::<f64>()).clamp(0.0, 1.0))
     }
 
@@ -158,7 +160,7 @@ impl GreensFunction<'_> {
     ///
     /// If the region has no such curve, or if the range is reversed or longer than 2π.
     pub fn harmonic_measure_of_arc(&self, boundary: Boundary, arc: Range<f64>) -> Result<f64> {
-        let (map, circle, length) = (self.plane.map, self.plane.circle(boundary)?, arc.end - arc.start);
+        let (map, circle, length) = (self.image.map, self.image.circle(boundary)?, arc.end - arc.start);
         if !(0.0..=TAU + f64::EPSILON * (TAU + arc.end.abs())).contains(&length) || !length.is_finite() {
             return Err(Error::InvalidInput(format!("an arc needs start ≤ end ≤ start + 2π, but is {arc:?}")));
         }

@@ -7,9 +7,12 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::laplace::{Conditions, Solution};
-use super::plane::Plane;
-use crate::{Boundary, Circle, CircularMap, Error, Result};
+use super::circular_region::CircularRegion;
+use super::laplace::{Conditions, Potential};
+use crate::geometry::Boundary;
+use crate::map::CircularMap;
+use crate::numerics::Circle;
+use crate::{Error, Result};
 
 impl CircularMap {
     /// The capacity of a bounded region with holes: ∫|∇u|² for the harmonic u that is 1 on the holes
@@ -30,17 +33,17 @@ impl CircularMap {
     /// [`Error::NotApplicable`] for other regions. This and the other invariants give
     /// [`Error::NotConverged`] when the circles are too small or too close to carry the digits asked for.
     pub fn capacity(&self) -> Result<f64> {
-        let plane = Plane::new(self);
-        if !plane.bounded || plane.circles.is_empty() {
-            return Err(not_applicable("the capacity needs an outer curve and at least one hole", &plane));
+        let image = CircularRegion::new(self);
+        if !image.bounded || image.circles.is_empty() {
+            return Err(not_applicable("the capacity needs an outer curve and at least one hole", &image));
         }
-        if plane.circles.len() == 1 {
-            return Ok(TAU / ring_width(&plane)?);
+        if image.circles.len() == 1 {
+            return Ok(TAU / ring_width(&image)?);
         }
-        let conditions = Conditions::Levels { levels: vec![1.0; plane.circles.len()], total_charge: 0.0 };
-        let solution = plane.solve(Complex64::ZERO, Vec::new(), conditions)?;
+        let conditions = Conditions::Levels { levels: vec![1.0; image.circles.len()], total_charge: 0.0 };
+        let solution = image.solve(Complex64::ZERO, Vec::new(), conditions)?;
         let capacity = -TAU * solution.charges.iter().sum::<f64>();
-        check_energy(&plane, &solution, capacity, "capacity")?;
+        check_energy(&image, &solution, capacity, "capacity")?;
         Ok(capacity)
     }
 
@@ -50,7 +53,7 @@ impl CircularMap {
     ///
     /// [`Error::NotApplicable`] for any other number of curves.
     pub fn modulus(&self) -> Result<f64> {
-        Ok((-ring_width(&Plane::new(self))?).exp())
+        Ok((-ring_width(&CircularRegion::new(self))?).exp())
     }
 
     /// The conformal radius of a bounded region at [`alpha`](Self::alpha): the R in Green's function
@@ -60,14 +63,14 @@ impl CircularMap {
     ///
     /// [`Error::NotApplicable`] for an unbounded region.
     pub fn conformal_radius(&self) -> Result<f64> {
-        let plane = Plane::new(self);
+        let image = CircularRegion::new(self);
         let Some(alpha) = self.alpha() else {
-            return Err(not_applicable("the conformal radius needs a bounded region", &plane));
+            return Err(not_applicable("the conformal radius needs a bounded region", &image));
         };
-        let mut solution = plane.green(Some(Complex64::ZERO))?;
-        check_energy(&plane, &solution, TAU, "conformal radius")?;
+        let mut solution = image.green(Some(Complex64::ZERO))?;
+        check_energy(&image, &solution, TAU, "conformal radius")?;
         // The pole at 0 has no reflection, so taking it away leaves the regular part.
-        solution.function.poles.remove(plane.circles.len());
+        solution.function.poles.remove(image.circles.len());
         Ok(solution.function.values(&[Complex64::ZERO])[0].re.exp() / self.derivative(&[alpha])[0].norm())
     }
 
@@ -77,18 +80,18 @@ impl CircularMap {
     ///
     /// [`Error::NotApplicable`] for a bounded region.
     pub fn logarithmic_capacity(&self) -> Result<f64> {
-        let plane = Plane::new(self);
-        if plane.bounded {
-            return Err(not_applicable("the logarithmic capacity needs an unbounded region", &plane));
+        let image = CircularRegion::new(self);
+        if image.bounded {
+            return Err(not_applicable("the logarithmic capacity needs an unbounded region", &image));
         }
-        let solution = plane.green(None)?;
-        check_energy(&plane, &solution, TAU, "logarithmic capacity")?;
-        Ok(plane.scale * (-solution.function.constant.re).exp())
+        let solution = image.green(None)?;
+        check_energy(&image, &solution, TAU, "logarithmic capacity")?;
+        Ok(image.scale * (-solution.function.constant.re).exp())
     }
 }
 
-fn not_applicable(need: &str, plane: &Plane) -> Error {
-    let (kind, holes) = (if plane.bounded { "bounded" } else { "unbounded" }, plane.circles.len());
+fn not_applicable(need: &str, image: &CircularRegion) -> Error {
+    let (kind, holes) = (if image.bounded { "bounded" } else { "unbounded" }, image.circles.len());
     Error::NotApplicable(format!(
         "{need}; this one is {kind} and has {holes} hole{}",
         if holes == 1 { "" } else { "s" }
@@ -96,11 +99,11 @@ fn not_applicable(need: &str, plane: &Plane) -> Error {
 }
 
 /// ln(1/q) for two circles, whose cosh is their inversive distance.
-fn ring_width(plane: &Plane) -> Result<f64> {
-    let (a, b) = match (plane.bounded, &plane.circles[..]) {
+fn ring_width(image: &CircularRegion) -> Result<f64> {
+    let (a, b) = match (image.bounded, &image.circles[..]) {
         (true, &[hole]) => (hole, Circle { center: Complex64::ZERO, radius: -1.0 }),
         (false, &[first, second]) => (first, second),
-        _ => return Err(not_applicable("the modulus needs a region with two curves", plane)),
+        _ => return Err(not_applicable("the modulus needs a region with two curves", image)),
     };
     // The outer circle's negative radius lets one formula serve both cases. Factored, it loses no
     // more than the gap does.
@@ -108,27 +111,27 @@ fn ring_width(plane: &Plane) -> Result<f64> {
     let excess = (distance - sum) * (distance + sum) / (2.0 * a.radius * b.radius);
     let width = 2.0 * (0.5 * excess).sqrt().asinh();
     let gap_rounding = 0.5 * f64::EPSILON * (a.center.norm() + b.center.norm() + sum) / (distance - sum).abs();
-    check_rounding(plane, gap_rounding * (0.5 * width).tanh() / width, 0, "modulus")?;
+    check_rounding(image, gap_rounding * (0.5 * width).tanh() / width, 0, "modulus")?;
     Ok(width)
 }
 
 /// Refuses a quantity whose relative error is the error of the solution's energy over `unit`, if
 /// rounding the circles alone spoils it.
-fn check_energy(plane: &Plane, solution: &Solution, unit: f64, name: &str) -> Result<()> {
+fn check_energy(image: &CircularRegion, solution: &Potential, unit: f64, name: &str) -> Result<()> {
     let errors = &solution.energy_rounding;
     let worst = (0..errors.len()).max_by(|&a, &b| errors[a].total_cmp(&errors[b])).unwrap_or(0);
-    check_rounding(plane, errors.iter().map(|error| error * error).sum::<f64>().sqrt() / unit, worst, name)
+    check_rounding(image, errors.iter().map(|error| error * error).sum::<f64>().sqrt() / unit, worst, name)
 }
 
-fn check_rounding(plane: &Plane, error: f64, hole: usize, name: &str) -> Result<()> {
-    if error <= plane.rounding_limit() {
+fn check_rounding(image: &CircularRegion, error: f64, hole: usize, name: &str) -> Result<()> {
+    if error <= image.rounding_limit() {
         return Ok(());
     }
     Err(Error::NotConverged(format!(
         "the {name} does not reach the tolerance {:.0e}: the circle of {} is so small or so close to another that \
          rounding it changes the result by {error:.0e}; loosen the tolerance{}",
-        plane.tolerance,
+        image.tolerance,
         Boundary::Hole(hole),
-        if plane.bounded { ", or choose an alpha nearer to that hole" } else { "" }
+        if image.bounded { ", or choose an alpha nearer to that hole" } else { "" }
     )))
 }

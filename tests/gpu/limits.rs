@@ -1,7 +1,7 @@
 //! Sums that pass a device's limits, real and artificial.
 
 use koebe::Complex64 as C;
-use koebe::internals::{Options, Series, Sums};
+use koebe::internals::{GpuOptions, Series, Sums};
 
 use crate::plain::{self, Cloud};
 use crate::reference::{self, assert_within, random_cloud, series_lattice, wavy_curve};
@@ -13,7 +13,7 @@ fn a_million_sources_are_all_summed() {
     // The trapezoidal rule for Cauchy's integral is exact here: it gives 1 inside the curve.
     let (nodes, weights) = wavy_curve(C::ZERO, 1.0, 1_000_000);
     let targets = [C::ZERO, C::new(0.3, 0.4), C::new(-0.7, 0.1)];
-    let gpu = open(Options::default());
+    let gpu = open(GpuOptions::default());
     for (accuracy, allowed) in [(1e-4, 1e-6), (1e-15, 3e-14)] {
         let sums = gpu.cauchy(nodes[..].into(), &[&weights], targets[..].into(), accuracy).unwrap();
         sums[0].iter().for_each(|sum| assert_within((sum - 1.0).norm(), allowed, "a million sources"));
@@ -27,7 +27,7 @@ fn a_million_sources_are_all_summed() {
 fn five_million_targets_are_all_reached() {
     let (sources, charges) = ([C::new(2.0, 0.5), C::new(-1.5, 3.0)], [C::ONE, C::new(0.5, -2.0)]);
     let targets = random_cloud(1, 5_000_000);
-    let gpu = open(Options::default());
+    let gpu = open(GpuOptions::default());
     let sums = gpu.cauchy(sources[..].into(), &[&charges], targets.points(), 1e-15).unwrap();
     let error = |(sum, z): (&C, &C)| (sum - charges[0] / (sources[0] - z) - charges[1] / (sources[1] - z)).l1_norm();
     assert_eq!(sums[0].iter().zip(&targets.high).map(error).filter(|&error| error < 5e-14).count(), 5_000_000);
@@ -39,7 +39,7 @@ fn five_million_targets_are_all_reached() {
 #[test]
 #[ignore = "needs a GPU adapter; a software one will do"]
 fn a_series_too_long_for_a_shaders_loop_goes_to_the_host() {
-    let gpu = open(Options::default());
+    let gpu = open(GpuOptions::default());
     let targets: Vec<_> = (0..5).map(|j| C::cis(j.into())).collect();
     for (terms, by_shaders) in [(32_000, true), (70_000, false)] {
         let coefficients = (1..=terms).map(|k| C::from(f64::from(k).powi(-3))).collect();
@@ -61,7 +61,7 @@ fn sums_are_right_within_tiny_limits() {
     let (series, targets) = series_lattice(8, 25, 16);
     // The device is opened with these limits, so wgpu would refuse any request beyond them.
     in_each_arithmetic(
-        Options { buffer_bytes: Some(20_000), groups: Some(2), ..Options::default() },
+        GpuOptions { buffer_bytes: Some(20_000), groups: Some(2), ..GpuOptions::default() },
         |gpu, accuracy| {
             let check = |error: f64, what: &str| {
                 assert_within(error, accuracy, what);
@@ -82,7 +82,7 @@ fn sums_are_right_within_tiny_limits() {
 #[test]
 #[ignore = "needs a GPU adapter; a software one will do"]
 fn work_grows_linearly_and_round_trips_do_not_grow() {
-    let gpu = open(Options::default());
+    let gpu = open(GpuOptions::default());
     let [small, large] = [10, 32].map(|side| {
         let (series, nodes) = series_lattice(side, 10, 32);
         gpu.series(&series, &nodes, 1e-5).unwrap();

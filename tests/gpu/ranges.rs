@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use koebe::Complex64 as C;
-use koebe::internals::{Options, Series, Sums};
+use koebe::internals::{GpuOptions, Series, Sums};
 
 use crate::in_each_arithmetic;
 use crate::plain::{self, Cloud};
@@ -21,7 +21,7 @@ fn graded(count: usize, nearest: f64) -> (Cloud, Vec<C>) {
 #[test]
 #[ignore = "needs a GPU adapter; a software one will do"]
 fn nodes_crowded_at_corners_keep_their_relative_accuracy() {
-    in_each_arithmetic(Options::default(), |gpu, accuracy| {
+    in_each_arithmetic(GpuOptions::default(), |gpu, accuracy| {
         // Down to neighbours 1e-28 apart the shaders do all the work; beyond, the host must step in.
         for (count, nearest, by_shaders) in [(60, 2e-28, true), (400, 2e-27, true), (60, 1e-45, false)] {
             let what = format!("{count} nodes a side, to {nearest:e}");
@@ -39,7 +39,7 @@ fn a_target_a_hair_from_a_source_gets_its_huge_term_and_one_upon_it_does_not() {
     let mut sources = random_cloud(1, 100);
     sources.high[..3].copy_from_slice(&[C::ZERO, C::ONE, C::ONE]);
     let charges = random_cloud(2, 100).high;
-    in_each_arithmetic(Options::default(), |gpu, accuracy| {
+    in_each_arithmetic(GpuOptions::default(), |gpu, accuracy| {
         for hair in [0.0, 1e-18, 1e-27, 1e-30, 1e-60] {
             let what = format!("a hair of {hair:e}");
             let nudged = Cloud { high: sources.high.clone(), low: vec![C::new(0.0, hair); 100] };
@@ -59,7 +59,7 @@ fn scale_shift_and_distance_cost_no_accuracy() {
     let spread: Vec<_> = (0..100).map(|_| plain::scattered(&mut rng, -40.0, 0.0)).collect();
     let (series, near) = series_lattice(2, 12, 30);
     let outside: Vec<_> = distant.high.iter().copied().filter(|z| z.norm() > 3.0 && z.norm() < 1e100).collect();
-    in_each_arithmetic(Options::default(), |gpu, accuracy| {
+    in_each_arithmetic(GpuOptions::default(), |gpu, accuracy| {
         for (shift, scale) in [(0.0, 1e100), (0.0, 1e-100), (100.0, 1.0), (1e6, 1.0), (1.0, 1e-10)] {
             let what = format!("shift {shift:e}, scale {scale:e}");
             let moved = |z: &C| C::new(shift, -shift) + scale * z;
@@ -88,7 +88,7 @@ fn a_series_keeps_terms_whose_coefficients_are_too_small_for_f32() {
     let coefficients = (1..=600).map(|k| C::from_polar(0.8_f64.powi(k), f64::from(k * k))).collect();
     let series = [Series { center: C::ONE, radius: 0.5, coefficients }];
     let targets: Vec<_> = (0..20).map(|j| C::ONE + C::from_polar(0.4, j.into())).collect();
-    in_each_arithmetic(Options::default(), |gpu, _| {
+    in_each_arithmetic(GpuOptions::default(), |gpu, _| {
         assert_within(reference::series(gpu, &series, &targets, 1e-15), 1e-13, "600 terms");
     });
 }
@@ -97,7 +97,7 @@ fn a_series_keeps_terms_whose_coefficients_are_too_small_for_f32() {
 #[ignore = "needs a GPU adapter; a software one will do"]
 fn a_point_that_is_not_finite_spoils_only_what_depends_on_it() {
     let (good, bad) = ([C::ZERO, C::I], [C::new(f64::NAN, 0.0), C::new(2.0, 0.0), C::new(0.0, f64::INFINITY)]);
-    in_each_arithmetic(Options::default(), |gpu, accuracy| {
+    in_each_arithmetic(GpuOptions::default(), |gpu, accuracy| {
         let sums = gpu.cauchy(good[..].into(), &[&[C::ONE; 2]], bad[..].into(), accuracy).unwrap();
         assert!(sums[0][0].is_nan() && sums[0][2].is_nan(), "{sums:?}");
         assert_within((sums[0][1] - C::new(-0.9, -0.2)).norm(), accuracy, "the finite target");

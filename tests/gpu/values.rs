@@ -1,6 +1,6 @@
 //! Each sum in each arithmetic, dense and through the tree, and the choice of arithmetic.
 
-use koebe::internals::{Options, Sums};
+use koebe::internals::{GpuOptions, Sums};
 use koebe::{Arithmetic, Complex64 as C};
 
 use crate::plain::Cloud;
@@ -25,7 +25,7 @@ fn the_adapter_passes_its_self_test_in_every_arithmetic_that_it_has() {
 #[test]
 #[ignore = "needs a GPU adapter; a software one will do"]
 fn sums_are_right_with_sizes_of_none_one_and_just_off_a_tile() {
-    in_each_arithmetic(Options::default(), |gpu, accuracy| {
+    in_each_arithmetic(GpuOptions::default(), |gpu, accuracy| {
         let sizes = [0, 1, 2, 63, 64, 65, 129];
         for (sources, targets) in sizes.into_iter().flat_map(|a| sizes.map(|b| (a, b))).chain([(4097, 3), (3, 4097)]) {
             let what = format!("{sources} sources, {targets} targets");
@@ -55,7 +55,7 @@ fn large_sums_go_through_the_tree_in_one_round_trip() {
     let (points, charges) = (random_cloud(1, 4000), [2, 3, 4].map(|seed| random_cloud(seed, 4000).high));
     let charges = charges.each_ref().map(Vec::as_slice);
     let (series, targets) = series_lattice(12, 30, 16);
-    in_each_arithmetic(Options::default(), |gpu, accuracy| {
+    in_each_arithmetic(GpuOptions::default(), |gpu, accuracy| {
         assert_within(reference::cauchy(gpu, &points, &charges, &points, accuracy), accuracy, "values");
         assert_within(reference::derivatives(gpu, &points, &charges[..2], &points, accuracy), accuracy, "derivatives");
         let usage = gpu.take_usage();
@@ -83,7 +83,7 @@ fn a_batch_of_curves_takes_one_round_trip_a_product_and_sends_its_geometry_once(
     // A variation far below the mean must keep its digits, as that of log|ζ − a| on a near-circle.
     let densities = [(0.0, 1.0), (3.0, 1e-9)]
         .map(|(mean, size)| (0..weights.len()).map(|j| mean + size * (j as f64).cos()).collect::<Vec<_>>());
-    in_each_arithmetic(Options::default(), |gpu, accuracy| {
+    in_each_arithmetic(GpuOptions::default(), |gpu, accuracy| {
         let mut kernel = gpu.kernel(nodes.points(), &weights, &starts, accuracy).unwrap();
         let [first, second] = densities.each_ref().map(|density| {
             let found = kernel.apply(density).unwrap();
@@ -106,7 +106,7 @@ fn a_batch_of_curves_takes_one_round_trip_a_product_and_sends_its_geometry_once(
 #[test]
 #[ignore = "needs a GPU adapter; a software one will do"]
 fn each_call_takes_the_cheapest_arithmetic_that_meets_its_accuracy() {
-    let gpu = open(Options::default());
+    let gpu = open(GpuOptions::default());
     let has_f64 = gpu.description().accuracy(Arithmetic::F64).is_some();
     let (points, charges) = (random_cloud(1, 1000), random_cloud(2, 1000).high);
     let (series, targets) = series_lattice(6, 30, 16);
@@ -132,7 +132,7 @@ fn each_call_takes_the_cheapest_arithmetic_that_meets_its_accuracy() {
 #[ignore = "needs a GPU adapter; a software one will do"]
 fn threads_share_a_device_and_do_not_change_its_results() {
     use rayon::prelude::*;
-    let gpu = open(Options::default());
+    let gpu = open(GpuOptions::default());
     let (sources, targets) = (random_cloud(1, 5).high, random_cloud(2, 20_000).high);
     let sum = |k: usize| gpu.cauchy(sources[k..].into(), &[&sources[k..]], targets[..].into(), 1e-15).unwrap();
     let alone: Vec<_> = crate::plain::on_threads(1, || (0..4).map(sum).collect());

@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64 as C;
 
-use super::{Curve, Piece};
+use super::curve::{Curve, Piece};
 
 fn z(x: f64, y: f64) -> C {
     C::new(x, y)

@@ -1,7 +1,8 @@
 //! Derivatives, offsets and samples of pieces.
 
 use super::*;
-use crate::geometry::{Region, parse_path};
+use crate::geometry::curve::parse_path;
+use crate::geometry::region::Region;
 
 #[track_caller]
 fn assert_relative(value: C, exact: C, tolerance: f64) {

@@ -1,8 +1,9 @@
 //! Chords, nearest points, locations, interior points and nesting, against dense samples and closed forms.
 
 use super::*;
-use crate::geometry::plane::{cross, distance_to_segment, unit};
-use crate::geometry::{Location, Region, nesting};
+use crate::geometry::index::nesting;
+use crate::geometry::region::{Location, Region};
+use crate::numerics::{cross, distance_to_segment, unit};
 
 fn regions() -> impl Iterator<Item = Region> {
     gallery().into_iter().map(|curve| Region::bounded(curve, []).unwrap())

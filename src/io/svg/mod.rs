@@ -2,20 +2,21 @@
 //!
 //! The tree is walked here because the crates that do so round to single precision and turn arcs into Béziers.
 
-mod frame;
 mod shapes;
 mod style;
+mod viewport;
 
 use std::collections::{BTreeMap, HashMap};
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use self::frame::Frame;
 use self::shapes::Stroke;
 use self::style::{Style, StyleSheet};
-use super::ReadError;
-use super::outline::{Drawing, MAX_CURVES, Meaning, Outline};
+use self::viewport::Viewport;
+use super::drawing::{Drawing, DrawnCurve, MAX_CURVES, Meaning};
+use super::read_error::ReadError;
 use super::text::{MAX_BYTES, quote};
+use crate::Result;
 
 const SVG_NAMESPACE: &str = "http://www.w3.org/2000/svg";
 
@@ -48,7 +49,7 @@ pub(super) fn read(text: &str) -> Result<Drawing, ReadError> {
         nodes: 0,
         bytes: 0,
     };
-    let frame = Frame::root(root).map_err(|message| walk.fault(root, &message))?;
+    let frame = Viewport::root(root).map_err(|message| walk.fault(root, &message))?;
     walk.element(root, State { frame, visible: true, filled: true, stroked: false, depth: 0, user: None })?;
 
     let Walk { mut drawing, notes, sheet, .. } = walk;
@@ -100,7 +101,7 @@ fn parse(text: &str) -> Result<Document<'_>, ReadError> {
 /// What an element inherits.
 #[derive(Clone, Copy)]
 struct State<'a, 'input> {
-    frame: Frame,
+    frame: Viewport,
     visible: bool,
     filled: bool,
     stroked: bool,
@@ -237,7 +238,7 @@ impl<'a, 'input> Walk<'a, 'input> {
                 );
             }
             let place = if several { format!("{element}, subpath {number}") } else { element.clone() };
-            self.drawing.outlines.push(Outline { curve, place });
+            self.drawing.outlines.push(DrawnCurve { curve, place });
         }
         Ok(())
     }

@@ -5,9 +5,9 @@ use num_complex::Complex64;
 use roxmltree::Node;
 use svgtypes::NumberListParser;
 
-use super::frame::Frame;
-use crate::Curve;
-use crate::geometry::{Piece, parse_path};
+use super::viewport::Viewport;
+use crate::Result;
+use crate::geometry::{Curve, Piece, parse_path};
 use crate::io::closing::close_path;
 
 /// A transform that stretches a circle by less than this is a similarity, to rounding.
@@ -27,7 +27,7 @@ pub(super) fn is_shape(tag: &str) -> bool {
 }
 
 /// Empty for a shape of no size, which SVG does not draw.
-pub(super) fn strokes(node: Node, frame: &Frame) -> Result<Vec<Stroke>, String> {
+pub(super) fn strokes(node: Node, frame: &Viewport) -> Result<Vec<Stroke>, String> {
     let position = |name| frame.length(node, name).map(|value| value.unwrap_or(0.0));
     let size = |name| match frame.length(node, name)? {
         Some(value) if value < 0.0 => Err(format!("{name} is negative")),
@@ -64,7 +64,7 @@ pub(super) fn strokes(node: Node, frame: &Frame) -> Result<Vec<Stroke>, String> 
     }
 }
 
-fn path(d: &str, frame: &Frame) -> Result<Vec<Stroke>, String> {
+fn path(d: &str, frame: &Viewport) -> Result<Vec<Stroke>, String> {
     if d.trim().is_empty() {
         return Ok(Vec::new());
     }

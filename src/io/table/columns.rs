@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::cell::{Cell, Mark};
 use super::rows::{Row, Rows, Separator};
-use crate::io::ReadError;
+use crate::Result;
+use crate::io::read_error::ReadError;
 use crate::io::text::quote;
 
 const X_NAMES: &[&str] = &["x", "re", "real", "lon", "lng", "long", "longitude", "east", "easting", "xcoord"];
@@ -33,7 +34,7 @@ const ID_NAMES: &[&str] = &[
 const MAX_COLUMNS: usize = 256;
 
 /// A curve has at least this many points.
-pub(in crate::io) const MIN_POINTS: usize = 3;
+pub(crate) const MIN_POINTS: usize = 3;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Coordinates {
@@ -50,7 +51,7 @@ impl Coordinates {
     }
 }
 
-pub(super) struct Layout {
+pub(super) struct ColumnRoles {
     /// The first row with a number in each column that usually has one.
     pub body: usize,
     /// The first row below the header; 0 without one.
@@ -62,7 +63,7 @@ pub(super) struct Layout {
     pub ids: Vec<usize>,
 }
 
-impl Layout {
+impl ColumnRoles {
     /// `None` if no row holds a point.
     pub fn find(rows: &Rows, warnings: &mut Vec<String>) -> Result<Option<Self>, ReadError> {
         let numeric = numeric_columns(rows);

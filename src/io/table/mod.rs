@@ -9,16 +9,17 @@ mod rows;
 use num_complex::Complex64;
 
 use self::cell::{Cell, Mark};
-pub(super) use self::columns::MIN_POINTS;
-use self::columns::{Coordinates, Layout};
+pub(crate) use self::columns::MIN_POINTS;
+use self::columns::{ColumnRoles, Coordinates};
 use self::rows::{Row, Rows, Separator};
-use super::ReadError;
+use super::read_error::ReadError;
 use super::text::quote;
-use crate::geometry::NOWHERE;
+use crate::Result;
+use crate::numerics::NOWHERE;
 
 /// What lies between a point and the one before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Gap {
+pub(super) enum Break {
     None,
     /// This many blank rows, which may be a slip of the hand.
     Blank(usize),
@@ -31,7 +32,7 @@ pub(super) struct Entry {
     /// NaN in both parts for a row of NaN; in one part if the file has only one.
     pub point: Complex64,
     pub line: usize,
-    pub gap: Gap,
+    pub gap: Break,
 }
 
 #[derive(Default)]
@@ -60,7 +61,7 @@ impl Table {
             rows = turned;
         }
         let mut table = Self::default();
-        let Some(layout) = Layout::find(&rows, &mut table.warnings)? else {
+        let Some(layout) = ColumnRoles::find(&rows, &mut table.warnings)? else {
             // A header alone is a list of no points.
             let words = |row: &Row| row.cell(0).text().map_or(0, |text| text.split([',', ';', '\t', ' ']).count());
             let other = rows.iter().find(|row| words(row) < 2).or(rows.iter().nth(1));
@@ -79,7 +80,7 @@ impl Table {
         Ok(table)
     }
 
-    fn take_rows(&mut self, rows: &Rows, start: usize, layout: &Layout) -> Result<(), ReadError> {
+    fn take_rows(&mut self, rows: &Rows, start: usize, layout: &ColumnRoles) -> Result<(), ReadError> {
         let mut ids = vec![&Cell::Empty; layout.ids.len()];
         let mut titled = false;
         let header = layout.below_header.checked_sub(1).map(|index| rows.get(index).cells);
@@ -92,16 +93,16 @@ impl Table {
                 continue;
             }
             let point = point(row, layout)?;
-            let mut gap = if row.blanks > 0 { Gap::Blank(row.blanks) } else { Gap::None };
+            let mut gap = if row.blanks > 0 { Break::Blank(row.blanks) } else { Break::None };
             for (id, &column) in ids.iter_mut().zip(&layout.ids) {
                 // A merged cell holds its id on the first row only.
                 let cell = row.cell(column);
                 if *cell != Cell::Empty && !point.is_nan() && std::mem::replace(id, cell) != cell {
-                    gap = Gap::NewCurve;
+                    gap = Break::NewCurve;
                 }
             }
             if std::mem::take(&mut titled) {
-                gap = Gap::NewCurve;
+                gap = Break::NewCurve;
             }
             self.entries.push(Entry { point, line: row.line, gap });
         }
@@ -130,7 +131,7 @@ fn turn_upright(rows: &Rows, content: Content) -> Option<Rows> {
 }
 
 /// The row at which the points begin. Rows just above the first complete one count if they might be points.
-fn first_row(rows: &Rows, layout: &Layout, content: Content) -> usize {
+fn first_row(rows: &Rows, layout: &ColumnRoles, content: Content) -> usize {
     let mut start = layout.body;
     // An MSES airfoil has the four or five bounds of its grid below the title.
     if content == Content::TitledCurves && start == 1 && layout.width == 2 && matches!(rows.get(1).numbers(), 4 | 5) {
@@ -158,7 +159,7 @@ fn first_row(rows: &Rows, layout: &Layout, content: Content) -> usize {
 }
 
 /// Whether the row is plainly text.
-fn is_title(row: Row, layout: &Layout, separator: Separator) -> bool {
+fn is_title(row: Row, layout: &ColumnRoles, separator: Separator) -> bool {
     let coordinates = layout.coordinates.columns().map(|column| row.cell(column));
     if coordinates.iter().any(|cell| cell.is_missing_value()) {
         return false;
@@ -173,7 +174,7 @@ fn is_title(row: Row, layout: &Layout, separator: Separator) -> bool {
     is_name || !coordinates.into_iter().any(looks_numeric)
 }
 
-fn point(row: Row, layout: &Layout) -> Result<Complex64, ReadError> {
+fn point(row: Row, layout: &ColumnRoles) -> Result<Complex64, ReadError> {
     let fault = |message: String| ReadError::new(message).at_line(row.line);
     if row.cells.iter().all(|cell| cell.is_nan() || *cell == Cell::Empty) {
         return Ok(NOWHERE);
@@ -210,7 +211,7 @@ fn point(row: Row, layout: &Layout) -> Result<Complex64, ReadError> {
 }
 
 /// Refuses a file in which a point or a comma might group thousands.
-fn check_decimal_marks(rows: &Rows, start: usize, layout: &Layout) -> Result<(), ReadError> {
+fn check_decimal_marks(rows: &Rows, start: usize, layout: &ColumnRoles) -> Result<(), ReadError> {
     let mut first_lines = [None; 4];
     for row in rows.range(start..rows.len()) {
         for column in layout.coordinates.columns() {

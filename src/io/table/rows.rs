@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::cell::Cell;
-use crate::io::ReadError;
+use crate::Result;
+use crate::io::read_error::ReadError;
 
 /// Ten million points with three more columns; about a gigabyte in memory.
 const MAX_CELLS: usize = 50_000_000;

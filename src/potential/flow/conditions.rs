@@ -7,9 +7,11 @@ use num_complex::Complex64;
 
 use super::Flow;
 use super::kutta::{Edge, Tip};
+use crate::geometry::Boundary;
+use crate::map::CircularMap;
+use crate::potential::circular_region::CircularRegion;
 use crate::potential::laplace::Conditions;
-use crate::potential::plane::Plane;
-use crate::{Boundary, CircularMap, Error, Result};
+use crate::{Error, Result};
 
 /// In a bounded region the sources must cancel to this share of their sum of magnitudes: to rounding.
 const SOURCE_BALANCE: f64 = 1e-13;
@@ -130,22 +132,22 @@ impl FlowConditions {
     ///   exist, a vortex or a source outside the region.
     /// - [`Error::NotConverged`]: circles too small or too close.
     pub fn solve<'a>(&self, map: &'a CircularMap) -> Result<Flow<'a>> {
-        let plane = Plane::new(map);
-        self.check(&plane)?;
+        let image = CircularRegion::new(map);
+        self.check(&image)?;
         let stream = self.stream.map_or(Complex64::ZERO, |(speed, angle)| Complex64::from_polar(speed, angle));
-        let edges = self.edges(&plane, stream)?;
+        let edges = self.edges(&image, stream)?;
         let places: Vec<Complex64> = self.singularities.iter().map(|&(place, _)| place).collect();
-        let images = plane.interior_images(&places, |index| self.singularities[index].1.name())?;
+        let images = image.interior_images(&places, |index| self.singularities[index].1.name())?;
 
         let given = |hole| if let Some(&Body::Circulation(value)) = self.bodies.get(&hole) { value } else { 0.0 };
-        let mut circulations: Vec<f64> = (0..plane.circles.len()).map(given).collect();
+        let mut circulations: Vec<f64> = (0..image.circles.len()).map(given).collect();
         let strengths = self.singularities.iter().map(|(_, singularity)| singularity.strength());
         let largest = strengths.clone().map(Complex64::norm).chain(circulations.iter().map(|value| value.abs()));
-        let unit = (largest.fold(0.0, f64::max) / TAU).max(stream.norm() * plane.scale).max(f64::MIN_POSITIVE);
+        let unit = (largest.fold(0.0, f64::max) / TAU).max(stream.norm() * image.scale).max(f64::MIN_POSITIVE);
         if !(TAU * unit).is_finite() {
             return Err(Error::InvalidInput("the stream's speed times the region's size overflows".into()));
         }
-        let linear = -Complex64::I * stream.conj() * plane.scale / unit;
+        let linear = -Complex64::I * stream.conj() * image.scale / unit;
         let singularities = images.into_iter().zip(strengths.map(|strength| strength / (TAU * unit))).collect();
         let conditions = Conditions::Charges {
             charges: circulations.iter().map(|circulation| circulation / (TAU * unit)).collect(),
@@ -155,20 +157,20 @@ impl FlowConditions {
                 .filter_map(|(hole, edge)| Some((hole, edge.as_ref()?.angle)))
                 .collect(),
         };
-        let solution = plane.solve(linear, singularities, conditions)?;
+        let solution = image.solve(linear, singularities, conditions)?;
 
         for hole in (0..edges.len()).filter(|&hole| edges[hole].is_some()) {
             circulations[hole] = TAU * unit * solution.charges[hole];
         }
-        // Undoes the plane's shift and scale, so that far away W is the stream and logarithms of z alone.
+        // Undoes the circular region's shift and scale, so that far away W is the stream and logarithms of z alone.
         let mut function = solution.function;
         let total_charge: Complex64 = function.poles.iter().map(|pole| pole.charge).sum();
-        function.constant += linear * (plane.origin / plane.scale) + total_charge * plane.scale.ln();
+        function.constant += linear * (image.origin / image.scale) + total_charge * image.scale.ln();
         let trailing_edges = edges.iter().map(|edge| edge.map(|edge| edge.point)).collect();
-        Ok(Flow { plane, function, unit, stream, circulations, singularities: places, edges, trailing_edges })
+        Ok(Flow { image, function, unit, stream, circulations, singularities: places, edges, trailing_edges })
     }
 
-    fn check(&self, plane: &Plane) -> Result<()> {
+    fn check(&self, image: &CircularRegion) -> Result<()> {
         let invalid = |message: String| Err(Error::InvalidInput(message));
         if let Some((speed, angle)) = self.stream {
             if !(speed >= 0.0 && speed.is_finite() && angle.is_finite()) {
@@ -176,13 +178,13 @@ impl FlowConditions {
                     "a stream needs a finite speed ≥ 0 and a finite angle, not {speed} and {angle}"
                 ));
             }
-            if plane.bounded {
+            if image.bounded {
                 let message = "a uniform stream needs an unbounded region, and this one has an outer curve";
                 return Err(Error::NotApplicable(message.into()));
             }
         }
         for (&hole, &body) in &self.bodies {
-            plane.circle(Boundary::Hole(hole))?;
+            image.circle(Boundary::Hole(hole))?;
             let (name, value) = match body {
                 Body::Circulation(value) => ("circulation", value),
                 Body::TrailingEdge(t) => ("trailing edge's parameter", t),
@@ -201,7 +203,7 @@ impl FlowConditions {
         }
         let sources = self.singularities.iter().map(|(_, singularity)| -singularity.strength().im);
         let (net, gross) = sources.fold((0.0, 0.0), |(net, gross), strength| (net + strength, gross + strength.abs()));
-        if plane.bounded && net.abs() > SOURCE_BALANCE * gross {
+        if image.bounded && net.abs() > SOURCE_BALANCE * gross {
             return Err(Error::NotApplicable(format!(
                 "in a bounded region the sinks must take all that the sources give, but their strengths add up to {net:?}"
             )));
@@ -210,22 +212,22 @@ impl FlowConditions {
     }
 
     /// Each body's trailing edge, given or found.
-    fn edges(&self, plane: &Plane, stream: Complex64) -> Result<Vec<Option<Edge>>> {
+    fn edges(&self, image: &CircularRegion, stream: Complex64) -> Result<Vec<Option<Edge>>> {
         if self.kutta && stream == Complex64::ZERO {
             let message = "finding trailing edges needs a stream, to tell which way is downstream";
             return Err(Error::NotApplicable(message.into()));
         }
         let tip = |hole: usize| match self.bodies.get(&hole) {
             Some(&Body::TrailingEdge(t)) => Some(Tip::at(t)),
-            None if self.kutta => Tip::find(plane, hole, stream / stream.norm()),
+            None if self.kutta => Tip::find(image, hole, stream / stream.norm()),
             _ => None,
         };
-        let tips: Vec<Option<Tip>> = (0..plane.circles.len()).map(tip).collect();
+        let tips: Vec<Option<Tip>> = (0..image.circles.len()).map(tip).collect();
         if self.kutta && self.bodies.len() < tips.len() && tips.iter().all(Option::is_none) {
             let message = "the Kutta condition needs a sharp trailing edge, and no body has a corner that faces \
                            downstream and is sharper than a right angle";
             return Err(Error::NotApplicable(message.into()));
         }
-        Edge::from_tips(plane, &tips)
+        Edge::from_tips(image, &tips)
     }
 }

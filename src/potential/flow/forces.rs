@@ -10,9 +10,9 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::Flow;
-use crate::numerics::discs::DiscTree;
-use crate::numerics::gauss;
-use crate::{Boundary, Circle, Error, Result};
+use crate::geometry::Boundary;
+use crate::numerics::{Circle, DiscTree, gauss};
+use crate::{Error, Result};
 
 /// The contour's greatest height above a circle, in radii. It keeps the panels' chords clear of the circle.
 const MAX_HEIGHT: f64 = 0.75;
@@ -31,20 +31,20 @@ impl Flow<'_> {
     ///
     /// [`Error::NotConverged`] if a gap beside a body is too narrow for doubles, or the force overflows.
     pub fn forces(&self) -> Result<Vec<Complex64>> {
-        let circles = &self.plane.circles;
+        let circles = &self.image.circles;
         let obstacles = self.obstacles();
         let contours: Vec<_> = (0..circles.len()).into_par_iter().map(|body| self.contour(body, &obstacles)).collect();
         let panels: Vec<(usize, Complex64, Complex64)> = (contours.iter().enumerate())
             .flat_map(|(body, contour)| contour.windows(2).map(move |ends| (body, ends[0], ends[1] - ends[0])))
             .collect();
 
-        let rule = gauss::rule((-self.plane.tolerance.ln() / GAIN_PER_NODE.ln()).ceil() as usize);
-        let size = self.plane.map.region().frame().scale;
+        let rule = gauss::rule((-self.image.tolerance.ln() / GAIN_PER_NODE.ln()).ceil() as usize);
+        let size = self.image.map.region().frame().scale;
         let mut integrals = vec![Complex64::ZERO; circles.len()];
         for batch in panels.chunks(BATCH) {
             let nodes: Vec<Complex64> =
                 batch.iter().flat_map(|&(_, start, step)| rule.iter().map(move |(s, _)| start + s * step)).collect();
-            let (rates, (_, slopes)) = (self.function.derivatives(&nodes), self.plane.preimages(&nodes));
+            let (rates, (_, slopes)) = (self.function.derivatives(&nodes), self.image.preimages(&nodes));
             let weights = batch.iter().flat_map(|&(body, _, step)| rule.iter().map(move |(_, w)| (body, w * step)));
             for ((body, weight), (rate, slope)) in weights.zip(rates.iter().zip(slopes)) {
                 integrals[body] += weight * rate * rate / (slope / size);
@@ -80,20 +80,20 @@ impl Flow<'_> {
 
     /// The circles, and then the images of the singularities.
     fn obstacles(&self) -> DiscTree {
-        let singularities = &self.function.poles[self.plane.circles.len()..][..self.singularities.len()];
+        let singularities = &self.function.poles[self.image.circles.len()..][..self.singularities.len()];
         let points = singularities.iter().map(|pole| Circle { center: pole.center, radius: 0.0 });
-        DiscTree::new(&self.plane.circles.iter().copied().chain(points).collect::<Vec<_>>())
+        DiscTree::new(&self.image.circles.iter().copied().chain(points).collect::<Vec<_>>())
     }
 
     /// The distance from a point of a body's circle to any other circle or singularity, up to `limit`.
     fn clearance(&self, obstacles: &DiscTree, body: usize, point: Complex64, limit: f64) -> f64 {
-        let limit = if self.plane.bounded { limit.min(1.0 - point.norm()) } else { limit };
+        let limit = if self.image.bounded { limit.min(1.0 - point.norm()) } else { limit };
         obstacles.nearest(point, limit, Some(body)).map_or(limit, |(_, distance)| distance)
     }
 
     /// The vertices of a closed polygon, anticlockwise round one circle and nothing else.
     fn contour(&self, body: usize, obstacles: &DiscTree) -> Vec<Complex64> {
-        let Circle { center, radius } = self.plane.circles[body];
+        let Circle { center, radius } = self.image.circles[body];
         let (mut vertices, mut angle) = (Vec::new(), 0.0);
         while angle < TAU {
             let direction = Complex64::cis(angle);

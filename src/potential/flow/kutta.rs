@@ -10,7 +10,7 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 use num_complex::Complex64;
 
 use crate::Result;
-use crate::potential::plane::Plane;
+use crate::potential::circular_region::CircularRegion;
 
 /// Angles that differ by less than this are equal: a right angle stays one when its coordinates are rounded.
 const ANGLE_RESOLUTION: f64 = 1e-3;
@@ -26,15 +26,15 @@ const SECANT: f64 = 1e-6;
 
 /// Where the flow leaves a body.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Edge {
-    pub(super) point: Complex64,
+pub(crate) struct Edge {
+    pub(crate) point: Complex64,
     /// The angle of its image on the body's circle.
-    pub(super) angle: f64,
+    pub(crate) angle: f64,
 }
 
 /// A convex corner, or two that make a blunt edge, in the order of the curve and in the region's frame.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Tip {
+pub(crate) struct Tip {
     parameters: [f64; 2],
     point: Complex64,
     /// The directions of the curve before and after.
@@ -44,26 +44,26 @@ pub(super) struct Tip {
 
 impl Edge {
     /// The edges at these tips, one or none for each body.
-    pub(super) fn from_tips(plane: &Plane, tips: &[Option<Tip>]) -> Result<Vec<Option<Self>>> {
+    pub(crate) fn from_tips(image: &CircularRegion, tips: &[Option<Tip>]) -> Result<Vec<Option<Self>>> {
         let mut edges = vec![None; tips.len()];
         let tips: Vec<(usize, Tip)> = tips.iter().enumerate().filter_map(|(hole, tip)| Some((hole, (*tip)?))).collect();
         if tips.is_empty() {
             return Ok(edges);
         }
         let places: Vec<_> = tips.iter().flat_map(|&(hole, tip)| tip.parameters.map(|t| (hole, t))).collect();
-        let ends = plane.map.boundary_angles(&places)?;
+        let ends = image.map.boundary_angles(&places)?;
         let angles: Vec<f64> =
             ends.chunks(2).map(|pair| (Complex64::cis(pair[0]) + Complex64::cis(pair[1])).arg()).collect();
         let is_blunt = |tip: &Tip| tip.parameters[0] != tip.parameters[1];
         let bases: Vec<Complex64> = (tips.iter().zip(&angles).filter(|((_, tip), _)| is_blunt(tip)))
             .map(|(&(hole, _), &angle)| {
-                plane.circles[hole].center + Complex64::from_polar(plane.circles[hole].radius, angle)
+                image.circles[hole].center + Complex64::from_polar(image.circles[hole].radius, angle)
             })
             .collect();
-        let mut bases = plane.preimages(&bases).0.into_iter();
+        let mut bases = image.preimages(&bases).0.into_iter();
         for ((hole, tip), angle) in tips.into_iter().zip(angles) {
             let base = if is_blunt(&tip) { bases.next() } else { None };
-            let point = base.unwrap_or_else(|| plane.map.region().holes()[hole].point(tip.parameters[0]));
+            let point = base.unwrap_or_else(|| image.map.region().holes()[hole].point(tip.parameters[0]));
             edges[hole] = Some(Self { point, angle });
         }
         Ok(edges)
@@ -72,17 +72,17 @@ impl Edge {
 
 impl Tip {
     /// The point of a body with the parameter `t`, be it a corner or not.
-    pub(super) fn at(t: f64) -> Self {
+    pub(crate) fn at(t: f64) -> Self {
         Self { parameters: [t; 2], ..Self::default() }
     }
 
     /// The sharpest tip that points `downstream`, and of equally sharp ones the farthest that way.
-    pub(super) fn find(plane: &Plane, hole: usize, downstream: Complex64) -> Option<Self> {
+    pub(crate) fn find(image: &CircularRegion, hole: usize, downstream: Complex64) -> Option<Self> {
         let along = |vector: Complex64| (vector * downstream.conj()).re;
-        let corners = convex_corners(plane, hole);
+        let corners = convex_corners(image, hole);
         let blunt = (0..corners.len()).filter(|_| corners.len() > 1).filter_map(|index| {
             let (a, b) = (corners[index], corners[(index + 1) % corners.len()]);
-            ((a.point - b.point).norm() <= MAX_BASE * plane.circles[hole].radius).then_some(Tip {
+            ((a.point - b.point).norm() <= MAX_BASE * image.circles[hole].radius).then_some(Tip {
                 parameters: [a.parameters[0], b.parameters[0]],
                 point: 0.5 * (a.point + b.point),
                 directions: [a.directions[0], b.directions[1]],
@@ -98,8 +98,8 @@ impl Tip {
 }
 
 /// The corners at which the outline turns inwards by at least [`CORNER_TURN`], in the region's frame.
-fn convex_corners(plane: &Plane, hole: usize) -> Vec<Tip> {
-    let region = plane.map.region();
+fn convex_corners(image: &CircularRegion, hole: usize) -> Vec<Tip> {
+    let region = image.map.region();
     let (curve, orientation) = (&region.local()[hole], if region.anticlockwise(hole) { 1.0 } else { -1.0 });
     let (pieces, count) = (curve.pieces(), curve.pieces().len());
     let corner = |t: f64| {

@@ -7,7 +7,7 @@
 mod conditions;
 mod forces;
 mod kutta;
-mod mesh;
+mod lattice;
 mod streamlines;
 mod surface;
 
@@ -15,10 +15,11 @@ use num_complex::Complex64;
 
 pub use self::conditions::FlowConditions;
 use self::kutta::Edge;
+use super::circular_region::CircularRegion;
 use super::laplace::Expansion;
-use super::plane::Plane;
-use crate::numerics::discs::DiscTree;
-use crate::{Circle, CircularMap, Error, Result};
+use crate::map::CircularMap;
+use crate::numerics::{Circle, DiscTree};
+use crate::{Error, Result};
 
 /// A point within this many roundings of a trailing edge is on it.
 const EDGE_ROUNDINGS: f64 = 4.0;
@@ -38,7 +39,7 @@ const EDGE_ROUNDINGS: f64 = 4.0;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Flow<'a> {
-    plane: Plane<'a>,
+    image: CircularRegion<'a>,
     function: Expansion,
     unit: f64,
     /// The velocity at infinity.
@@ -54,7 +55,7 @@ pub struct Flow<'a> {
 impl<'a> Flow<'a> {
     /// The map that the flow was computed on.
     pub fn map(&self) -> &'a CircularMap {
-        self.plane.map
+        self.image.map
     }
 
     /// The clockwise circulation round each body.
@@ -77,7 +78,7 @@ impl<'a> Flow<'a> {
     /// Circulations and vortices make φ many-valued, and sources ψ. This is one branch, whose cuts are the
     /// preimages of rays that run left from the circles and the singularities.
     pub fn potential(&self, points: &[Complex64]) -> Vec<Complex64> {
-        let values = self.plane.values(&self.function, points);
+        let values = self.image.values(&self.function, points);
         values.iter().map(|value| Complex64::new(-value.im, value.re) * self.unit).collect()
     }
 
@@ -86,9 +87,9 @@ impl<'a> Flow<'a> {
     /// It is 0 at a trailing edge. At vortices, sources and other convex corners it is unbounded, and
     /// the value means nothing.
     pub fn velocity(&self, points: &[Complex64]) -> Vec<Complex64> {
-        let mut velocities = self.plane.derivatives(&self.function, Complex64::new(0.0, self.unit), points);
+        let mut velocities = self.image.derivatives(&self.function, Complex64::new(0.0, self.unit), points);
         // On an edge the chain rule gives 0 · ∞.
-        let size = self.plane.map.region().frame().scale;
+        let size = self.image.map.region().frame().scale;
         let disc = |edge: &Edge| {
             let center = edge.point / size;
             Circle { center, radius: EDGE_ROUNDINGS * f64::EPSILON * (1.0 + center.norm()) }

@@ -1,4 +1,4 @@
-//! Streamlines for pictures: the fluxes across a [`Mesh`] in the physical plane, and the points at which
+//! Streamlines for pictures: the fluxes across a [`Lattice`] in the physical plane, and the points at which
 //! its lines cross the edges.
 //!
 //! The flux across an edge is the growth of ψ along it, less the jumps at the sources' branch cuts.
@@ -10,9 +10,9 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::Flow;
-use super::mesh::{self, Crossing, Mesh};
-use crate::potential::plane::where_finite;
+use super::lattice::{Crossing, Lattice};
+use super::{Flow, lattice};
+use crate::potential::circular_region::where_finite;
 use crate::{Error, Result};
 
 /// Cells along the longer side of the view, each about two pixels of a picture.
@@ -33,7 +33,7 @@ struct Level {
 
 /// A point of the view. One outside the region stands for the nearest point of the boundary.
 #[derive(Clone, Copy)]
-struct Sample {
+struct ViewPoint {
     point: Complex64,
     level: Level,
     /// The nearest curve if it is within a cell, and the growth of ψ from there to the point.
@@ -80,12 +80,12 @@ impl Flow<'_> {
         let points: Vec<Complex64> = ys.iter().flat_map(|&y| xs.iter().map(move |&x| Complex64::new(x, y))).collect();
         let sampler = Sampler::new(self, step);
         let nodes = sampler.sample(&points);
-        let ends = |edge| mesh::ends(edge, xs.len(), nodes.len()).map(|ends| ends.map(|node| nodes[node]));
+        let ends = |edge| lattice::ends(edge, xs.len(), nodes.len()).map(|ends| ends.map(|node| nodes[node]));
         let flux = |edge| ends(edge).map(|[a, b]| sampler.flux(&a, &b)).filter(|flux| flux.is_finite()).unwrap_or(0.0);
         // Levels count from a wall, so that no line runs into it and symmetric flows look symmetric.
-        let wall = self.plane.circles.first().map_or(Complex64::ONE, |circle| circle.center + circle.radius);
+        let wall = self.image.circles.first().map_or(Complex64::ONE, |circle| circle.center + circle.radius);
         let base = self.function.values(&[wall])[0].re;
-        let mesh = Mesh {
+        let mesh = Lattice {
             width: xs.len(),
             levels: nodes.iter().map(|node| node.level.value - base).collect(),
             fluxes: (0..2 * nodes.len()).into_par_iter().map(flux).collect(),
@@ -114,17 +114,17 @@ impl<'a> Sampler<'a> {
     fn new(flow: &'a Flow<'a>, step: f64) -> Self {
         let sources = flow.function.poles.iter().filter(|pole| pole.charge.im != 0.0);
         let cuts = sources.map(|pole| (pole.center, TAU * pole.charge.im)).collect();
-        Self { flow, reach: step / flow.plane.map.region().frame().scale, cuts }
+        Self { flow, reach: step / flow.image.map.region().frame().scale, cuts }
     }
 
     fn levels(&self, points: &[Complex64]) -> Vec<Level> {
-        let images = self.flow.plane.images(points);
+        let images = self.flow.image.images(points);
         let values = where_finite(images.clone(), |images| self.flow.function.values(images));
         images.into_iter().zip(values).map(|(image, value)| Level { image, value: value.re }).collect()
     }
 
-    fn sample(&self, points: &[Complex64]) -> Vec<Sample> {
-        let region = self.flow.plane.map.region();
+    fn sample(&self, points: &[Complex64]) -> Vec<ViewPoint> {
+        let region = self.flow.image.map.region();
         let (frame, levels) = (region.frame(), self.levels(points));
         let foot = |(point, level): (&Complex64, &Level)| {
             let within = if level.image.is_finite() { self.reach } else { f64::INFINITY };
@@ -135,9 +135,11 @@ impl<'a> Sampler<'a> {
         let sample = |((&point, level), foot): ((&Complex64, Level), Option<(usize, Complex64)>)| match foot
             .and_then(|(curve, _)| Some((curve, walls.next()?)))
         {
-            None => Sample { point, level, wall: None },
-            Some((curve, wall)) if !level.image.is_finite() => Sample { point, level: wall, wall: Some((curve, 0.0)) },
-            Some((curve, wall)) => Sample { point, level, wall: Some((curve, self.growth(wall, level))) },
+            None => ViewPoint { point, level, wall: None },
+            Some((curve, wall)) if !level.image.is_finite() => {
+                ViewPoint { point, level: wall, wall: Some((curve, 0.0)) }
+            }
+            Some((curve, wall)) => ViewPoint { point, level, wall: Some((curve, self.growth(wall, level))) },
         };
         points.iter().zip(levels).zip(feet).map(sample).collect()
     }
@@ -153,7 +155,7 @@ impl<'a> Sampler<'a> {
         to.value - from.value - self.cuts.iter().filter_map(jump).sum::<f64>()
     }
 
-    fn flux(&self, from: &Sample, to: &Sample) -> f64 {
+    fn flux(&self, from: &ViewPoint, to: &ViewPoint) -> f64 {
         match (from.wall, to.wall) {
             (Some((curve, low)), Some((other, high))) if curve == other => high - low,
             _ => self.growth(from.level, to.level),
@@ -161,7 +163,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// The point of each crossing, given the ends of its edge.
-    fn locate(&self, crossings: Vec<([Sample; 2], Crossing)>) -> Vec<Complex64> {
+    fn locate(&self, crossings: Vec<([ViewPoint; 2], Crossing)>) -> Vec<Complex64> {
         // Two points either side of each crossing, and by how much ψ misses it at each.
         let mut brackets: Vec<[(Complex64, f64); 2]> = (crossings.iter())
             .map(|([a, b], crossing)| [(a.point, -crossing.offset), (b.point, self.flux(a, b) - crossing.offset)])

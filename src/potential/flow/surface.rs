@@ -1,17 +1,14 @@
 //! The pressure along the bodies.
 
 use std::f64::consts::TAU;
-use std::fmt::Write;
 use std::ops::Range;
-use std::path::Path;
 
 use num_complex::Complex64;
 
 use super::Flow;
-use crate::{Boundary, Error, Result};
+use crate::geometry::Boundary;
+use crate::{Error, Result};
 
-/// The rows for each body in a file: enough to draw an airfoil's suction peak.
-const FILE_SAMPLES: usize = 256;
 /// Far more points than any plot or quadrature needs; more would only exhaust the memory.
 const MAX_SAMPLES: usize = 10_000_000;
 /// Where the points start, in steps. Being irrational, it keeps them off the corners of a
@@ -29,7 +26,7 @@ impl Flow<'_> {
     /// [`Error::NotApplicable`] without a stream; [`Error::InvalidInput`] if there is no such body, or
     /// `samples` exceeds ten million.
     pub fn surface_pressure(&self, hole: usize, samples: usize) -> Result<Vec<(Complex64, f64)>> {
-        self.plane.circle(Boundary::Hole(hole))?;
+        self.image.circle(Boundary::Hole(hole))?;
         if samples > MAX_SAMPLES {
             return Err(Error::InvalidInput(format!(
                 "{samples} samples of a surface are more than the limit of {MAX_SAMPLES}"
@@ -38,32 +35,18 @@ impl Flow<'_> {
         self.surfaces(hole..hole + 1, samples)
     }
 
-    /// Writes every body's [`surface_pressure`](Self::surface_pressure) as CSV, with the columns `body`
-    /// (the hole's index), `x`, `y` and `cp`, and 256 rows a body.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::NotApplicable`] without a stream; [`Error::Io`] if the file cannot be written.
-    pub fn save_surface_pressure(&self, path: impl AsRef<Path>) -> Result<()> {
-        let mut text = String::from("body,x,y,cp\n");
-        for (row, (point, pressure)) in self.surfaces(0..self.plane.circles.len(), FILE_SAMPLES)?.iter().enumerate() {
-            let _ = writeln!(text, "{},{:?},{:?},{pressure:?}", row / FILE_SAMPLES, point.re, point.im);
-        }
-        crate::io::write_atomically(path.as_ref(), text.as_bytes())
-    }
-
-    fn surfaces(&self, holes: Range<usize>, samples: usize) -> Result<Vec<(Complex64, f64)>> {
+    pub(crate) fn surfaces(&self, holes: Range<usize>, samples: usize) -> Result<Vec<(Complex64, f64)>> {
         let speed = self.speed("the pressure coefficient")?;
         let edge = |hole: usize| self.edges[hole].filter(|_| samples > 0);
         let count = |hole: usize| samples - usize::from(edge(hole).is_some());
         let mut images = Vec::new();
         for hole in holes.clone() {
-            let (circle, count) = (self.plane.circles[hole], count(hole));
+            let (circle, count) = (self.image.circles[hole], count(hole));
             let start = self.edges[hole].map_or(0.0, |edge| edge.angle);
             let angles = (0..count).map(|index| start + TAU * (index as f64 + PHASE) / count as f64);
             images.extend(angles.map(|angle| circle.center + Complex64::from_polar(circle.radius, angle)));
         }
-        let (rates, (points, slopes)) = (self.function.derivatives(&images), self.plane.preimages(&images));
+        let (rates, (points, slopes)) = (self.function.derivatives(&images), self.image.preimages(&images));
         let speeds = rates.iter().zip(slopes).map(|(rate, slope)| rate.norm() * (self.unit / slope.norm()));
         let mut rows = points.into_iter().zip(speeds.map(|local| 1.0 - (local / speed).powi(2)));
         let mut surfaces = Vec::with_capacity(holes.len() * samples);

@@ -11,12 +11,9 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::logarithms::Logarithms;
-use crate::Circle;
-use crate::cauchy::Cpu;
-use crate::sums::{Field, Series, Sums};
+use crate::numerics::Circle;
+use crate::sums::{Cpu, FULL_ACCURACY, Field, Series, Sums};
 
-/// The accuracy that asks the sums for all that doubles give.
-pub(super) const FULL_ACCURACY: f64 = 1e-15;
 /// The radius given to a bare logarithm, as a [`Series`] needs one: below any distance that matters.
 const POINT_RADIUS: f64 = 1e-30;
 /// Reflections of points nearer to the origin than this are at infinity, to rounding.
@@ -24,21 +21,21 @@ const ORIGIN_RADIUS: f64 = 1e-18;
 
 /// A logarithm and a Laurent series about one point, valid outside `radius`.
 #[derive(Clone, Debug)]
-pub(in crate::potential) struct Pole {
-    pub(in crate::potential) center: Complex64,
-    pub(in crate::potential) charge: Complex64,
-    pub(super) radius: f64,
-    pub(super) coefficients: Vec<Complex64>,
+pub(crate) struct Pole {
+    pub(crate) center: Complex64,
+    pub(crate) charge: Complex64,
+    pub(crate) radius: f64,
+    pub(crate) coefficients: Vec<Complex64>,
 }
 
 impl Pole {
-    pub(super) fn point(center: Complex64, charge: Complex64) -> Self {
+    pub(crate) fn point(center: Complex64, charge: Complex64) -> Self {
         Self { center, charge, radius: POINT_RADIUS, coefficients: Vec::new() }
     }
 
     /// The image in a circle whose centre the pole's disc keeps clear of. Together with the opposite of its charge at
     /// the circle's centre, it makes the pole's real part constant on the circle.
-    pub(super) fn image(&self, mirror: Circle) -> Self {
+    pub(crate) fn image(&self, mirror: Circle) -> Self {
         let offset = self.center - mirror.center;
         let (distance, inverse, square) = (offset.norm(), offset.conj().inv(), mirror.radius * mirror.radius);
         // The reflection turns r/(w − c) into shift + factor·r′/(w − c′). With this r′ the two
@@ -62,7 +59,7 @@ impl Pole {
     }
 
     /// The derivative, in which the logarithm is a term like the others.
-    pub(super) fn derivative(&self) -> Series {
+    pub(crate) fn derivative(&self) -> Series {
         let terms = self.coefficients.iter().zip(1..).map(|(a, k)| a * (-f64::from(k) / self.radius));
         let coefficients = std::iter::once(self.charge / self.radius).chain(terms).collect();
         Series { center: self.center, radius: self.radius, coefficients }
@@ -71,21 +68,21 @@ impl Pole {
 
 /// The function F.
 #[derive(Clone, Debug)]
-pub(in crate::potential) struct Expansion {
+pub(crate) struct Expansion {
     /// One for each circle, then one for each singularity, then images.
-    pub(in crate::potential) poles: Vec<Pole>,
-    pub(in crate::potential) constant: Complex64,
-    pub(super) linear: Complex64,
-    pub(super) bounded: bool,
+    pub(crate) poles: Vec<Pole>,
+    pub(crate) constant: Complex64,
+    pub(crate) linear: Complex64,
+    pub(crate) bounded: bool,
 }
 
 impl Expansion {
     /// F, with the cut of each pole's logarithm to its left.
-    pub(in crate::potential) fn values(&self, targets: &[Complex64]) -> Vec<Complex64> {
+    pub(crate) fn values(&self, targets: &[Complex64]) -> Vec<Complex64> {
         self.values_within(targets, FULL_ACCURACY)
     }
 
-    pub(super) fn values_within(&self, targets: &[Complex64], accuracy: f64) -> Vec<Complex64> {
+    pub(crate) fn values_within(&self, targets: &[Complex64], accuracy: f64) -> Vec<Complex64> {
         let logarithms = self.logarithms(accuracy);
         let mut values = self.uncut_values(&logarithms, targets, accuracy);
         values.par_iter_mut().zip(targets).for_each(|(value, &w)| *value += logarithms.direct(w));
@@ -93,12 +90,12 @@ impl Expansion {
     }
 
     /// F′.
-    pub(in crate::potential) fn derivatives(&self, targets: &[Complex64]) -> Vec<Complex64> {
+    pub(crate) fn derivatives(&self, targets: &[Complex64]) -> Vec<Complex64> {
         self.partial_derivatives(targets, |_| true, FULL_ACCURACY).values
     }
 
     /// The growth of Im F along an arc of a boundary circle, for real charges.
-    pub(in crate::potential) fn flux(&self, circle: Circle, start: f64, span: f64) -> f64 {
+    pub(crate) fn flux(&self, circle: Circle, start: f64, span: f64) -> f64 {
         let offsets = [start, start + span].map(|angle| Complex64::from_polar(circle.radius, angle));
         let ends = offsets.map(|offset| circle.center + offset);
         let ends = self.uncut_values(&self.logarithms(FULL_ACCURACY), &ends, FULL_ACCURACY);
@@ -114,7 +111,7 @@ impl Expansion {
     }
 
     /// F′ and F″ from the `included` poles and from all reflections in the unit circle.
-    pub(super) fn partial_derivatives(
+    pub(crate) fn partial_derivatives(
         &self,
         targets: &[Complex64],
         included: impl Fn(usize) -> bool,
@@ -137,7 +134,7 @@ impl Expansion {
     }
 
     /// The same poles, each multiplied by a different phase, so that none cancels another.
-    pub(super) fn scrambled(mut self) -> Self {
+    pub(crate) fn scrambled(mut self) -> Self {
         for (index, pole) in self.poles.iter_mut().enumerate() {
             let phase = Complex64::cis((index as f64 + 1.0).powi(2));
             pole.charge *= phase;
@@ -188,6 +185,6 @@ fn reflect(points: &[Complex64]) -> Vec<Complex64> {
     points.iter().map(reflection).collect()
 }
 
-pub(super) fn sum_series(series: &[Series], targets: &[Complex64], accuracy: f64) -> Field {
+pub(crate) fn sum_series(series: &[Series], targets: &[Complex64], accuracy: f64) -> Field {
     Cpu.series(series, targets, accuracy).expect("the CPU sums any series at up to 2³¹ points")
 }

@@ -12,7 +12,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::tree::{Cell, CellTree};
-use crate::Circle;
+use crate::numerics::Circle;
 
 /// A cell's expansion is used where its ratio is below this.
 const MAX_RATIO: f64 = 0.4;
@@ -65,7 +65,7 @@ fn ln(z: Complex64) -> Complex64 {
 }
 
 /// Complex charges at fixed places.
-pub(super) struct Logarithms {
+pub(crate) struct Logarithms {
     charges: Vec<(Complex64, Complex64)>,
     tree: CellTree,
     multipoles: Vec<Option<Multipole>>,
@@ -73,7 +73,7 @@ pub(super) struct Logarithms {
 
 impl Logarithms {
     /// From pairs of place and charge.
-    pub(super) fn new(charges: impl Iterator<Item = (Complex64, Complex64)>, accuracy: f64) -> Self {
+    pub(crate) fn new(charges: impl Iterator<Item = (Complex64, Complex64)>, accuracy: f64) -> Self {
         let terms = ((accuracy.ln() / MAX_RATIO.ln()) as usize + 1).next_multiple_of(2);
         let charges: Vec<_> = charges.filter(|&(_, charge)| charge != Complex64::ZERO).collect();
         let tree =
@@ -88,7 +88,7 @@ impl Logarithms {
     }
 
     /// Σ q_j Log(w − c_j), each logarithm with its cut to the left.
-    pub(super) fn direct(&self, w: Complex64) -> Complex64 {
+    pub(crate) fn direct(&self, w: Complex64) -> Complex64 {
         let mut sum = Complex64::ZERO;
         self.tree.walk(w, |cell| {
             let offset = w - cell.cover.center;
@@ -110,7 +110,7 @@ impl Logarithms {
     }
 
     /// Σ q̄_j Log(1 − c̄_j w), for `w` and the charges in the unit disc, where it has no cuts.
-    pub(super) fn reflected(&self, w: Complex64) -> Complex64 {
+    pub(crate) fn reflected(&self, w: Complex64) -> Complex64 {
         let mut sum = Complex64::ZERO;
         self.tree.walk(w, |cell| {
             let (offset, radius) = (1.0 - cell.cover.center * w.conj(), cell.cover.radius * w.conj());

@@ -5,11 +5,12 @@
 //! the unknown charges together; the result is then tested between the collocation points, and the
 //! circles that fail get more terms.
 
+mod collocation;
 mod expansion;
-mod grid;
-mod layout;
 mod logarithms;
 mod preconditioner;
+mod problem;
+mod reflections;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -17,14 +18,16 @@ mod tree;
 
 use num_complex::Complex64;
 
-pub(super) use self::expansion::Expansion;
+use self::collocation::round_terms;
+pub(crate) use self::expansion::Expansion;
 use self::expansion::Pole;
-use self::grid::round_terms;
+pub(crate) use self::problem::{Conditions, Problem};
 use self::system::{Residual, System};
-use crate::Circle;
+use crate::Result;
+use crate::numerics::Circle;
 
 /// The most terms for one circle: enough for equal circles a few millionths of a radius apart, in a few seconds.
-pub(super) const MAX_TERMS: usize = 16_383;
+pub(crate) const MAX_TERMS: usize = 16_383;
 /// The fewest terms for one circle.
 const MIN_TERMS: usize = 3;
 /// A circle smaller than this share of its centre's modulus has no distinct points left.
@@ -32,42 +35,18 @@ const MIN_RELATIVE_RADIUS: f64 = 1e-14;
 /// Enough passes to double `MIN_TERMS` up to `MAX_TERMS`, with some to spare.
 const MAX_PASSES: usize = 20;
 
-/// What fixes the circles' charges.
 #[derive(Clone, Debug)]
-pub(super) enum Conditions {
-    /// Re F is given on each circle. In an unbounded region the sum of their charges is given too.
-    Levels { levels: Vec<f64>, total_charge: f64 },
-    /// The charges are given, except on the circles that have an angle at which F′ is to vanish.
-    Charges { charges: Vec<f64>, stagnation: Vec<(usize, f64)> },
-}
-
-/// A problem scaled so that the region, the levels and the strongest forcing are of size about 1.
-#[derive(Clone, Debug)]
-pub(super) struct Problem<'a> {
-    pub(super) circles: &'a [Circle],
-    /// Whether the unit circle surrounds them.
-    pub(super) bounded: bool,
-    /// F′ at infinity.
-    pub(super) linear: Complex64,
-    /// The places and the charges of logarithmic singularities in the region.
-    pub(super) singularities: Vec<(Complex64, Complex64)>,
-    pub(super) conditions: Conditions,
-    /// The error allowed in the levels if they are given, and otherwise in F′.
-    pub(super) tolerance: f64,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Solution {
-    pub(super) function: Expansion,
+pub(crate) struct Potential {
+    pub(crate) function: Expansion,
     /// The flux of ∇Re F out of each circle, over 2π.
-    pub(super) charges: Vec<f64>,
+    pub(crate) charges: Vec<f64>,
     /// For each circle, how far rounding it can move the energy ∫|∇Re F|², by Hadamard's formula.
-    pub(super) energy_rounding: Vec<f64>,
+    pub(crate) energy_rounding: Vec<f64>,
 }
 
 /// Why there is no solution, and at which circle.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Failure {
+pub(crate) enum Failure {
     /// Doubles cannot tell its points apart.
     TooSmall(usize),
     /// It needs more than [`MAX_TERMS`].
@@ -77,12 +56,12 @@ pub(super) enum Failure {
 }
 
 impl Problem<'_> {
-    pub(super) fn solve(&self) -> Result<Solution, Failure> {
+    pub(crate) fn solve(&self) -> Result<Potential, Failure> {
         self.solve_counting().map(|(solution, _)| solution)
     }
 
     /// The solution, and the iterations that it took.
-    fn solve_counting(&self) -> Result<(Solution, usize), Failure> {
+    fn solve_counting(&self) -> Result<(Potential, usize), Failure> {
         let too_small = |circle: &Circle| circle.radius <= MIN_RELATIVE_RADIUS * circle.center.norm();
         if let Some(circle) = self.circles.iter().position(too_small) {
             return Err(Failure::TooSmall(circle));
@@ -108,7 +87,7 @@ impl Problem<'_> {
     /// The given charges, and series of zeros as long as the geometry suggests.
     fn first_poles(&self, system: &System) -> Result<Vec<Pole>, Failure> {
         let pole = |(index, circle): (usize, &Circle)| {
-            let wanted = -self.tolerance.ln() / system.layout.decay[index];
+            let wanted = -self.tolerance.ln() / system.reflections.decay[index];
             // The estimate ignores how strong the neighbour's field is, so a near miss is still tried.
             if wanted > 2.0 * MAX_TERMS as f64 {
                 return Err(Failure::TooClose(index));
@@ -125,7 +104,7 @@ impl Problem<'_> {
         self.circles.iter().enumerate().map(pole).collect()
     }
 
-    fn solution(&self, system: &System, poles: &[Pole], residual: &Residual) -> Solution {
+    fn solution(&self, system: &System, poles: &[Pole], residual: &Residual) -> Potential {
         let mut function = system.function(poles.to_vec(), 1.0);
         function.constant = residual.constant.into();
         let energy_rounding = (self.circles.iter().zip(&residual.traces))
@@ -134,7 +113,7 @@ impl Problem<'_> {
                 shift * std::f64::consts::TAU * trace.mean_square / circle.radius
             })
             .collect();
-        Solution { function, charges: poles.iter().map(|pole| pole.charge.re).collect(), energy_rounding }
+        Potential { function, charges: poles.iter().map(|pole| pole.charge.re).collect(), energy_rounding }
     }
 }
 

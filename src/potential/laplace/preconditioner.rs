@@ -9,23 +9,22 @@
 use rayon::prelude::*;
 
 use super::tree::CellTree;
-use crate::Circle;
-use crate::numerics::gmres::dot;
+use crate::numerics::{Circle, inner_product};
 
 /// Forerunners of each circle. With these, the iterations hardly grow with the number of circles.
 const NEIGHBOURS: usize = 24;
 /// Pivots are positive but for rounding.
 const MIN_PIVOT: f64 = 1e-12;
 
-pub(super) struct Preconditioner {
+pub(crate) struct Preconditioner {
     /// In an unbounded region, the circle that levels are measured from and that balances the charges.
-    pub(super) ground: Option<usize>,
+    pub(crate) ground: Option<usize>,
     /// The entries of each f_i.
     factors: Vec<Vec<(usize, f64)>>,
 }
 
 impl Preconditioner {
-    pub(super) fn new(circles: &[Circle], bounded: bool) -> Self {
+    pub(crate) fn new(circles: &[Circle], bounded: bool) -> Self {
         // Among circles of like size a scrambled order is coarse to fine, whatever the order of the input.
         let mut order: Vec<usize> = (0..circles.len()).collect();
         order.sort_by_cached_key(|&j| (-(circles[j].radius.log(4.0).floor() as i32), scramble(j)));
@@ -50,7 +49,7 @@ impl Preconditioner {
     }
 
     /// The charges for these levels, one of each for every circle.
-    pub(super) fn charges(&self, levels: &[f64]) -> Vec<f64> {
+    pub(crate) fn charges(&self, levels: &[f64]) -> Vec<f64> {
         let mut charges = vec![0.0; levels.len()];
         for factor in &self.factors {
             let overlap: f64 = factor.iter().map(|&(j, entry)| entry * levels[j]).sum();
@@ -90,7 +89,7 @@ fn last_inverse_column(size: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<
     let mut lower = vec![0.0; size * size];
     for i in 0..size {
         for j in 0..=i {
-            let rest = entry(i, j) - dot(&lower[i * size..][..j], &lower[j * size..][..j]);
+            let rest = entry(i, j) - inner_product(&lower[i * size..][..j], &lower[j * size..][..j]);
             lower[i * size + j] = if i == j { rest.max(MIN_PIVOT).sqrt() } else { rest / lower[j * size + j] };
         }
     }

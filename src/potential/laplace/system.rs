@@ -1,19 +1,19 @@
 //! The linear system for the circles' poles.
 //!
-//! Each circle has the equations R_k = 0 of [`super::grid`] for the unknowns −k a_k, and one more for
+//! Each circle has the equations R_k = 0 of [`super::collocation`] for the unknowns −k a_k, and one more for
 //! its charge if that is unknown: its level, or Re g = 0 at its stagnation point. Equations and
 //! unknowns are in units of the error that the circle is allowed. The matrix is then the identity
 //! plus the circles' effects on each other.
 
 use num_complex::Complex64;
 
-use super::expansion::{Expansion, FULL_ACCURACY, Pole};
-use super::grid::{Grid, Trace};
-use super::layout::Layout;
+use super::collocation::{CircleTrace, Collocation};
+use super::expansion::{Expansion, Pole};
 use super::preconditioner::Preconditioner;
-use super::{Conditions, Problem};
-use crate::Circle;
-use crate::numerics::gmres::{Gmres, GmresParams, dot};
+use super::problem::{Conditions, Problem};
+use super::reflections::Reflections;
+use crate::numerics::{Circle, Gmres, GmresParams, inner_product};
+use crate::sums::FULL_ACCURACY;
 
 /// Where the collocation points start, in steps. It is irrational so that no point falls beside a
 /// singularity that symmetry has put close to a circle.
@@ -36,9 +36,9 @@ const MAX_ITERATIONS: usize = 1000;
 const BASIS_BUDGET: usize = 50_000_000;
 const RESTART: (usize, usize) = (20, 200);
 
-pub(super) struct System<'a> {
+pub(crate) struct System<'a> {
     problem: &'a Problem<'a>,
-    pub(super) layout: Layout,
+    pub(crate) reflections: Reflections,
     /// Present when levels are given.
     preconditioner: Option<Preconditioner>,
     /// The circles with unknown charges, and the angles at which their extra equations hold.
@@ -46,10 +46,10 @@ pub(super) struct System<'a> {
 }
 
 /// How far a function is from meeting the conditions.
-pub(super) struct Residual {
-    pub(super) traces: Vec<Trace>,
+pub(crate) struct Residual {
+    pub(crate) traces: Vec<CircleTrace>,
     /// What an unbounded region's function needs added to reach its levels.
-    pub(super) constant: f64,
+    pub(crate) constant: f64,
     /// For each circle, its extra equation or 0.
     extra: Vec<f64>,
     allowed: Vec<f64>,
@@ -57,8 +57,8 @@ pub(super) struct Residual {
 
 impl Residual {
     /// The circle with the largest residual, and the ratio of that to what it is allowed.
-    pub(super) fn worst(&self) -> Option<(usize, f64)> {
-        let excess = |(j, trace): (usize, &Trace)| {
+    pub(crate) fn worst(&self) -> Option<(usize, f64)> {
+        let excess = |(j, trace): (usize, &CircleTrace)| {
             let finite = (trace.mean_square + self.extra[j]).is_finite();
             (j, if finite { trace.defect.max(self.extra[j].abs()) / self.allowed[j] } else { f64::INFINITY })
         };
@@ -66,8 +66,8 @@ impl Residual {
     }
 
     /// Whether a circle fails for lack of terms, which shows in its highest frequencies.
-    pub(super) fn is_unresolved(&self, circle: usize) -> bool {
-        let Trace { equations, defect, .. } = &self.traces[circle];
+    pub(crate) fn is_unresolved(&self, circle: usize) -> bool {
+        let CircleTrace { equations, defect, .. } = &self.traces[circle];
         let low: f64 = equations[..equations.len() / 2].iter().map(|equation| equation.norm()).sum();
         let high: f64 = equations[equations.len() / 2..].iter().map(|equation| equation.norm()).sum();
         *defect > self.allowed[circle] && high.max(defect - low) > 0.5 * self.allowed[circle]
@@ -84,8 +84,8 @@ impl Residual {
 }
 
 impl<'a> System<'a> {
-    pub(super) fn new(problem: &'a Problem<'a>) -> Self {
-        let layout = Layout::new(problem.circles, problem.singularities.iter().map(|s| s.0), problem.bounded);
+    pub(crate) fn new(problem: &'a Problem<'a>) -> Self {
+        let reflections = Reflections::new(problem.circles, problem.singularities.iter().map(|s| s.0), problem.bounded);
         let (preconditioner, probes) = match &problem.conditions {
             Conditions::Charges { stagnation, .. } => (None, stagnation.clone()),
             Conditions::Levels { levels, .. } => {
@@ -94,18 +94,18 @@ impl<'a> System<'a> {
                 (Some(Preconditioner::new(problem.circles, problem.bounded)), probes)
             }
         };
-        Self { problem, layout, preconditioner, probes }
+        Self { problem, reflections, preconditioner, probes }
     }
 
-    pub(super) fn ground(&self) -> Option<usize> {
+    pub(crate) fn ground(&self) -> Option<usize> {
         self.preconditioner.as_ref().and_then(|preconditioner| preconditioner.ground)
     }
 
     /// The circles' poles, `forcing` times the problem's own terms, and the images of both.
-    pub(super) fn function(&self, mut poles: Vec<Pole>, forcing: f64) -> Expansion {
+    pub(crate) fn function(&self, mut poles: Vec<Pole>, forcing: f64) -> Expansion {
         let Problem { circles, bounded, linear, singularities, .. } = self.problem;
         poles.extend(singularities.iter().map(|&(center, charge)| Pole::point(center, forcing * charge)));
-        for image in &self.layout.images {
+        for image in &self.reflections.images {
             let original = &poles[image.pole];
             let mirror = circles[image.mirror];
             let pole =
@@ -125,12 +125,12 @@ impl<'a> System<'a> {
     /// The residual at the points that start `phase` steps round each circle.
     fn residual(&self, poles: &[Pole], phase: f64) -> Residual {
         let Problem { circles, bounded, .. } = self.problem;
-        let (grid, function) = (Grid::new(circles, poles, phase, |_| false), self.function(poles.to_vec(), 1.0));
+        let (grid, function) = (Collocation::new(circles, poles, phase, |_| false), self.function(poles.to_vec(), 1.0));
         let mut residual = self.evaluate(&grid, &function, 1.0, FULL_ACCURACY);
         // A pole's field all but cancels that of its image; the effects of rounding their places do not.
-        let has_images = *bounded || !self.layout.images.is_empty();
+        let has_images = *bounded || !self.reflections.images.is_empty();
         let scrambled = has_images.then(|| grid.traces(&function.scrambled(), ROUGH_ACCURACY));
-        let allowed = |(j, trace): (usize, &Trace)| {
+        let allowed = |(j, trace): (usize, &CircleTrace)| {
             let rounding = scrambled.as_ref().map_or(0.0, |traces| traces[j].rounding).max(trace.rounding);
             self.aim(j) + ROUNDING_MARGIN * rounding
         };
@@ -140,8 +140,9 @@ impl<'a> System<'a> {
 
     /// Corrects the poles so that they meet the equations. Returns their residual between the collocation
     /// points, and the iterations taken.
-    pub(super) fn improve(&self, poles: &mut [Pole]) -> (Residual, usize) {
-        let grid = Grid::new(self.problem.circles, poles, PHASE, |circle| !self.layout.holds_images[circle]);
+    pub(crate) fn improve(&self, poles: &mut [Pole]) -> (Residual, usize) {
+        let grid =
+            Collocation::new(self.problem.circles, poles, PHASE, |circle| !self.reflections.holds_images[circle]);
         let mut residual = self.residual(poles, PHASE);
         let (mut iterations, finished) = self.correct(poles, &grid, &residual);
         if !finished {
@@ -155,12 +156,12 @@ impl<'a> System<'a> {
     }
 
     /// One run of GMRES. Returns its iterations, and whether [`MAX_REDUCTION`] let it go all the way.
-    fn correct(&self, poles: &mut [Pole], grid: &Grid, residual: &Residual) -> (usize, bool) {
+    fn correct(&self, poles: &mut [Pole], grid: &Collocation, residual: &Residual) -> (usize, bool) {
         // Rounded points make errors that are narrow or of high frequency, so they excuse none in GMRES.
-        let unit = |(j, trace): (usize, &Trace)| self.aim(j) + GMRES_FLOOR * trace.mean_square.sqrt();
+        let unit = |(j, trace): (usize, &CircleTrace)| self.aim(j) + GMRES_FLOOR * trace.mean_square.sqrt();
         let units: Vec<f64> = residual.traces.iter().enumerate().map(unit).collect();
         let rhs = residual.pack(&self.probes, &units);
-        let norm = dot(&rhs, &rhs).sqrt();
+        let norm = inner_product(&rhs, &rhs).sqrt();
         // A residual that is small in the mean can still be too large at one point, so always reduce it.
         let wanted = GMRES_SHARE * norm.min(1.0);
         let tolerance = wanted.max(norm / MAX_REDUCTION);
@@ -198,7 +199,7 @@ impl<'a> System<'a> {
     }
 
     /// The residual, without what it is allowed.
-    fn evaluate(&self, grid: &Grid, function: &Expansion, forcing: f64, accuracy: f64) -> Residual {
+    fn evaluate(&self, grid: &Collocation, function: &Expansion, forcing: f64, accuracy: f64) -> Residual {
         let Problem { circles, conditions, .. } = self.problem;
         let traces = grid.traces(function, accuracy);
         let offset = |&(j, angle): &(usize, f64)| Complex64::from_polar(circles[j].radius, angle);

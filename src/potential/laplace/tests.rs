@@ -29,7 +29,7 @@ fn rim(circle: Circle, count: usize) -> Vec<C> {
 }
 
 /// By the maximum principle this bounds the error everywhere.
-fn level_error(solution: &Solution, circles: &[Circle], levels: &[f64]) -> f64 {
+fn level_error(solution: &Potential, circles: &[Circle], levels: &[f64]) -> f64 {
     const POINTS: usize = 7;
     let points: Vec<C> = circles.iter().flat_map(|&circle| rim(circle, POINTS)).collect();
     let values = solution.function.values(&points);
@@ -147,7 +147,7 @@ fn poles_and_tiny_circles_in_a_narrow_gap_need_no_more_terms_than_the_gap() {
 
 #[test]
 fn rounding_is_not_mistaken_for_a_lack_of_terms() {
-    let is_short = |solution: &Solution, terms| solution.function.poles.iter().all(|p| p.coefficients.len() < terms);
+    let is_short = |solution: &Potential, terms| solution.function.poles.iter().all(|p| p.coefficients.len() < terms);
     // A small circle that all but touches its reflection.
     let circles = [Circle { center: C::from_polar(1.0 - 1.005e-4, 1.0), radius: 1e-4 }];
     assert!(is_short(&problem(&circles, true, levels(&[1.0], 0.0)).solve().unwrap(), 1000));

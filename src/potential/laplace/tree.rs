@@ -4,40 +4,38 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use crate::Circle;
-use crate::geometry::length;
-use crate::numerics::discs::bisect;
+use crate::numerics::{Circle, bisect, length};
 
 /// Some of the tree's discs. A leaf has one, and is that disc.
 #[derive(Clone, Debug)]
-pub(super) struct Cell {
+pub(crate) struct Cell {
     /// A disc that covers them, centred in the convex hull of their centres.
-    pub(super) cover: Circle,
+    pub(crate) cover: Circle,
     /// The largest of their radii.
-    pub(super) largest: f64,
+    pub(crate) largest: f64,
     /// The lowest of their indices.
-    pub(super) first: usize,
+    pub(crate) first: usize,
     /// The cell's place in [`CellTree::cells`].
-    pub(super) id: usize,
+    pub(crate) id: usize,
     range: Range<usize>,
 }
 
 impl Cell {
-    pub(super) fn is_leaf(&self) -> bool {
+    pub(crate) fn is_leaf(&self) -> bool {
         self.range.len() == 1
     }
 }
 
 /// Discs, halved again and again across the longer side of their centres' box.
 #[derive(Clone, Debug)]
-pub(super) struct CellTree {
+pub(crate) struct CellTree {
     /// Each cell is followed by its first half's cells, then by its second half's.
     cells: Vec<Cell>,
     order: Vec<usize>,
 }
 
 impl CellTree {
-    pub(super) fn new(discs: &[Circle]) -> Self {
+    pub(crate) fn new(discs: &[Circle]) -> Self {
         let mut tree = Self { cells: Vec::with_capacity(2 * discs.len()), order: (0..discs.len()).collect() };
         if !discs.is_empty() {
             tree.split(discs, 0..discs.len());
@@ -63,18 +61,18 @@ impl CellTree {
         }
     }
 
-    pub(super) fn cells(&self) -> &[Cell] {
+    pub(crate) fn cells(&self) -> &[Cell] {
         &self.cells
     }
 
     /// The indices of a cell's discs.
-    pub(super) fn members(&self, cell: &Cell) -> &[usize] {
+    pub(crate) fn members(&self, cell: &Cell) -> &[usize] {
         &self.order[cell.range.clone()]
     }
 
     /// Shows `enter` the root and the halves of each cell for which it returns true, the half nearer
     /// to `point` first.
-    pub(super) fn walk(&self, point: Complex64, mut enter: impl FnMut(&Cell) -> bool) {
+    pub(crate) fn walk(&self, point: Complex64, mut enter: impl FnMut(&Cell) -> bool) {
         if let Some(root) = self.cells.first() {
             self.descend(root, point, &mut enter);
         }

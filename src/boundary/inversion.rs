@@ -1,0 +1,36 @@
+//! The plane in which the iteration works, where every region is unbounded.
+//!
+//! A bounded region is inverted, u = 1/(z − α): α goes to infinity, and the outer curve becomes one
+//! more hole. If F(u) = u + d(u) is the circular map there and takes that hole to the circle (c, R),
+//! then ω(z) = R/(F − c) has ω(α) = 0, ω′(α) = R > 0 and the unit circle outside.
+
+use num_complex::Complex64;
+
+use crate::numerics::Precise;
+
+/// All in the region's frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Inversion {
+    /// `None` for an unbounded region, which stays as it is.
+    pub(crate) alpha: Option<Complex64>,
+}
+
+impl Inversion {
+    pub(crate) fn point(&self, z: Complex64) -> Complex64 {
+        self.alpha.map_or(z, |alpha| (z - alpha).inv())
+    }
+
+    pub(crate) fn precise_point(&self, z: Precise) -> Precise {
+        self.alpha.map_or(z, |alpha| (z + -alpha).inv())
+    }
+
+    /// du/dz at the point whose image is `u`.
+    pub(crate) fn derivative(&self, u: Complex64) -> Complex64 {
+        if self.alpha.is_some() { -u * u } else { Complex64::ONE }
+    }
+
+    /// The inverse of [`Self::point`].
+    pub(crate) fn back(&self, u: Complex64) -> Complex64 {
+        self.alpha.map_or(u, |alpha| alpha + u.inv())
+    }
+}

@@ -1,0 +1,162 @@
+//! One curve among its surroundings, while its nodes are placed.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use num_complex::Complex64;
+
+use crate::Result;
+use crate::boundary::inversion::Inversion;
+use crate::boundary::spacing::Spacing;
+use crate::geometry::{Chord, Curve, Foot, Region};
+use crate::numerics::{Bounds, dot, length};
+
+/// The range of L. Below it a curve would lose its shape; above it doubles hold no more.
+const DIGITS_RANGE: (f64, f64) = (7.0, 37.0);
+/// The most that a thin part adds to L.
+pub(super) const THIN_DIGITS: f64 = 5.0;
+/// A gap amplifies errors by the root of its narrowness, and mixing the many sweeps adds to that.
+const GAP_DIGITS: f64 = 0.7;
+/// A curve this share of its size from another would need more terms than any series carries.
+const CLOSENESS: f64 = 0.06;
+
+/// What placing a curve's nodes has shown.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Survey {
+    /// A point inside the curve, in the solver's plane.
+    pub(crate) inner: Complex64,
+    pub(crate) spacing: Spacing,
+    /// It is smooth and far from the others; or another comes close to it.
+    pub(crate) isolated: bool,
+    pub(crate) close: bool,
+    /// The nodes, counted along this curve, after which the rule leaves out a corner's very tip.
+    pub(crate) tips: Vec<usize>,
+    pub(crate) cusp: Option<Complex64>,
+    pub(crate) narrowest: Option<Gap>,
+}
+
+/// A place where another stretch of the boundary comes near, in the region's frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gap {
+    pub(crate) place: Complex64,
+    pub(crate) width: f64,
+    pub(crate) curves: [usize; 2],
+}
+
+/// The nodes would exceed their limit.
+pub(crate) struct TooMany(pub(crate) Option<Gap>);
+
+pub(super) fn is_outer(region: &Region, index: usize) -> bool {
+    index == region.holes().len()
+}
+
+/// 1 if the region lies on the left of the curve as it is parametrised, else −1.
+pub(super) fn orientation(region: &Region, index: usize) -> f64 {
+    if region.anticlockwise(index) == is_outer(region, index) { 1.0 } else { -1.0 }
+}
+
+pub(super) fn runs_back(direction: Complex64, tangent: Complex64) -> bool {
+    const MIN_COSINE: f64 = 0.3;
+    dot(direction, tangent) < -MIN_COSINE * length(direction * tangent)
+}
+
+/// The nearest trouble to a place on a curve.
+pub(super) struct Clearance {
+    pub(super) distance: f64,
+    /// `None` if it is α, or if there is none.
+    pub(super) foot: Option<Foot>,
+    /// Where the curve faces itself across a thin part, the map jumps across that part and the
+    /// equation amplifies errors; so does a gap to another curve. L is larger by this much.
+    pub(super) extra_digits: f64,
+}
+
+/// One curve among its surroundings, in the region's frame.
+pub(super) struct Mesher<'a> {
+    pub(super) region: &'a Region,
+    pub(super) alpha: Option<Complex64>,
+    pub(super) index: usize,
+    pub(super) curve: &'a Curve,
+    /// The point inside a hole about which its equation takes a logarithm.
+    pub(super) inner: Option<Complex64>,
+    pub(super) size: f64,
+    pub(super) region_size: f64,
+    pub(super) error: f64,
+    pub(super) cautious: bool,
+    /// The nodes placed on all curves so far, and their limit.
+    pub(super) budget: (&'a AtomicUsize, usize),
+    pub(super) survey: Survey,
+}
+
+impl<'a> Mesher<'a> {
+    pub(super) fn new(
+        region: &'a Region,
+        inversion: Inversion,
+        index: usize,
+        region_size: f64,
+        error: f64,
+        budget: (&'a AtomicUsize, usize),
+    ) -> Self {
+        let size = Bounds::of(region.chords(index).iter().map(|chord| chord.a)).size();
+        let curve = &region.local()[index];
+        let inner = (!is_outer(region, index)).then(|| region.inner_point(index));
+        Self {
+            region,
+            alpha: inversion.alpha,
+            index,
+            curve,
+            inner,
+            size,
+            region_size,
+            error,
+            cautious: false,
+            budget,
+            survey: Survey::default(),
+        }
+    }
+
+    /// L for a stretch of this length. Its image is longest at the tip of a slit, where lengths go
+    /// as their square root.
+    pub(super) fn digits(&self, place: Complex64, stretch: f64) -> f64 {
+        let reach = self.alpha.map_or(self.region_size, |alpha| length(place - alpha));
+        let amplitude = ((stretch * self.size.min(reach)).sqrt() / reach).min(1.0);
+        (amplitude / self.error).ln().clamp(DIGITS_RANGE.0, DIGITS_RANGE.1)
+    }
+
+    /// What is nearest to `place` among α, other curves, and the chords of this one that `own`
+    /// accepts; at most `within` away. `tangent` is this curve's direction there.
+    pub(super) fn clearance(
+        &self,
+        place: Complex64,
+        tangent: Complex64,
+        within: f64,
+        own: impl Fn(&Chord) -> bool,
+    ) -> Clearance {
+        let within = self.alpha.map_or(within, |alpha| within.min(length(place - alpha)));
+        let foot = self.region.nearest(place, within, |chord| chord.curve != self.index || own(chord));
+        let distance = foot.as_ref().map_or(within, |foot| foot.distance);
+        let faces = |foot: &Foot| runs_back(self.curve.pieces()[foot.piece].derivative(foot.s), tangent);
+        let narrowness = (self.size / distance).ln().max(0.0);
+        let extra_digits = match &foot {
+            Some(foot) if foot.curve != self.index => GAP_DIGITS * narrowness,
+            Some(foot) if faces(foot) => narrowness.min(THIN_DIGITS),
+            _ => 0.0,
+        };
+        Clearance { distance, foot, extra_digits }
+    }
+
+    /// `within`, or the distance to the inner point if that is less.
+    pub(super) fn short_of_inner(&self, place: Complex64, within: f64) -> f64 {
+        self.inner.map_or(within, |inner| within.min(length(place - inner)))
+    }
+
+    pub(super) fn note(&mut self, gap: Option<Gap>) {
+        self.survey.close |= gap.is_some_and(|gap| gap.curves[1] != self.index && gap.width < CLOSENESS * self.size);
+        if gap.is_some_and(|gap| self.survey.narrowest.is_none_or(|known| gap.width < known.width)) {
+            self.survey.narrowest = gap;
+        }
+    }
+
+    pub(super) fn spend(&self, nodes: usize) -> Result<(), TooMany> {
+        let spent = self.budget.0.fetch_add(nodes, Ordering::Relaxed) + nodes;
+        if spent > self.budget.1 { Err(TooMany(self.survey.narrowest)) } else { Ok(()) }
+    }
+}

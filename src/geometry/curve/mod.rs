@@ -1,0 +1,18 @@
+//! Closed curves, and the kinds of piece that they are made of.
+
+mod closed;
+mod conic;
+mod fourier_series;
+mod path;
+mod piece;
+mod polynomial;
+mod sampling;
+mod spline;
+
+pub use self::closed::Curve;
+pub(crate) use self::conic::{Ellipse, EllipticArc};
+pub(crate) use self::fourier_series::Fourier;
+pub(crate) use self::path::parse_path;
+pub use self::piece::Piece;
+pub(crate) use self::piece::{MAX_CLOSURE_SAMPLES, Shape};
+pub(crate) use self::polynomial::Polynomial;

@@ -1,0 +1,35 @@
+//! The coordinates that a region is computed in.
+
+use num_complex::Complex64 as C;
+
+use crate::numerics::Bounds;
+
+/// Sizes and coordinates stay between this and its inverse, so that their squares and roundings are in range.
+pub(crate) const MAX_MAGNITUDE: f64 = 1e130;
+
+/// The coordinates in which a region has about unit size and lies near 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Frame {
+    pub(crate) origin: C,
+    /// A power of two, so that scaling is exact.
+    pub(crate) scale: f64,
+}
+
+impl Frame {
+    pub(crate) fn around(bounds: Bounds) -> Self {
+        /// From this many sizes on, all coordinates are within a factor 2 of the origin's, and subtract exactly.
+        const FAR: f64 = 4.0;
+        const EXPONENT_BITS: u64 = 0x7ff << 52;
+        let scale = f64::from_bits((0.75 * bounds.size()).to_bits() & EXPONENT_BITS);
+        let shift = |x: f64| if x.abs() > FAR * bounds.size() { (x / scale).round() * scale } else { 0.0 };
+        Self { origin: C::new(shift(bounds.center().re), shift(bounds.center().im)), scale }
+    }
+
+    pub(crate) fn to_local(self, z: C) -> C {
+        (z - self.origin) / self.scale
+    }
+
+    pub(crate) fn to_user(self, z: C) -> C {
+        z * self.scale + self.origin
+    }
+}

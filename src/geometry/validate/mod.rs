@@ -1,0 +1,141 @@
+//! The checks that curves bound a region: each is simple, no two meet, and the holes lie side by side inside.
+
+mod contact;
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64 as C;
+use rayon::prelude::*;
+
+use self::contact::Contact;
+use super::curve::Shape;
+use super::index::{Outline, Outlines};
+use super::region_error::{Boundary, RegionError, RegionErrorKind as Kind};
+use crate::numerics::{dot, length};
+
+/// The first fault, the same for any number of threads. The first `holes` curves are holes.
+pub(crate) fn first_fault(outlines: &Outlines, holes: usize) -> Option<RegionError> {
+    let all = &outlines.all;
+    let report = |(fault, place): (RegionError, C), curves: &[usize]| {
+        let size = curves.iter().map(|&index| all[index].bounds().size()).fold(f64::INFINITY, f64::min);
+        let names: Vec<Boundary> = curves.iter().map(|&index| Boundary::of(index, holes)).collect();
+        fault.of(names).at(outlines.frame.to_user(place), size * outlines.frame.scale)
+    };
+    let meeting = |i: usize, j: usize| common_fault(&all[i], &all[j]).map(|fault| report(fault, &[i, j]));
+    let misplaced = |hole: usize| {
+        let place = all[hole].chords[0].a;
+        let (mut around, mut beside) = (Vec::new(), Vec::new());
+        outlines.visit_around(place, 0.0, |index, outline| {
+            if index != hole {
+                let side = outline.side(place, outline.resolution);
+                around.extend(side.inside.then_some(index));
+                beside.extend(side.close.then_some(index));
+            }
+        });
+        // Many copies of one curve lie neither in nor outside each other, and would all be compared.
+        beside.sort_unstable();
+        if let Some(fault) = beside.into_iter().find_map(|other| meeting(hole.min(other), hole.max(other))) {
+            return Some(fault);
+        }
+        let (other, kind, predicate) = match around.into_iter().min() {
+            Some(other) if other < holes => (other, Kind::NestedHoles, "lies inside"),
+            None if holes < all.len() => {
+                let swapped = all[hole].side(all[holes].chords[0].a, 0.0).inside;
+                (holes, Kind::HoleOutside, if swapped { "surrounds" } else { "lies outside" })
+            }
+            _ => return None,
+        };
+        // One point speaks for the whole curve only if the two do not meet.
+        meeting(hole.min(other), hole.max(other))
+            .or_else(|| Some(report((RegionError::new(kind, predicate), place), &[hole, other])))
+    };
+    // Pairs come last: among many nested curves, every one would be a pair with every other.
+    (0..all.len())
+        .into_par_iter()
+        .find_map_first(|index| own_fault(&all[index]).map(|fault| report(fault, &[index])))
+        .or_else(|| (0..holes).into_par_iter().find_map_first(misplaced))
+        .or_else(|| outlines.find_pair(meeting))
+}
+
+/// Why a curve is not simple and regular, and where.
+fn own_fault(outline: &Outline) -> Option<(RegionError, C)> {
+    /// Relative to the region; the squares of such a curve's finest details are still in range.
+    const MIN_RESOLUTION: f64 = 1e-75;
+    let chords = &outline.chords;
+    if outline.resolution < MIN_RESOLUTION || chords.len() < 3 {
+        return Some((RegionError::new(Kind::ZeroSize, "is too small beside the other curves"), chords[0].a));
+    }
+    if outline.curve.conic().is_some() {
+        return None;
+    }
+    if let Some(place) = outline.stationary_point {
+        let fault = RegionError::new(Kind::NotSmooth, "has a vanishing derivative");
+        return Some((fault.advising("a cusp or a corner must be a joint between two pieces"), place));
+    }
+    let previous = |index: usize| (index + chords.len() - 1) % chords.len();
+    // Chords turn by less than 45° between them, so only a joint that turns by more than 90° can fold back.
+    let folds = |&index: &usize| {
+        let (before, after) = (&chords[previous(index)], &chords[index]);
+        after.s0 == 0.0 && dot(before.b - before.a, after.b - after.a) < 0.0
+    };
+    let joints = || (0..chords.len()).filter(folds).map(|index| (outline.span(previous(index)), outline.span(index)));
+    if let Some((_, after)) = joints().find(|(before, after)| contact::is_spike(before, after)) {
+        return Some((RegionError::new(Kind::Spike, "doubles back in a spike of zero width"), after.chord.a));
+    }
+    let apart = |i: usize, j: usize| {
+        let one_arc = chords[i].piece == chords[j].piece
+            && matches!(outline.curve.pieces()[chords[i].piece].shape(), Shape::Arc(_));
+        if previous(j) == i || previous(i) == j || one_arc { None } else { chord_contact(outline, i, outline, j) }
+    };
+    let contact = joints()
+        .find_map(|(before, after)| contact::beside_joint(before, after))
+        .or_else(|| outline.tree.root().find_within(&apart))?;
+    let predicate = if crosses(&contact, [outline; 2]) { "crosses itself" } else { "touches itself" };
+    Some((RegionError::new(Kind::SelfCrossing, predicate), contact.place))
+}
+
+/// How and where two curves meet.
+fn common_fault(one: &Outline, other: &Outline) -> Option<(RegionError, C)> {
+    let contact = one.tree.root().find_across(other.tree.root(), &|i, j| chord_contact(one, i, other, j))?;
+    let fault = if crosses(&contact, [one, other]) {
+        RegionError::new(Kind::Crossing, "crosses")
+    } else {
+        RegionError::new(Kind::Touching, "touches").advising("curves need a gap between them, however narrow")
+    };
+    Some((fault, contact.place))
+}
+
+fn chord_contact(one: &Outline, i: usize, other: &Outline, j: usize) -> Option<Contact> {
+    // Most pairs end here, before their spans cost any evaluation of the curves.
+    if contact::separation(&one.chords[i], &other.chords[j]).0 > one.resolution.max(other.resolution) {
+        return None;
+    }
+    contact::between(&one.span(i), &other.span(j))
+}
+
+/// Whether the second curve passes from one side of the first to the other: then their four branches alternate.
+fn crosses(contact: &Contact, outlines: [&Outline; 2]) -> bool {
+    /// How far the shortest branch is followed, as a share of a piece.
+    const STEP: f64 = 1e-3;
+    const BISECTIONS: usize = 52;
+    let branch = |which: usize, step: f64| {
+        let (curve, (piece, s)) = (&outlines[which].curve, contact.parameters[which]);
+        curve.point(TAU * (piece as f64 + s + step) / curve.pieces().len() as f64) - contact.place
+    };
+    let lengths = [(0, -STEP), (0, STEP), (1, -STEP), (1, STEP)].map(|(which, step)| length(branch(which, step)));
+    let radius = lengths.into_iter().fold(f64::INFINITY, f64::min);
+    // Tangent branches are in their true order only on a common circle.
+    let on_circle = |which: usize, full_step: f64| {
+        let (mut step, mut change) = (0.0, full_step);
+        for _ in 0..BISECTIONS {
+            change *= 0.5;
+            step += if length(branch(which, step + change)) < radius { change } else { 0.0 };
+        }
+        branch(which, step)
+    };
+    let [first, second] = [0, 1].map(|which| [-STEP, STEP].map(|step| on_circle(which, step)));
+    let doubt = 4.0 * outlines[0].resolution.max(outlines[1].resolution) / radius;
+    let angle = |branch: C| (branch * first[0].conj()).arg().rem_euclid(TAU);
+    let (divide, [p, q]) = (angle(first[1]), second.map(angle));
+    doubt < p.min(q) && p.min(q) < divide - doubt && divide + doubt < p.max(q) && p.max(q) < TAU - doubt
+}

@@ -1,0 +1,182 @@
+//! Saved maps.
+//!
+//! Format version 1, with all numbers little-endian:
+//!
+//! ```text
+//! "KOEBEMAP"   u32 version   u64 length, header (JSON)   u64 length, region (a region file)
+//! f64 pairs, one array after another: nodes, their low parts (if the header says so), weights,
+//!     images, image weights, centres;   f64 radii
+//! u32 CRC-32 of all before it
+//! ```
+
+use std::io::Read;
+use std::path::Path;
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use super::read_error::ReadError;
+use super::write::write_atomically;
+use crate::boundary::{Inversion, Nodes};
+use crate::geometry::Region;
+use crate::map::{CircularMap, Report, Solution, Sweep, SweepKind};
+use crate::numerics::Circle;
+use crate::{Error, Result};
+
+const MAGIC: &[u8; 8] = b"KOEBEMAP";
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct MapHeader {
+    /// The frame of the arrays and of `alpha`: z = origin + scale × local.
+    origin: Complex64,
+    scale: f64,
+    alpha: Option<Complex64>,
+    /// The nodes on each curve, the outer one last.
+    nodes: Vec<u32>,
+    low_parts: bool,
+    error_estimate: f64,
+    tolerance: f64,
+    seconds: f64,
+    /// Kind, step (`None` if it was not finite), seconds and GMRES iterations.
+    sweeps: Vec<(SweepKind, Option<f64>, f64, usize)>,
+}
+
+impl CircularMap {
+    /// Writes the map with its region. The file appears whole or not at all, opens in every later
+    /// release, and evaluates bit for bit as this map does.
+    ///
+    /// ```
+    /// # use koebe::{CircularMap, Complex64, Curve, Region, Solver};
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("ellipse.koebe");
+    /// let map = Solver::new().solve(&Region::unbounded([Curve::ellipse(Complex64::ZERO, [2.0, 1.0], 0.0)])?)?;
+    /// map.save(&path)?;
+    /// assert_eq!(CircularMap::load(&path)?.circles(), map.circles());
+    /// # Ok::<(), koebe::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Io`] if the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let bytes = self.encode().map_err(|error| Error::Io { path: path.to_owned(), source: error.into() })?;
+        write_atomically(path, &bytes)
+    }
+
+    /// Reads a map that [`Self::save`] wrote.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Io`] if the file cannot be read; [`Error::Read`] if it is no map, is damaged, or
+    /// comes from a later release.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let io_error = |source| Error::Io { path: path.to_owned(), source };
+        let mut file = std::fs::File::open(path).map_err(io_error)?;
+        let mut bytes = Vec::new();
+        // Some other kind of file may be huge, or endless.
+        file.by_ref().take(MAGIC.len() as u64).read_to_end(&mut bytes).map_err(io_error)?;
+        if bytes == MAGIC {
+            file.read_to_end(&mut bytes).map_err(io_error)?;
+        }
+        decode(&bytes).map_err(|message| ReadError::new(message).in_file(path).into())
+    }
+
+    fn encode(&self) -> serde_json::Result<Vec<u8>> {
+        let (Solution { inversion, nodes, images, circles }, frame) = (self.solution(), self.region().frame());
+        let sweep = |sweep: &Sweep| {
+            (sweep.kind, Some(sweep.step).filter(|step| step.is_finite()), sweep.seconds, sweep.gmres_iterations)
+        };
+        let header = MapHeader {
+            origin: frame.origin,
+            scale: frame.scale,
+            alpha: inversion.alpha,
+            nodes: (0..nodes.curves()).map(|curve| nodes.range(curve).len() as u32).collect(),
+            low_parts: !nodes.low.is_empty(),
+            error_estimate: self.error_estimate(),
+            tolerance: self.tolerance(),
+            seconds: self.report().seconds,
+            sweeps: self.report().sweeps.iter().map(sweep).collect(),
+        };
+        let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
+        for text in [serde_json::to_string(&header)?, self.region().to_json()] {
+            bytes.extend((text.len() as u64).to_le_bytes());
+            bytes.extend(text.bytes());
+        }
+        let centers = circles.iter().map(|circle| circle.center).collect();
+        let arrays = [&nodes.high, &nodes.low, &nodes.weights, &images.high, &images.weights, &centers];
+        let numbers =
+            arrays.into_iter().flatten().flat_map(|z| [z.re, z.im]).chain(circles.iter().map(|circle| circle.radius));
+        bytes.extend(numbers.flat_map(f64::to_le_bytes));
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        Ok(bytes)
+    }
+}
+
+fn decode(bytes: &[u8]) -> Result<CircularMap, String> {
+    let damaged = |what: &str| format!("the saved map is damaged ({what}); solve the region and save it again");
+    let Some(rest) = bytes.strip_prefix(MAGIC) else {
+        return Err("this is not a saved map; `koebe solve REGION -o MAP` writes one".to_owned());
+    };
+    let (version, rest) = rest.split_first_chunk().ok_or_else(|| damaged("it is cut short"))?;
+    let version = u32::from_le_bytes(*version);
+    if version != VERSION {
+        return Err(format!(
+            "the map has format version {version}, but this release reads version {VERSION}; upgrade koebe"
+        ));
+    }
+    let (mut rest, checksum) = rest.split_last_chunk().ok_or_else(|| damaged("it is cut short"))?;
+    if u32::from_le_bytes(*checksum) != crc32fast::hash(&bytes[..bytes.len() - checksum.len()]) {
+        return Err(damaged("its checksum is wrong"));
+    }
+    let header = take_text(&mut rest).ok_or_else(|| damaged("it has no header"))?;
+    let header: MapHeader = serde_json::from_str(header).map_err(|error| damaged(&error.to_string()))?;
+    let region = take_text(&mut rest).ok_or_else(|| damaged("it has no region"))?;
+    let region = Region::from_json(region).map_err(|error| damaged(&error.to_string()))?;
+    let solution = solution(&header, &region, rest).ok_or_else(|| damaged("its parts do not fit together"))?;
+    let sweep = |&(kind, step, seconds, gmres_iterations): &(_, Option<f64>, _, _)| Sweep {
+        kind,
+        step: step.unwrap_or(f64::INFINITY),
+        seconds,
+        gmres_iterations,
+        device: Default::default(),
+    };
+    let sweeps = header.sweeps.iter().map(sweep).collect();
+    let report = Report { sweeps, nodes: solution.nodes.len(), seconds: header.seconds, device: Default::default() };
+    Ok(CircularMap::new(region, solution, header.error_estimate, header.tolerance, report))
+}
+
+fn take_text<'a>(bytes: &mut &'a [u8]) -> Option<&'a str> {
+    let (length, rest) = bytes.split_first_chunk()?;
+    let (text, rest) = rest.split_at_checked(u64::from_le_bytes(*length).try_into().ok()?)?;
+    *bytes = rest;
+    std::str::from_utf8(text).ok()
+}
+
+fn solution(header: &MapHeader, region: &Region, bytes: &[u8]) -> Option<Solution> {
+    let mut starts: Vec<usize> = vec![0];
+    for &count in &header.nodes {
+        starts.push(starts.last()?.checked_add(count as usize).filter(|_| count > 0)?);
+    }
+    let (count, curves, frame) = (*starts.last()?, header.nodes.len(), region.frame());
+    let arrays = 4 + usize::from(header.low_parts);
+    let fits = curves == region.local().len()
+        && header.alpha.is_some() == region.outer().is_some()
+        && (header.origin, header.scale) == (frame.origin, frame.scale)
+        && bytes.len() == count.checked_mul(16 * arrays)?.checked_add(24 * curves)?;
+    if !fits {
+        return None;
+    }
+    let mut numbers = bytes.as_chunks().0.iter().map(|&chunk| f64::from_le_bytes(chunk));
+    let mut array = |len: usize| {
+        (0..len).map(|_| Some(Complex64::new(numbers.next()?, numbers.next()?))).collect::<Option<Vec<_>>>()
+    };
+    let (high, low) = (array(count)?, array(if header.low_parts { count } else { 0 })?);
+    let nodes = Nodes { starts: starts.clone(), high, low, weights: array(count)? };
+    let images = Nodes { starts, high: array(count)?, low: Vec::new(), weights: array(count)? };
+    let circles = array(curves)?.into_iter().zip(numbers).map(|(center, radius)| Circle { center, radius }).collect();
+    Some(Solution { inversion: Inversion { alpha: header.alpha }, nodes, images, circles })
+}

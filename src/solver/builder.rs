@@ -1,0 +1,173 @@
+//! The solver, and its settings.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::{Mutex, OnceLock};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::check::Refinement;
+use super::context::Context;
+use super::options::{Method, Options};
+use super::progress::{Callback, Monitor, Progress};
+use crate::geometry::Region;
+use crate::map::CircularMap;
+use crate::sums::{Backend, Engine};
+use crate::{Error, Result};
+
+/// Far above any machine's cores; more would only exhaust the system.
+const MAX_THREADS: usize = 4096;
+
+/// Computes circular maps. It keeps its device and its threads from one solve to the next.
+///
+/// ```
+/// use koebe::{Complex64, Curve, Region, Solver};
+///
+/// // The outside of an ellipse maps onto the outside of a circle of radius (a + b)/2.
+/// let region = Region::unbounded([Curve::ellipse(Complex64::ZERO, [3.0, 1.0], 0.0)])?;
+/// let map = Solver::new().tolerance(1e-12).solve(&region)?;
+/// assert!((map.circles()[0].radius - 2.0).abs() < 4e-12);
+/// # Ok::<(), koebe::Error>(())
+/// ```
+pub struct Solver {
+    options: Options,
+    backend: Backend,
+    adapter: Option<String>,
+    engine: Engine,
+    threads: Option<usize>,
+    pool: OnceLock<Result<ThreadPool, String>>,
+    callback: Option<Callback>,
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Solver").field("options", &self.options))
+            .field("backend", &self.backend)
+            .field("adapter", &self.adapter)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Solver {
+    /// The fast method to a tolerance of 1e-10, on all cores, and on a GPU where that pays.
+    pub fn new() -> Self {
+        let engine = Engine::new(Backend::Auto, None);
+        Self {
+            options: Options::default(),
+            backend: Backend::Auto,
+            adapter: None,
+            engine,
+            threads: None,
+            pool: OnceLock::new(),
+            callback: None,
+        }
+    }
+
+    /// Bounds the error of centres, radii and map values, relative to the size of the image: 1 for a
+    /// bounded region, else the diameter of the set of circles.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.options.tolerance = tolerance;
+        self
+    }
+
+    /// Fixes the number of nodes on each curve, as the paper does. The iteration then runs until it
+    /// stops improving, and the error estimate is reported but not enforced.
+    #[must_use]
+    pub fn nodes(mut self, nodes: usize) -> Self {
+        self.options.nodes = Some(nodes);
+        self
+    }
+
+    /// Chooses the iteration.
+    #[must_use]
+    pub fn method(mut self, method: Method) -> Self {
+        self.options.method = method;
+        self
+    }
+
+    /// Limits the nodes on all curves together. The default is 500,000, and 500 more for each smooth
+    /// curve, side or other piece; with [`Self::nodes`] it is at least 20,000,000.
+    #[must_use]
+    pub fn max_nodes(mut self, nodes: usize) -> Self {
+        self.options.max_nodes = Some(nodes);
+        self
+    }
+
+    /// Limits the sweeps on one set of nodes. The default is 500.
+    #[must_use]
+    pub fn max_sweeps(mut self, sweeps: usize) -> Self {
+        self.options.max_sweeps = sweeps;
+        self
+    }
+
+    /// Chooses where the sums run.
+    #[must_use]
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { engine: Engine::new(backend, self.adapter.clone()), backend, ..self }
+    }
+
+    /// Picks the GPU among those that [`devices`](crate::devices) lists, by its index or a part of its name.
+    #[must_use]
+    pub fn adapter(self, adapter: &str) -> Self {
+        let adapter = Some(adapter.to_owned());
+        Self { engine: Engine::new(self.backend, adapter.clone()), adapter, ..self }
+    }
+
+    /// Runs on a pool of this many threads, not on rayon's global one. The result is the same for any number.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), pool: OnceLock::new(), ..self }
+    }
+
+    /// Calls `callback` after each sweep, and about ten times a second within long ones. If it
+    /// returns [`ControlFlow::Break`], the solve ends with [`Error::Cancelled`].
+    #[must_use]
+    pub fn progress(self, callback: impl FnMut(&Progress) -> ControlFlow<()> + Send + 'static) -> Self {
+        Self { callback: Some(Mutex::new(Box::new(callback))), ..self }
+    }
+
+    /// The circular map of `region`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ToleranceNotMet`] with the reason and the best map; [`Error::Device`] if
+    /// [`Backend::Gpu`] has no working device; [`Error::InvalidInput`] for an option out of range;
+    /// [`Error::Cancelled`].
+    pub fn solve(&self, region: &Region) -> Result<CircularMap> {
+        self.options.check()?;
+        self.run(|engine| {
+            let monitor = Monitor::new(self.callback.as_ref());
+            Refinement::solve(&Context { sums: engine, monitor: &monitor }, &self.options, region)
+        })
+    }
+
+    /// Puts a prepared engine in place, for fault tests and benchmarks.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn with_engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Does `work` on this solver's threads, with its device ready.
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Engine) -> Result<T> + Send) -> Result<T> {
+        self.engine.prepare()?;
+        let Some(threads) = self.threads else { return work(&self.engine) };
+        let pool = self.pool.get_or_init(|| {
+            if !(1..=MAX_THREADS).contains(&threads) {
+                return Err(format!("the number of threads must lie between 1 and {MAX_THREADS}, but is {threads}"));
+            }
+            ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .map_err(|error| format!("cannot start {threads} threads: {error}"))
+        });
+        pool.as_ref().map_err(|message| Error::InvalidInput(message.clone()))?.install(|| work(&self.engine))
+    }
+}

@@ -1,0 +1,158 @@
+//! The error estimate: a check of the finished map against the original region.
+//!
+//! The map that callers evaluate is a rational function, analytic in the region and normalised,
+//! whatever went wrong on the way. So it is the circular map exactly if it takes the true boundary
+//! onto circles, and its error is the residual ||F(z) − c| − r| on the boundary times the problem's
+//! sensitivity. At the nodes that residual is small by construction; it is measured between them,
+//! where boundary values that are not those of an analytic function show twice over.
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::boundary::{Interpolant, Mesh, Nodes};
+use crate::numerics::{Circle, length, worst};
+use crate::solver::context::Context;
+use crate::solver::iterate::Roundness;
+use crate::sums::{Series, Sums, accuracy_for};
+
+/// The error along a circle is the residual's conjugate function, which can be somewhat larger; and
+/// larger by the second figure for each factor e over which crowding spreads the residual's scales.
+const SAFETY: (f64, f64) = (2.0, 0.5);
+/// A larger error is no small perturbation, and says only that no digit can be trusted.
+const LINEAR_RANGE: f64 = 0.15;
+/// The check's own errors, as a share of the error that it has to see.
+const CHECK_MARGIN: f64 = 0.03;
+/// The nodes of each curve at which the residuals' joint field is sampled, and how well.
+const FIELD_SAMPLES: usize = 3;
+const FIELD_ACCURACY: f64 = 1e-3;
+
+pub(crate) struct Estimate {
+    /// Relative to the image's size.
+    pub(crate) error: f64,
+    /// In the solver's plane, the outer curve's last.
+    pub(crate) circles: Vec<Circle>,
+    pub(crate) curves: Vec<CurveError>,
+}
+
+/// One curve's part in the estimate.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CurveError {
+    pub(crate) error: f64,
+    /// The node after which the residual is largest.
+    pub(crate) node: usize,
+    pub(crate) amplification: f64,
+    pub(crate) neighbour: Option<usize>,
+    /// The radius as a share of the image's size.
+    pub(crate) size: f64,
+    /// Its circle cannot be told from a point, or from its neighbour.
+    pub(crate) collapsed: bool,
+}
+
+impl Estimate {
+    /// Checks the map that takes the mesh's nodes to `images`, finely enough to see errors of `tolerance`.
+    pub(crate) fn new(context: &Context, mesh: &Mesh, images: &Nodes, bounded: bool, tolerance: f64) -> Result<Self> {
+        let roundness = Roundness::new(images, bounded, tolerance);
+        let count = images.curves();
+        let amplitude = images.largest_move(&mesh.nodes, |_| 1.0);
+        let accuracy = accuracy_for(CHECK_MARGIN * roundness.least_allowed(), amplitude);
+        let map = Interpolant::between(context.sums, &mesh.nodes, images, accuracy);
+        let displacements = map.near((0..mesh.probes.len()).map(|j| mesh.probes.point(j)), false)?.values;
+
+        let (curves, dipoles): (Vec<CurveError>, Vec<Series>) = (0..count)
+            .into_par_iter()
+            .map(|curve| {
+                let (fit, sensitivity) = (roundness.fit(curve), roundness.sensitivity(curve));
+                let Circle { center, radius } = fit.circle;
+                let range = images.range(curve);
+                let (mut residual, mut node, mut dipole) = (fit.departure, range.start, Complex64::ZERO);
+                for j in range.clone() {
+                    let arm = mesh.probes.high[j] - center + displacements[j];
+                    let height = length(arm) - radius;
+                    if worst(residual, height.abs()) > residual {
+                        (residual, node) = (worst(residual, height.abs()), j);
+                    }
+                    dipole += arm * arm * (2.0 * height * length(images.weights[j]) / radius.powi(3));
+                }
+                // Where a corner's tip is left out, its image is known only to lie between two nodes.
+                for &tip in &mesh.curves[curve].tips {
+                    let hole = 0.25
+                        * length(images.high[range.start + tip] - images.high[range.start + (tip + 1) % range.len()]);
+                    if hole > residual {
+                        (residual, node) = (hole, range.start + tip);
+                    }
+                }
+                let sound = roundness.is_sound(curve);
+                let error = CurveError {
+                    error: (SAFETY.0 + SAFETY.1 * crowding(mesh, images, curve, bounded, residual / radius))
+                        * (residual + fit.rounding() / 3.0)
+                        * if sound { sensitivity.factor() } else { sensitivity.scale },
+                    node,
+                    amplification: sensitivity.amplification,
+                    neighbour: sensitivity.neighbour,
+                    size: radius * sensitivity.scale,
+                    collapsed: !sound || sensitivity.gap <= 0.0,
+                };
+                (
+                    error,
+                    Series {
+                        center,
+                        radius,
+                        coefficients: if sound && dipole.is_finite() { vec![dipole] } else { Vec::new() },
+                    },
+                )
+            })
+            .unzip();
+
+        let local = curves.iter().map(|curve| curve.error).fold(0.0, worst);
+        let error = if local.is_finite() {
+            local + joint_field(context, images, &dipoles, &roundness, bounded)?
+        } else {
+            local
+        };
+        let error = if error > LINEAR_RANGE { error.max(1.0) } else { error };
+        Ok(Self { error, circles: (0..count).map(|curve| roundness.fit(curve).circle).collect(), curves })
+    }
+}
+
+/// The mean along a curve of ln(1/|ω′|), where the map shrinks it more than it does on the whole.
+/// Shrinking below `resolution` cannot be seen.
+fn crowding(mesh: &Mesh, images: &Nodes, curve: usize, bounded: bool, resolution: f64) -> f64 {
+    let steps = || {
+        images.range(curve).map(|j| {
+            let inversion = if bounded { mesh.nodes.high[j].norm_sqr() } else { 1.0 };
+            (length(mesh.nodes.weights[j]) / inversion, length(images.weights[j]))
+        })
+    };
+    let (perimeter, circumference) = steps().fold((0.0, 0.0), |(a, b), (step, image)| (a + step, b + image));
+    let shrinking = |(step, image): (f64, f64)| (image * perimeter / (step * circumference)).max(resolution).min(1.0);
+    -steps().map(|pair| pair.0 * shrinking(pair).ln()).sum::<f64>() / perimeter
+}
+
+/// The error that the residuals of many curves add up to. Far from its curve, each acts as a dipole.
+fn joint_field(
+    context: &Context,
+    images: &Nodes,
+    dipoles: &[Series],
+    roundness: &Roundness,
+    bounded: bool,
+) -> Result<f64> {
+    let curves: Vec<usize> = (0..images.curves()).filter(|&curve| roundness.is_sound(curve)).collect();
+    let samples: Vec<Complex64> = (curves.iter())
+        .flat_map(|&curve| {
+            let Circle { center, radius } = roundness.fit(curve).circle;
+            (0..FIELD_SAMPLES).map(move |k| {
+                center + Complex64::from_polar(radius, std::f64::consts::TAU * k as f64 / FIELD_SAMPLES as f64)
+            })
+        })
+        .collect();
+    let field = context.sums.series(dipoles, &samples, FIELD_ACCURACY)?.values;
+    // A shift of the outer circle is normalised away.
+    let shift = match field.last_chunk::<FIELD_SAMPLES>() {
+        Some(outer) if bounded => outer.iter().sum::<Complex64>() / FIELD_SAMPLES as f64,
+        _ => Complex64::ZERO,
+    };
+    let errors =
+        field.iter().enumerate().map(|(k, value)| length(value - shift) * roundness.scale(curves[k / FIELD_SAMPLES]));
+    Ok(errors.fold(0.0, worst))
+}

@@ -1,0 +1,182 @@
+//! A whole solve: place nodes, iterate, check, and refine the curves that fail the check.
+
+use super::attempt::Attempt;
+use super::diagnosis::{Limit, Trouble};
+use super::estimate::Estimate;
+use super::shortfall::Shortfall;
+use crate::boundary::{Inversion, Mesh, TooMany};
+use crate::geometry::Region;
+use crate::map::{CircularMap, Report, Solution, Sweep};
+use crate::solver::context::Context;
+use crate::solver::iterate::{Iteration, Stop};
+use crate::solver::options::Options;
+use crate::{Error, Result};
+
+/// The shares of the tolerance that the nodes and the iteration each aim at.
+const MESH_SHARE: f64 = 0.03;
+const ITERATION_SHARE: f64 = 0.1;
+/// Nodes for a smaller error than this would gain nothing.
+const FINEST: f64 = 1e-16;
+/// Nodes for a larger error than this would not give a map.
+const COARSEST: f64 = 1e-4;
+/// A curve is refined if it takes this share of the tolerance, to leave this share.
+const REFINE_SHARES: (f64, f64) = (0.3, 0.03);
+/// The most and the least that one refinement asks for.
+const REFINE_FACTORS: (f64, f64) = (1e-4, 0.1);
+/// A refinement must leave less than this share of the error, or it has failed.
+const GAIN: f64 = 0.5;
+const MAX_FAILURES: usize = 2;
+/// Enough to go from the coarsest nodes to the finest.
+const MAX_PASSES: usize = 7;
+
+pub(crate) struct Refinement<'a> {
+    context: &'a Context<'a>,
+    options: &'a Options,
+    region: &'a Region,
+    inversion: Inversion,
+    log: Vec<Sweep>,
+}
+
+impl<'a> Refinement<'a> {
+    pub(crate) fn solve(context: &'a Context<'a>, options: &'a Options, region: &'a Region) -> Result<CircularMap> {
+        let counters = context.sums.counters();
+        context.monitor.update(|_| ())?;
+        let given = region.alpha().map(|alpha| region.frame().to_local(alpha));
+        // A chosen α is rounded as the caller will see it, so that it maps to 0 exactly.
+        let chosen = || region.frame().to_local(region.frame().to_user(region.deep_point()));
+        let inversion = Inversion { alpha: region.outer().map(|_| given.unwrap_or_else(chosen)) };
+        let mut refinement = Self { context, options, region, inversion, log: Vec::new() };
+        let (best, trouble) = match options.nodes {
+            Some(count) => refinement.fixed(count)?,
+            None => refinement.adaptive()?,
+        };
+        let shortfall = trouble.map(|trouble| trouble.diagnose(region, inversion, best.as_ref(), options.tolerance));
+        let map =
+            best.filter(|best| best.estimate.error.is_finite()).map(|Attempt { mesh, images, estimate, .. }| {
+                let (seconds, device) = (context.monitor.seconds(), context.sums.usage_since(counters));
+                let report = Report { sweeps: refinement.log, nodes: images.len(), seconds, device };
+                let solution = Solution { inversion, nodes: mesh.nodes, images, circles: estimate.circles };
+                CircularMap::new(region.clone(), solution, estimate.error, options.tolerance, report)
+            });
+        match (shortfall, map) {
+            (None, Some(map)) => Ok(map),
+            (shortfall, map) => {
+                let shortfall = shortfall
+                    .unwrap_or_else(|| Trouble::default().diagnose(region, inversion, None, options.tolerance));
+                Err(Error::ToleranceNotMet(Box::new(Shortfall { map, ..shortfall })))
+            }
+        }
+    }
+
+    /// The paper's way: the caller's nodes, and sweeps until they stop helping.
+    fn fixed(&mut self, count: usize) -> Result<(Option<Attempt>, Option<Trouble>)> {
+        let curves = self.region.local().len();
+        let limit = self.options.node_limit(self.region);
+        if count.saturating_mul(curves) > limit {
+            return Err(Error::InvalidInput(format!(
+                "{count} nodes on each of {curves} curves exceed the limit of {limit} nodes; give fewer, or raise the limit"
+            )));
+        }
+        let attempt = self.attempt(Mesh::fixed(self.region, self.inversion, count)?, &vec![FINEST; curves])?;
+        if !attempt.estimate.error.is_finite() {
+            return Err(Error::InvalidInput(format!(
+                "{count} nodes a curve are too few for this region, as the iteration broke down; give more, or give none"
+            )));
+        }
+        Ok((Some(attempt), None))
+    }
+
+    fn adaptive(&mut self) -> Result<(Option<Attempt>, Option<Trouble>)> {
+        let tolerance = self.options.tolerance;
+        let curves = self.region.local().len();
+        let limit = self.options.node_limit(self.region);
+        let mut errors = vec![(MESH_SHARE * tolerance).clamp(FINEST, COARSEST); curves];
+        let mut cautious = false;
+        let mut trouble = Trouble::default();
+        let mut best: Option<Attempt> = None;
+        let (mut passes, mut failures) = (0, 0);
+        while passes < MAX_PASSES {
+            let mesh = match Mesh::adaptive(self.region, self.inversion, &errors, cautious, limit) {
+                Ok(mesh) => mesh,
+                Err(TooMany(gap)) => {
+                    trouble = Trouble { limit: Some(Limit::Nodes(limit)), gap };
+                    if best.is_some() || errors[0] >= COARSEST {
+                        break;
+                    }
+                    // Settle for the best map that fits.
+                    errors = vec![(errors[0] / REFINE_FACTORS.1.powi(2)).min(COARSEST); curves];
+                    continue;
+                }
+            };
+            passes += 1;
+            let attempt = self.attempt(mesh, &errors)?;
+            if attempt.estimate.error <= tolerance && !attempt.is_collapsed() {
+                return Ok((Some(attempt), None));
+            }
+            if attempt.stop == Stop::SweepLimit {
+                trouble.limit = Some(Limit::Sweeps(self.options.max_sweeps));
+            }
+            let least = best.as_ref().map_or(f64::INFINITY, |best| best.estimate.error);
+            failures += usize::from(attempt.estimate.error >= GAIN * least && !attempt.is_collapsed());
+            let hopeless = trouble.limit.is_some() || attempt.mesh.curves.iter().any(|curve| curve.cusp.is_some());
+            let refined = failures < MAX_FAILURES && refine(&mut errors, &attempt, tolerance, passes > 1);
+            let turn_cautious = !refined && !cautious && attempt.may_gain_by_caution(tolerance);
+            cautious |= turn_cautious;
+            if best.is_none() || attempt.estimate.error < least {
+                best = Some(attempt);
+            }
+            if hopeless || !(refined || turn_cautious) {
+                break;
+            }
+        }
+        Ok((best, Some(trouble)))
+    }
+
+    fn attempt(&mut self, mesh: Mesh, errors: &[f64]) -> Result<Attempt> {
+        // The sweeps are as exact as the finest nodes: rougher ones would scramble those.
+        let tolerance = errors.iter().copied().fold(f64::INFINITY, f64::min) / MESH_SHARE;
+        self.context.monitor.update(|progress| (progress.nodes, progress.step) = (mesh.nodes.len(), None))?;
+        let bounded = self.inversion.alpha.is_some();
+        let (context, Options { method, max_sweeps, .. }) = (self.context, *self.options);
+        let can_refine = errors.iter().any(|&error| error > FINEST);
+        let mut iteration = Iteration {
+            can_refine,
+            context,
+            method,
+            bounded,
+            tolerance: ITERATION_SHARE * tolerance,
+            max_sweeps,
+            log: &mut self.log,
+        };
+        let (images, stop) = iteration.run(&mesh, errors)?;
+        let estimate = Estimate::new(context, &mesh, &images, bounded, tolerance)?;
+        Ok(Attempt { mesh, images, estimate, stop })
+    }
+}
+
+/// Lowers the `errors` of the curves that failed the check; false if none can go lower.
+fn refine(errors: &mut [f64], attempt: &Attempt, tolerance: f64, all: bool) -> bool {
+    let estimate = &attempt.estimate;
+    let none_stands_out = estimate.curves.iter().all(|curve| curve.error <= REFINE_SHARES.0 * tolerance);
+    let factor = |error: f64| (REFINE_SHARES.1 * tolerance / error).clamp(REFINE_FACTORS.0, REFINE_FACTORS.1);
+    let mut refined = false;
+    let broken = attempt.is_collapsed() || !estimate.error.is_finite();
+    for (error, curve) in errors.iter_mut().zip(&estimate.curves) {
+        // What squeezes a hole is some other curve, and what spoils one curve twice may be its neighbours.
+        let factor = if broken {
+            REFINE_FACTORS.0
+        } else if none_stands_out {
+            factor(estimate.error)
+        } else if curve.error > REFINE_SHARES.0 * tolerance {
+            factor(curve.error)
+        } else if all {
+            REFINE_FACTORS.1
+        } else {
+            continue;
+        };
+        refined |= *error > FINEST;
+        // So near to the finest, another pass would not be worth its time.
+        *error = if *error * factor < FINEST / REFINE_FACTORS.1 { FINEST } else { *error * factor };
+    }
+    refined
+}

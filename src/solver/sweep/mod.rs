@@ -1,0 +1,11 @@
+//! The kinds of sweep: one pass that makes every curve rounder.
+
+mod batch;
+mod displace;
+mod series;
+mod tree;
+
+pub(crate) use self::batch::batch_sweep;
+pub(crate) use self::displace::displace;
+pub(crate) use self::series::{rounding_series, series_sweep};
+pub(crate) use self::tree::{Order, follow, koebe_sweep, within};

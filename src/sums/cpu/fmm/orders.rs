@@ -1,0 +1,55 @@
+//! The lengths of expansions, counted in quads of four terms.
+
+use super::cluster::Cover;
+use crate::numerics::length;
+use crate::sums::cpu::accuracy::Accuracy;
+use crate::sums::cpu::lanes::LANES;
+
+/// The most that a cell's radius may be of its centre's distance from the other cell's circle, for the two to interact
+/// through expansions. A larger ratio means fewer translations and longer ones; the time is flat near this value.
+pub(super) const WIDEST_RATIO: f64 = 0.55;
+/// The longest expansion: `WIDEST_RATIO` to the power 63 is below rounding.
+pub(super) const MOST_QUADS: usize = 16;
+
+/// For each length of expansion, the largest ratio of successive terms that it serves.
+pub(super) struct Orders([f64; MOST_QUADS]);
+
+/// What is asked of a cell's expansion.
+#[derive(Clone, Copy)]
+pub(super) struct Demand {
+    /// Its length; 0 if it is not needed.
+    pub quads: u8,
+    /// A lower bound on the distance from the centre to the points on the other side of its interactions.
+    reach: f64,
+}
+
+impl Demand {
+    pub const NONE: Self = Self { quads: 0, reach: f64::INFINITY };
+}
+
+impl Orders {
+    pub fn new(accuracy: Accuracy) -> Self {
+        Self(std::array::from_fn(|index| accuracy.ratio((index + 1) * LANES)))
+    }
+
+    /// The length for a cell whose radius is `ratio` times the distance to the other side.
+    #[inline]
+    pub fn quads(&self, ratio: f64) -> u8 {
+        self.0.iter().filter(|&&served| served < ratio).count().min(MOST_QUADS - 1) as u8 + 1
+    }
+
+    /// `demand`, raised to serve the cell's own interactions, the longest of which takes `quads`.
+    pub fn raised(&self, demand: Demand, circle: &Cover, quads: u8) -> Demand {
+        if quads == 0 {
+            return demand;
+        }
+        Demand { quads: demand.quads.max(quads), reach: demand.reach.min(circle.radius / self.0[quads as usize - 1]) }
+    }
+
+    /// What `demand` on a cell asks of its child. A shift is exact with the parent's length, and a smaller cell
+    /// usually needs less.
+    pub fn inherited(&self, demand: Demand, parent: &Cover, child: &Cover) -> Demand {
+        let reach = (demand.reach - length(parent.towards(child))).max(0.0);
+        Demand { quads: demand.quads.min(self.quads(child.radius / reach)), reach }
+    }
+}

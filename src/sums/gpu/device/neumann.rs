@@ -1,0 +1,133 @@
+//! (Kx)_i = Σ_j w_j (x_j − x_i)/(node_j − node_i) on a device, for a batch of independent curves.
+//!
+//! The geometry is sent once; each product sends only the density and, for a long curve, the
+//! expansions of its far field, Σ w_j x_j/(node_j − node_i) − x_i Σ w_j/(node_j − node_i).
+
+use std::ops::Range;
+
+use num_complex::Complex64;
+
+use super::call::Call;
+use super::format::{CHARGE_BITS, NumberFormat, difference, inverse, largest, point, scale_to};
+use super::job::{Job, Outputs, Terms};
+use super::part::KernelShape;
+use super::shader::Shader;
+use super::tiling::{LeafExpansion, Tiling};
+use crate::Result;
+use crate::sums::cpu::{Cpu, Plan};
+use crate::sums::gpu::accelerator::Load;
+use crate::sums::interface::{Kernel, Points, Sums};
+
+impl<'a> Call<'a> {
+    pub fn kernel(
+        self,
+        nodes: Points<'a>,
+        weights: &'a [Complex64],
+        starts: &'a [usize],
+    ) -> Result<Box<dyn Kernel + 'a>> {
+        let format = NumberFormat::new(self.arithmetic, largest(nodes.high), !nodes.low.is_empty());
+        let layout = KernelShape { shader: Shader::Neumann, format, vectors: 1, derivatives: false };
+        let mut tiling = Tiling::new(self.longest_task(layout));
+        let (mut trees, mut weight_locals) = (Vec::new(), Vec::new());
+        for curve in starts.windows(2).map(|ends| ends[0]..ends[1]) {
+            let (points, load) = (nodes.slice(curve.clone()), Load::of_pairs(curve.len(), curve.len()));
+            if self.is_dense(load) && points.high.iter().all(|z| z.is_finite()) {
+                tiling.add_dense(curve.clone(), curve);
+            } else if let Some(plan) = Plan::for_points(points, points, self.accuracy, false, self.leaf_size) {
+                tiling.add_tree(&plan, curve.start);
+                weight_locals.extend(plan.cauchy_locals(points, &[&weights[curve.clone()]]));
+                trees.push((curve, plan));
+            } else {
+                self.count_on_host(load);
+                return Cpu.kernel(nodes, weights, starts, self.accuracy);
+            }
+        }
+        let weight_scale = scale_to(CHARGE_BITS, largest(weights));
+        let table = format.table(nodes, &tiling.source_order, &[weights], &[weight_scale]);
+        let job = Job::new(self, layout, tiling, table, nodes);
+        Ok(Box::new(DeviceKernel {
+            job,
+            nodes,
+            weights,
+            starts,
+            trees,
+            weight_locals,
+            unit: format.scale / weight_scale,
+        }))
+    }
+}
+
+struct DeviceKernel<'a> {
+    job: Job<'a>,
+    nodes: Points<'a>,
+    weights: &'a [Complex64],
+    starts: &'a [usize],
+    /// The long curves.
+    trees: Vec<(Range<usize>, Plan)>,
+    weight_locals: Vec<Complex64>,
+    /// The true value of a shader's weight/distance of 1.
+    unit: f64,
+}
+
+impl Kernel for DeviceKernel<'_> {
+    fn apply(&mut self, density: &[f64]) -> Result<Vec<Complex64>> {
+        // K ignores a constant, so each curve's density loses its mean and gets a scale of its own:
+        // the shader's digits then all go to its variation.
+        let mut density = density.to_vec();
+        let mut scales = Vec::new();
+        for ends in self.starts.windows(2) {
+            let values = &mut density[ends[0]..ends[1]];
+            let mean = values.iter().sum::<f64>() / values.len() as f64;
+            let scale = scale_to(0, values.iter().map(|value| (value - mean).abs()).fold(0.0, f64::max));
+            values.iter_mut().for_each(|value| *value = (*value - mean) * scale);
+            scales.push(scale);
+        }
+        let mut locals = Vec::new();
+        for (curve, plan) in &self.trees {
+            let charges: Vec<_> = curve.clone().map(|node| self.weights[node] * density[node]).collect();
+            locals.extend(plan.cauchy_locals(self.nodes.slice(curve.clone()), &[&charges]));
+        }
+        let mut product = self.job.run(&Product { curves: self, density, locals })?.swap_remove(0);
+        for (ends, scale) in self.starts.windows(2).zip(scales) {
+            product[ends[0]..ends[1]].iter_mut().for_each(|value| *value /= scale);
+        }
+        Ok(product)
+    }
+
+    fn apply_real(&mut self, density: &[f64], product: &mut [f64]) -> Result<()> {
+        product.iter_mut().zip(self.apply(density)?).for_each(|(real, value)| *real = value.re);
+        Ok(())
+    }
+}
+
+struct Product<'a> {
+    curves: &'a DeviceKernel<'a>,
+    density: Vec<f64>,
+    locals: Vec<Complex64>,
+}
+
+impl Terms for Product<'_> {
+    fn units(&self) -> [f64; 4] {
+        [self.curves.unit; 4]
+    }
+
+    fn coefficient(&self, leaf: &LeafExpansion, which: usize, power: usize) -> Complex64 {
+        [&self.locals, &self.curves.weight_locals][which][leaf.first + power]
+    }
+
+    fn on_host(&self, target: usize, rows: &[Range<usize>], expansions: Outputs) -> Outputs {
+        let DeviceKernel { job, nodes, weights, .. } = self.curves;
+        let own = self.density[target];
+        let mut sums = Outputs::default();
+        sums[0] = expansions[0] - expansions[1] * own;
+        for &source in rows.iter().flat_map(|rows| &job.tiling.source_order[rows.clone()]) {
+            let inverse = inverse(difference(point(*nodes, source), point(*nodes, target)));
+            sums[0] += weights[source] * inverse * (self.density[source] - own);
+        }
+        sums
+    }
+
+    fn density(&self) -> &[f64] {
+        &self.density
+    }
+}

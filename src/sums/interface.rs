@@ -1,0 +1,122 @@
+//! The three kinds of sum that take the solver's time, as the interface that CPU and GPU both implement.
+//!
+//! Every sum takes an `accuracy`: the error allowed, relative to the sum of the terms' magnitudes.
+//! At 1e-15 or below it asks for all that doubles give. Results do not depend on the thread count.
+
+use std::ops::Range;
+
+use num_complex::Complex64;
+
+use crate::Result;
+
+/// Points in the plane, each the unevaluated sum `high + low`.
+///
+/// Nodes lie as near as 1e-28 to a corner, far nearer than doubles can tell apart, so differences
+/// are formed as (high − high) + (low − low). `low` is at most half an ulp of `high`.
+#[derive(Clone, Copy, Debug)]
+pub struct Points<'a> {
+    /// The points, rounded.
+    pub high: &'a [Complex64],
+    /// What the rounding lost: one for each point, or empty where all are zero.
+    pub low: &'a [Complex64],
+}
+
+impl<'a> From<&'a [Complex64]> for Points<'a> {
+    fn from(high: &'a [Complex64]) -> Self {
+        Self { high, low: &[] }
+    }
+}
+
+impl Points<'_> {
+    /// The low part of point `index`, stored or not.
+    #[inline]
+    pub(crate) fn low_at(&self, index: usize) -> Complex64 {
+        self.low.get(index).copied().unwrap_or_default()
+    }
+
+    /// The points in `range`.
+    pub fn slice(&self, range: Range<usize>) -> Self {
+        let low = if self.low.is_empty() { self.low } else { &self.low[range.clone()] };
+        Self { high: &self.high[range], low }
+    }
+}
+
+/// The function Σ_{k≥1} `coefficients[k − 1]` · (`radius`/(z − `center`))^k.
+#[derive(Clone, Debug, Default)]
+pub struct Series {
+    /// The pole.
+    pub center: Complex64,
+    /// The scale. Targets lie at about this distance from the pole (down to 0.8 of it) or farther.
+    pub radius: f64,
+    /// Any number, from none to thousands.
+    pub coefficients: Vec<Complex64>,
+}
+
+/// A function and its derivative at some points.
+#[derive(Clone, Debug, Default)]
+pub struct Field {
+    /// The function.
+    pub values: Vec<Complex64>,
+    /// Its derivative.
+    pub derivatives: Vec<Complex64>,
+}
+
+/// A device that evaluates the sums.
+pub trait Sums: Send + Sync {
+    /// For each vector q of `charges` (one to three), Σ_j q_j/(source_j − target) at every target.
+    /// A source that coincides with the target is left out.
+    fn cauchy(
+        &self,
+        sources: Points,
+        charges: &[&[Complex64]],
+        targets: Points,
+        accuracy: f64,
+    ) -> Result<Vec<Vec<Complex64>>>;
+
+    /// As [`cauchy`](Self::cauchy) for one or two charge vectors, with the derivative Σ_j q_j/(source_j − target)².
+    fn cauchy_with_derivatives(
+        &self,
+        sources: Points,
+        charges: &[&[Complex64]],
+        targets: Points,
+        accuracy: f64,
+    ) -> Result<Vec<Field>>;
+
+    /// The sum of all the `series` and its derivative at every target.
+    fn series(&self, series: &[Series], targets: &[Complex64], accuracy: f64) -> Result<Field>;
+
+    /// Prepares the boundary kernel of independent curves for many products. Curve c has the nodes
+    /// `starts[c]..starts[c + 1]`, and interacts with itself only. `starts` runs from 0 to the number of nodes.
+    fn kernel<'a>(
+        &'a self,
+        nodes: Points<'a>,
+        weights: &'a [Complex64],
+        starts: &'a [usize],
+        accuracy: f64,
+    ) -> Result<Box<dyn Kernel + 'a>>;
+}
+
+/// The map from a real density x to (Kx)_i = Σ_{j≠i} weight_j (x_j − x_i)/(node_j − node_i), with j
+/// on the curve of i.
+///
+/// For weights dζ/(2πi) the Neumann operator is N = 2 Re K − I, and −2 Im K is the regular part of M.
+pub trait Kernel {
+    /// Kx.
+    fn apply(&mut self, density: &[f64]) -> Result<Vec<Complex64>>;
+
+    /// Re Kx, the Neumann product, which GMRES asks for once an iteration.
+    fn apply_real(&mut self, density: &[f64], product: &mut [f64]) -> Result<()>;
+}
+
+/// All that doubles give.
+pub(crate) const FULL_ACCURACY: f64 = 1e-15;
+/// Sums are never rougher than this, or nearby nodes would be moved inconsistently.
+const ROUGHEST_ACCURACY: f64 = 1e-4;
+/// A sweep adds up the errors of many sums.
+const SUM_MARGIN: f64 = 0.1;
+
+/// The relative accuracy that a sum of size `amplitude` needs for an absolute `error`.
+pub(crate) fn accuracy_for(error: f64, amplitude: f64) -> f64 {
+    let accuracy = SUM_MARGIN * error / amplitude;
+    if accuracy.is_nan() { FULL_ACCURACY } else { accuracy.clamp(FULL_ACCURACY, ROUGHEST_ACCURACY) }
+}

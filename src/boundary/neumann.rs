@@ -18,15 +18,17 @@ use num_complex::Complex64;
 use super::nodes::Nodes;
 use super::spacing::Spacing;
 use crate::Result;
-use crate::numerics::{Gmres, GmresParams, inner_product, length};
+use crate::numerics::{Gmres, GmresParams, Interval, inner_product, length};
 use crate::sums::{Kernel, Sums, accuracy_for};
 
 /// Corners and long curves spread the spectrum, so that short cycles would stall; this many numbers
 /// (320 MB) bound the basis of a very long curve.
 const BASIS_BUDGET: usize = 40_000_000;
-const RESTART_RANGE: (usize, usize) = (30, 300);
-/// A corner of one degree needs about 300. A near-circle needs about 10, unless crowding has spoilt it.
-const MAX_ITERATIONS: (usize, usize) = (1000, 50);
+const RESTART_RANGE: Interval<usize> = Interval { least: 30, most: 300 };
+/// A corner of one degree needs about 300.
+const MAX_ITERATIONS: usize = 1000;
+/// A near-circle needs about 10, unless crowding has spoilt it.
+const MAX_ROUND_ITERATIONS: usize = 50;
 /// The residual gathers on at least one in this many nodes, so its norm overstates the largest entry.
 const RESIDUAL_SPREAD: f64 = 1000.0;
 /// Residuals below this share of the right-hand side are rounding error.
@@ -79,7 +81,7 @@ pub(crate) fn map_to_circles(
     let mut kernel = sums.kernel(curves.points(), &curves.weights, &curves.starts, accuracy_for(error, amplitude))?;
     let known = kernel.apply(&log_distance)?;
     let rhs: Vec<f64> = known.iter().zip(&log_step).map(|(k, step)| k.im + step.im).collect();
-    let limit = if steps.iter().all(|step| step.nearly_round) { MAX_ITERATIONS.1 } else { MAX_ITERATIONS.0 };
+    let limit = if steps.iter().all(|step| step.nearly_round) { MAX_ROUND_ITERATIONS } else { MAX_ITERATIONS };
     let (turn, iterations) = solve(poll, kernel.as_mut(), &curves.starts, &rhs, error, limit)?;
     let found = kernel.apply(&turn)?;
     drop(kernel);
@@ -121,7 +123,7 @@ fn solve(
             let rhs = &rhs[ends[0]..ends[1]];
             let tolerance = (error * (rhs.len() as f64 / RESIDUAL_SPREAD).sqrt().max(1.0))
                 .max(RESIDUAL_FLOOR * inner_product(rhs, rhs).sqrt());
-            let restart = (BASIS_BUDGET / rhs.len()).clamp(RESTART_RANGE.0, RESTART_RANGE.1);
+            let restart = (BASIS_BUDGET / rhs.len()).clamp(RESTART_RANGE.least, RESTART_RANGE.most);
             Gmres::new(rhs.to_vec(), GmresParams { tolerance, restart, max_iterations })
         })
         .collect();

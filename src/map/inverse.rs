@@ -15,10 +15,13 @@ use crate::geometry::Location;
 use crate::numerics::{Circle, DiscTree, NOWHERE, Precise, diameter};
 use crate::sums::{Field, Sums};
 
-/// A point counts as on a circle within this many error estimates, and this much for rounding.
-const SLACK: (f64, f64) = (4.0, 1e-13);
-/// Newton's method ends at this share of the error estimate; or at the second, for a point held on the boundary.
-const SETTLED: (f64, f64) = (0.1, 0.5);
+/// A point counts as on a circle within this many error estimates, and `ROUNDING_SLACK`.
+const SLACK: f64 = 4.0;
+const ROUNDING_SLACK: f64 = 1e-13;
+/// A first value stands if it misses by this share of the error estimate.
+const FIRST_SETTLED: f64 = 0.1;
+/// The same for a later value, or one held on the boundary.
+const SETTLED: f64 = 0.5;
 /// It needs one or two steps, but halves its step next to a corner.
 const MAX_STEPS: usize = 24;
 /// After this many steps a point that has not settled starts again, from the node with the nearest image.
@@ -41,7 +44,7 @@ impl CircularMap {
         let bounded = self.outer_circle().is_some();
         let size = self.image_size();
         let held = if bounded { 0.0 } else { 4.0 * f64::EPSILON * frame.origin.l1_norm() / frame.scale };
-        let slack = (SLACK.0 * self.error_estimate + SLACK.1) * size + held;
+        let slack = (SLACK * self.error_estimate + ROUNDING_SLACK) * size + held;
         let tree = self.circle_tree.get_or_init(|| DiscTree::new(&self.local_circles));
         let (indices, local): (Vec<usize>, Vec<Complex64>) = (images.par_iter().enumerate().with_min_len(GRAIN))
             .filter_map(|(i, &w)| Some((i, self.in_image(tree, if bounded { w } else { frame.to_local(w) }, slack)?)))
@@ -93,7 +96,7 @@ impl CircularMap {
             searches.retain_mut(|search| {
                 let (z, slope, miss) = (points[k].high, images.derivatives[k], images.values[k] - search.image);
                 k += 1;
-                let settled = if step == 0 && z == search.next { SETTLED.0 } else { SETTLED.1 };
+                let settled = if step == 0 && z == search.next { FIRST_SETTLED } else { SETTLED };
                 if miss.norm() < search.best.2 {
                     search.best = (z, slope, miss.norm());
                     search.next = z - miss / slope;

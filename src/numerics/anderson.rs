@@ -9,6 +9,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::cholesky::Cholesky;
 use super::slices::{add_scaled, inner_product};
 
 /// Work is shared out in pieces of a fixed length, so that sums do not depend on the thread count.
@@ -87,19 +88,11 @@ impl Anderson {
     fn solve(&self, mut x: Vec<f64>) -> Vec<f64> {
         let n = x.len();
         let scale: Vec<f64> = (0..n).map(|k| 1.0 / self.gram[k][k].sqrt().max(f64::MIN_POSITIVE.sqrt())).collect();
-        let mut lower = vec![vec![0.0; n]; n];
-        for i in 0..n {
-            for j in 0..=i {
-                let rest = self.gram[i][j] * scale[i] * scale[j] - inner_product(&lower[i][..j], &lower[j][..j]);
-                lower[i][j] = if i == j { (rest.max(0.0) + REGULARISATION).sqrt() } else { rest / lower[j][j] };
-            }
-            x[i] = (x[i] * scale[i] - inner_product(&lower[i][..i], &x[..i])) / lower[i][i];
-        }
-        for i in (0..n).rev() {
-            x[i] /= lower[i][i];
-            let solved = x[i];
-            add_scaled(&mut x[..i], -solved, &lower[i]);
-        }
+        let entry = |i: usize, j: usize| self.gram[i][j] * scale[i] * scale[j];
+        let factor = Cholesky::new(n, entry, |pivot| pivot.max(0.0) + REGULARISATION);
+        x.iter_mut().zip(&scale).for_each(|(x, scale)| *x *= scale);
+        factor.forward(&mut x);
+        factor.backward(&mut x);
         x.iter().zip(scale).map(|(x, scale)| x * scale).collect()
     }
 }

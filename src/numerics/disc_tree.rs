@@ -1,4 +1,6 @@
-//! Circles, and a tree that finds the nearest of many.
+//! A binary tree over discs: the nearest of many, and walks whose caller chooses which cells to open.
+
+use std::ops::Range;
 
 use num_complex::Complex64;
 
@@ -6,9 +8,107 @@ use super::bounds::Bounds;
 use super::circle::Circle;
 use super::planar::length;
 
-fn distance_to(bounds: &Bounds, point: Complex64) -> f64 {
-    let (below, above) = (bounds.min - point, point - bounds.max);
-    length(Complex64::new(below.re.max(above.re).max(0.0), below.im.max(above.im).max(0.0)))
+/// Some of the tree's discs. A leaf has one, and is that disc.
+#[derive(Clone, Debug)]
+pub(crate) struct DiscCell {
+    /// A disc that covers them, centred in the convex hull of their centres.
+    pub(crate) cover: Circle,
+    /// The largest of their radii.
+    pub(crate) largest: f64,
+    /// The lowest of their indices.
+    pub(crate) first: usize,
+    /// The cell's place in [`DiscTree::cells`].
+    pub(crate) id: usize,
+    range: Range<usize>,
+}
+
+impl DiscCell {
+    pub(crate) fn is_leaf(&self) -> bool {
+        self.range.len() == 1
+    }
+}
+
+/// Discs, halved again and again across the longer side of their centres' box.
+#[derive(Clone, Debug)]
+pub(crate) struct DiscTree {
+    /// Each cell is followed by its first half's cells, then by its second half's.
+    cells: Vec<DiscCell>,
+    order: Vec<usize>,
+}
+
+impl DiscTree {
+    pub(crate) fn new(discs: &[Circle]) -> Self {
+        let mut tree = Self { cells: Vec::with_capacity(2 * discs.len()), order: (0..discs.len()).collect() };
+        if !discs.is_empty() {
+            tree.split(discs, 0..discs.len());
+        }
+        tree
+    }
+
+    /// The tree of circles of no size.
+    pub(crate) fn of_points(points: impl Iterator<Item = Complex64>) -> Self {
+        Self::new(&points.map(|center| Circle { center, radius: 0.0 }).collect::<Vec<_>>())
+    }
+
+    fn split(&mut self, discs: &[Circle], range: Range<usize>) {
+        let members = &mut self.order[range.clone()];
+        let center = members.iter().map(|&j| discs[j].center).sum::<Complex64>() / members.len() as f64;
+        let radius = members.iter().map(|&j| length(discs[j].center - center) + discs[j].radius).fold(0.0, f64::max);
+        self.cells.push(DiscCell {
+            cover: Circle { center, radius },
+            largest: members.iter().map(|&j| discs[j].radius).fold(0.0, f64::max),
+            first: members.iter().copied().fold(usize::MAX, usize::min),
+            id: self.cells.len(),
+            range: range.clone(),
+        });
+        if range.len() > 1 {
+            let half = bisect(members, |&j| discs[j].center);
+            self.split(discs, range.start..range.start + half);
+            self.split(discs, range.start + half..range.end);
+        }
+    }
+
+    pub(crate) fn cells(&self) -> &[DiscCell] {
+        &self.cells
+    }
+
+    /// The indices of a cell's discs.
+    pub(crate) fn members(&self, cell: &DiscCell) -> &[usize] {
+        &self.order[cell.range.clone()]
+    }
+
+    /// Shows `enter` the root and the halves of each cell for which it returns true, the half nearer
+    /// to `point` first.
+    pub(crate) fn walk(&self, point: Complex64, mut enter: impl FnMut(&DiscCell) -> bool) {
+        if let Some(root) = self.cells.first() {
+            self.descend(root, point, &mut enter);
+        }
+    }
+
+    /// The index of the circle with the least [`Circle::distance`] to `point`, and that distance, if
+    /// it is below `within`. The circle `except` is passed over.
+    pub(crate) fn nearest(&self, point: Complex64, within: f64, except: Option<usize>) -> Option<(usize, f64)> {
+        let (mut nearest, mut least) = (None, within);
+        self.walk(point, |cell| {
+            let distance = cell.cover.distance(point);
+            if cell.is_leaf() && distance < least && Some(cell.first) != except {
+                (nearest, least) = (Some(cell.first), distance);
+            }
+            // A cover holds its discs only to rounding.
+            distance <= least + 4.0 * f64::EPSILON * (cell.cover.radius + distance.abs())
+        });
+        nearest.map(|index| (index, least))
+    }
+
+    fn descend(&self, cell: &DiscCell, point: Complex64, enter: &mut impl FnMut(&DiscCell) -> bool) {
+        if enter(cell) && !cell.is_leaf() {
+            let mut halves = [&self.cells[cell.id + 1], &self.cells[cell.id + 2 * (cell.range.len() / 2)]];
+            if (point - halves[1].cover.center).norm_sqr() < (point - halves[0].cover.center).norm_sqr() {
+                halves.reverse();
+            }
+            halves.into_iter().for_each(|half| self.descend(half, point, enter));
+        }
+    }
 }
 
 /// Puts the half of `items` that is lower along the longer side of their bounds first, and returns its length.
@@ -19,80 +119,6 @@ pub(crate) fn bisect<T>(items: &mut [T], place: impl Fn(&T) -> Complex64) -> usi
     let half = items.len() / 2;
     items.select_nth_unstable_by(half, |a, b| key(a).total_cmp(&key(b)));
     half
-}
-
-/// Circles in a leaf: below this a scan is faster than a descent.
-const LEAF: usize = 6;
-
-/// A balanced tree of bounding rectangles; node k has the children 2k + 1 and 2k + 2.
-#[derive(Clone, Debug)]
-pub(crate) struct DiscTree {
-    discs: Vec<(Circle, usize)>,
-    bounds: Vec<Bounds>,
-}
-
-impl DiscTree {
-    pub(crate) fn new(circles: &[Circle]) -> Self {
-        let mut discs: Vec<_> = circles.iter().copied().zip(0..).collect();
-        let mut bounds = vec![Bounds::EMPTY; 2 * (circles.len() / LEAF + 1).next_power_of_two()];
-        Self::build(&mut discs, 0, &mut bounds);
-        Self { discs, bounds }
-    }
-
-    /// The tree of circles of no size.
-    pub(crate) fn of_points(points: impl Iterator<Item = Complex64>) -> Self {
-        Self::new(&points.map(|center| Circle { center, radius: 0.0 }).collect::<Vec<_>>())
-    }
-
-    fn build(discs: &mut [(Circle, usize)], node: usize, bounds: &mut [Bounds]) {
-        bounds[node] = Bounds::of(discs.iter().flat_map(|(circle, _)| {
-            let corner = Complex64::new(circle.radius, circle.radius);
-            [circle.center - corner, circle.center + corner]
-        }));
-        if discs.len() > LEAF {
-            let half = bisect(discs, |(circle, _)| circle.center);
-            Self::build(&mut discs[..half], 2 * node + 1, bounds);
-            Self::build(&mut discs[half..], 2 * node + 2, bounds);
-        }
-    }
-
-    /// The index of the circle with the least [`Circle::distance`] to `point`, and that distance, if
-    /// it is below `within`. The circle `except` is passed over.
-    pub(crate) fn nearest(&self, point: Complex64, within: f64, except: Option<usize>) -> Option<(usize, f64)> {
-        let mut best = (None, within);
-        self.search(&self.discs, 0, point, except, &mut best);
-        best.0.map(|index| (index, best.1))
-    }
-
-    fn search(
-        &self,
-        discs: &[(Circle, usize)],
-        node: usize,
-        point: Complex64,
-        except: Option<usize>,
-        best: &mut (Option<usize>, f64),
-    ) {
-        if distance_to(&self.bounds[node], point) > best.1.max(0.0) {
-            return;
-        }
-        if discs.len() <= LEAF {
-            for &(circle, index) in discs {
-                let distance = circle.distance(point);
-                if distance < best.1 && Some(index) != except {
-                    *best = (Some(index), distance);
-                }
-            }
-            return;
-        }
-        let (lower, upper) = discs.split_at(discs.len() / 2);
-        let mut children = [(lower, 2 * node + 1), (upper, 2 * node + 2)];
-        if distance_to(&self.bounds[2 * node + 2], point) < distance_to(&self.bounds[2 * node + 1], point) {
-            children.swap(0, 1);
-        }
-        for (discs, child) in children {
-            self.search(discs, child, point, except, best);
-        }
-    }
 }
 
 #[cfg(test)]

@@ -2,21 +2,25 @@
 
 mod anderson;
 mod bounds;
+mod cholesky;
 mod circle;
 mod disc_tree;
 pub(crate) mod fourier;
 pub(crate) mod gauss;
 mod gmres;
+mod interval;
 mod planar;
 mod precise;
 mod slices;
 
 pub(crate) use self::anderson::Anderson;
 pub(crate) use self::bounds::Bounds;
+pub(crate) use self::cholesky::Cholesky;
 pub use self::circle::Circle;
 pub(crate) use self::circle::diameter;
-pub(crate) use self::disc_tree::{DiscTree, bisect};
+pub(crate) use self::disc_tree::{DiscCell, DiscTree, bisect};
 pub(crate) use self::gmres::{Gmres, GmresParams};
+pub(crate) use self::interval::Interval;
 pub(crate) use self::planar::{NOWHERE, cross, distance_to_segment, dot, length, linear, projection, unit};
 pub(crate) use self::precise::Precise;
 pub(crate) use self::slices::{inner_product, worst};

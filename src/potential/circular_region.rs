@@ -5,12 +5,12 @@ use num_complex::Complex64;
 use super::laplace::{Conditions, Expansion, Failure, MAX_TERMS, Potential, Problem};
 use crate::geometry::Boundary;
 use crate::map::CircularMap;
-use crate::numerics::{Circle, DiscTree, NOWHERE};
+use crate::numerics::{Circle, DiscTree, Interval, NOWHERE};
 use crate::{Error, Result};
 
 /// The range of tolerances that the Laplace solver follows: from what rounding lets it reach to
 /// where a looser one saves nothing.
-const TOLERANCES: (f64, f64) = (1e-13, 1e-3);
+const TOLERANCES: Interval<f64> = Interval { least: 1e-13, most: 1e-3 };
 /// The share of the tolerance that levels are held to: the charges of close circles magnify their errors.
 const LEVEL_SHARE: f64 = 0.1;
 /// Rounding costs every result a few digits; a loss below this is not held against a tighter tolerance.
@@ -39,7 +39,7 @@ impl<'a> CircularRegion<'a> {
         let circles = (map.circles().iter())
             .map(|circle| Circle { center: (circle.center - origin) / scale, radius: circle.radius / scale })
             .collect();
-        let tolerance = map.tolerance().max(map.error_estimate()).clamp(TOLERANCES.0, TOLERANCES.1);
+        let tolerance = map.tolerance().max(map.error_estimate()).clamp(TOLERANCES.least, TOLERANCES.most);
         Self { map, origin, scale, circles, bounded, tolerance }
     }
 
@@ -129,7 +129,7 @@ impl<'a> CircularRegion<'a> {
     ) -> Result<Potential> {
         let Self { bounded, tolerance, .. } = *self;
         let share = if matches!(conditions, Conditions::Levels { .. }) { LEVEL_SHARE } else { 1.0 };
-        let aim = (share * tolerance).max(TOLERANCES.0);
+        let aim = (share * tolerance).max(TOLERANCES.least);
         let problem = Problem { circles: &self.circles, bounded, linear, singularities, conditions, tolerance: aim };
         problem.solve().map_err(|failure| {
             let cause = match failure {

@@ -5,9 +5,10 @@ use crate::{Error, Result};
 
 const DEFAULT_TOLERANCE: f64 = 1e-10;
 const DEFAULT_MAX_SWEEPS: usize = 500;
-/// The default limit on nodes: this many, and this many more for each piece of each curve. It ends
-/// within minutes the solves that a thin part would make endless.
-const DEFAULT_MAX_NODES: (usize, usize) = (500_000, 500);
+/// The default limit on nodes. It ends within minutes the solves that a thin part would make endless.
+const DEFAULT_MAX_NODES: usize = 500_000;
+/// What each piece of each curve adds to that limit.
+const NODES_A_PIECE: usize = 500;
 /// Nodes that the caller asks for are only kept from exhausting memory: these take about 10 GiB.
 const MAX_FIXED_NODES: usize = 20_000_000;
 /// Fewer nodes cannot go round a curve.
@@ -49,7 +50,7 @@ impl Default for Options {
 impl Options {
     pub(crate) fn node_limit(&self, region: &Region) -> usize {
         let pieces: usize = region.local().iter().map(|curve| curve.pieces().len()).sum();
-        let default = DEFAULT_MAX_NODES.0 + DEFAULT_MAX_NODES.1 * pieces;
+        let default = DEFAULT_MAX_NODES + NODES_A_PIECE * pieces;
         self.max_nodes.unwrap_or(if self.nodes.is_some() { default.max(MAX_FIXED_NODES) } else { default })
     }
 

@@ -29,8 +29,10 @@ const PANEL_SHAPE: f64 = 3.0;
 const LONGEST_PANEL: f64 = 6.0;
 /// The panels' least L, over ln(π/β): with fewer nodes a thin body's equation can be singular.
 const MIN_DIGITS: f64 = 2.0;
-/// A plain Gauss panel up to the joint is used alone up to this order, else it has the lower order.
-const END_ORDERS: (usize, usize) = (14, 3);
+/// A plain Gauss panel up to the joint is used alone up to this order.
+const LONE_END_ORDER: usize = 14;
+/// After panels in u, that panel has this order.
+const LAST_END_ORDER: usize = 3;
 /// ln of the factor in front of such a panel's error.
 const END_DIGITS: f64 = 1.5;
 /// Below this λ the tip is left out: a panel there would not resolve the two sides.
@@ -173,12 +175,12 @@ impl Corner {
         let suffices =
             |u: f64, order: usize| self.singular_digits(u - 2.0 * power * (order as f64).ln()) + margin <= 0.0;
         if !self.leaves_out_tip()
-            && let Some(order) = (smooth_order(0.0)..=END_ORDERS.0).find(|&order| suffices(0.0, order))
+            && let Some(order) = (smooth_order(0.0)..=LONE_END_ORDER).find(|&order| suffices(0.0, order))
         {
             end_panel(&mut sites, end.s, order);
             return sites;
         }
-        let last_order = if self.leaves_out_tip() { 1 } else { END_ORDERS.1 };
+        let last_order = if self.leaves_out_tip() { 1 } else { LAST_END_ORDER };
         let deepest = (self.nearest / self.radius).ln().min(-1.0);
         let mut depth = -1.0;
         while depth > deepest && !suffices(depth, last_order) {

@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 
 use super::rule::{Rule, Site};
 use crate::geometry::Curve;
-use crate::numerics::length;
+use crate::numerics::{Interval, length};
 
 /// The paper's p is the least; a higher one pays from about this many nodes a side for each unit of p.
-const ORDERS: (f64, f64) = (3.0, 8.0);
+const ORDERS: Interval<f64> = Interval { least: 3.0, most: 8.0 };
 const NODES_PER_ORDER: f64 = 20.0;
 const MIN_NODES_PER_SIDE: usize = 2;
 
@@ -32,7 +32,7 @@ pub(super) fn rule(curve: &Curve, count: usize) -> Option<Rule> {
             .collect();
         let total: f64 = spans.iter().map(|(_, span)| span).sum();
         let nodes = count * (side + 1) / joints.len() - count * side / joints.len();
-        let order = (nodes as f64 / NODES_PER_ORDER).floor().clamp(ORDERS.0, ORDERS.1);
+        let order = (nodes as f64 / NODES_PER_ORDER).floor().clamp(ORDERS.least, ORDERS.most);
         for j in 0..nodes {
             let from_end = 2 * j >= nodes;
             let x = (j.min(nodes - 1 - j) as f64 + 0.5) / nodes as f64;

@@ -8,10 +8,10 @@ use crate::Result;
 use crate::boundary::inversion::Inversion;
 use crate::boundary::spacing::Spacing;
 use crate::geometry::{Chord, Curve, Foot, Region};
-use crate::numerics::{Bounds, dot, length};
+use crate::numerics::{Bounds, Interval, dot, length};
 
 /// The range of L. Below it a curve would lose its shape; above it doubles hold no more.
-const DIGITS_RANGE: (f64, f64) = (7.0, 37.0);
+const DIGITS_RANGE: Interval<f64> = Interval { least: 7.0, most: 37.0 };
 /// The most that a thin part adds to L.
 pub(super) const THIN_DIGITS: f64 = 5.0;
 /// A gap amplifies errors by the root of its narrowness, and mixing the many sweeps adds to that.
@@ -118,7 +118,7 @@ impl<'a> Mesher<'a> {
     pub(super) fn digits(&self, place: Complex64, stretch: f64) -> f64 {
         let reach = self.alpha.map_or(self.region_size, |alpha| length(place - alpha));
         let amplitude = ((stretch * self.size.min(reach)).sqrt() / reach).min(1.0);
-        (amplitude / self.error).ln().clamp(DIGITS_RANGE.0, DIGITS_RANGE.1)
+        (amplitude / self.error).ln().clamp(DIGITS_RANGE.least, DIGITS_RANGE.most)
     }
 
     /// What is nearest to `place` among α, other curves, and the chords of this one that `own`

@@ -11,8 +11,7 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::tree::{Cell, CellTree};
-use crate::numerics::Circle;
+use crate::numerics::{Circle, DiscCell, DiscTree};
 
 /// A cell's expansion is used where its ratio is below this.
 const MAX_RATIO: f64 = 0.4;
@@ -67,7 +66,7 @@ fn ln(z: Complex64) -> Complex64 {
 /// Complex charges at fixed places.
 pub(crate) struct Logarithms {
     charges: Vec<(Complex64, Complex64)>,
-    tree: CellTree,
+    tree: DiscTree,
     multipoles: Vec<Option<Multipole>>,
 }
 
@@ -77,8 +76,8 @@ impl Logarithms {
         let terms = ((accuracy.ln() / MAX_RATIO.ln()) as usize + 1).next_multiple_of(2);
         let charges: Vec<_> = charges.filter(|&(_, charge)| charge != Complex64::ZERO).collect();
         let tree =
-            CellTree::new(&charges.iter().map(|&(center, _)| Circle { center, radius: 0.0 }).collect::<Vec<_>>());
-        let expand = |cell: &Cell| {
+            DiscTree::new(&charges.iter().map(|&(center, _)| Circle { center, radius: 0.0 }).collect::<Vec<_>>());
+        let expand = |cell: &DiscCell| {
             let members = tree.members(cell);
             (members.len() >= MIN_CHARGES)
                 .then(|| Multipole::new(cell.cover, members.iter().map(|&j| charges[j]).collect(), terms))
@@ -124,7 +123,7 @@ impl Logarithms {
         sum.conj()
     }
 
-    fn expansion(&self, cell: &Cell, radius: f64, offset: Complex64) -> Option<&Multipole> {
+    fn expansion(&self, cell: &DiscCell, radius: f64, offset: Complex64) -> Option<&Multipole> {
         self.multipoles[cell.id].as_ref().filter(|_| radius * radius < MAX_RATIO * MAX_RATIO * offset.norm_sqr())
     }
 }

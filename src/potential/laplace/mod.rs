@@ -14,7 +14,6 @@ mod reflections;
 mod system;
 #[cfg(test)]
 mod tests;
-mod tree;
 
 use num_complex::Complex64;
 

@@ -8,8 +8,7 @@
 
 use rayon::prelude::*;
 
-use super::tree::CellTree;
-use crate::numerics::{Circle, inner_product};
+use crate::numerics::{Cholesky, Circle, DiscTree};
 
 /// Forerunners of each circle. With these, the iterations hardly grow with the number of circles.
 const NEIGHBOURS: usize = 24;
@@ -30,7 +29,7 @@ impl Preconditioner {
         order.sort_by_cached_key(|&j| (-(circles[j].radius.log(4.0).floor() as i32), scramble(j)));
         let ground = (!bounded && !order.is_empty()).then(|| order.remove(0));
         let sorted: Vec<Circle> = order.iter().map(|&j| circles[j]).collect();
-        let tree = CellTree::new(&sorted);
+        let tree = DiscTree::new(&sorted);
         let energy = |a: Circle, b: Circle| {
             let separation = if a.center == b.center { a.radius.powi(2) } else { (a.center - b.center).norm_sqr() };
             let grounded = match ground.map(|j| circles[j]) {
@@ -70,7 +69,7 @@ fn scramble(index: usize) -> u64 {
 }
 
 /// The discs nearest to `circle` among those before `rank`.
-fn forerunners(tree: &CellTree, rank: usize, circle: Circle) -> Vec<usize> {
+fn forerunners(tree: &DiscTree, rank: usize, circle: Circle) -> Vec<usize> {
     let mut nearest: Vec<(f64, usize)> = Vec::new();
     tree.walk(circle.center, |cell| {
         let distance = cell.cover.distance(circle.center);
@@ -86,20 +85,8 @@ fn forerunners(tree: &CellTree, rank: usize, circle: Circle) -> Vec<usize> {
 
 /// The last column of L⁻ᵀ, where LLᵀ is the matrix with these entries.
 fn last_inverse_column(size: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-    let mut lower = vec![0.0; size * size];
-    for i in 0..size {
-        for j in 0..=i {
-            let rest = entry(i, j) - inner_product(&lower[i * size..][..j], &lower[j * size..][..j]);
-            lower[i * size + j] = if i == j { rest.max(MIN_PIVOT).sqrt() } else { rest / lower[j * size + j] };
-        }
-    }
     let mut column = vec![0.0; size];
     column[size - 1] = 1.0;
-    for i in (0..size).rev() {
-        column[i] /= lower[i * size + i];
-        for j in 0..i {
-            column[j] -= lower[i * size + j] * column[i];
-        }
-    }
+    Cholesky::new(size, entry, |pivot| pivot.max(MIN_PIVOT)).backward(&mut column);
     column
 }

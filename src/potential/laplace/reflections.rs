@@ -11,8 +11,7 @@ use std::collections::VecDeque;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::tree::CellTree;
-use crate::numerics::Circle;
+use crate::numerics::{Circle, DiscTree};
 
 /// A disc has an image in a circle if its centre is within this many of that circle's radii from
 /// the circle's centre. Farther out, a hundred terms resolve it.
@@ -47,7 +46,7 @@ impl Reflections {
     pub(crate) fn new(circles: &[Circle], singularities: impl Iterator<Item = Complex64>, bounded: bool) -> Self {
         let points = singularities.map(|center| Circle { center, radius: 0.0 });
         let discs: Vec<Circle> = circles.iter().copied().chain(points).collect();
-        let tree = CellTree::new(&discs);
+        let tree = DiscTree::new(&discs);
         let decay = (0..circles.len()).into_par_iter().map(|j| decay(&tree, j, circles[j], bounded)).collect();
         let mut reflections = Self { images: Vec::new(), holds_images: vec![false; circles.len()], decay };
         let mut ascending: Vec<usize> = (0..discs.len()).collect();
@@ -59,7 +58,7 @@ impl Reflections {
     }
 
     /// Adds the images of one disc, and theirs.
-    fn add_images(&mut self, tree: &CellTree, discs: &[Circle], disc: usize, bounded: bool) {
+    fn add_images(&mut self, tree: &DiscTree, discs: &[Circle], disc: usize, bounded: bool) {
         let limit = self.images.len() + MAX_IMAGES;
         // Each pole, its place, and the circle that it is an image in.
         let mut waiting = VecDeque::from([(disc, discs[disc].center, None::<usize>)]);
@@ -91,7 +90,7 @@ fn has_image(disc: Circle, mirror: Circle) -> bool {
 }
 
 /// The circles in which `disc` has an image.
-fn mirrors(tree: &CellTree, disc: Circle) -> Vec<usize> {
+fn mirrors(tree: &DiscTree, disc: Circle) -> Vec<usize> {
     let mut found = Vec::new();
     tree.walk(disc.center, |cell| {
         if cell.is_leaf() && has_image(disc, cell.cover) {
@@ -103,7 +102,7 @@ fn mirrors(tree: &CellTree, disc: Circle) -> Vec<usize> {
     found
 }
 
-fn decay(tree: &CellTree, index: usize, circle: Circle, bounded: bool) -> f64 {
+fn decay(tree: &DiscTree, index: usize, circle: Circle, bounded: bool) -> f64 {
     let beside = |other: Circle| {
         let distance = (other.center - circle.center).norm();
         let excess = (distance - other.radius) * (distance + other.radius) + circle.radius * circle.radius;

@@ -12,7 +12,7 @@ use super::expansion::{Expansion, Pole};
 use super::preconditioner::Preconditioner;
 use super::problem::{Conditions, Problem};
 use super::reflections::Reflections;
-use crate::numerics::{Circle, Gmres, GmresParams, inner_product};
+use crate::numerics::{Circle, Gmres, GmresParams, Interval, inner_product};
 use crate::sums::FULL_ACCURACY;
 
 /// Where the collocation points start, in steps. It is irrational so that no point falls beside a
@@ -34,7 +34,7 @@ const PRODUCT_MARGIN: f64 = 0.1;
 const MAX_ITERATIONS: usize = 1000;
 /// The doubles that the Krylov basis may hold (400 MB), and the bounds on its length.
 const BASIS_BUDGET: usize = 50_000_000;
-const RESTART: (usize, usize) = (20, 200);
+const RESTART: Interval<usize> = Interval { least: 20, most: 200 };
 
 pub(crate) struct System<'a> {
     problem: &'a Problem<'a>,
@@ -165,7 +165,7 @@ impl<'a> System<'a> {
         // A residual that is small in the mean can still be too large at one point, so always reduce it.
         let wanted = GMRES_SHARE * norm.min(1.0);
         let tolerance = wanted.max(norm / MAX_REDUCTION);
-        let restart = (BASIS_BUDGET / rhs.len().max(1)).clamp(RESTART.0, RESTART.1);
+        let restart = (BASIS_BUDGET / rhs.len().max(1)).clamp(RESTART.least, RESTART.most);
         let mut gmres = Gmres::new(rhs, GmresParams { tolerance, restart, max_iterations: MAX_ITERATIONS });
         while let Some(vector) = gmres.request() {
             let accuracy = (PRODUCT_MARGIN * tolerance / gmres.residual()).max(FULL_ACCURACY);

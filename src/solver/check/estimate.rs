@@ -16,9 +16,10 @@ use crate::solver::context::Context;
 use crate::solver::iterate::Roundness;
 use crate::sums::{Series, Sums, accuracy_for};
 
-/// The error along a circle is the residual's conjugate function, which can be somewhat larger; and
-/// larger by the second figure for each factor e over which crowding spreads the residual's scales.
-const SAFETY: (f64, f64) = (2.0, 0.5);
+/// The error along a circle is the residual's conjugate function, which can be somewhat larger.
+const SAFETY: f64 = 2.0;
+/// It is larger by this much for each factor e over which crowding spreads the residual's scales.
+const CROWDING_SAFETY: f64 = 0.5;
 /// A larger error is no small perturbation, and says only that no digit can be trusted.
 const LINEAR_RANGE: f64 = 0.15;
 /// The check's own errors, as a share of the error that it has to see.
@@ -84,7 +85,7 @@ impl Estimate {
                 }
                 let sound = roundness.is_sound(curve);
                 let error = CurveError {
-                    error: (SAFETY.0 + SAFETY.1 * crowding(mesh, images, curve, bounded, residual / radius))
+                    error: (SAFETY + CROWDING_SAFETY * crowding(mesh, images, curve, bounded, residual / radius))
                         * (residual + fit.rounding() / 3.0)
                         * if sound { sensitivity.factor() } else { sensitivity.scale },
                     node,

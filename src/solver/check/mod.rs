@@ -3,6 +3,7 @@
 mod attempt;
 mod diagnosis;
 mod estimate;
+mod passes;
 mod refinement;
 mod shortfall;
 

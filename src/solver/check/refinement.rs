@@ -3,6 +3,7 @@
 use super::attempt::Attempt;
 use super::diagnosis::{Limit, Trouble};
 use super::estimate::Estimate;
+use super::passes::{COARSEST, Decision, FINEST, Outcome, Passes, coarser, finer};
 use super::shortfall::Shortfall;
 use crate::boundary::{Inversion, Mesh, TooMany};
 use crate::geometry::Region;
@@ -15,19 +16,6 @@ use crate::{Error, Result};
 /// The shares of the tolerance that the nodes and the iteration each aim at.
 const MESH_SHARE: f64 = 0.03;
 const ITERATION_SHARE: f64 = 0.1;
-/// Nodes for a smaller error than this would gain nothing.
-const FINEST: f64 = 1e-16;
-/// Nodes for a larger error than this would not give a map.
-const COARSEST: f64 = 1e-4;
-/// A curve is refined if it takes this share of the tolerance, to leave this share.
-const REFINE_SHARES: (f64, f64) = (0.3, 0.03);
-/// The most and the least that one refinement asks for.
-const REFINE_FACTORS: (f64, f64) = (1e-4, 0.1);
-/// A refinement must leave less than this share of the error, or it has failed.
-const GAIN: f64 = 0.5;
-const MAX_FAILURES: usize = 2;
-/// Enough to go from the coarsest nodes to the finest.
-const MAX_PASSES: usize = 7;
 
 pub(crate) struct Refinement<'a> {
     context: &'a Context<'a>,
@@ -94,39 +82,45 @@ impl<'a> Refinement<'a> {
         let mut cautious = false;
         let mut trouble = Trouble::default();
         let mut best: Option<Attempt> = None;
-        let (mut passes, mut failures) = (0, 0);
-        while passes < MAX_PASSES {
+        let mut passes = Passes::NONE;
+        loop {
             let mesh = match Mesh::adaptive(self.region, self.inversion, &errors, cautious, limit) {
                 Ok(mesh) => mesh,
                 Err(TooMany(gap)) => {
+                    log::debug!("the nodes exceed their limit of {limit}");
                     trouble = Trouble { limit: Some(Limit::Nodes(limit)), gap };
-                    if best.is_some() || errors[0] >= COARSEST {
-                        break;
-                    }
                     // Settle for the best map that fits.
-                    errors = vec![(errors[0] / REFINE_FACTORS.1.powi(2)).min(COARSEST); curves];
+                    let Some(error) = coarser(errors[0]).filter(|_| best.is_none()) else { break };
+                    errors.fill(error);
                     continue;
                 }
             };
-            passes += 1;
             let attempt = self.attempt(mesh, &errors)?;
-            if attempt.estimate.error <= tolerance && !attempt.is_collapsed() {
-                return Ok((Some(attempt), None));
-            }
             if attempt.stop == Stop::SweepLimit {
                 trouble.limit = Some(Limit::Sweeps(self.options.max_sweeps));
             }
-            let least = best.as_ref().map_or(f64::INFINITY, |best| best.estimate.error);
-            failures += usize::from(attempt.estimate.error >= GAIN * least && !attempt.is_collapsed());
-            let hopeless = trouble.limit.is_some() || attempt.mesh.curves.iter().any(|curve| curve.cusp.is_some());
-            let refined = failures < MAX_FAILURES && refine(&mut errors, &attempt, tolerance, passes > 1);
-            let turn_cautious = !refined && !cautious && attempt.may_gain_by_caution(tolerance);
-            cautious |= turn_cautious;
-            if best.is_none() || attempt.estimate.error < least {
+            let outcome = Outcome {
+                error: attempt.estimate.error,
+                collapsed: attempt.is_collapsed(),
+                hopeless: trouble.limit.is_some() || attempt.mesh.curves.iter().any(|curve| curve.cusp.is_some()),
+                refinable: false,
+                wants_caution: !cautious && attempt.may_gain_by_caution(tolerance),
+            };
+            let found: Vec<f64> = attempt.estimate.curves.iter().map(|curve| curve.error).collect();
+            let next = finer(&errors, &found, outcome, tolerance, !passes.is_first());
+            let decision;
+            (passes, decision) = passes.decide(Outcome { refinable: next != errors, ..outcome }, tolerance);
+            log::info!("{} nodes leave an error of {:.1e}: {decision:?}", attempt.mesh.nodes.len(), outcome.error);
+            if decision == Decision::Accept {
+                return Ok((Some(attempt), None));
+            }
+            if best.as_ref().is_none_or(|best| outcome.error < best.estimate.error) {
                 best = Some(attempt);
             }
-            if hopeless || !(refined || turn_cautious) {
-                break;
+            match decision {
+                Decision::Refine => errors = next,
+                Decision::ResolveGaps => cautious = true,
+                _ => break,
             }
         }
         Ok((best, Some(trouble)))
@@ -152,31 +146,4 @@ impl<'a> Refinement<'a> {
         let estimate = Estimate::new(context, &mesh, &images, bounded, tolerance)?;
         Ok(Attempt { mesh, images, estimate, stop })
     }
-}
-
-/// Lowers the `errors` of the curves that failed the check; false if none can go lower.
-fn refine(errors: &mut [f64], attempt: &Attempt, tolerance: f64, all: bool) -> bool {
-    let estimate = &attempt.estimate;
-    let none_stands_out = estimate.curves.iter().all(|curve| curve.error <= REFINE_SHARES.0 * tolerance);
-    let factor = |error: f64| (REFINE_SHARES.1 * tolerance / error).clamp(REFINE_FACTORS.0, REFINE_FACTORS.1);
-    let mut refined = false;
-    let broken = attempt.is_collapsed() || !estimate.error.is_finite();
-    for (error, curve) in errors.iter_mut().zip(&estimate.curves) {
-        // What squeezes a hole is some other curve, and what spoils one curve twice may be its neighbours.
-        let factor = if broken {
-            REFINE_FACTORS.0
-        } else if none_stands_out {
-            factor(estimate.error)
-        } else if curve.error > REFINE_SHARES.0 * tolerance {
-            factor(curve.error)
-        } else if all {
-            REFINE_FACTORS.1
-        } else {
-            continue;
-        };
-        refined |= *error > FINEST;
-        // So near to the finest, another pass would not be worth its time.
-        *error = if *error * factor < FINEST / REFINE_FACTORS.1 { FINEST } else { *error * factor };
-    }
-    refined
 }

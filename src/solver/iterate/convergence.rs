@@ -5,7 +5,8 @@
 
 use rayon::prelude::*;
 
-use super::iteration::{Iteration, STEP_MARGIN, Stop};
+use super::course::{Course, Next, Standing, Stop, has_broken_down, must_restart};
+use super::iteration::{Iteration, STEP_MARGIN};
 use super::mixing::Mixing;
 use super::roundness::Roundness;
 use crate::Result;
@@ -18,23 +19,10 @@ use crate::solver::sweep::{Order, koebe_sweep, rounding_series, series_sweep, wi
 use crate::solver::timer::Timer;
 use crate::sums::Series;
 
-/// A sweep makes progress if it leaves less than this share of the least departure so far.
-const PROGRESS: f64 = 0.98;
 /// A curve takes series if it needs at most this share of the terms that its nodes carry. Each time
 /// that proves too bold the next figure is tried, and in the end every curve takes Koebe steps.
 const MAX_DEMANDS: [f64; 4] = [1.0, 0.7, 0.5, 0.3];
-/// Up to this many times the departure allowed, what series leave does a Koebe step no harm.
-const RIPPLE: f64 = 300.0;
-/// Sweeps without progress before series give way to Koebe steps; this much growth does so at once.
-const SERIES_PATIENCE: usize = 4;
-const DIVERGENCE: f64 = 10.0;
-/// Sweeps without progress before the iteration ends: mixed sweeps are not monotone, but that does
-/// not matter next to rounding error.
-const PATIENCE: usize = 20;
-const SHORT_PATIENCE: usize = 3;
 
-/// A later sweep that moves a node by the image's whole size has broken down, for want of nodes.
-const BREAKDOWN: f64 = 1.0;
 /// Hard curves with less than this share of the nodes sweep among themselves before the others move:
 /// until their departures have fallen by this factor, but at most this many times.
 const LOCAL_SHARE: f64 = 0.3;
@@ -74,34 +62,34 @@ impl Iteration<'_> {
     ) -> Result<Option<Stop>> {
         let classic = self.method == Method::Classic;
         let mut mixing = Mixing::new(nodes);
-        let (mut best, mut least, mut idle) = (None, f64::INFINITY, 0);
+        let (mut best, mut course) = (None, Course::START);
         let mut gain = 1.0;
         loop {
             let timer = Timer::start(self.context);
             let roundness = Roundness::new(nodes, self.bounded, self.tolerance / gain);
-            if roundness.is_enough() {
-                return Ok(Some(Stop::Round));
-            }
             let error = roundness.error();
-            let improved = error < PROGRESS * least;
-            (least, idle) = if improved { (error, 0) } else { (least, idle + 1) };
-            let patience = if classic || roundness.is_near_rounding() { SHORT_PATIENCE } else { PATIENCE };
-            // Once a curve has collapsed, the others' sweeps can only give a map that fails its check.
-            let stalled = idle > patience || (self.can_refine && !roundness.is_all_sound());
-            if stalled || self.log.len() >= limit {
-                if let Some(best) = best.filter(|_| !improved) {
-                    *nodes = best;
+            let next;
+            (course, next) = course.decide(Standing {
+                error: (!roundness.is_enough()).then_some(error),
+                monotone: classic || roundness.is_near_rounding(),
+                doomed: self.can_refine && !roundness.is_all_sound(),
+                out_of_sweeps: self.log.len() >= limit,
+            });
+            log::debug!("departure {error:.1e}: {next:?}");
+            let (improved, first, was_hard) = (course.has_improved(), best.is_none(), hard.to_vec());
+            match next {
+                Next::Sweep => {}
+                Next::Harden => roundness.mark_worst(hard),
+                Next::Stop(stop) => {
+                    if let Some(best) = best.filter(|_| !improved) {
+                        *nodes = best;
+                    }
+                    return Ok(Some(stop));
                 }
-                return Ok(Some(if stalled { Stop::Stalled } else { Stop::SweepLimit }));
-            }
-            let first = best.is_none();
-            let was_hard = hard.to_vec();
-            if error > DIVERGENCE * least || idle == SERIES_PATIENCE {
-                roundness.mark_worst(hard);
             }
             let series = easy_series(nodes, &roundness, hard, if first { max_demand } else { f64::INFINITY });
             let is_rippled =
-                |c: usize| hard[c] && !was_hard[c] && roundness.fit(c).departure > RIPPLE * roundness.allowed(c);
+                |c: usize| hard[c] && !was_hard[c] && must_restart(roundness.fit(c).departure, roundness.allowed(c));
             if !first && (0..hard.len()).any(is_rippled) {
                 return Ok(None);
             }
@@ -114,7 +102,7 @@ impl Iteration<'_> {
             let iterations = self.hard_steps(nodes, spacings, hard, &roundness)?;
             let scale = |curve: usize| if roundness.is_sound(curve) { roundness.scale(curve) } else { 0.0 };
             let step = nodes.largest_move(&before, scale);
-            if step > BREAKDOWN {
+            if has_broken_down(step) {
                 *nodes = best.filter(|_| !improved).unwrap_or(before);
                 return Ok(Some(Stop::Stalled));
             }

@@ -1,5 +1,6 @@
 //! The iteration on one set of nodes: a first sweep, then more until the curves are round.
 
+use super::course::Stop;
 use super::thinning::Thinning;
 use crate::Result;
 use crate::boundary::{Mesh, Nodes, Spacing, Step};
@@ -19,16 +20,10 @@ const ROUGHEST_STEP: f64 = 1e-5;
 const CORNER_MARGIN: f64 = 0.03;
 /// Fewer isolated curves than this are not worth a batch.
 const MIN_BATCH: usize = 16;
-/// Nodes are thinned to this many times their error, and to at least this share of their coordinates.
-const THINNING: (f64, f64) = (100.0, 1e-13);
-
-/// Why the iteration ended.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Stop {
-    Round,
-    Stalled,
-    SweepLimit,
-}
+/// Nodes are thinned to this many times their error.
+const THINNING: f64 = 100.0;
+/// And to at least this share of their coordinates.
+const LEAST_SPACING: f64 = 1e-13;
 
 pub(crate) struct Iteration<'a> {
     pub(crate) context: &'a Context<'a>,
@@ -72,7 +67,7 @@ impl Iteration<'_> {
         }
 
         let distance =
-            |step: &Step| (THINNING.0 * step.error).max(THINNING.1 * length(nodes.high[nodes.starts[step.curve]]));
+            |step: &Step| (THINNING * step.error).max(LEAST_SPACING * length(nodes.high[nodes.starts[step.curve]]));
         let distances: Vec<f64> = steps.iter().map(distance).collect();
         let mut spacings: Vec<Spacing> = mesh.curves.iter().map(|survey| survey.spacing.clone()).collect();
         let thinning = Thinning::new(&mut nodes, &mut spacings, &distances);

@@ -6,12 +6,12 @@
 use num_complex::Complex64;
 
 use crate::boundary::Nodes;
-use crate::numerics::{Anderson, worst};
+use crate::numerics::{Anderson, Interval, worst};
 
 /// The history holds this many nodes (48 bytes each), but a number of sweeps in this range. Narrow
 /// gaps need the long memory; many holes converge fast without it.
 const BUDGET: usize = 200_000;
-const DEPTHS: (usize, usize) = (4, 20);
+const DEPTHS: Interval<usize> = Interval { least: 4, most: 20 };
 /// Mixing may change a weight, and so the map's derivative, by this share; more could fold a curve.
 const MAX_EXTRAPOLATION: f64 = 0.3;
 /// Weights below this share of their curve's total may be mostly error.
@@ -21,7 +21,7 @@ pub(crate) struct Mixing(Anderson);
 
 impl Mixing {
     pub(crate) fn new(nodes: &Nodes) -> Self {
-        Self(Anderson::new((BUDGET / nodes.len()).clamp(DEPTHS.0, DEPTHS.1)))
+        Self(Anderson::new((BUDGET / nodes.len()).clamp(DEPTHS.least, DEPTHS.most)))
     }
 
     /// Moves a sweep's result towards the best combination of the last ones, as far as is safe.

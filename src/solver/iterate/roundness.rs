@@ -9,9 +9,10 @@ use crate::solver::circle_fit::CircleFit;
 const ROUGHEST: f64 = 1e-3;
 /// A curve whose radius is not this many times its rounding error has collapsed.
 const COLLAPSE: f64 = 100.0;
-/// A curve that departs by this share of its radius has been scrambled by errors, if it is also
-/// below this share of the image's size.
-const SCRAMBLED: (f64, f64) = (0.7, 1e-3);
+/// A curve that departs by this share of its radius has been scrambled by errors, if it is also tiny.
+const SCRAMBLED: f64 = 0.7;
+/// Such a departure is tiny below this share of the image's size.
+const TINY: f64 = 1e-3;
 /// Departures within this factor of rounding error may be nothing else.
 const NEAR_ROUNDING: f64 = 30.0;
 /// When series make no progress, the curves within this factor of the worst take Koebe steps.
@@ -45,7 +46,7 @@ impl Roundness {
     /// False for a curve that crowding has squeezed to the size of its errors: no step can mend it.
     pub(crate) fn is_sound(&self, curve: usize) -> bool {
         let CircleFit { circle, departure } = self.fits[curve];
-        let scrambled = departure > SCRAMBLED.0 * circle.radius && departure * self.scale(curve) < SCRAMBLED.1;
+        let scrambled = departure > SCRAMBLED * circle.radius && departure * self.scale(curve) < TINY;
         circle.radius > COLLAPSE * self.fits[curve].rounding() && !scrambled
     }
 

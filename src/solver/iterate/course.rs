@@ -1,0 +1,121 @@
+//! When the later sweeps go on, start again or stop. Each decision is a function of plain values.
+
+/// A sweep makes progress if it leaves less than this share of the least departure so far.
+const PROGRESS: f64 = 0.98;
+/// Up to this many times the departure allowed, what series leave does a Koebe step no harm.
+const RIPPLE: f64 = 300.0;
+/// Sweeps without progress before series give way to Koebe steps; this much growth does so at once.
+const SERIES_PATIENCE: usize = 4;
+const DIVERGENCE: f64 = 10.0;
+/// Sweeps without progress before the iteration ends: mixed sweeps are not monotone, but that does
+/// not matter next to rounding error.
+const PATIENCE: usize = 20;
+const SHORT_PATIENCE: usize = 3;
+/// A later sweep that moves a node by the image's whole size has broken down, for want of nodes.
+const BREAKDOWN: f64 = 1.0;
+
+/// Why the iteration ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Stop {
+    Round,
+    Stalled,
+    SweepLimit,
+}
+
+/// How the curves stand before a sweep.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Standing {
+    /// The largest departure of an unfinished curve, as a share of the image's size; `None` if all are round.
+    pub(super) error: Option<f64>,
+    /// Sweeps that make no progress will not make any later: they are not mixed, or only rounding is left.
+    pub(super) monotone: bool,
+    /// A curve has collapsed, and finer nodes can follow.
+    pub(super) doomed: bool,
+    pub(super) out_of_sweeps: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Next {
+    Sweep,
+    /// Sweep, with Koebe steps for the curves that hold the iteration up.
+    Harden,
+    Stop(Stop),
+}
+
+/// What the sweeps so far have reached.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Course {
+    least: f64,
+    /// The sweeps since the last that made progress.
+    idle: usize,
+}
+
+impl Course {
+    pub(super) const START: Self = Self { least: f64::INFINITY, idle: 0 };
+
+    pub(super) fn has_improved(self) -> bool {
+        self.idle == 0
+    }
+
+    pub(super) fn decide(self, standing: Standing) -> (Self, Next) {
+        let Some(error) = standing.error else { return (Self { idle: 0, ..self }, Next::Stop(Stop::Round)) };
+        let course = if error < PROGRESS * self.least {
+            Self { least: error, idle: 0 }
+        } else {
+            Self { idle: self.idle + 1, ..self }
+        };
+        let next = if standing.doomed || course.idle > if standing.monotone { SHORT_PATIENCE } else { PATIENCE } {
+            Next::Stop(Stop::Stalled)
+        } else if standing.out_of_sweeps {
+            Next::Stop(Stop::SweepLimit)
+        } else if error > DIVERGENCE * course.least || course.idle == SERIES_PATIENCE {
+            Next::Harden
+        } else {
+            Next::Sweep
+        };
+        (course, next)
+    }
+}
+
+/// Whether the sweeps must start again, when a curve with this `departure` gives up its series.
+pub(super) fn must_restart(departure: f64, allowed: f64) -> bool {
+    departure > RIPPLE * allowed
+}
+
+pub(super) fn has_broken_down(step: f64) -> bool {
+    step > BREAKDOWN
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The decision after sweeps that left these errors.
+    fn after(errors: &[f64], standing: Standing) -> Next {
+        let decide = |(course, _): (Course, Next), &error| course.decide(Standing { error: Some(error), ..standing });
+        errors.iter().fold((Course::START, Next::Sweep), decide).1
+    }
+
+    #[test]
+    fn decisions() {
+        let mixed = Standing::default();
+        let monotone = Standing { monotone: true, ..mixed };
+        let table: [(&[f64], Standing, Next); 10] = [
+            (&[1e-2, 1e-3, 1e-4], mixed, Next::Sweep),
+            (&[1e-2, 1e-3, 5e-3], mixed, Next::Sweep),
+            (&[1e-2, 1e-3, 2e-2], mixed, Next::Harden),
+            (&[1e-3; 5], mixed, Next::Harden),
+            (&[1e-3; 21], mixed, Next::Sweep),
+            (&[1e-3; 22], mixed, Next::Stop(Stop::Stalled)),
+            (&[1e-3; 4], monotone, Next::Sweep),
+            (&[1e-3; 5], monotone, Next::Stop(Stop::Stalled)),
+            (&[1e-2], Standing { doomed: true, ..mixed }, Next::Stop(Stop::Stalled)),
+            (&[1e-2], Standing { out_of_sweeps: true, ..mixed }, Next::Stop(Stop::SweepLimit)),
+        ];
+        for (errors, standing, next) in table {
+            assert_eq!(after(errors, standing), next, "{errors:?}, {standing:?}");
+        }
+        let round = Standing { error: None, out_of_sweeps: true, ..mixed };
+        assert_eq!(Course::START.decide(round).1, Next::Stop(Stop::Round));
+    }
+}

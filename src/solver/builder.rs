@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -128,10 +128,11 @@ impl Solver {
     }
 
     /// Calls `callback` after each sweep, and about ten times a second within long ones. If it
-    /// returns [`ControlFlow::Break`], the solve ends with [`Error::Cancelled`].
+    /// returns [`ControlFlow::Break`], the solve ends with [`Error::Cancelled`]. It may be called on any of the
+    /// solver's threads, never twice at once, and may itself use rayon.
     #[must_use]
     pub fn progress(self, callback: impl FnMut(&Progress) -> ControlFlow<()> + Send + 'static) -> Self {
-        Self { callback: Some(Mutex::new(Box::new(callback))), ..self }
+        Self { callback: Some(Callback::new(Box::new(callback))), ..self }
     }
 
     /// The circular map of `region`.

@@ -1,8 +1,10 @@
 //! Telling the caller how far a solve has come, and letting it cancel.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::ops::ControlFlow;
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
 use crate::{Error, Result};
@@ -54,19 +56,61 @@ impl fmt::Display for Progress {
     }
 }
 
-pub(crate) type Callback = Mutex<Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send>>;
+type Function = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send>;
+
+/// The caller's function, which any number of solves may share.
+///
+/// No thread ever waits for it. If the function uses rayon, its thread may take up work of a solve meanwhile, and
+/// would then wait for itself.
+pub(crate) struct Callback {
+    function: Mutex<Function>,
+    /// The reports not yet made, each with the flag that cancels its solve.
+    waiting: Mutex<VecDeque<(Progress, Arc<AtomicBool>)>>,
+}
+
+impl Callback {
+    pub(crate) fn new(function: Function) -> Self {
+        Self { function: Mutex::new(function), waiting: Mutex::default() }
+    }
+
+    fn waiting(&self) -> MutexGuard<'_, VecDeque<(Progress, Arc<AtomicBool>)>> {
+        self.waiting.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `None` while it is being called.
+    fn function(&self) -> Option<MutexGuard<'_, Function>> {
+        match self.function.try_lock() {
+            Ok(function) => Some(function),
+            Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => None,
+        }
+    }
+
+    /// Makes the waiting reports, or leaves them to the thread that is making one.
+    fn deliver(&self) {
+        let next = || self.waiting().pop_front();
+        while !self.waiting().is_empty() {
+            let Some(mut function) = self.function() else { return };
+            while let Some((progress, cancelled)) = next() {
+                if !cancelled.load(Relaxed) && function(&progress).is_break() {
+                    cancelled.store(true, Relaxed);
+                }
+            }
+        }
+    }
+}
 
 /// One solve's line to the callback.
 pub(crate) struct Monitor<'a> {
     callback: Option<&'a Callback>,
     start: Instant,
-    /// What was last reported, and whether the answer was to stop.
-    state: Mutex<(Progress, bool)>,
+    reported: Mutex<Progress>,
+    cancelled: Arc<AtomicBool>,
 }
 
 impl<'a> Monitor<'a> {
     pub(crate) fn new(callback: Option<&'a Callback>) -> Self {
-        Self { callback, start: Instant::now(), state: Mutex::default() }
+        Self { callback, start: Instant::now(), reported: Mutex::default(), cancelled: Arc::default() }
     }
 
     pub(crate) fn seconds(&self) -> f64 {
@@ -75,23 +119,28 @@ impl<'a> Monitor<'a> {
 
     /// Reports a change.
     pub(crate) fn update(&self, change: impl FnOnce(&mut Progress)) -> Result<()> {
-        self.report(Duration::ZERO, change)
+        self.report(|progress, _| {
+            change(progress);
+            true
+        })
     }
 
-    /// Gives the callback its chance to cancel, unless it just had one.
+    /// Gives the callback its chance to cancel, unless it just had one or is having one.
     pub(crate) fn poll(&self) -> Result<()> {
-        self.report(POLL_INTERVAL, |_| ())
+        self.report(|progress, callback| {
+            self.seconds() - progress.seconds >= POLL_INTERVAL.as_secs_f64() && callback.function().is_some()
+        })
     }
 
-    fn report(&self, interval: Duration, change: impl FnOnce(&mut Progress)) -> Result<()> {
+    fn report(&self, is_due: impl FnOnce(&mut Progress, &Callback) -> bool) -> Result<()> {
         let Some(callback) = self.callback else { return Ok(()) };
-        let (progress, cancelled) = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
-        change(progress);
-        let now = self.seconds();
-        if !*cancelled && now - progress.seconds >= interval.as_secs_f64() {
-            progress.seconds = now;
-            *cancelled = callback.lock().unwrap_or_else(PoisonError::into_inner)(progress).is_break();
+        let mut progress = self.reported.lock().unwrap_or_else(PoisonError::into_inner);
+        if is_due(&mut progress, callback) {
+            progress.seconds = self.seconds();
+            callback.waiting().push_back((*progress, self.cancelled.clone()));
         }
-        if *cancelled { Err(Error::Cancelled) } else { Ok(()) }
+        drop(progress);
+        callback.deliver();
+        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 }

@@ -78,6 +78,33 @@ fn the_callback_can_cancel_and_the_solver_stays_usable() {
 }
 
 #[test]
+fn the_callback_may_use_rayon_while_solves_share_it() {
+    let (sender, receiver) = mpsc::channel();
+    std::thread::spawn(move || {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+        let solver = Solver::new().progress(|_| {
+            // As any parallel loop may, this takes up the pool's other work: the second solve, or a part of the first.
+            while rayon::yield_now() == Some(rayon::Yield::Executed) {}
+            ControlFlow::Continue(())
+        });
+        let errors = std::sync::Mutex::new(Vec::new());
+        let reference = example(4);
+        let solve = || common::circle_error(&solver.solve(&reference.region).unwrap(), &reference.circles);
+        pool.scope(|scope| {
+            (0..4).for_each(|_| {
+                scope.spawn(|_| {
+                    let error = solve();
+                    errors.lock().unwrap().push(error);
+                })
+            })
+        });
+        sender.send(errors.into_inner().unwrap()).unwrap();
+    });
+    let errors = receiver.recv_timeout(std::time::Duration::from_secs(60)).expect("the solves are deadlocked");
+    assert!(errors.len() == 4 && errors.iter().all(|&error| error < 1e-9));
+}
+
+#[test]
 fn the_main_types_cross_threads() {
     fn crosses<T: Send + Sync>() {}
     crosses::<(Solver, Region, CircularMap, Error)>();

@@ -32,12 +32,32 @@ pub enum Error {
     NotApplicable(String),
     /// The map did not reach the tolerance. Carries the reason and the best map found.
     ToleranceNotMet(Box<Shortfall>),
-    /// A quantity computed on a map (a flow, a capacity) did not reach the tolerance.
+    /// A quantity computed on a map (a flow, a capacity) did not reach the tolerance. See [`Error::residual`].
     NotConverged(String),
     /// The GPU that was asked for is missing, or failed.
     Device(String),
     /// The progress callback asked to stop.
     Cancelled,
+}
+
+/// What stands between the cause of [`Error::NotConverged`] and its residual. The variant holds only a message, and
+/// programs match on it so.
+const RESIDUAL_MARK: &str = "; the relative error reached is ";
+
+impl Error {
+    pub(crate) fn not_converged(cause: impl fmt::Display, residual: f64) -> Self {
+        Self::NotConverged(format!("{cause}{RESIDUAL_MARK}{residual:.1e}"))
+    }
+
+    /// For a failure to converge, the error that was left, in the units of the tolerance. `None` for other errors,
+    /// and where not even a rough result was had.
+    pub fn residual(&self) -> Option<f64> {
+        match self {
+            Self::ToleranceNotMet(shortfall) => Some(shortfall.map()?.error_estimate()),
+            Self::NotConverged(message) => message.rsplit_once(RESIDUAL_MARK)?.1.parse().ok(),
+            _ => None,
+        }
+    }
 }
 
 impl fmt::Display for Error {

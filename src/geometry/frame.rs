@@ -25,6 +25,14 @@ impl Frame {
         Self { origin: C::new(shift(bounds.center().re), shift(bounds.center().im)), scale }
     }
 
+    /// Whether curves with these bounds are near enough to unit size and to 0 in it to be computed with.
+    pub(crate) fn fits(self, bounds: Bounds) -> bool {
+        const SLACK: f64 = 1e6;
+        self.scale > 0.0
+            && bounds.size() > self.scale / SLACK
+            && [bounds.min, bounds.max].iter().all(|&corner| self.to_local(corner).l1_norm() < SLACK)
+    }
+
     pub(crate) fn to_local(self, z: C) -> C {
         (z - self.origin) / self.scale
     }

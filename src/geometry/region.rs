@@ -4,14 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 
 use num_complex::Complex64 as C;
-use rayon::prelude::*;
 
 use super::curve::Curve;
 use super::frame::Frame;
 use super::index::{Chord, Foot, Outline, Outlines, deepest};
 use super::region_error::{Boundary, RegionError, RegionErrorKind as Kind};
 use super::validate::first_fault;
-use crate::numerics::Bounds;
+use crate::numerics::{Bounds, parallel};
 use crate::{Error, Result};
 
 /// A point outside by this share of the region's size still counts as on the boundary.
@@ -75,7 +74,17 @@ impl Region {
         Self::new(None, holes.into_iter().collect())
     }
 
-    pub(crate) fn new(outer: Option<Curve>, mut given: Vec<Curve>) -> Result<Self> {
+    pub(crate) fn new(outer: Option<Curve>, holes: Vec<Curve>) -> Result<Self> {
+        let region = Self::indexed(outer, holes, None)?;
+        first_fault(&region.shared.outlines, region.shared.holes).map_or(Ok(region), |fault| Err(fault.into()))
+    }
+
+    /// A region that was valid in this `frame`, whatever today's checks and choice of frame would say.
+    pub(crate) fn trusted(outer: Option<Curve>, holes: Vec<Curve>, alpha: Option<C>, frame: Frame) -> Result<Self> {
+        Ok(Self { alpha, ..Self::indexed(outer, holes, Some(frame))? })
+    }
+
+    fn indexed(outer: Option<Curve>, mut given: Vec<Curve>, frame: Option<Frame>) -> Result<Self> {
         let holes = given.len();
         given.extend(outer);
         if given.is_empty() {
@@ -84,10 +93,7 @@ impl Region {
         if let Some((index, fault)) = given.iter().enumerate().find_map(|(i, curve)| Some((i, curve.fault()?))) {
             return Err(fault.clone().of([Boundary::of(index, holes)]).into());
         }
-        let outlines = Outlines::new(&given);
-        if let Some(fault) = first_fault(&outlines, holes) {
-            return Err(fault.into());
-        }
+        let outlines = Outlines::new(&given, frame);
         let local = outlines.all.iter().map(|outline| outline.curve.clone()).collect();
         Ok(Self { shared: Arc::new(Shared { given, local, holes, outlines }), alpha: None })
     }
@@ -204,7 +210,7 @@ impl Region {
     }
 
     pub(crate) fn locate(&self, points: &[C]) -> Vec<Location> {
-        points.par_iter().with_min_len(POINTS_PER_TASK).map(|&p| self.locate_one(p)).collect()
+        parallel::map(points.len(), POINTS_PER_TASK, |index| self.locate_one(points[index]))
     }
 
     pub(crate) fn locate_one(&self, p: C) -> Location {

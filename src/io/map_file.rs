@@ -16,9 +16,10 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::read_error::ReadError;
+use super::region_file::to_text;
 use super::write::write_atomically;
 use crate::boundary::{Inversion, Nodes};
-use crate::geometry::Region;
+use crate::geometry::{Frame, Region};
 use crate::map::{CircularMap, Report, Solution, Sweep, SweepKind};
 use crate::numerics::Circle;
 use crate::{Error, Result};
@@ -61,9 +62,7 @@ impl CircularMap {
     ///
     /// [`Error::Io`] if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        let bytes = self.encode().map_err(|error| Error::Io { path: path.to_owned(), source: error.into() })?;
-        write_atomically(path, &bytes)
+        write_atomically(path, &self.to_bytes())
     }
 
     /// Reads a map that [`Self::save`] wrote.
@@ -85,7 +84,17 @@ impl CircularMap {
         decode(&bytes).map_err(|message| ReadError::new(message).in_file(path).into())
     }
 
-    fn encode(&self) -> serde_json::Result<Vec<u8>> {
+    /// The map that [`Self::to_bytes`] gave, or that a saved file holds.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Read`] if the bytes are no map, are damaged, or come from a later release.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        decode(bytes).map_err(|message| ReadError::new(message).into())
+    }
+
+    /// The content of the file that [`Self::save`] writes.
+    pub fn to_bytes(&self) -> Vec<u8> {
         let (Solution { inversion, nodes, images, circles }, frame) = (self.solution(), self.region().frame());
         let sweep = |sweep: &Sweep| {
             (sweep.kind, Some(sweep.step).filter(|step| step.is_finite()), sweep.seconds, sweep.gmres_iterations)
@@ -102,7 +111,7 @@ impl CircularMap {
             sweeps: self.report().sweeps.iter().map(sweep).collect(),
         };
         let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
-        for text in [serde_json::to_string(&header)?, self.region().to_json()] {
+        for text in [to_text(&header), self.region().to_json()] {
             bytes.extend((text.len() as u64).to_le_bytes());
             bytes.extend(text.bytes());
         }
@@ -112,7 +121,7 @@ impl CircularMap {
             arrays.into_iter().flatten().flat_map(|z| [z.re, z.im]).chain(circles.iter().map(|circle| circle.radius));
         bytes.extend(numbers.flat_map(f64::to_le_bytes));
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        Ok(bytes)
+        bytes
     }
 }
 
@@ -135,7 +144,8 @@ fn decode(bytes: &[u8]) -> Result<CircularMap, String> {
     let header = take_text(&mut rest).ok_or_else(|| damaged("it has no header"))?;
     let header: MapHeader = serde_json::from_str(header).map_err(|error| damaged(&error.to_string()))?;
     let region = take_text(&mut rest).ok_or_else(|| damaged("it has no region"))?;
-    let region = Region::from_json(region).map_err(|error| damaged(&error.to_string()))?;
+    let region = Region::from_saved_json(region, Frame { origin: header.origin, scale: header.scale })
+        .map_err(|error| damaged(&error.to_string()))?;
     let solution = solution(&header, &region, rest).ok_or_else(|| damaged("its parts do not fit together"))?;
     let sweep = |&(kind, step, seconds, gmres_iterations): &(_, Option<f64>, _, _)| Sweep {
         kind,

@@ -10,7 +10,7 @@ use crate::potential::Flow;
 /// The rows for each body in a file: enough to draw an airfoil's suction peak.
 const FILE_SAMPLES: usize = 256;
 
-impl Flow<'_> {
+impl<M> Flow<'_, M> {
     /// Writes every body's [`surface_pressure`](Self::surface_pressure) as CSV, with the columns `body`
     /// (the hole's index), `x`, `y` and `cp`, and 256 rows a body.
     ///
@@ -19,7 +19,9 @@ impl Flow<'_> {
     /// [`Error::NotApplicable`] without a stream; [`Error::Io`] if the file cannot be written.
     pub fn save_surface_pressure(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut text = String::from("body,x,y,cp\n");
-        for (row, (point, pressure)) in self.surfaces(0..self.circulations().len(), FILE_SAMPLES)?.iter().enumerate() {
+        for (row, (point, pressure)) in
+            self.field.surfaces(0..self.circulations().len(), FILE_SAMPLES)?.iter().enumerate()
+        {
             let _ = writeln!(text, "{},{:?},{:?},{pressure:?}", row / FILE_SAMPLES, point.re, point.im);
         }
         write_atomically(path.as_ref(), text.as_bytes())

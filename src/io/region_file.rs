@@ -4,16 +4,20 @@
 //! the curves can be read in parallel.
 
 use num_complex::Complex64 as C;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::read_error::ReadError;
 use crate::Result;
-use crate::geometry::{Curve, Ellipse, EllipticArc, Fourier, MAX_CLOSURE_SAMPLES, Piece, Polynomial, Region, Shape};
+use crate::geometry::{
+    Curve, Ellipse, EllipticArc, Fourier, Frame, MAX_CLOSURE_SAMPLES, Piece, Polynomial, Region, Shape,
+};
+use crate::numerics::parallel;
 
 /// The newest format that can be read, and the one that is written.
 const VERSION: u64 = 1;
+/// Fewer curves are read or written faster than a job is handed over.
+const CURVES_A_JOB: usize = 16;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -173,13 +177,17 @@ impl PieceObject {
 
 /// The whole text, so that a fault in a part of it can be given its line.
 #[derive(Clone, Copy)]
-struct Source<'a>(&'a str);
+struct Source<'a> {
+    text: &'a str,
+    /// It was written from a valid region, so its curves are taken as they stand.
+    trusted: bool,
+}
 
 impl<'a> Source<'a> {
     /// A fault on the given line of `part`, which is a slice of the text, in the value that `owner` names.
     fn fault(self, part: &str, line: usize, owner: &str, cause: &str) -> ReadError {
-        let offset = part.as_ptr() as usize - self.0.as_ptr() as usize;
-        let lines_before = self.0.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        let offset = part.as_ptr() as usize - self.text.as_ptr() as usize;
+        let lines_before = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
         ReadError::new(format!("{owner}: {cause}")).at_line(lines_before + line.max(1))
     }
 
@@ -210,16 +218,25 @@ impl<'a> Source<'a> {
 
     fn curve(self, raw: &'a RawValue, owner: &dyn Fn() -> String) -> Result<Curve, ReadError> {
         let text = raw.get();
+        let ellipse = |center: Point, semi_axes, angle| match self.trusted {
+            true => Curve::trusted(vec![Piece::closed(Shape::Ellipse(Ellipse::new(center.into(), semi_axes, angle)))]),
+            false => Curve::ellipse(center.into(), semi_axes, angle),
+        };
         Ok(match self.object::<Tag<CurveType>>(text, owner)?.r#type {
             CurveType::Circle => {
                 let CircleObject { center, radius, .. } = self.object(text, owner)?;
-                Curve::circle(center.into(), radius)
+                ellipse(center, [radius; 2], 0.0)
             }
             CurveType::Ellipse => {
                 let EllipseObject { center, semi_axes, angle, .. } = self.object(text, owner)?;
-                Curve::ellipse(center.into(), semi_axes.0, angle.unwrap_or(0.0))
+                ellipse(center, semi_axes.0, angle.unwrap_or(0.0))
             }
             CurveType::Samples => Curve::samples(complex(self.object::<PointsObject>(text, owner)?.points)),
+            CurveType::Polygon if self.trusted => {
+                let vertices = self.object::<PolygonObject>(text, owner)?.vertices;
+                let sides = vertices.iter().zip(vertices.iter().cycle().skip(1));
+                Curve::trusted(sides.map(|(&start, &end)| Piece::line(start.into(), end.into())).collect())
+            }
             CurveType::Polygon => Curve::polygon(complex(self.object::<PolygonObject>(text, owner)?.vertices)),
             CurveType::Arcs => Curve::arcs(complex(self.object::<PointsObject>(text, owner)?.points)),
             CurveType::Spline => {
@@ -229,19 +246,25 @@ impl<'a> Source<'a> {
             CurveType::Path => Curve::path(&self.object::<PathObject>(text, owner)?.d),
             CurveType::Fourier => {
                 let FourierObject { center, modes, .. } = self.object(text, owner)?;
-                Curve::fourier(Fourier::new(center.into(), modes.into_iter().map(|pair| pair.map(C::from)).collect()))
+                let series = Fourier::new(center.into(), modes.into_iter().map(|pair| pair.map(C::from)).collect());
+                if self.trusted {
+                    Curve::trusted(vec![Piece::closed(Shape::Fourier(series.into()))])
+                } else {
+                    Curve::fourier(series)
+                }
             }
             CurveType::Pieces => {
                 let PiecesObject { pieces, .. } = self.object(text, owner)?;
                 let ends = pieces.iter().cycle().skip(1).map(PieceObject::start);
                 let pieces: Result<Vec<Piece>, _> = pieces.iter().zip(ends).map(|(p, end)| p.to_piece(end)).collect();
-                Curve::from_pieces(pieces.map_err(|cause| self.fault(text, 1, &owner(), &cause))?)
+                let pieces = pieces.map_err(|cause| self.fault(text, 1, &owner(), &cause))?;
+                if self.trusted { Curve::trusted(pieces) } else { Curve::from_pieces(pieces) }
             }
         })
     }
 }
 
-fn to_text(value: &impl Serialize) -> String {
+pub(super) fn to_text(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("numbers, arrays and structs always serialise")
 }
 
@@ -284,7 +307,20 @@ impl Region {
     /// [`Error::Read`](crate::Error::Read), with the line, if the text is not a region file, and
     /// [`Error::Region`](crate::Error::Region) if its curves do not bound a region.
     pub fn from_json(text: &str) -> Result<Self> {
-        let (source, body) = (Source(text), text.trim_start_matches('\u{feff}').trim_start());
+        let (outer, holes, alpha) = Self::parse(text, false)?;
+        let region = Self::new(outer, holes)?;
+        alpha.map_or_else(|| Ok(region.clone()), |alpha| region.with_alpha(alpha))
+    }
+
+    /// The region of a saved map, in the `frame` that it was solved in. It was valid then, and is not judged again.
+    pub(super) fn from_saved_json(text: &str, frame: Frame) -> Result<Self> {
+        let (outer, holes, alpha) = Self::parse(text, true)?;
+        Self::trusted(outer, holes, alpha, frame)
+    }
+
+    /// The outer curve, the holes and α.
+    fn parse(text: &str, trusted: bool) -> Result<(Option<Curve>, Vec<Curve>, Option<C>)> {
+        let (source, body) = (Source { text, trusted }, text.trim_start_matches('\u{feff}').trim_start());
         let owner = || "the region".to_owned();
         if let Some(version) = source.object::<Versioned>(body, &owner)?.version.filter(|&version| version != VERSION) {
             let advice = if version > VERSION { "; a newer koebe is needed" } else { "" };
@@ -295,10 +331,8 @@ impl Region {
         let outer = file.outer.map(|raw| source.curve(raw, &|| "the outer curve".into())).transpose()?;
         let raw_holes = file.holes.unwrap_or_default();
         let hole = |index: usize| source.curve(raw_holes[index], &|| format!("hole {index}"));
-        // Which fault a parallel pass meets first is chance, so the first in the file is looked for again.
-        let holes = (0..raw_holes.len()).into_par_iter().map(hole).collect::<Result<Vec<Curve>, _>>();
-        let region = Self::new(outer, holes.or_else(|_| (0..raw_holes.len()).map(hole).collect())?)?;
-        file.alpha.map_or_else(|| Ok(region.clone()), |alpha| region.with_alpha(alpha.into()))
+        let holes = parallel::map(raw_holes.len(), CURVES_A_JOB, hole).into_iter().collect::<Result<_, _>>()?;
+        Ok((outer, holes, file.alpha.map(C::from)))
     }
 
     /// The text of a region file from which [`Region::from_json`] restores the same curves, bit for bit.
@@ -307,7 +341,8 @@ impl Region {
         entries.extend(self.outer().map(|outer| format!("\"outer\": {}", curve_to_text(outer))));
         entries.extend(self.alpha().map(|alpha| format!("\"alpha\": {}", to_text(&Point::from(alpha)))));
         if !self.holes().is_empty() {
-            let holes: Vec<String> = self.holes().par_iter().map(curve_to_text).collect();
+            let holes: Vec<String> =
+                parallel::map(self.holes().len(), CURVES_A_JOB, |index| curve_to_text(&self.holes()[index]));
             entries.push(format!("\"holes\": [\n    {}\n  ]", holes.join(",\n    ")));
         }
         format!("{{\n  {}\n}}\n", entries.join(",\n  "))

@@ -1,7 +1,7 @@
 //! The map, and its public methods.
 
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex64;
 
@@ -9,7 +9,7 @@ use super::report::Report;
 use super::solution::Solution;
 use crate::Result;
 use crate::geometry::Region;
-use crate::numerics::{Circle, DiscTree, NOWHERE, length};
+use crate::numerics::{Circle, DiscTree, NOWHERE, diameter, length};
 use crate::sums::{Cpu, FULL_ACCURACY, Field};
 
 /// The sums' errors as a share of the map's; derivatives magnify them.
@@ -21,7 +21,7 @@ const SUM_MARGIN: f64 = 1e-3;
 /// ω(z) = z + O(1/z).
 ///
 /// The methods that evaluate it take many points at once, at a cost near-linear in points plus
-/// nodes. They are accurate up to and on the boundary, and give NaN for a point outside.
+/// nodes. They are accurate up to and on the boundary, and give NaN for a point outside. Cloning is cheap.
 ///
 /// ```
 /// use koebe::{Complex64, Curve, Region, Solver};
@@ -41,14 +41,25 @@ const SUM_MARGIN: f64 = 1e-3;
 #[derive(Clone)]
 pub struct CircularMap {
     pub(super) region: Region,
-    pub(super) solution: Solution,
+    pub(super) solution: Arc<Solution>,
     pub(super) error_estimate: f64,
     tolerance: f64,
     report: Report,
     /// The holes' circles: in the image's own frame (see `to_image`), and as callers see them.
-    pub(super) local_circles: Vec<Circle>,
-    pub(super) circles: Vec<Circle>,
-    pub(super) circle_tree: OnceLock<DiscTree>,
+    pub(super) local_circles: Arc<[Circle]>,
+    pub(super) circles: Arc<[Circle]>,
+    /// The length in the image's frame that errors are relative to.
+    pub(super) image_size: f64,
+    pub(super) indices: Arc<Indices>,
+}
+
+/// What finds things in a map quickly. Each part is built when it is first needed.
+#[derive(Default)]
+pub(super) struct Indices {
+    pub(super) circles: OnceLock<DiscTree>,
+    pub(super) node_images: OnceLock<DiscTree>,
+    /// The tree of all corners' images, and the corners.
+    pub(super) prevertices: OnceLock<(DiscTree, Vec<Complex64>)>,
 }
 
 impl CircularMap {
@@ -63,13 +74,14 @@ impl CircularMap {
         };
         Self {
             region,
-            solution,
+            image_size: if solution.inversion.alpha.is_some() { 1.0 } else { diameter(&local_circles) },
+            solution: solution.into(),
             error_estimate,
             tolerance,
             report,
-            local_circles,
-            circles,
-            circle_tree: OnceLock::new(),
+            local_circles: local_circles.into(),
+            circles: circles.into(),
+            indices: Arc::default(),
         }
     }
 
@@ -122,7 +134,8 @@ impl CircularMap {
     /// ω⁻¹ at each point of the image.
     ///
     /// Each result is a point that ω takes to within its error of the one given, so its own error is
-    /// the map's times |(ω⁻¹)′|.
+    /// the map's times |(ω⁻¹)′|. Where that leaves the point in doubt by more than 1e-3 of the region's size, as in
+    /// a long channel (see [`Self::crowding`]), the result is NaN.
     pub fn inverse(&self, images: &[Complex64]) -> Vec<Complex64> {
         self.inverse_with_derivative(images).0
     }
@@ -134,7 +147,13 @@ impl CircularMap {
 
     /// ω⁻¹ and (ω⁻¹)′ at each point of the image, in one pass.
     pub fn inverse_with_derivative(&self, images: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
-        let field = on_cpu(self.backward(&Cpu, images), images);
+        let field = on_cpu(self.backward(&Cpu, images, true), images);
+        (field.values, field.derivatives)
+    }
+
+    /// As [`Self::inverse_with_derivative`], with the best point found even where it cannot be trusted.
+    pub(crate) fn any_inverse(&self, images: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
+        let field = on_cpu(self.backward(&Cpu, images, false), images);
         (field.values, field.derivatives)
     }
 

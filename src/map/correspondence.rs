@@ -54,11 +54,17 @@ impl CircularMap {
     }
 
     /// The inverse of [`Self::boundary_correspondence`]: for each angle, the parameter in [0, 2π).
+    /// It is NaN where [`Self::inverse`] is.
     ///
     /// # Errors
     ///
     /// If the region has no such curve, or an angle is not finite.
     pub fn inverse_boundary_correspondence(&self, boundary: Boundary, angles: &[f64]) -> Result<Vec<f64>> {
+        self.any_parameters(boundary, angles, true)
+    }
+
+    /// The same, with the best parameter found where it cannot be trusted, unless `trusted_only`.
+    pub(crate) fn any_parameters(&self, boundary: Boundary, angles: &[f64], trusted_only: bool) -> Result<Vec<f64>> {
         let index = self.region.index(boundary)?;
         check_finite("angle", angles)?;
         let Circle { center, radius } = self.local_circle(index);
@@ -66,17 +72,18 @@ impl CircularMap {
             angles.iter().map(|&angle| center + Complex64::from_polar(radius, angle)).collect();
         let pieces = self.region.local()[index].pieces().len() as f64;
         let parameter = |z: Complex64| {
-            let foot = self.region.nearest(z, f64::INFINITY, |chord| chord.curve == index);
+            let foot =
+                z.is_finite().then(|| self.region.nearest(z, f64::INFINITY, |chord| chord.curve == index)).flatten();
             foot.map_or(f64::NAN, |foot| wrap(TAU * (foot.piece as f64 + foot.s) / pieces))
         };
-        Ok(self.local_backward(&Cpu, &images)?.values.into_iter().map(parameter).collect())
+        Ok(self.local_backward(&Cpu, &images, trusted_only)?.values.into_iter().map(parameter).collect())
     }
 
     pub(super) fn local_circle(&self, index: usize) -> Circle {
         self.local_circles.get(index).copied().unwrap_or(Circle::UNIT)
     }
 
-    fn boundary_images(&self, places: impl Iterator<Item = (usize, f64)>) -> Result<Vec<Complex64>> {
+    pub(super) fn boundary_images(&self, places: impl Iterator<Item = (usize, f64)>) -> Result<Vec<Complex64>> {
         let points: Vec<Precise> = places.map(|(index, t)| precise_point(&self.region.local()[index], t)).collect();
         Ok(self.local_forward(&Cpu, &points, false)?.values)
     }

@@ -17,7 +17,7 @@ impl CircularMap {
     /// there as everywhere, but they cannot be told apart, so the inverse cannot find its way back.
     pub fn crowding(&self) -> Option<Complex64> {
         let solution = &self.solution;
-        let size = self.outer_circle().map_or_else(|| self.image_size(), |outer| outer.radius);
+        let size = self.outer_circle().map_or_else(|| self.image_size, |outer| outer.radius);
         let blur = self.error_estimate.max(f64::EPSILON);
         let mut longest = (MIN_STRETCH.max(MIN_SHRINKING * blur), None);
         for curve in 0..solution.nodes.curves() {

@@ -12,7 +12,7 @@ use super::forward::{GRAIN, bring_in, onto_boundary};
 use crate::Result;
 use crate::boundary::Interpolant;
 use crate::geometry::Location;
-use crate::numerics::{Circle, DiscTree, NOWHERE, Precise, diameter};
+use crate::numerics::{Circle, DiscTree, NOWHERE, Precise, parallel};
 use crate::sums::{Field, Sums};
 
 /// A point counts as on a circle within this many error estimates, and `ROUNDING_SLACK`.
@@ -39,28 +39,23 @@ struct Search {
 
 impl CircularMap {
     /// ω⁻¹ and (ω⁻¹)′ in the caller's coordinates.
-    pub(crate) fn backward(&self, sums: &dyn Sums, images: &[Complex64]) -> Result<Field> {
+    pub(crate) fn backward(&self, sums: &dyn Sums, images: &[Complex64], trusted_only: bool) -> Result<Field> {
         let frame = self.region.frame();
         let bounded = self.outer_circle().is_some();
-        let size = self.image_size();
+        let size = self.image_size;
         let held = if bounded { 0.0 } else { 4.0 * f64::EPSILON * frame.origin.l1_norm() / frame.scale };
         let slack = (SLACK * self.error_estimate + ROUNDING_SLACK) * size + held;
-        let tree = self.circle_tree.get_or_init(|| DiscTree::new(&self.local_circles));
+        let tree = self.indices.circles.get_or_init(|| DiscTree::new(&self.local_circles));
         let (indices, local): (Vec<usize>, Vec<Complex64>) = (images.par_iter().enumerate().with_min_len(GRAIN))
             .filter_map(|(i, &w)| Some((i, self.in_image(tree, if bounded { w } else { frame.to_local(w) }, slack)?)))
             .unzip();
-        let found = self.local_backward(sums, &local)?;
+        let found = self.local_backward(sums, &local, trusted_only)?;
         let mut all = Field { values: vec![NOWHERE; images.len()], derivatives: vec![NOWHERE; images.len()] };
         for (k, &i) in indices.iter().enumerate() {
             all.values[i] = frame.to_user(found.values[k]);
             all.derivatives[i] = found.derivatives[k] / self.derivative_scale();
         }
         Ok(all)
-    }
-
-    /// The length in the image's frame that errors are relative to.
-    pub(super) fn image_size(&self) -> f64 {
-        if self.outer_circle().is_some() { 1.0 } else { diameter(&self.local_circles) }
     }
 
     /// `w` if it lies in the closed image, the nearest point of a circle if it is `slack` beyond that, or `None`.
@@ -79,18 +74,18 @@ impl CircularMap {
     }
 
     /// The same between the frames, for points known to be in the closed image.
-    pub(super) fn local_backward(&self, sums: &dyn Sums, images: &[Complex64]) -> Result<Field> {
+    pub(super) fn local_backward(&self, sums: &dyn Sums, images: &[Complex64], trusted_only: bool) -> Result<Field> {
         let guesses = self.first_values(sums, images)?;
         let mut field = Field { values: guesses.clone(), derivatives: vec![NOWHERE; images.len()] };
         let mut searches: Vec<Search> = (images.iter().zip(guesses).enumerate())
             .map(|(index, (&image, next))| Search { index, image, best: (next, NOWHERE, f64::INFINITY), next })
             .collect();
-        let error = self.error_estimate * self.image_size();
+        let error = self.error_estimate * self.image_size;
         for step in 0..MAX_STEPS {
             if step == RESTART {
                 self.restart(&mut searches);
             }
-            let points = self.bring_into_region(&searches);
+            let points = self.bring_into_region(&searches.iter().map(|search| search.next).collect::<Vec<_>>());
             let images = self.local_forward(sums, &points, true)?;
             let mut k = 0;
             searches.retain_mut(|search| {
@@ -112,6 +107,12 @@ impl CircularMap {
                 break;
             }
         }
+        if trusted_only {
+            let lost =
+                searches.iter().filter(|search| search.best.2 > SLACK * error + ROUNDING_SLACK * self.image_size);
+            lost.for_each(|search| (field.values[search.index], field.derivatives[search.index]) = (NOWHERE, NOWHERE));
+            self.drop_doubtful(sums, images, &mut field)?;
+        }
         Ok(field)
     }
 
@@ -129,26 +130,28 @@ impl CircularMap {
         Ok(images.iter().zip(displacements).map(back).collect())
     }
 
-    /// Each search's next point, or the boundary's nearest if it has left the region.
-    fn bring_into_region(&self, searches: &[Search]) -> Vec<Precise> {
-        let points: Vec<Complex64> =
-            searches.iter().map(|search| if search.next.is_finite() { search.next } else { Complex64::ZERO }).collect();
-        (points.par_iter().zip(self.region.locate(&points)).with_min_len(GRAIN))
-            .map(|(&z, location)| match location {
+    /// Each point, or the boundary's nearest if it lies outside the region.
+    pub(super) fn bring_into_region(&self, points: &[Complex64]) -> Vec<Precise> {
+        parallel::map(points.len(), GRAIN, |index| {
+            let z = if points[index].is_finite() { points[index] } else { Complex64::ZERO };
+            match self.region.locate_one(z) {
                 Location::Inside => z.into(),
                 Location::Near(foot) => onto_boundary(z, &foot).into(),
                 Location::Outside => {
                     self.region.nearest(z, f64::INFINITY, |_| true).map_or(z, |foot| foot.point).into()
                 }
-            })
-            .collect()
+            }
+        })
     }
 
     /// Where crowding has squeezed the nodes' images together, Cauchy's formula on them can land far off.
     fn restart(&self, searches: &mut [Search]) {
         let solution = &self.solution;
         let image = |w: Complex64| self.outer_circle().map_or(w, |outer| outer.radius / (w - outer.center));
-        let tree = DiscTree::of_points(solution.images.high.iter().map(|&w| image(w)));
+        let tree = self
+            .indices
+            .node_images
+            .get_or_init(|| DiscTree::of_points(solution.images.high.iter().map(|&w| image(w))));
         for search in searches {
             if let Some((node, _)) = tree.nearest(search.image, search.best.2, None) {
                 search.next = solution.inversion.back(solution.nodes.high[node]);

@@ -3,6 +3,7 @@
 mod circular_map;
 mod correspondence;
 mod crowding;
+mod doubt;
 mod forward;
 mod inverse;
 mod report;

@@ -9,6 +9,7 @@ pub(crate) mod fourier;
 pub(crate) mod gauss;
 mod gmres;
 mod interval;
+pub(crate) mod parallel;
 mod planar;
 mod precise;
 mod slices;

@@ -8,7 +8,7 @@ use super::path::Path;
 use super::scene::{Marks, Scene};
 use crate::Result;
 use crate::numerics::{Bounds, length};
-use crate::potential::Flow;
+use crate::potential::FlowField;
 
 /// The area of the frame is about the square of this, in pixels.
 const PANEL_SIDE: f64 = 740.0;
@@ -26,8 +26,8 @@ const STREAM_COLOUR: &str = "#2f62a8";
 const ARROW_SPACING: f64 = 420.0;
 const ARROW_LENGTH: f64 = 7.0;
 
-pub(super) fn draw(flow: &Flow) -> Result<Canvas> {
-    let (region, singularities) = (flow.map().region(), flow.singularities());
+pub(super) fn draw(flow: &FlowField) -> Result<Canvas> {
+    let (region, singularities) = (flow.image.map.region(), flow.singularities.clone());
     let all = region.enclosure().union(Bounds::of(singularities.iter().copied()));
     let (margin, narrowest) = if region.outer().is_some() { (BOUNDED_MARGIN, 0.6) } else { (UNBOUNDED_MARGIN, 1.3) };
     let content = padded(all, margin);

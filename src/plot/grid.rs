@@ -3,11 +3,10 @@
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64 as C;
-use rayon::prelude::*;
 
 use super::panel::{multiples, round_step};
 use super::scene::Contour;
-use crate::numerics::{Bounds, cross, dot, length};
+use crate::numerics::{Bounds, cross, dot, length, parallel};
 
 /// Every line with a number divisible by this is drawn stronger, so that the eye can find it again in the image.
 const MAJOR_EVERY: i64 = 5;
@@ -161,5 +160,5 @@ pub(super) fn cut(lines: &[Line], contours: &[Contour], shortest: f64) -> Vec<St
         let pairs = stops.windows(2).filter(|pair| (pair[1].0 - pair[0].0) * line.length() >= shortest);
         pairs.map(|pair| Stretch { line, ends: [pair[0], pair[1]] }).collect::<Vec<_>>()
     };
-    lines.par_iter().flat_map_iter(cut_one).collect()
+    parallel::map_parts(lines, |line| cut_one(line).into_iter().collect::<Vec<_>>()).into_iter().flatten().collect()
 }

@@ -20,7 +20,7 @@ pub use self::grid::Grid;
 pub use self::picture::Picture;
 use crate::Result;
 use crate::map::CircularMap;
-use crate::potential::Flow;
+use crate::potential::{Flow, FlowField};
 
 /// What to draw, and how. [`Plot::draw`] makes the [`Picture`].
 ///
@@ -47,7 +47,7 @@ pub struct Plot<'a> {
 enum Subject<'a> {
     Map(&'a CircularMap),
     Convergence(&'a CircularMap),
-    Flow(&'a Flow<'a>),
+    Flow(&'a FlowField),
 }
 
 impl<'a> Plot<'a> {
@@ -62,8 +62,8 @@ impl<'a> Plot<'a> {
     }
 
     /// The streamlines of a flow, and the bodies in it.
-    pub fn flow(flow: &'a Flow<'a>) -> Self {
-        Self::of(Subject::Flow(flow))
+    pub fn flow<M>(flow: &'a Flow<'a, M>) -> Self {
+        Self::of(Subject::Flow(&flow.field))
     }
 
     fn of(subject: Subject<'a>) -> Self {

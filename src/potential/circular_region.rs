@@ -21,8 +21,8 @@ const HORIZON: f64 = 1e100;
 const ON_BOUNDARY: f64 = 1e-12;
 
 #[derive(Clone, Debug)]
-pub(crate) struct CircularRegion<'a> {
-    pub(crate) map: &'a CircularMap,
+pub(crate) struct CircularRegion {
+    pub(crate) map: CircularMap,
     /// The point w of this region is `origin + scale · w` in the map's image.
     pub(crate) origin: Complex64,
     pub(crate) scale: f64,
@@ -31,8 +31,8 @@ pub(crate) struct CircularRegion<'a> {
     pub(crate) tolerance: f64,
 }
 
-impl<'a> CircularRegion<'a> {
-    pub(crate) fn new(map: &'a CircularMap) -> Self {
+impl CircularRegion {
+    pub(crate) fn new(map: &CircularMap) -> Self {
         let bounded = map.region().outer().is_some();
         let frame = map.region().frame();
         let (origin, scale) = if bounded { (Complex64::ZERO, 1.0) } else { (frame.origin, frame.scale) };
@@ -40,7 +40,7 @@ impl<'a> CircularRegion<'a> {
             .map(|circle| Circle { center: (circle.center - origin) / scale, radius: circle.radius / scale })
             .collect();
         let tolerance = map.tolerance().max(map.error_estimate()).clamp(TOLERANCES.least, TOLERANCES.most);
-        Self { map, origin, scale, circles, bounded, tolerance }
+        Self { map: map.clone(), origin, scale, circles, bounded, tolerance }
     }
 
     /// The images of points of the region; NaN for others.
@@ -86,12 +86,15 @@ impl<'a> CircularRegion<'a> {
             let blur = f64::EPSILON * w.norm() / (stretch * local.norm().max(1.0));
             let on_circle = self.bounded && w.norm() >= 1.0 || tree.nearest(*w, f64::EPSILON, None).is_some();
             if on_circle || blur > self.rounding_limit() {
-                return Err(Error::NotConverged(format!(
-                    "the image of {place} is too crowded against a circle for the tolerance {:.0e}: move it away from \
+                return Err(Error::not_converged(
+                    format!(
+                        "the image of {place} is too crowded against a circle for the tolerance {:.0e}: move it away from \
                      the boundary or out of its channel{}",
-                    self.tolerance,
-                    if self.bounded { ", or choose an alpha nearer to it" } else { "" }
-                )));
+                        self.tolerance,
+                        if self.bounded { ", or choose an alpha nearer to it" } else { "" }
+                    ),
+                    blur,
+                ));
             }
         }
         Ok(images)
@@ -100,7 +103,7 @@ impl<'a> CircularRegion<'a> {
     /// The points of the region with these images, and dz/dw there.
     pub(crate) fn preimages(&self, images: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
         let images: Vec<Complex64> = images.iter().map(|w| self.origin + self.scale * w).collect();
-        let (points, slopes) = self.map.inverse_with_derivative(&images);
+        let (points, slopes) = self.map.any_inverse(&images);
         (points, slopes.iter().map(|slope| slope * self.scale).collect())
     }
 
@@ -141,11 +144,15 @@ impl<'a> CircularRegion<'a> {
                      a looser tolerance needs fewer",
                     Boundary::Hole(hole)
                 ),
-                Failure::Stalled(hole, excess) => {
-                    format!("the residual on {} stays {excess:.1e} times too large", Boundary::Hole(hole))
+                Failure::Stalled(hole, _) => {
+                    format!("the residual on {} stops falling", Boundary::Hole(hole))
                 }
             };
-            Error::NotConverged(format!("the potential does not reach the tolerance {tolerance:.0e}: {cause}"))
+            let message = format!("the potential does not reach the tolerance {tolerance:.0e}: {cause}");
+            match failure {
+                Failure::Stalled(_, excess) => Error::not_converged(message, excess * tolerance),
+                _ => Error::NotConverged(message),
+            }
         })
     }
 }

@@ -5,6 +5,7 @@
 //! or every curve's and every arc's measure from one point.
 
 use std::f64::consts::{PI, TAU};
+use std::marker::PhantomData;
 use std::ops::Range;
 
 use num_complex::Complex64;
@@ -32,8 +33,9 @@ const AMBIGUOUS_ANGLE: f64 = 0.1;
 /// ```
 #[derive(Clone, Debug)]
 pub struct HarmonicMeasure<'a> {
-    image: CircularRegion<'a>,
+    image: CircularRegion,
     function: Expansion,
+    map: PhantomData<&'a CircularMap>,
 }
 
 /// Green's function: positive and harmonic in the region, 0 on the boundary, and −ln|z − pole| + O(1)
@@ -52,9 +54,10 @@ pub struct HarmonicMeasure<'a> {
 /// ```
 #[derive(Clone, Debug)]
 pub struct GreensFunction<'a> {
-    image: CircularRegion<'a>,
+    image: CircularRegion,
     pole: Option<Complex64>,
     solution: Potential,
+    map: PhantomData<&'a CircularMap>,
 }
 
 impl CircularMap {
@@ -72,7 +75,7 @@ impl CircularMap {
         let conditions = Conditions::Levels { levels, total_charge: 0.0 };
         let mut function = image.solve(Complex64::ZERO, Vec::new(), conditions)?.function;
         function.constant += outer;
-        Ok(HarmonicMeasure { image, function })
+        Ok(HarmonicMeasure { image, function, map: PhantomData })
     }
 
     /// Green's function with its pole at a point of the region.
@@ -84,7 +87,7 @@ impl CircularMap {
     pub fn greens_function(&self, pole: Complex64) -> Result<GreensFunction<'_>> {
         let image = CircularRegion::new(self);
         let solution = image.green(Some(image.interior_images(&[pole], |_| "pole")?[0]))?;
-        Ok(GreensFunction { image, pole: Some(pole), solution })
+        Ok(GreensFunction { image, pole: Some(pole), solution, map: PhantomData })
     }
 
     /// Green's function of an unbounded region with its pole at infinity: the potential of the holes'
@@ -99,11 +102,11 @@ impl CircularMap {
         if image.bounded {
             return Err(Error::NotApplicable("a pole at infinity needs an unbounded region".into()));
         }
-        Ok(GreensFunction { solution: image.green(None)?, image, pole: None })
+        Ok(GreensFunction { solution: image.green(None)?, image, pole: None, map: PhantomData })
     }
 }
 
-impl CircularRegion<'_> {
+impl CircularRegion {
     /// Green's function with its pole at this image point, or at infinity.
     pub(crate) fn green(&self, pole: Option<Complex64>) -> Result<Potential> {
         let singularities = pole.iter().map(|&w| (w, -Complex64::ONE)).collect();
@@ -117,6 +120,11 @@ impl CircularRegion<'_> {
 }
 
 impl HarmonicMeasure<'_> {
+    /// The same function with its own share of the map, which it may then outlive.
+    pub fn into_owned(self) -> HarmonicMeasure<'static> {
+        HarmonicMeasure { image: self.image, function: self.function, map: PhantomData }
+    }
+
     /// The measure seen from each point; NaN outside the region.
     pub fn eval(&self, points: &[Complex64]) -> Vec<f64> {
         self.image.values(&self.function, points).iter().map(|value| value.re.clamp(0.0, 1.0)).collect()
@@ -129,6 +137,11 @@ impl HarmonicMeasure<'_> {
 }
 
 impl GreensFunction<'_> {
+    /// The same function with its own share of the map, which it may then outlive.
+    pub fn into_owned(self) -> GreensFunction<'static> {
+        GreensFunction { image: self.image, pole: self.pole, solution: self.solution, map: PhantomData }
+    }
+
     /// The value at each point; infinite at the pole, and NaN outside the region.
     pub fn eval(&self, points: &[Complex64]) -> Vec<f64> {
         let value = |(value, &point): (Complex64, &Complex64)| {
@@ -160,7 +173,7 @@ impl GreensFunction<'_> {
     ///
     /// If the region has no such curve, or if the range is reversed or longer than 2π.
     pub fn harmonic_measure_of_arc(&self, boundary: Boundary, arc: Range<f64>) -> Result<f64> {
-        let (map, circle, length) = (self.image.map, self.image.circle(boundary)?, arc.end - arc.start);
+        let (map, circle, length) = (&self.image.map, self.image.circle(boundary)?, arc.end - arc.start);
         if !(0.0..=TAU + f64::EPSILON * (TAU + arc.end.abs())).contains(&length) || !length.is_finite() {
             return Err(Error::InvalidInput(format!("an arc needs start ≤ end ≤ start + 2π, but is {arc:?}")));
         }
@@ -171,7 +184,7 @@ impl GreensFunction<'_> {
         let mut span = (ends[1] - ends[0] + AMBIGUOUS_ANGLE).rem_euclid(TAU) - AMBIGUOUS_ANGLE;
         if span < AMBIGUOUS_ANGLE {
             // The image is next to nothing or next to all of the circle; the opposite point tells which.
-            let opposite = map.inverse_boundary_correspondence(boundary, &[(ends[0] + PI).rem_euclid(TAU)])?[0];
+            let opposite = map.any_parameters(boundary, &[(ends[0] + PI).rem_euclid(TAU)], false)?[0];
             span += if (opposite - arc.start).rem_euclid(TAU) < length { TAU } else { 0.0 };
         }
         let outwards = self.solution.function.flux(circle, ends[0], span) / TAU;

@@ -127,11 +127,14 @@ fn check_rounding(image: &CircularRegion, error: f64, hole: usize, name: &str) -
     if error <= image.rounding_limit() {
         return Ok(());
     }
-    Err(Error::NotConverged(format!(
-        "the {name} does not reach the tolerance {:.0e}: the circle of {} is so small or so close to another that \
-         rounding it changes the result by {error:.0e}; loosen the tolerance{}",
-        image.tolerance,
-        Boundary::Hole(hole),
-        if image.bounded { ", or choose an alpha nearer to that hole" } else { "" }
-    )))
+    Err(Error::not_converged(
+        format!(
+            "the {name} does not reach the tolerance {:.0e}: the circle of {} is so small or so close to another that \
+         rounding it changes the result; loosen the tolerance{}",
+            image.tolerance,
+            Boundary::Hole(hole),
+            if image.bounded { ", or choose an alpha nearer to that hole" } else { "" }
+        ),
+        error,
+    ))
 }

@@ -9,5 +9,6 @@ mod harmonic;
 mod invariants;
 mod laplace;
 
+pub(crate) use self::flow::FlowField;
 pub use self::flow::{Flow, FlowConditions};
 pub use self::harmonic::{GreensFunction, HarmonicMeasure};

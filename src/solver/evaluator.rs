@@ -58,6 +58,6 @@ impl Evaluator<'_> {
 
     /// As [`CircularMap::inverse_with_derivative`].
     pub fn inverse_with_derivative(&self, images: &[Complex64]) -> Result<(Vec<Complex64>, Vec<Complex64>)> {
-        self.solver.run(|engine| self.map.backward(engine, images)).map(|field| (field.values, field.derivatives))
+        self.solver.run(|engine| self.map.backward(engine, images, true)).map(|field| (field.values, field.derivatives))
     }
 }

@@ -44,6 +44,22 @@ fn points_outside_give_nan_and_one_warning() {
 }
 
 #[test]
+fn points_that_crowding_has_lost_are_nan_with_one_warning() {
+    let folder = Folder::new();
+    folder.write(
+        "thin.json",
+        r#"{"outer": {"type": "ellipse", "center": [0, 0], "semi_axes": [1, 0.03]}, "alpha": [0, 0]}"#,
+    );
+    folder.write("points.csv", "0.1,0\n0.6,0\n");
+    folder.succeed("solve thin.json -o thin.koebe");
+    folder.write("images.csv", folder.succeed("eval thin.koebe points.csv").stdout);
+    let outcome = folder.succeed("eval thin.koebe images.csv --inverse");
+    let rows: Vec<&str> = outcome.stdout.lines().collect();
+    assert!((rows[1].split(',').next().unwrap().parse::<f64>().unwrap() - 0.1).abs() < 1e-8 && rows[2] == "NaN,NaN");
+    assert!(outcome.stderr.contains("1 of 2 points") && outcome.stderr.contains("crowding"), "{outcome:?}");
+}
+
+#[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     let folder = solved();
     for (line, input) in [("eval disc.koebe -", "0,0\n"), ("solve - -o kept.koebe", "0,0\n1,0\n1,1\n0,1\n")] {

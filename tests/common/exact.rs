@@ -100,7 +100,29 @@ impl Exact {
                 (0.05 + 0.1 * rng.f64()) * disc.radius.powi(2) * direction(&mut rng),
             )
         };
-        let poles: Vec<_> = circles.iter().map(&mut pole).collect();
+        let poles = circles.iter().map(&mut pole).collect();
+        Self::with_poles(circles, poles, bounded)
+    }
+
+    /// The same with one to four poles in a ring in each disc, so strong that z′ nearly vanishes on its circle: the
+    /// holes are flat ovals, or stars with narrow tips.
+    pub fn lobed(circles: Vec<Circle>, bounded: bool, seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let mut ring = |disc: &Circle| {
+            let (count, turn) = (rng.i32(1..=4), direction(&mut rng));
+            let depth: f64 = if count == 1 { 0.0 } else { 0.6 };
+            let strength = if count == 1 { 0.7 } else { 0.6 * (1.0 - depth).powi(2) };
+            (0..count).map(move |k| turn * Complex64::cis(TAU * f64::from(k) / f64::from(count))).map({
+                let disc = *disc;
+                move |way| (disc.center + depth * disc.radius * way, strength * (disc.radius * way).powi(2))
+            })
+        };
+        let circles: Vec<Circle> = circles.iter().map(|disc| Circle { radius: 0.7 * disc.radius, ..*disc }).collect();
+        let poles = circles.iter().flat_map(&mut ring).collect();
+        Self::with_poles(circles, poles, bounded)
+    }
+
+    fn with_poles(circles: Vec<Circle>, poles: Vec<(Complex64, Complex64)>, bounded: bool) -> Self {
         let (value, slope) = pole_sum(&poles, Complex64::ZERO);
         let [p0, p1, p3] =
             if bounded { [-value, 1.0 - slope, c(0.05, 0.06)] } else { [c(0.0, 0.0), c(1.0, 0.0), c(0.0, 0.0)] };

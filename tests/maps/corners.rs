@@ -97,18 +97,18 @@ fn values_hold_right_into_a_reentrant_corner() {
 
 #[test]
 fn boundary_correspondence_in_both_directions() {
-    // Outside an ellipse, the angle is the parameter itself.
+    // Outside an ellipse, the angle is the parameter itself. The tolerance is relative to two radii.
     let map = solve(&outside(Curve::ellipse(c(1.0, 2.0), [2.0, 0.5], 0.0)), 1e-12);
     let parameters = [0.1, 1.0, PI, 4.0, 6.2];
     assert_abs_diff_eq!(
         map.boundary_correspondence(Boundary::Hole(0), &parameters).unwrap()[..],
         parameters,
-        epsilon = 1e-11
+        epsilon = 2e-12
     );
     assert_abs_diff_eq!(
         map.inverse_boundary_correspondence(Boundary::Hole(0), &parameters).unwrap()[..],
         parameters,
-        epsilon = 1e-11
+        epsilon = 2e-12
     );
 
     for (power, bounded, boundary) in [(1.5, false, Boundary::Hole(0)), (0.6, true, Boundary::Outer)] {

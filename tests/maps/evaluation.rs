@@ -13,7 +13,7 @@ fn exact_regions_up_to_the_boundary() {
             let exact = Exact::smooth(scattered(holes, 2.0, holes as u64), bounded, 5);
             let errors = exact.errors(&solve(&exact.region, 1e-12));
             let within =
-                errors.circles < 1e-11 && errors.values < 1e-11 && errors.inverse < 1e-11 && errors.derivatives < 1e-9;
+                errors.circles < 1e-12 && errors.values < 1e-12 && errors.inverse < 1e-12 && errors.derivatives < 1e-9;
             assert!(within, "{holes} holes, bounded: {bounded}: {errors:?}");
         }
     }
@@ -62,12 +62,47 @@ fn the_inverse_returns_to_its_point_where_the_map_crowds() {
     let map = solve(&region, 1e-10);
     assert!(map.crowding().is_some_and(|z| z.re.abs() > 5.0));
     let images: Vec<Complex64> =
-        (0..16).flat_map(|k| [Complex64::cis(0.1f64.powi(k)), c(1.0 - 0.1f64.powi(k), 0.0)]).collect();
+        (0..8).flat_map(|k| [Complex64::cis(0.1f64.powi(k)), c(1.0 - 0.1f64.powi(k), 0.0)]).collect();
     assert!(distance(&map.eval(&map.inverse(&images)), &images) < 1e-10);
     // Far from its ends the rectangle is a strip, whose map is tanh(πz/2).
     let z = c(3.0, 0.2);
     assert!((map.eval(&[z])[0] - (std::f64::consts::FRAC_PI_2 * z).tanh()).norm() < 1e-10);
     assert_eq!(solve(&Region::bounded(rectangle(2.0, 1.0), []).unwrap(), 1e-10).crowding(), None);
+}
+
+#[test]
+fn the_inverse_is_right_or_nan() {
+    let channels = [Curve::ellipse(Complex64::ZERO, [1.0, 0.03], 0.0), rectangle(1.0, 0.03)];
+    for (curve, tolerance) in channels.into_iter().flat_map(|curve| [1e-6, 1e-10].map(|t| (curve.clone(), t))) {
+        let map = solve(&Region::bounded(curve.clone(), []).unwrap().with_alpha(Complex64::ZERO).unwrap(), tolerance);
+        let along = (-100..=100).map(|k| c(0.01 * f64::from(k), 0.0));
+        let points: Vec<Complex64> =
+            along.chain((0..200).map(|k| curve.point(std::f64::consts::TAU * f64::from(k) / 200.0))).collect();
+        for (z, back) in points.iter().zip(map.inverse(&map.eval(&points))) {
+            // The channel shrinks by e^(−πx/0.06) at x.
+            assert!((back - z).norm() < 2e-3 || (back.is_nan() && z.re.abs() > 0.15), "{z} returns as {back}");
+            assert!(z.re.abs() < 0.6 || back.is_nan(), "{z} returns as {back}");
+        }
+    }
+}
+
+#[test]
+fn corners_come_back_however_flat_the_map_is_there() {
+    for curve in [rectangle(2.0, 1.0), crate::common::polygon(&[[0.0, 0.0], [3.0, 0.0], [0.0, 1.0]])] {
+        let corners: Vec<Complex64> = curve.corners().into_iter().map(|t| curve.point(t)).collect();
+        let map = solve(&Region::bounded(curve, []).unwrap(), 1e-10);
+        assert!(distance(&map.inverse(&map.prevertices(koebe::Boundary::Outer).unwrap()), &corners) < 1e-4);
+        assert!(distance(&map.inverse(&map.eval(&corners)), &corners) < 1e-4);
+    }
+}
+
+#[test]
+fn holes_that_are_far_from_round() {
+    for (seed, bounded) in [(1, false), (2, true), (3, false), (4, true)] {
+        let exact = Exact::lobed(scattered(3 * seed as usize, 2.0, seed), bounded, seed);
+        let errors = exact.errors(&solve(&exact.region, 1e-11));
+        assert!(errors.circles < 1e-11 && errors.values < 1e-11 && errors.inverse < 1e-11, "seed {seed}: {errors:?}");
+    }
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn curves_that_disturb_each_other_fall_back_on_koebe_steps() {
         let region =
             Region::unbounded((0..count).map(|k| Curve::ellipse(c(0.0, spacing * k as f64), [1.2, 0.1], 0.0))).unwrap();
         let classic = Solver::new().method(Method::Classic).tolerance(1e-12).solve(&region).unwrap();
-        assert!(circle_error(&solve(&region, 1e-12), classic.circles()) < 1e-11);
+        assert!(circle_error(&solve(&region, 1e-12), classic.circles()) < 2.4e-12);
     }
 }
 

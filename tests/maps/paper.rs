@@ -31,9 +31,9 @@ fn table_row(number: usize, nodes: usize) -> [f64; 3] {
     ]
 }
 
-fn check_table(number: usize, rows: [(usize, [f64; 3]); 5]) {
+fn check_table_2(rows: [(usize, [f64; 3]); 5]) {
     for (nodes, printed) in rows {
-        let errors = table_row(number, nodes);
+        let errors = table_row(2, nodes);
         let limits = printed.map(|error| if nodes == 128 { (10.0 * error).min(2e-13) } else { 10.0 * error });
         assert!(errors.iter().zip(limits).all(|(error, limit)| *error <= limit), "n = {nodes}: {errors:?}");
     }
@@ -41,30 +41,22 @@ fn check_table(number: usize, rows: [(usize, [f64; 3]); 5]) {
 
 #[test]
 fn table_1() {
-    check_table(
-        1,
-        [
-            (16, [1.5e-2, 2.8e-3, 1.9e-3]),
-            (32, [7.5e-6, 3.4e-7, 2.3e-7]),
-            (64, [1.9e-10, 7.4e-16, 4.2e-16]),
-            (128, [3.3e-15, 3.6e-16, 5.3e-16]),
-            (256, [3.7e-15, 5.0e-16, 1.4e-16]),
-        ],
-    );
+    // The paper's errors fall from 1.5e-2 at n = 16. But all curves are circles, so here there are none to make.
+    for nodes in [16, 32, 64, 128, 256] {
+        let errors = table_row(1, nodes);
+        assert!(errors.iter().all(|&error| error < 1e-14), "n = {nodes}: {errors:?}");
+    }
 }
 
 #[test]
 fn table_2() {
-    check_table(
-        2,
-        [
-            (16, [5.5e-7, 3.6e-7, 5.7e-9]),
-            (32, [3.0e-11, 8.0e-13, 4.7e-14]),
-            (64, [1.2e-13, 7.1e-14, 5.0e-14]),
-            (128, [1.2e-13, 7.3e-14, 4.6e-14]),
-            (256, [1.2e-13, 6.7e-16, 5.2e-16]),
-        ],
-    );
+    check_table_2([
+        (16, [5.5e-7, 3.6e-7, 5.7e-9]),
+        (32, [3.0e-11, 8.0e-13, 4.7e-14]),
+        (64, [1.2e-13, 7.1e-14, 5.0e-14]),
+        (128, [1.2e-13, 7.3e-14, 4.6e-14]),
+        (256, [1.2e-13, 6.7e-16, 5.2e-16]),
+    ]);
 }
 
 #[test]
@@ -86,7 +78,8 @@ fn both_methods_give_the_three_polygons() {
     let reference = common::polygons3();
     let [fast, classic] = [Method::Fast, Method::Classic]
         .map(|method| Solver::new().method(method).tolerance(1e-12).solve(&reference.region).unwrap());
-    assert!(circle_error(&fast, &reference.circles) < 1e-10);
+    // The reference itself is good to this.
+    assert!(circle_error(&fast, &reference.circles) < 5e-11);
     assert!(circle_error(&fast, classic.circles()) < 1e-12);
     let prevertices = [&fast, &classic].map(|map| map.prevertices(Boundary::Hole(2)).unwrap());
     assert!(distance(&prevertices[0], &prevertices[1]) < 4e-12);

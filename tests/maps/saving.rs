@@ -59,6 +59,37 @@ fn damaged_and_foreign_files_are_refused() {
     assert!(matches!(CircularMap::load(folder.path().join("missing")), Err(Error::Io { .. })));
 }
 
+#[test]
+fn a_map_goes_to_bytes_and_back() {
+    let reference = example(3);
+    let bytes = solve(&reference.region, 1e-10).to_bytes();
+    assert!(crate::common::circle_error(&CircularMap::from_bytes(&bytes).unwrap(), &reference.circles) < 1e-10);
+    assert!(matches!(CircularMap::from_bytes(&bytes[..bytes.len() - 1]), Err(Error::Read(_))));
+}
+
+/// A saved map with one text replaced by another of the same length, and its checksum made good.
+fn edited(mut bytes: Vec<u8>, old: &str, new: &str) -> Vec<u8> {
+    let at = bytes.windows(old.len()).position(|text| text == old.as_bytes()).unwrap();
+    bytes[at..at + old.len()].copy_from_slice(new.as_bytes());
+    let end = bytes.len() - 4;
+    let checksum = crc32fast::hash(&bytes[..end]);
+    bytes[end..].copy_from_slice(&checksum.to_le_bytes());
+    bytes
+}
+
+#[test]
+fn a_saved_region_and_frame_are_trusted() {
+    let discs = [0.0, 3.0].map(|x| koebe::Curve::circle(c(x, 0.0), 1.0));
+    let saved = solve(&koebe::Region::unbounded(discs).unwrap(), 1e-10).to_bytes();
+    // These stand for a release whose checks let discs touch, and for one that chose its frames otherwise.
+    let touching = CircularMap::from_bytes(&edited(saved.clone(), "[3.0,", "[2.0,")).unwrap();
+    assert!((touching.eval(&[c(0.0, 2.0)])[0] - c(0.0, 2.0)).norm() < 1e-9);
+    let rescaled = CircularMap::from_bytes(&edited(saved.clone(), "\"scale\":2.0", "\"scale\":4.0")).unwrap();
+    assert!((rescaled.circles()[1].center - 6.0).norm() < 1e-9);
+    let senseless = CircularMap::from_bytes(&edited(saved, "\"scale\":2.0", "\"scale\":0.0"));
+    assert!(senseless.unwrap_err().to_string().contains("damaged"));
+}
+
 // The files in `tests/data/version1` stand for those that users have saved. Never rewrite them.
 
 #[test]

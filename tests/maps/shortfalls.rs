@@ -80,8 +80,33 @@ fn limits() {
 }
 
 #[test]
+fn nodes_that_were_only_tried_do_not_count_against_the_limit() {
+    let flower = |x: f64| Curve::from_fn(|t| x + Complex64::from_polar(1.0 + 0.3 * (3.0 * t).cos(), t));
+    let region = Region::unbounded([flower(0.0), flower(2.6), Curve::ellipse(c(0.0, 9.0), [1.0, 0.9], 0.0)]).unwrap();
+    for tolerance in [1e-4, 1e-10] {
+        let nodes = Solver::new().tolerance(tolerance).solve(&region).unwrap().report().nodes();
+        assert_eq!(Solver::new().tolerance(tolerance).max_nodes(nodes).solve(&region).unwrap().report().nodes(), nodes);
+    }
+}
+
+#[test]
+fn the_cause_does_not_depend_on_the_threads() {
+    // Whether the narrow gap or the many polygons exhaust the nodes depends on which are meshed first.
+    let square = |k: i32| [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(|[x, y]| [x + 2.0 * f64::from(k), y]);
+    let mut holes: Vec<Curve> = (0..64).map(|k| common::polygon(&square(k))).collect();
+    holes.splice(32..32, [5.0, 7.0 + 1e-9].map(|y| Curve::circle(c(0.0, y), 1.0)));
+    let region = Region::unbounded(holes).unwrap();
+    for limit in [100, 400, 1000, 1500] {
+        let message = |threads| shortfall(Solver::new().max_nodes(limit).threads(threads), &region).to_string();
+        [2, 3, 8, 2, 3, 8].into_iter().for_each(|threads| assert_eq!(message(threads), message(1)));
+    }
+}
+
+#[test]
 fn rounding() {
     let reference = example(4);
+    let error = Solver::new().tolerance(1e-17).solve(&reference.region).unwrap_err();
+    assert!(error.residual().is_some_and(|residual| (1e-17..1e-13).contains(&residual)));
     let shortfall = shortfall(Solver::new().tolerance(1e-17), &reference.region);
     assert_eq!(shortfall.cause(), Cause::Rounding);
     assert!(circle_error(shortfall.map().unwrap(), &reference.circles) < 1e-13);

@@ -97,3 +97,19 @@ fn greens_function_is_symmetric_and_its_fluxes_are_the_harmonic_measures() {
         }
     }
 }
+
+#[test]
+fn owned_results_outlive_their_map() {
+    let (flow, green, measure) = {
+        let map = crate::outside([crate::unit_circle()]);
+        let flow = koebe::FlowConditions::new().stream(1.0, 0.0).solve(&map).unwrap().into_owned();
+        let measure = map.harmonic_measure(Boundary::Hole(0)).unwrap().into_owned();
+        (flow, map.greens_function_at_infinity().unwrap().into_owned(), measure)
+    };
+    let values = std::thread::spawn(move || {
+        let top = [c(0.0, 2.0)];
+        assert!(koebe::Plot::flow(&flow).draw().is_ok());
+        [flow.velocity(&top)[0].re, flow.map().circles()[0].radius, green.eval(&top)[0], measure.eval(&top)[0]]
+    });
+    approx::assert_abs_diff_eq!(values.join().unwrap()[..], [1.25, 1.0, 2f64.ln(), 1.0][..], epsilon = 1e-10);
+}

@@ -85,6 +85,9 @@ fn a_capacity_whose_digits_crowding_has_taken_is_refused() {
     let holes = [Curve::circle(c(3.0, 0.0), 0.2), Curve::circle(c(-2.0, 0.0), 0.2)];
     for holes in [&holes[..1], &holes] {
         let region = Region::bounded(rectangle(4.0, 0.5), holes.iter().cloned()).unwrap().with_alpha(c(-3.3, 0.0));
-        assert_refused(solve(region).capacity(), Error::NotConverged, "hole 0");
+        let map = solve(region);
+        assert_refused(map.capacity(), Error::NotConverged, "hole 0");
+        // Rounding moves that circle by about 1e-16/1e-9 of its radius.
+        assert!(map.capacity().unwrap_err().residual().is_some_and(|error| (1e-10..1e-5).contains(&error)));
     }
 }

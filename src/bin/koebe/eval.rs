@@ -30,12 +30,16 @@ pub fn run(args: &Eval) -> Result<()> {
     })?;
 
     let missing = values.iter().filter(|value| value.is_nan()).count();
+    let (total, is_finite) = (count(points.len(), "point"), points.iter().all(|z| z.is_finite()));
     if points.is_empty() {
         console::warn("the list holds no points");
     } else if missing > 0 {
-        let (total, verb) = (count(points.len(), "point"), if missing == 1 { "lies" } else { "lie" });
-        let region = if args.inverse { "the circles' region" } else { "the region" };
-        let other = if points.iter().all(|z| z.is_finite()) { "" } else { ", counting those that are not finite" };
+        let verb = if missing == 1 { "lies" } else { "lie" };
+        let region = match args.inverse {
+            true => "the circles' region, or where crowding leaves the inverse in doubt",
+            false => "the region",
+        };
+        let other = if is_finite { "" } else { ", counting those that are not finite" };
         console::warn(format_args!("{missing} of {total} {verb} outside {region}{other}; NaN is printed there"));
     }
     Ok(())

@@ -78,7 +78,7 @@ impl<'a> Problem<'a> {
         if let Some(place) = map.crowding() {
             console::warn(format_args!(
                 "crowding near {}: the map shrinks the region there to less than its own error, so the values hold but \
-                 the inverse cannot find its way back",
+                 the inverse is NaN",
                 console::place(place)
             ));
         }

@@ -1,7 +1,5 @@
 //! One curve among its surroundings, while its nodes are placed.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use num_complex::Complex64;
 
 use crate::Result;
@@ -18,6 +16,10 @@ pub(super) const THIN_DIGITS: f64 = 5.0;
 const GAP_DIGITS: f64 = 0.7;
 /// A curve this share of its size from another would need more terms than any series carries.
 const CLOSENESS: f64 = 0.06;
+
+/// Trial panels may have this many times the nodes that are left, and at least `MIN_TRIAL`.
+const TRIAL_FACTOR: usize = 4;
+const MIN_TRIAL: usize = 10_000;
 
 /// What placing a curve's nodes has shown.
 #[derive(Clone, Debug, Default)]
@@ -81,8 +83,8 @@ pub(super) struct Mesher<'a> {
     pub(super) region_size: f64,
     pub(super) error: f64,
     pub(super) cautious: bool,
-    /// The nodes placed on all curves so far, and their limit.
-    pub(super) budget: (&'a AtomicUsize, usize),
+    /// The most nodes that this curve may have.
+    limit: usize,
     pub(super) survey: Survey,
 }
 
@@ -93,7 +95,7 @@ impl<'a> Mesher<'a> {
         index: usize,
         region_size: f64,
         error: f64,
-        budget: (&'a AtomicUsize, usize),
+        limit: usize,
     ) -> Self {
         let size = Bounds::of(region.chords(index).iter().map(|chord| chord.a)).size();
         let curve = &region.local()[index];
@@ -108,7 +110,7 @@ impl<'a> Mesher<'a> {
             region_size,
             error,
             cautious: false,
-            budget,
+            limit,
             survey: Survey::default(),
         }
     }
@@ -155,8 +157,11 @@ impl<'a> Mesher<'a> {
         }
     }
 
-    pub(super) fn spend(&self, nodes: usize) -> Result<(), TooMany> {
-        let spent = self.budget.0.fetch_add(nodes, Ordering::Relaxed) + nodes;
-        if spent > self.budget.1 { Err(TooMany(self.survey.narrowest)) } else { Ok(()) }
+    /// Checks that a rule with this many nodes may still be completed. A loop's panels are only a trial, which
+    /// equal steps may undercut.
+    pub(super) fn admit(&self, nodes: usize) -> Result<(), TooMany> {
+        let limit =
+            if self.curve.is_loop() { self.limit.saturating_mul(TRIAL_FACTOR).max(MIN_TRIAL) } else { self.limit };
+        if nodes > limit { Err(TooMany(self.survey.narrowest)) } else { Ok(()) }
     }
 }

@@ -12,10 +12,9 @@ mod periodic;
 mod rule;
 
 use std::f64::consts::TAU;
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use self::corner::Corner;
 pub(crate) use self::mesher::{Gap, TooMany};
@@ -24,8 +23,8 @@ use self::rule::{Rule, Site};
 use super::inversion::Inversion;
 use super::nodes::Nodes;
 use super::spacing::Spacing;
-use crate::geometry::Region;
-use crate::numerics::Bounds;
+use crate::geometry::{Curve, Region};
+use crate::numerics::{Bounds, parallel};
 use crate::{Error, Result};
 
 /// The nodes of all curves, in the solver's plane.
@@ -46,20 +45,29 @@ impl Mesh {
         cautious: bool,
         limit: usize,
     ) -> Result<Self, TooMany> {
-        let spent = AtomicUsize::new(0);
         let size = Bounds::of((0..errors.len()).flat_map(|c| region.chords(c).iter().map(|chord| chord.a))).size();
-        Self::assemble(region, inversion, |index| {
-            let mut mesher =
-                Mesher { cautious, ..Mesher::new(region, inversion, index, size, errors[index], (&spent, limit)) };
-            let rule = if mesher.curve.is_loop() { periodic::rule(&mut mesher) } else { piecewise(&mut mesher) }?;
-            Ok((rule, mesher.survey))
-        })
+        let rule = |index: usize, spent: &AtomicUsize| {
+            let left = limit.checked_sub(spent.load(Relaxed)).ok_or(TooMany(None))?;
+            let mut mesher = Mesher::new(region, inversion, index, size, errors[index], left);
+            mesher.cautious = cautious;
+            let rule = if mesher.curve.is_loop() { periodic::rule(&mut mesher) } else { piecewise(&mut mesher) };
+            let count = rule.as_ref().map_or(left, Rule::len).min(left) + usize::from(rule.is_err());
+            let total = spent.fetch_add(count, Relaxed).saturating_add(rule.as_ref().map_or(0, Rule::len));
+            rule.and_then(
+                |rule| if total > limit { Err(TooMany(mesher.survey.narrowest)) } else { Ok((rule, mesher.survey)) },
+            )
+        };
+        let spent = AtomicUsize::new(0);
+        let rules = parallel::map(errors.len(), 1, |index| rule(index, &spent)).into_iter().collect::<Result<_, _>>();
+        // Which curve meets the limit first is chance, so they are taken again in order.
+        let spent = AtomicUsize::new(0);
+        let rules = rules.or_else(|_| (0..errors.len()).map(|index| rule(index, &spent)).collect())?;
+        Ok(Self::assemble(region, inversion, rules))
     }
 
     /// `count` nodes on every curve, as in the paper.
     pub(crate) fn fixed(region: &Region, inversion: Inversion, count: usize) -> Result<Self> {
-        Self::assemble(region, inversion, |index| {
-            let curve = &region.local()[index];
+        let rule = |(index, curve): (usize, &Curve)| {
             let rule = if curve.is_loop() { Some(Rule::Uniform(count)) } else { graded::rule(curve, count) };
             let rule = rule.ok_or_else(|| {
                 let boundary = region.boundary(index);
@@ -68,18 +76,13 @@ impl Mesh {
                 ))
             })?;
             Ok((rule, Survey::default()))
-        })
+        };
+        Ok(Self::assemble(region, inversion, region.local().iter().enumerate().map(rule).collect::<Result<_>>()?))
     }
 
-    fn assemble<E: Send>(
-        region: &Region,
-        inversion: Inversion,
-        rule: impl Fn(usize) -> Result<(Rule, Survey), E> + Sync,
-    ) -> Result<Self, E> {
-        let rules = (0..region.local().len()).into_par_iter().map(&rule).collect::<Result<Vec<_>, E>>()?;
+    fn assemble(region: &Region, inversion: Inversion, rules: Vec<(Rule, Survey)>) -> Self {
         let mut mesh = Self { nodes: Nodes::default(), probes: Nodes::default(), curves: Vec::new() };
-        let placed: Vec<_> =
-            rules.par_iter().enumerate().map(|(index, (rule, _))| place(region, inversion, index, rule)).collect();
+        let placed: Vec<_> = parallel::map(rules.len(), 1, |index| place(region, inversion, index, &rules[index].0));
         for (index, ((rule, survey), [nodes, probes])) in rules.into_iter().zip(placed).enumerate() {
             mesh.nodes.push(nodes.points(), &nodes.weights);
             mesh.probes.push(probes.points(), &[]);
@@ -90,7 +93,7 @@ impl Mesh {
                 Spacing { panels: rule.panels(), orientation: orientation(region, index), representatives: Vec::new() };
             mesh.curves.push(Survey { inner, spacing, ..survey });
         }
-        Ok(mesh)
+        mesh
     }
 }
 
@@ -120,7 +123,7 @@ fn piecewise(mesher: &mut Mesher) -> Result<Rule, TooMany> {
     for piece in 0..count {
         let (start, end) = (&corners[piece], &corners[(piece + 1) % count]);
         let (first, last) = (start.zone(false), end.zone(true));
-        mesher.spend(first.len() + last.len())?;
+        mesher.admit(sites.len() + first.len() + last.len())?;
         sites.extend(first.into_iter().rev());
         panels::cover(mesher, piece, start.reach(false), 1.0 - end.reach(true), &mut sites)?;
         sites.extend(last);

@@ -95,7 +95,7 @@ pub(super) fn cover(
                 let foot =
                     clearance.foot.filter(|foot| foot.curve != mesher.index || foot.distance < GAP_SHARE * to_ends);
                 mesher.note(foot.map(|foot| Gap { place, width: foot.distance, curves: [mesher.index, foot.curve] }));
-                mesher.spend(order)?;
+                mesher.admit(sites.len() + order)?;
                 sites.extend(panel());
                 strips.across = strips.across.min((TAU * distance / shape.speed).ln_1p());
                 strips.bend = strips.bend.min(TAU * shape.radius / shape.speed);

@@ -56,11 +56,7 @@ pub(super) fn rule(mesher: &mut Mesher) -> Result<Rule, TooMany> {
     match panels {
         // Equal steps are worth some more nodes: they carry longer series.
         Some(sites) if count > SERIES_FACTOR * sites.len() as f64 => Ok(Rule::Sites(sites)),
-        _ => {
-            let count = (count.ceil() as usize).next_multiple_of(4);
-            mesher.spend(count.saturating_sub(panels.map_or(0, |sites| sites.len())))?;
-            Ok(Rule::Uniform(count))
-        }
+        _ => Ok(Rule::Uniform((count.ceil() as usize).min(usize::MAX / 2).next_multiple_of(4))),
     }
 }
 

@@ -54,6 +54,13 @@ impl Site {
 }
 
 impl Rule {
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::Uniform(count) => *count,
+            Self::Sites(sites) => sites.len(),
+        }
+    }
+
     /// The order of each Gauss panel.
     pub(super) fn panels(&self) -> Vec<u8> {
         let Self::Sites(sites) = self else { return Vec::new() };

@@ -185,6 +185,16 @@ impl Curve {
         Self::build(|| from_series(series))
     }
 
+    /// Pieces that once made a valid curve. They are refused only if doubles cannot compute with them.
+    pub(crate) fn trusted(pieces: Vec<Piece>) -> Self {
+        Self::build(|| {
+            pieces.iter().find_map(Piece::fault).map_or(Ok(()), Err)?;
+            let bounds = bounds_of(&pieces);
+            let in_range = bounds.size() > 0.0 && bounds.rounding() <= f64::EPSILON * MAX_MAGNITUDE;
+            if in_range { Ok(pieces) } else { Err(RegionError::not_finite()) }
+        })
+    }
+
     pub(crate) fn fault(&self) -> Option<&RegionError> {
         self.0.as_ref().err()
     }

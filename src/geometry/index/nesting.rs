@@ -1,9 +1,8 @@
 //! Which curve lies in which, for curves that are not yet known to bound a region.
 
-use rayon::prelude::*;
-
 use super::outline::Outlines;
 use crate::geometry::curve::Curve;
+use crate::numerics::parallel;
 
 /// The points of a curve that vote on what surrounds it. Where curves touch or cross, one point could mislead.
 const VOTERS: usize = 7;
@@ -14,8 +13,8 @@ pub(crate) fn nesting(curves: &[Curve]) -> Vec<Option<usize>> {
     let (indices, sound): (Vec<usize>, Vec<Curve>) =
         curves.iter().cloned().enumerate().filter(|(_, curve)| curve.fault().is_none()).unzip();
     if sound.len() > 1 {
-        let outlines = Outlines::new(&sound);
-        let found: Vec<Option<usize>> = (0..sound.len()).into_par_iter().map(|i| parent(&outlines, i)).collect();
+        let outlines = Outlines::new(&sound, None);
+        let found: Vec<Option<usize>> = parallel::map(sound.len(), 16, |i| parent(&outlines, i));
         for (&index, parent) in indices.iter().zip(found) {
             parents[index] = parent.map(|parent| indices[parent]);
         }

@@ -1,20 +1,22 @@
 //! Curves cut into chords and indexed: nearest points, and on which side of a curve a point lies.
 
 use num_complex::Complex64 as C;
-use rayon::prelude::*;
 
 use super::chord::{Chord, Foot, Span};
 use super::rectangles;
 use super::rectangles::{Item, Node, Tree};
 use crate::geometry::curve::Curve;
 use crate::geometry::frame::Frame;
-use crate::numerics::{Bounds, cross, gauss, length};
+use crate::numerics::{Bounds, cross, gauss, length, parallel};
 
 /// Chords in a leaf: testing four costs about as much as two more levels would, in a quarter of the memory.
 const LEAF_CHORDS: usize = 4;
 
 /// Gauss nodes on a curved chord, enough for its area to reach rounding.
 const AREA_ORDER: usize = 8;
+
+/// Fewer curves are indexed faster than a job is handed over.
+const CURVES_A_JOB: usize = 8;
 
 impl Item for Chord {
     fn turned_bounds(&self, turn: C) -> Bounds {
@@ -166,13 +168,13 @@ pub(crate) struct Outlines {
 }
 
 impl Outlines {
-    /// Indexes curves that have no fault.
-    pub(crate) fn new(curves: &[Curve]) -> Self {
-        let boxes: Vec<Bounds> = curves.par_iter().map(Curve::bounds).collect();
+    /// Indexes curves that have no fault, in the `frame` given if they fit it, and otherwise in one of their own.
+    pub(crate) fn new(curves: &[Curve], frame: Option<Frame>) -> Self {
+        let boxes: Vec<Bounds> = parallel::map(curves.len(), CURVES_A_JOB, |index| curves[index].bounds());
         let bounds = boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-        let frame = Frame::around(bounds);
+        let frame = frame.filter(|frame| frame.fits(bounds)).unwrap_or_else(|| Frame::around(bounds));
         let outline = |i: usize| Outline::new(i, curves[i].to_local(frame), boxes[i].resolution() / frame.scale);
-        let all: Vec<Outline> = (0..curves.len()).into_par_iter().map(outline).collect();
+        let all: Vec<Outline> = parallel::map(curves.len(), CURVES_A_JOB, outline);
         let rectangle = |index: usize| *all[index].tree.root().rectangle();
         let mut places: Vec<(C, usize)> = (0..all.len()).map(|index| (rectangle(index).center(), index)).collect();
         rectangles::arrange(&mut places);

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use num_complex::Complex64 as C;
 
-use crate::numerics::{Bounds, dot};
+use crate::numerics::{Bounds, dot, parallel};
 
 /// Runs of at least this many items are worth a task of their own.
 const PARALLEL_ITEMS: usize = 256;
@@ -115,7 +115,11 @@ impl<const LEAF: usize> Tree<LEAF> {
             let leaves = items.len().div_ceil(LEAF) / 2;
             let (left, right) = rectangles[1..].split_at_mut(2 * leaves - 1);
             let (first, second) = items.split_at(leaves * LEAF);
-            both(items.len(), || Self::fill(left, first, margin), || Self::fill(right, second, margin));
+            parallel::join(
+                items.len() >= PARALLEL_ITEMS,
+                || Self::fill(left, first, margin),
+                || Self::fill(right, second, margin),
+            );
         }
     }
 
@@ -135,12 +139,8 @@ pub(crate) fn arrange<T: Send>(items: &mut [(C, T)]) {
             a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))
         });
         let (first, second) = items.split_at_mut(count / 2);
-        both(count, || arrange(first), || arrange(second));
+        parallel::join(count >= PARALLEL_ITEMS, || arrange(first), || arrange(second));
     }
-}
-
-fn both<T: Send>(items: usize, first: impl FnOnce() -> T + Send, second: impl FnOnce() -> T + Send) -> (T, T) {
-    if items >= PARALLEL_ITEMS { rayon::join(first, second) } else { (first(), second()) }
 }
 
 /// The first search's find or else the second's, whichever thread is faster.
@@ -152,7 +152,7 @@ fn either<T: Send>(
     if items < PARALLEL_ITEMS {
         return first().or_else(second);
     }
-    let (first, second) = rayon::join(first, second);
+    let (first, second) = parallel::join(true, first, second);
     first.or(second)
 }
 

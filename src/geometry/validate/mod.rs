@@ -50,11 +50,13 @@ pub(crate) fn first_fault(outlines: &Outlines, holes: usize) -> Option<RegionErr
             .or_else(|| Some(report((RegionError::new(kind, predicate), place), &[hole, other])))
     };
     // Pairs come last: among many nested curves, every one would be a pair with every other.
-    (0..all.len())
-        .into_par_iter()
-        .find_map_first(|index| own_fault(&all[index]).map(|fault| report(fault, &[index])))
-        .or_else(|| (0..holes).into_par_iter().find_map_first(misplaced))
+    first_found(all.len(), &|index| own_fault(&all[index]).map(|fault| report(fault, &[index])))
+        .or_else(|| first_found(holes, &misplaced))
         .or_else(|| outlines.find_pair(meeting))
+}
+
+fn first_found(count: usize, fault: &(dyn Fn(usize) -> Option<RegionError> + Sync)) -> Option<RegionError> {
+    (0..count).into_par_iter().find_map_first(fault)
 }
 
 /// Why a curve is not simple and regular, and where.

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::Flow;
+use super::field::{Flow, FlowField};
 use super::kutta::{Edge, Tip};
 use crate::geometry::Boundary;
 use crate::map::CircularMap;
@@ -167,7 +167,9 @@ impl FlowConditions {
         let total_charge: Complex64 = function.poles.iter().map(|pole| pole.charge).sum();
         function.constant += linear * (image.origin / image.scale) + total_charge * image.scale.ln();
         let trailing_edges = edges.iter().map(|edge| edge.map(|edge| edge.point)).collect();
-        Ok(Flow { image, function, unit, stream, circulations, singularities: places, edges, trailing_edges })
+        let field =
+            FlowField { image, function, unit, stream, circulations, singularities: places, edges, trailing_edges };
+        Ok(Flow { field: field.into(), map, borrow: std::marker::PhantomData })
     }
 
     fn check(&self, image: &CircularRegion) -> Result<()> {

@@ -7,11 +7,10 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
-use super::Flow;
+use super::field::{Flow, FlowField};
 use crate::geometry::Boundary;
-use crate::numerics::{Circle, DiscTree, gauss};
+use crate::numerics::{Circle, DiscTree, gauss, parallel};
 use crate::{Error, Result};
 
 /// The contour's greatest height above a circle, in radii. It keeps the panels' chords clear of the circle.
@@ -21,7 +20,7 @@ const GAIN_PER_NODE: f64 = 12.0;
 /// The panels evaluated at a time, which bounds the memory.
 const BATCH: usize = 1 << 17;
 
-impl Flow<'_> {
+impl<M> Flow<'_, M> {
     /// The force X + iY on each body, for unit density and unit span. Dividing by U²/2 makes it relative
     /// to the dynamic pressure of a stream of speed U.
     ///
@@ -31,9 +30,25 @@ impl Flow<'_> {
     ///
     /// [`Error::NotConverged`] if a gap beside a body is too narrow for doubles, or the force overflows.
     pub fn forces(&self) -> Result<Vec<Complex64>> {
+        self.field.forces()
+    }
+
+    /// The total force on the bodies at right angles to the stream, over its dynamic pressure: a length.
+    /// Dividing by a chord gives the lift coefficient.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotApplicable`] without a stream; with vortices or sources, those of [`Self::forces`].
+    pub fn lift(&self) -> Result<f64> {
+        self.field.lift()
+    }
+}
+
+impl FlowField {
+    pub(crate) fn forces(&self) -> Result<Vec<Complex64>> {
         let circles = &self.image.circles;
         let obstacles = self.obstacles();
-        let contours: Vec<_> = (0..circles.len()).into_par_iter().map(|body| self.contour(body, &obstacles)).collect();
+        let contours: Vec<_> = parallel::map(circles.len(), 8, |body| self.contour(body, &obstacles));
         let panels: Vec<(usize, Complex64, Complex64)> = (contours.iter().enumerate())
             .flat_map(|(body, contour)| contour.windows(2).map(move |ends| (body, ends[0], ends[1] - ends[0])))
             .collect();
@@ -62,13 +77,7 @@ impl Flow<'_> {
         integrals.iter().enumerate().map(force).collect()
     }
 
-    /// The total force on the bodies at right angles to the stream, over its dynamic pressure: a length.
-    /// Dividing by a chord gives the lift coefficient.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::NotApplicable`] without a stream; with vortices or sources, those of [`Self::forces`].
-    pub fn lift(&self) -> Result<f64> {
+    pub(crate) fn lift(&self) -> Result<f64> {
         let speed = self.speed("the lift")?;
         if self.singularities.is_empty() {
             // Kutta and Joukowski's theorem. Vortices and sources would bear a share of this force.

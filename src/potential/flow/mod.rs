@@ -5,120 +5,13 @@
 //! logarithm in F, and a source of strength Q the charge −iQ/2π.
 
 mod conditions;
+mod field;
 mod forces;
 mod kutta;
 mod lattice;
 mod streamlines;
 mod surface;
 
-use num_complex::Complex64;
-
 pub use self::conditions::FlowConditions;
-use self::kutta::Edge;
-use super::circular_region::CircularRegion;
-use super::laplace::Expansion;
-use crate::map::CircularMap;
-use crate::numerics::{Circle, DiscTree};
-use crate::{Error, Result};
-
-/// A point within this many roundings of a trailing edge is on it.
-const EDGE_ROUNDINGS: f64 = 4.0;
-
-/// A steady, incompressible, irrotational flow in a region, whose holes are the bodies.
-///
-/// ```
-/// use koebe::{Complex64, Curve, FlowConditions, Region, Solver};
-///
-/// let cylinder = Region::unbounded([Curve::circle(Complex64::ZERO, 1.0)])?;
-/// let map = Solver::new().solve(&cylinder)?;
-/// let flow = FlowConditions::new().stream(1.0, 0.0).solve(&map)?;
-/// let top = [Complex64::I];
-/// assert!((flow.velocity(&top)[0] - 2.0).norm() < 1e-9);
-/// assert!((flow.pressure_coefficient(&top)?[0] + 3.0).abs() < 1e-8);
-/// # Ok::<(), koebe::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct Flow<'a> {
-    image: CircularRegion<'a>,
-    function: Expansion,
-    unit: f64,
-    /// The velocity at infinity.
-    stream: Complex64,
-    circulations: Vec<f64>,
-    /// The vortices and sources.
-    singularities: Vec<Complex64>,
-    edges: Vec<Option<Edge>>,
-    /// The points of `edges`.
-    trailing_edges: Vec<Option<Complex64>>,
-}
-
-impl<'a> Flow<'a> {
-    /// The map that the flow was computed on.
-    pub fn map(&self) -> &'a CircularMap {
-        self.image.map
-    }
-
-    /// The clockwise circulation round each body.
-    pub fn circulations(&self) -> &[f64] {
-        &self.circulations
-    }
-
-    /// For each body, the point at which the Kutta condition holds, if it has one.
-    pub fn trailing_edges(&self) -> &[Option<Complex64>] {
-        &self.trailing_edges
-    }
-
-    /// The vortices and sources.
-    pub(crate) fn singularities(&self) -> Vec<Complex64> {
-        self.singularities.clone()
-    }
-
-    /// The complex potential φ + iψ at each point; NaN outside the region.
-    ///
-    /// Circulations and vortices make φ many-valued, and sources ψ. This is one branch, whose cuts are the
-    /// preimages of rays that run left from the circles and the singularities.
-    pub fn potential(&self, points: &[Complex64]) -> Vec<Complex64> {
-        let values = self.image.values(&self.function, points);
-        values.iter().map(|value| Complex64::new(-value.im, value.re) * self.unit).collect()
-    }
-
-    /// The velocity u + iv at each point; NaN outside the region.
-    ///
-    /// It is 0 at a trailing edge. At vortices, sources and other convex corners it is unbounded, and
-    /// the value means nothing.
-    pub fn velocity(&self, points: &[Complex64]) -> Vec<Complex64> {
-        let mut velocities = self.image.derivatives(&self.function, Complex64::new(0.0, self.unit), points);
-        // On an edge the chain rule gives 0 · ∞.
-        let size = self.image.map.region().frame().scale;
-        let disc = |edge: &Edge| {
-            let center = edge.point / size;
-            Circle { center, radius: EDGE_ROUNDINGS * f64::EPSILON * (1.0 + center.norm()) }
-        };
-        let edges = DiscTree::new(&self.edges.iter().flatten().map(disc).collect::<Vec<_>>());
-        for (velocity, point) in velocities.iter_mut().zip(points) {
-            *velocity = edges.nearest(point / size, 0.0, None).map_or(velocity.conj(), |_| Complex64::ZERO);
-        }
-        velocities
-    }
-
-    /// The pressure coefficient 1 − |velocity|²/U² at each point, U being the stream's speed; NaN outside
-    /// the region.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::NotApplicable`] without a stream. Pressure over density is then a constant less |velocity|²/2.
-    pub fn pressure_coefficient(&self, points: &[Complex64]) -> Result<Vec<f64>> {
-        let speed = self.speed("the pressure coefficient")?;
-        Ok(self.velocity(points).iter().map(|velocity| 1.0 - (velocity / speed).norm_sqr()).collect())
-    }
-
-    /// The stream's speed, for a `quantity` that is measured by it.
-    fn speed(&self, quantity: &str) -> Result<f64> {
-        if self.stream == Complex64::ZERO {
-            let message =
-                format!("{quantity} is relative to the stream's dynamic pressure, and this flow has no stream");
-            return Err(Error::NotApplicable(message));
-        }
-        Ok(self.stream.norm())
-    }
-}
+pub use self::field::Flow;
+pub(crate) use self::field::FlowField;

@@ -8,10 +8,11 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
+use super::field::{Flow, FlowField};
+use super::lattice;
 use super::lattice::{Crossing, Lattice};
-use super::{Flow, lattice};
+use crate::numerics::parallel;
 use crate::potential::circular_region::where_finite;
 use crate::{Error, Result};
 
@@ -41,14 +42,14 @@ struct ViewPoint {
 }
 
 struct Sampler<'a> {
-    flow: &'a Flow<'a>,
+    flow: &'a FlowField,
     /// The length of the longest edge, in the region's frame.
     reach: f64,
     /// Where each cut starts, and what ψ gains on crossing it downwards.
     cuts: Vec<(Complex64, f64)>,
 }
 
-impl Flow<'_> {
+impl<M> Flow<'_, M> {
     /// About `count` streamlines that fill the rectangle with these corners, as polylines in the
     /// direction of the flow.
     ///
@@ -60,6 +61,17 @@ impl Flow<'_> {
     ///
     /// [`Error::InvalidInput`] if the rectangle is empty or not finite, or `count` exceeds 1000.
     pub fn streamlines(
+        &self,
+        lower_left: Complex64,
+        upper_right: Complex64,
+        count: usize,
+    ) -> Result<Vec<Vec<Complex64>>> {
+        self.field.streamlines(lower_left, upper_right, count)
+    }
+}
+
+impl FlowField {
+    pub(crate) fn streamlines(
         &self,
         lower_left: Complex64,
         upper_right: Complex64,
@@ -88,7 +100,7 @@ impl Flow<'_> {
         let mesh = Lattice {
             width: xs.len(),
             levels: nodes.iter().map(|node| node.level.value - base).collect(),
-            fluxes: (0..2 * nodes.len()).into_par_iter().map(flux).collect(),
+            fluxes: parallel::map(2 * nodes.len(), 1024, flux),
         };
         let spacing = mesh.spacing(count);
         let highest =
@@ -111,7 +123,7 @@ fn ticks(low: f64, high: f64, step: f64) -> Vec<f64> {
 }
 
 impl<'a> Sampler<'a> {
-    fn new(flow: &'a Flow<'a>, step: f64) -> Self {
+    fn new(flow: &'a FlowField, step: f64) -> Self {
         let sources = flow.function.poles.iter().filter(|pole| pole.charge.im != 0.0);
         let cuts = sources.map(|pole| (pole.center, TAU * pole.charge.im)).collect();
         Self { flow, reach: step / flow.image.map.region().frame().scale, cuts }
@@ -130,7 +142,7 @@ impl<'a> Sampler<'a> {
             let within = if level.image.is_finite() { self.reach } else { f64::INFINITY };
             region.nearest(frame.to_local(*point), within, |_| true).map(|foot| (foot.curve, frame.to_user(foot.point)))
         };
-        let feet: Vec<_> = points.par_iter().zip(&levels).map(foot).collect();
+        let feet: Vec<_> = parallel::map(points.len(), 256, |index| foot((&points[index], &levels[index])));
         let mut walls = self.levels(&feet.iter().flatten().map(|&(_, point)| point).collect::<Vec<_>>()).into_iter();
         let sample = |((&point, level), foot): ((&Complex64, Level), Option<(usize, Complex64)>)| match foot
             .and_then(|(curve, _)| Some((curve, walls.next()?)))

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::Flow;
+use super::field::{Flow, FlowField};
 use crate::geometry::Boundary;
 use crate::{Error, Result};
 
@@ -15,7 +15,7 @@ const MAX_SAMPLES: usize = 10_000_000;
 /// symmetric body, where the suction is infinite.
 const PHASE: f64 = 0.618_033_988_749_895;
 
-impl Flow<'_> {
+impl<M> Flow<'_, M> {
     /// `samples` points anticlockwise round a body, each with its pressure coefficient.
     ///
     /// A body's trailing edge comes first, with the coefficient 1. The points' images are equally
@@ -26,6 +26,12 @@ impl Flow<'_> {
     /// [`Error::NotApplicable`] without a stream; [`Error::InvalidInput`] if there is no such body, or
     /// `samples` exceeds ten million.
     pub fn surface_pressure(&self, hole: usize, samples: usize) -> Result<Vec<(Complex64, f64)>> {
+        self.field.surface_pressure(hole, samples)
+    }
+}
+
+impl FlowField {
+    pub(crate) fn surface_pressure(&self, hole: usize, samples: usize) -> Result<Vec<(Complex64, f64)>> {
         self.image.circle(Boundary::Hole(hole))?;
         if samples > MAX_SAMPLES {
             return Err(Error::InvalidInput(format!(

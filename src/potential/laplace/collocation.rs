@@ -8,10 +8,9 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::expansion::{Expansion, Pole, sum_series};
-use crate::numerics::{Circle, fourier};
+use crate::numerics::{Circle, fourier, parallel};
 use crate::sums::Field;
 
 /// The sums take terms × points steps on a series' own circle. From this many terms on it pays to
@@ -86,7 +85,7 @@ impl<'a> Collocation<'a> {
                 self.trace(circle, &field, is_long(circle).then_some(pole))
             }
         };
-        (0..count).into_par_iter().map(trace).collect()
+        parallel::map(count, 8, trace)
     }
 
     /// Adds each of these circles' poles on all the others.

@@ -8,10 +8,9 @@
 //! −q̄ log(1 − c̄w) − conj Σ_k a_k (r/(1/w̄ − c))^k, so that Re F is constant there.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::logarithms::Logarithms;
-use crate::numerics::Circle;
+use crate::numerics::{Circle, parallel};
 use crate::sums::{Cpu, FULL_ACCURACY, Field, Series, Sums};
 
 /// The radius given to a bare logarithm, as a [`Series`] needs one: below any distance that matters.
@@ -85,7 +84,7 @@ impl Expansion {
     pub(crate) fn values_within(&self, targets: &[Complex64], accuracy: f64) -> Vec<Complex64> {
         let logarithms = self.logarithms(accuracy);
         let mut values = self.uncut_values(&logarithms, targets, accuracy);
-        values.par_iter_mut().zip(targets).for_each(|(value, &w)| *value += logarithms.direct(w));
+        parallel::update(&mut values, 64, |j, value| *value += logarithms.direct(targets[j]));
         values
     }
 
@@ -158,8 +157,9 @@ impl Expansion {
         values.iter_mut().zip(targets).for_each(|(value, w)| *value += self.constant + self.linear * w);
         if self.bounded {
             let reflected = sum_series(&series, &reflect(targets), accuracy).values;
-            (values.par_iter_mut().zip(targets).zip(reflected))
-                .for_each(|((value, &w), series)| *value -= series.conj() + logarithms.reflected(w));
+            parallel::update(&mut values, 64, |j, value| {
+                *value -= reflected[j].conj() + logarithms.reflected(targets[j])
+            });
         }
         values
     }

@@ -9,9 +9,8 @@
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
-use crate::numerics::{Circle, DiscCell, DiscTree};
+use crate::numerics::{Circle, DiscCell, DiscTree, parallel};
 
 /// A cell's expansion is used where its ratio is below this.
 const MAX_RATIO: f64 = 0.4;
@@ -82,7 +81,7 @@ impl Logarithms {
             (members.len() >= MIN_CHARGES)
                 .then(|| Multipole::new(cell.cover, members.iter().map(|&j| charges[j]).collect(), terms))
         };
-        let multipoles = tree.cells().par_iter().map(expand).collect();
+        let multipoles = parallel::map(tree.cells().len(), 64, |index| expand(&tree.cells()[index]));
         Self { charges, tree, multipoles }
     }
 

@@ -6,9 +6,7 @@
 //! circles in an order from coarse to fine G⁻¹ ≈ Σ_i f_i f_iᵀ, where f_i is the last column of the inverse
 //! Cholesky factor for circle i and its nearest forerunners (Vecchia's approximation).
 
-use rayon::prelude::*;
-
-use crate::numerics::{Cholesky, Circle, DiscTree};
+use crate::numerics::{Cholesky, Circle, DiscTree, parallel};
 
 /// Forerunners of each circle. With these, the iterations hardly grow with the number of circles.
 const NEIGHBOURS: usize = 24;
@@ -44,7 +42,7 @@ impl Preconditioner {
             let column = last_inverse_column(group.len(), |i, j| energy(sorted[group[i]], sorted[group[j]]));
             group.iter().map(|&rank| order[rank]).zip(column).collect()
         };
-        Self { ground, factors: (0..sorted.len()).into_par_iter().map(factor).collect() }
+        Self { ground, factors: parallel::map(sorted.len(), 8, factor) }
     }
 
     /// The charges for these levels, one of each for every circle.

@@ -9,9 +9,8 @@
 use std::collections::VecDeque;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
-use crate::numerics::{Circle, DiscTree};
+use crate::numerics::{Circle, DiscTree, parallel};
 
 /// A disc has an image in a circle if its centre is within this many of that circle's radii from
 /// the circle's centre. Farther out, a hundred terms resolve it.
@@ -47,7 +46,7 @@ impl Reflections {
         let points = singularities.map(|center| Circle { center, radius: 0.0 });
         let discs: Vec<Circle> = circles.iter().copied().chain(points).collect();
         let tree = DiscTree::new(&discs);
-        let decay = (0..circles.len()).into_par_iter().map(|j| decay(&tree, j, circles[j], bounded)).collect();
+        let decay = parallel::map(circles.len(), 64, |j| decay(&tree, j, circles[j], bounded));
         let mut reflections = Self { images: Vec::new(), holds_images: vec![false; circles.len()], decay };
         let mut ascending: Vec<usize> = (0..discs.len()).collect();
         ascending.sort_by(|&a, &b| discs[a].radius.total_cmp(&discs[b].radius));

@@ -1,0 +1,71 @@
+//! Loops on rayon's current pool, whose results do not depend on the threads.
+//!
+//! They all go through one function that is not generic: rayon's iterators, made anew for each closure, were a third
+//! of the time that the crate took to compile.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+/// A loop is cut into at most this many jobs, enough to keep any machine's threads evenly busy.
+const MOST_JOBS: usize = 1024;
+
+/// Runs both, side by side if `fork`. Otherwise the pool is not touched.
+#[inline(never)]
+pub(crate) fn both(fork: bool, first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    if fork {
+        rayon::join(first, second);
+    } else {
+        first();
+        second();
+    }
+}
+
+/// The results of [`both`].
+pub(crate) fn join<A: Send, B: Send>(fork: bool, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    let ((mut a, mut b), (mut first, mut second)) = ((Some(a), Some(b)), (None, None));
+    both(fork, &mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
+    first.zip(second).expect("both jobs have run")
+}
+
+fn run(jobs: Range<usize>, job: &(dyn Fn(usize) + Sync)) {
+    if jobs.len() > 1 {
+        let middle = jobs.start + jobs.len() / 2;
+        both(true, &mut || run(jobs.start..middle, job), &mut || run(middle..jobs.end, job));
+    } else {
+        jobs.for_each(job);
+    }
+}
+
+/// `work` on each of `parts`, which may hold slices to write to.
+pub(crate) fn map_parts<P: Send, T: Send>(parts: impl IntoIterator<Item = P>, work: impl Fn(P) -> T + Sync) -> Vec<T> {
+    let slots: Vec<Mutex<(Option<P>, Option<T>)>> =
+        parts.into_iter().map(|part| Mutex::new((Some(part), None))).collect();
+    run(0..slots.len(), &|index| {
+        let (part, result) = &mut *slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+        *result = part.take().map(&work);
+    });
+    slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner).1).collect()
+}
+
+/// `0..count` in runs of at least `grain`, but for the last.
+pub(crate) fn runs(count: usize, grain: usize) -> impl Iterator<Item = Range<usize>> + Clone {
+    let length = grain.max(count.div_ceil(MOST_JOBS)).max(1);
+    (0..count).step_by(length).map(move |start| start..count.min(start + length))
+}
+
+/// The array of `entry(index)`. Fewer than `grain` entries are not worth a job of their own.
+pub(crate) fn map<T: Send>(count: usize, grain: usize, entry: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let run = |indices: Range<usize>| indices.map(&entry).collect::<Vec<T>>();
+    if count <= grain {
+        return run(0..count);
+    }
+    let mut all = Vec::with_capacity(count);
+    map_parts(runs(count, grain), run).into_iter().for_each(|mut part| all.append(&mut part));
+    all
+}
+
+/// Lets `change` have each of `items` with its index.
+pub(crate) fn update<T: Send>(mut items: &mut [T], grain: usize, change: impl Fn(usize, &mut T) + Sync) {
+    let parts = runs(items.len(), grain).map(|run| (items.split_off_mut(..run.len()).unwrap_or_default(), run));
+    map_parts(parts, |(items, run)| run.zip(items).for_each(|(index, item)| change(index, item)));
+}

@@ -11,8 +11,8 @@ mod common;
 use std::f64::consts::TAU;
 use std::time::Instant;
 
-use common::{best_of, lattice_nodes, random_numbers};
-use koebe::internals::{Cpu, Direct, Gpu, GpuOptions, Sums, direct_solver, solver_on};
+use common::{best_of, lattice_nodes, lattice_starts, random_numbers};
+use koebe::internals::{Cpu, Direct, Gpu, GpuOptions, Points, Sums, direct_solver, solver_on};
 use koebe::{Arithmetic, Backend, Complex64 as C, Region, Result, Solver, Sweep};
 use regions::exact::{Exact, scattered};
 
@@ -89,7 +89,7 @@ fn neumann_product(column: &Column, demand: Demand, count: usize) -> Outcome {
         turns.map(|w| (w + w.conj() / 3.0, (w - w.conj() / 3.0) / count as f64)).unzip();
     let density: Vec<_> = nodes.iter().map(|z| z.re).collect();
     let starts = [0, count];
-    let mut kernel = column.sums.kernel(nodes[..].into(), &weights, &starts, demand.accuracy)?;
+    let mut kernel = column.sums.kernel(Points::on_curves(&nodes, &starts), &weights, demand.accuracy)?;
     let mut product = vec![0.0; count];
     kernel.apply_real(&density, &mut product)?;
     let (seconds, ()) = timed(|| kernel.apply_real(&density, &mut product))?;
@@ -104,8 +104,10 @@ fn cauchy_evaluation(column: &Column, demand: Demand, count: usize) -> Outcome {
     let (sources, charges) = (lattice_nodes(side), random_numbers(count, 1));
     let targets: Vec<_> =
         random_numbers(count, 2).iter().map(|z| z * side as f64 / 2.0 + C::new(0.5, 0.5) * (side - 1) as f64).collect();
-    let (seconds, sums) =
-        timed(|| column.sums.cauchy(sources[..].into(), &[&charges], targets[..].into(), demand.accuracy))?;
+    let starts = lattice_starts(count);
+    let (seconds, sums) = timed(|| {
+        column.sums.cauchy(Points::on_curves(&sources, &starts), &[&charges], targets[..].into(), demand.accuracy)
+    })?;
     Ok((seconds, error(&sums[0], |i| sources.iter().zip(&charges).map(|(source, q)| q / (source - targets[i])).sum())))
 }
 

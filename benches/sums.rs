@@ -7,9 +7,11 @@ mod common;
 use std::f64::consts::TAU;
 use std::hint::black_box;
 
-use common::{NODES_PER_HOLE, best_of, lattice_holes, lattice_nodes, on_threads, peer_seconds, random_numbers};
+use common::{
+    NODES_PER_HOLE, best_of, lattice_holes, lattice_nodes, lattice_starts, on_threads, peer_seconds, random_numbers,
+};
 use koebe::Complex64;
-use koebe::internals::{Cpu, Direct, Series, Sums};
+use koebe::internals::{Cpu, Direct, Points, Series, Sums};
 
 const ACCURACY: f64 = 1e-14;
 /// The nodes at which a large sum is compared with the plain loop.
@@ -56,7 +58,9 @@ fn against_peer() {
     for side in [10, 32, 100] {
         let nodes = lattice_nodes(side);
         let charges = random_numbers(nodes.len(), 1);
-        let sum = || Cpu.cauchy(nodes[..].into(), &[&charges], nodes[..].into(), ACCURACY).unwrap();
+        let starts = lattice_starts(nodes.len());
+        let points = Points::on_curves(&nodes, &starts);
+        let sum = || Cpu.cauchy(points, &[&charges], points, ACCURACY).unwrap();
         let [one, two] = [1, 2].map(|threads| on_threads(threads, || best_of(runs(nodes.len()), sum)));
         let error_at = |(&target, found): (&Complex64, &Complex64)| {
             let terms = || plain_terms(&nodes, &charges, target);
@@ -78,7 +82,9 @@ fn halves() {
         let nodes = lattice_nodes(side);
         let (sources, targets) = nodes.split_at(nodes.len() / 2);
         let charges = [1, 2].map(|seed| random_numbers(sources.len(), seed));
-        let sum = || Cpu.cauchy_with_derivatives(sources.into(), &[&charges[0], &charges[1]], targets.into(), ACCURACY);
+        let starts = lattice_starts(sources.len());
+        let [sources, targets] = [sources, targets].map(|half| Points::on_curves(half, &starts));
+        let sum = || Cpu.cauchy_with_derivatives(sources, &[&charges[0], &charges[1]], targets, ACCURACY);
         println!(
             "{:>10} {:>10.0}",
             nodes.len(),
@@ -98,7 +104,7 @@ fn kernels() {
         let (density, mut product): (Vec<_>, _) = (angles().map(f64::sin).collect(), vec![0.0; count]);
         let starts = [0, count];
         let seconds = best_of(runs(PRODUCTS * count), || {
-            let mut kernel = Cpu.kernel(nodes[..].into(), &weights, &starts, ACCURACY).unwrap();
+            let mut kernel = Cpu.kernel(Points::on_curves(&nodes, &starts), &weights, ACCURACY).unwrap();
             (0..PRODUCTS).for_each(|_| kernel.apply_real(&density, &mut product).unwrap());
             kernel.apply(&density).unwrap()
         });
@@ -120,7 +126,12 @@ fn series() {
         let rim =
             |center| (0..TARGETS).map(move |j| center + Complex64::from_polar(RADIUS, TAU * j as f64 / TARGETS as f64));
         let targets: Vec<Complex64> = lattice_holes(side).flat_map(|(center, _)| rim(center)).collect();
-        let time = |accuracy| best_of(runs(targets.len()), || Cpu.series(&series, &targets, accuracy).unwrap());
+        let starts: Vec<usize> = (0..=targets.len()).step_by(TARGETS).collect();
+        let time = |accuracy| {
+            best_of(runs(targets.len()), || {
+                Cpu.series(&series, Points::on_curves(&targets, &starts), accuracy).unwrap()
+            })
+        };
         let [fine, coarse] = [ACCURACY, 1e-5].map(|accuracy| 1e6 * time(accuracy) / series.len() as f64);
         println!("{:>10} {fine:>10.1} {coarse:>10.1}", series.len());
     }

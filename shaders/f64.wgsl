@@ -1,4 +1,4 @@
-// The arithmetic of doubles. Every arithmetic defines these same names; `Format` in
+// The arithmetic of doubles. Every arithmetic defines these same names; `NumberFormat` in
 // src/sums/gpu/device/format.rs writes and reads their bytes.
 enable wgpu_f64;
 
@@ -14,7 +14,11 @@ fn load_place(at: u32) -> Place {
     return place;
 }
 
-fn difference(a: Place, b: Place) -> Number { return (a.high - b.high) + (a.low - b.low); }
+// The identity, hidden from the compiler, which might otherwise add a low part to a high one. Doubles
+// cannot be cast to bits, as the other arithmetics' guard does.
+fn guard(a: Number) -> Number { return select(a, Number(), job.zero != 0u); }
+
+fn difference(a: Place, b: Place) -> Number { return guard(a.high - b.high) + guard(a.low - b.low); }
 fn add(a: Number, b: Number) -> Number { return a + b; }
 fn multiply(a: Number, b: Number) -> Number { return a * b; }
 fn both_x(a: Number) -> Number { return a.xx; }

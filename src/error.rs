@@ -36,6 +36,14 @@ pub enum Error {
     NotConverged(String),
     /// The GPU that was asked for is missing, or failed.
     Device(String),
+    /// The solve would need more memory than the process may have.
+    #[non_exhaustive]
+    OutOfMemory {
+        /// An estimate, in bytes.
+        needed: u64,
+        /// What was left under the process's limits and on the machine, in bytes.
+        available: u64,
+    },
     /// The progress callback asked to stop.
     Cancelled,
 }
@@ -71,6 +79,17 @@ impl fmt::Display for Error {
             | Self::NotApplicable(message)
             | Self::NotConverged(message)
             | Self::Device(message) => f.write_str(message),
+            Self::OutOfMemory { needed, available } => {
+                let [needed, available] = [needed, available].map(|&bytes| match bytes as f64 / f64::from(1 << 20) {
+                    mebibytes @ ..1024.0 => format!("{mebibytes:.0} MiB"),
+                    mebibytes => format!("{:.1} GiB", mebibytes / 1024.0),
+                });
+                write!(
+                    f,
+                    "the solve needs about {needed} of memory, and only {available} is available; loosen the \
+                     tolerance, or give the outline fewer points"
+                )
+            }
             Self::Cancelled => f.write_str("cancelled by the progress callback"),
         }
     }

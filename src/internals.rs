@@ -1,7 +1,7 @@
 //! What the crate's own binary, tests and benchmarks need. Not part of the API: any release may change it.
 
 pub use crate::io::{check_writable, io_error, write_atomically};
-pub use crate::sums::{Cpu, Direct, Field, Kernel, Points, Series, Sums};
+pub use crate::sums::{Cpu, Curves, Direct, Field, Kernel, Points, Series, Sums};
 #[cfg(feature = "gpu")]
 pub use crate::sums::{Gpu, GpuOptions, Shader};
 #[cfg(feature = "gpu")]

@@ -34,6 +34,11 @@ pub fn lattice_nodes(side: usize) -> Vec<Complex64> {
     turned.flat_map(|(center, turn)| ellipse.iter().map(move |node| center + turn * node)).collect()
 }
 
+/// Where each hole starts among so many of the lattice's nodes, and last where they end.
+pub fn lattice_starts(nodes: usize) -> Vec<usize> {
+    (0..=nodes).step_by(NODES_PER_HOLE).collect()
+}
+
 /// Seeded numbers from the square with corners ±1 ± i.
 pub fn random_numbers(count: usize, seed: u64) -> Vec<Complex64> {
     let mut rng = fastrand::Rng::with_seed(seed);

@@ -7,9 +7,11 @@ mod neumann;
 mod nodes;
 mod spacing;
 
-pub(crate) use self::interpolant::Interpolant;
+pub(crate) use self::interpolant::{
+    Interpolant, PointInterpolant, displacement_charges, far_displacement, interpolate_all, quotient,
+};
 pub(crate) use self::inversion::Inversion;
-pub(crate) use self::mesh::{Gap, Mesh, TooMany};
-pub(crate) use self::neumann::{Step, map_to_circles};
+pub(crate) use self::mesh::{Gap, Mesh, Rules, TooMany};
+pub(crate) use self::neumann::{Step, map_to_circle, map_to_circles};
 pub(crate) use self::nodes::Nodes;
 pub(crate) use self::spacing::Spacing;

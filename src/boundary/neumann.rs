@@ -15,11 +15,11 @@
 
 use num_complex::Complex64;
 
-use super::nodes::Nodes;
+use super::nodes::{CurveMut, Nodes};
 use super::spacing::Spacing;
 use crate::Result;
-use crate::numerics::{Gmres, GmresParams, Interval, inner_product, length};
-use crate::sums::{Kernel, Sums, accuracy_for};
+use crate::numerics::{Gmres, GmresParams, Interval, add_scaled, inner_product, length, parallel};
+use crate::sums::{Curves, Points, Sums, accuracy_for};
 
 /// Corners and long curves spread the spectrum, so that short cycles would stall; this many numbers
 /// (320 MB) bound the basis of a very long curve.
@@ -33,6 +33,10 @@ const MAX_ROUND_ITERATIONS: usize = 50;
 const RESIDUAL_SPREAD: f64 = 1000.0;
 /// Residuals below this share of the right-hand side are rounding error.
 const RESIDUAL_FLOOR: f64 = 2e-15;
+/// Rough products are trusted to shrink a residual to this share without a check, and given up if they do not.
+const ROUGH_GAIN: f64 = 1e-3;
+/// Within this factor of the residual wanted, rounding may be what holds them up.
+const ROUGH_SLACK: f64 = 10.0;
 
 /// A curve that takes its Koebe step.
 #[derive(Clone, Copy)]
@@ -45,107 +49,195 @@ pub(crate) struct Step<'a> {
     pub(crate) error: f64,
     /// The outer curve goes last: it may squeeze holes past what doubles hold, so they go before it.
     pub(crate) last: bool,
+    /// Its nodes integrate the Cauchy kernel at those of all other curves.
+    pub(crate) isolated: bool,
     /// It has taken a step before.
     pub(crate) nearly_round: bool,
 }
 
-/// Moves each of the independent `curves` onto its own circle; `steps` describes them in their
-/// order. `poll` may end the work. Returns the GMRES iterations, summed.
+/// Moves `curve` onto its circle. `poll` may end the work. Returns the GMRES iterations.
+pub(crate) fn map_to_circle(
+    sums: &dyn Sums,
+    poll: &dyn Fn() -> Result<()>,
+    mut curve: CurveMut,
+    step: &Step,
+) -> Result<usize> {
+    let mut equation = Equation::new(&mut curve, step);
+    let low: &[Complex64] = if curve.low.iter().all(|low| *low == Complex64::ZERO) { &[] } else { curve.low };
+    let mut kernel =
+        sums.kernel(Points { high: curve.high, low, curves: Curves::One }, curve.weights, equation.accuracy)?;
+    let mut product = vec![0.0; curve.high.len()];
+    while let Some(density) = equation.request() {
+        poll()?;
+        if equation.gmres.is_some() && equation.takes_real {
+            kernel.apply_real(density, &mut product)?;
+            equation.supply_real(&mut product);
+        } else {
+            equation.supply(kernel.apply(density)?, kernel.roughness());
+        }
+    }
+    drop(kernel);
+    Ok(equation.finish(curve))
+}
+
+/// The same for all curves of `nodes`, one for each of `steps`. They share each product, which suits a device.
 pub(crate) fn map_to_circles(
     sums: &dyn Sums,
     poll: &dyn Fn() -> Result<()>,
-    curves: &mut Nodes,
+    nodes: &mut Nodes,
     steps: &[Step],
 ) -> Result<usize> {
-    let n = curves.len();
-    let mut log_distance = Vec::with_capacity(n);
-    // dζ/(ζ − a)/(2πi) = (dμ − i dγ)/2π, where μ = arg(ζ − a).
-    let mut log_step = Vec::with_capacity(n);
-    let mut scales = Vec::with_capacity(steps.len());
-    for (curve, Step { inner: a, spacing, nearly_round, .. }) in steps.iter().enumerate() {
-        if *nearly_round {
-            let range = curves.range(curve);
-            spacing.reconcile_weights(&curves.high[range.clone()], &mut curves.weights[range]);
+    let mut equations: Vec<_> =
+        steps.iter().enumerate().map(|(curve, step)| Equation::new(&mut nodes.curve_mut(curve), step)).collect();
+    let accuracy = equations.iter().map(|equation| equation.accuracy).fold(1.0, f64::min);
+    let (mut kernel, mut density) = (sums.kernel(nodes.points(), &nodes.weights, accuracy)?, vec![0.0; nodes.len()]);
+    while equations.iter().any(|equation| equation.request().is_some()) {
+        poll()?;
+        for (curve, equation) in equations.iter().enumerate() {
+            equation.request().inspect(|wanted| density[nodes.range(curve)].copy_from_slice(wanted));
         }
-        // Measured from a typical radius, γ is as small as the curve is round, and needs as few digits.
-        let scale = curves.weights[curves.range(curve)].iter().map(|w| length(*w)).sum::<f64>();
-        scales.push(scale);
-        for j in curves.range(curve) {
-            let arm = curves.high[j] - a;
-            log_distance.push((length(arm) / scale).ln());
-            log_step.push(curves.weights[j] / arm);
-        }
+        let products = kernel.apply(&density)?;
+        parallel::update(&mut equations, 16, |curve, equation| {
+            if !equation.solved {
+                equation.supply(products[nodes.range(curve)].to_vec(), 0.0);
+            }
+        });
     }
-    let error = steps.iter().zip(&scales).map(|(step, scale)| step.error / scale).fold(f64::INFINITY, f64::min);
-    let amplitude = log_distance.iter().fold(0.0, |max: f64, x| max.max(x.abs()));
-    let mut kernel = sums.kernel(curves.points(), &curves.weights, &curves.starts, accuracy_for(error, amplitude))?;
-    let known = kernel.apply(&log_distance)?;
-    let rhs: Vec<f64> = known.iter().zip(&log_step).map(|(k, step)| k.im + step.im).collect();
-    let limit = if steps.iter().all(|step| step.nearly_round) { MAX_ROUND_ITERATIONS } else { MAX_ITERATIONS };
-    let (turn, iterations) = solve(poll, kernel.as_mut(), &curves.starts, &rhs, error, limit)?;
-    let found = kernel.apply(&turn)?;
     drop(kernel);
-
-    for (curve, Step { inner: a, spacing, .. }) in steps.iter().enumerate() {
-        let range = curves.range(curve);
-        // Cauchy's formula at a gives f(∞) = 0, hence r; and f's term in 1/z gives c.
-        let f = |j: usize| Complex64::new(log_distance[j], turn[j]);
-        let winding: Complex64 = log_step[range.clone()].iter().sum();
-        let log_radius = (range.clone().map(|j| log_step[j] * f(j)).sum::<Complex64>() / winding).re;
-        let center = a - range.clone().map(|j| curves.weights[j] * (f(j) - log_radius)).sum::<Complex64>();
-        let radius = scales[curve] * log_radius.exp();
-        let mut turn_steps: Vec<f64> =
-            range.clone().map(|j| log_distance[j] - log_radius - known[j].re + found[j].im).collect();
-        spacing.reconcile(&turn[range.clone()], &mut turn_steps);
-        for (j, turn_step) in range.zip(turn_steps) {
-            let arm = curves.high[j] - a;
-            let new_arm = arm * Complex64::from_polar(radius / length(arm), -turn[j]);
-
-            curves.high[j] = center + new_arm;
-            curves.weights[j] = new_arm * (log_step[j].re - turn_step);
-        }
-    }
-    curves.low.fill(Complex64::ZERO);
-    Ok(iterations)
+    Ok(equations.into_iter().enumerate().map(|(curve, equation)| equation.finish(nodes.curve_mut(curve))).sum())
 }
 
-/// Solves φ − Re Kφ = `rhs` on all curves in step, so that they share each product.
-fn solve(
-    poll: &dyn Fn() -> Result<()>,
-    kernel: &mut dyn Kernel,
-    starts: &[usize],
-    rhs: &[f64],
-    error: f64,
-    max_iterations: usize,
-) -> Result<(Vec<f64>, usize)> {
-    let mut systems: Vec<Gmres> = (starts.windows(2))
-        .map(|ends| {
-            let rhs = &rhs[ends[0]..ends[1]];
-            let tolerance = (error * (rhs.len() as f64 / RESIDUAL_SPREAD).sqrt().max(1.0))
-                .max(RESIDUAL_FLOOR * inner_product(rhs, rhs).sqrt());
-            let restart = (BASIS_BUDGET / rhs.len()).clamp(RESTART_RANGE.least, RESTART_RANGE.most);
-            Gmres::new(rhs.to_vec(), GmresParams { tolerance, restart, max_iterations })
-        })
-        .collect();
-    let (mut density, mut product) = (vec![0.0; rhs.len()], vec![0.0; rhs.len()]);
-    while systems.iter().any(|system| system.request().is_some()) {
-        poll()?;
-        for (system, &start) in systems.iter().zip(starts) {
-            let vector = system.request().unwrap_or_default();
-            density[start..start + vector.len()].copy_from_slice(vector);
+/// One curve's equation, which asks for one product after another: Kγ, those of GMRES, and Kφ. Where the real products
+/// are rough, GMRES runs again on the true residual.
+struct Equation<'a> {
+    step: &'a Step<'a>,
+    /// A typical radius. Measured from it, γ is as small as the curve is round, and needs as few digits.
+    scale: f64,
+    /// What the products need.
+    accuracy: f64,
+    log_distance: Vec<f64>,
+    /// dζ/(ζ − a)/(2πi) = (dμ − i dγ)/2π, where μ = arg(ζ − a).
+    log_step: Vec<Complex64>,
+    /// Kγ, once it is known.
+    known: Vec<Complex64>,
+    turn: Vec<f64>,
+    /// Kφ.
+    found: Vec<Complex64>,
+    gmres: Option<Gmres>,
+    iterations: usize,
+    /// The residual before the last run of GMRES, if that took rough products.
+    before_rough: Option<f64>,
+    /// Whether GMRES may take the kernel's real products, which may be rough.
+    takes_real: bool,
+    solved: bool,
+}
+
+impl<'a> Equation<'a> {
+    fn new(CurveMut { high, weights, .. }: &mut CurveMut, step: &'a Step) -> Self {
+        if step.nearly_round {
+            step.spacing.reconcile_weights(high, weights);
         }
-        kernel.apply_real(&density, &mut product)?;
-        product.iter_mut().zip(&density).for_each(|(product, x)| *product = x - *product);
-        for (system, ends) in systems.iter_mut().zip(starts.windows(2)) {
-            if system.request().is_some() {
-                system.supply(&product[ends[0]..ends[1]]);
-            }
+        let scale = weights.iter().map(|w| length(*w)).sum::<f64>();
+        let log_distance: Vec<f64> = high.iter().map(|z| (length(z - step.inner) / scale).ln()).collect();
+        Self {
+            step,
+            scale,
+            accuracy: accuracy_for(step.error / scale, log_distance.iter().fold(0.0, |max: f64, x| max.max(x.abs()))),
+            log_distance,
+            log_step: high.iter().zip(&**weights).map(|(z, w)| w / (z - step.inner)).collect(),
+            known: Vec::new(),
+            turn: vec![0.0; high.len()],
+            found: Vec::new(),
+            gmres: None,
+            iterations: 0,
+            before_rough: None,
+            takes_real: true,
+            solved: false,
         }
     }
-    // A system that fell short needs no report here: the check of the finished map sees its error.
-    let outcomes: Vec<_> = systems.into_iter().map(Gmres::finish).collect();
-    let iterations = outcomes.iter().map(|outcome| outcome.iterations).sum();
-    Ok((outcomes.into_iter().flat_map(|outcome| outcome.solution).collect(), iterations))
+
+    /// The density whose product is needed next.
+    fn request(&self) -> Option<&[f64]> {
+        match &self.gmres {
+            Some(gmres) => gmres.request(),
+            None if self.solved => None,
+            None => Some(if self.known.is_empty() { &self.log_distance } else { &self.turn }),
+        }
+    }
+
+    fn supply_real(&mut self, product: &mut [f64]) {
+        if let Some(gmres) = &mut self.gmres {
+            product
+                .iter_mut()
+                .zip(gmres.request().unwrap_or_default())
+                .for_each(|(product, x)| *product = x - *product);
+            gmres.supply(product);
+        }
+        self.collect();
+    }
+
+    /// Takes the outcome of a run of GMRES that has ended.
+    fn collect(&mut self) {
+        if let Some(gmres) = self.gmres.take_if(|gmres| gmres.request().is_none()) {
+            let outcome = gmres.finish();
+            add_scaled(&mut self.turn, 1.0, &outcome.solution);
+            self.iterations += outcome.iterations;
+        }
+    }
+
+    fn supply(&mut self, product: Vec<Complex64>, roughness: f64) {
+        if self.gmres.is_some() {
+            return self.supply_real(&mut product.iter().map(|value| value.re).collect::<Vec<_>>());
+        }
+        let is_first = self.known.is_empty();
+        if is_first {
+            (self.found, self.known) = (vec![Complex64::ZERO; product.len()], product);
+        } else {
+            self.found = product;
+        }
+        let norm = |vector: &[f64]| inner_product(vector, vector).sqrt();
+        let mut residual: Vec<f64> = self.known.iter().zip(&self.log_step).map(|(k, step)| k.im + step.im).collect();
+        let spread = (residual.len() as f64 / RESIDUAL_SPREAD).sqrt().max(1.0);
+        let wanted = (self.step.error / self.scale * spread).max(RESIDUAL_FLOOR * norm(&residual));
+        (0..residual.len()).for_each(|j| residual[j] += self.found[j].re - self.turn[j]);
+        let (size, limit) =
+            (norm(&residual), if self.step.nearly_round { MAX_ROUND_ITERATIONS } else { MAX_ITERATIONS });
+        let before = self.before_rough.take();
+        // An ill-conditioned system is too much for rough products.
+        self.takes_real &= before.is_none_or(|before| size < (ROUGH_GAIN * before).max(ROUGH_SLACK * wanted));
+        // A system that fell short needs no report here: the check of the finished map sees its error.
+        self.solved = !(wanted < size && (is_first || before.is_some()) && self.iterations < limit);
+        if !self.solved {
+            let roughness = if self.takes_real { roughness } else { 0.0 };
+            let tolerance = wanted.max(roughness * size);
+            let restart = (BASIS_BUDGET / residual.len()).clamp(RESTART_RANGE.least, RESTART_RANGE.most);
+            self.before_rough = (roughness > 0.0 && ROUGH_GAIN * size > wanted).then_some(size);
+            self.gmres =
+                Some(Gmres::new(residual, GmresParams { tolerance, restart, max_iterations: limit - self.iterations }));
+            self.collect();
+        }
+    }
+
+    /// Moves the curve, and returns the GMRES iterations.
+    fn finish(self, CurveMut { high, low, weights }: CurveMut) -> usize {
+        let Self { step, scale, log_distance, log_step, known, turn, found, iterations, .. } = self;
+        // Cauchy's formula at a gives f(∞) = 0, hence r; and f's term in 1/z gives c.
+        let (nodes, f, a) = (0..high.len(), |j: usize| Complex64::new(log_distance[j], turn[j]), step.inner);
+        let log_radius =
+            (nodes.clone().map(|j| log_step[j] * f(j)).sum::<Complex64>() / log_step.iter().sum::<Complex64>()).re;
+        let center = a - nodes.clone().map(|j| weights[j] * (f(j) - log_radius)).sum::<Complex64>();
+        let radius = scale * log_radius.exp();
+        let mut turn_steps: Vec<f64> =
+            nodes.map(|j| log_distance[j] - log_radius - known[j].re + found[j].im).collect();
+        step.spacing.reconcile(&turn, &mut turn_steps);
+        for (j, turn_step) in turn_steps.into_iter().enumerate() {
+            let arm = high[j] - a;
+            let new_arm = arm * Complex64::from_polar(radius / length(arm), -turn[j]);
+            (high[j], weights[j]) = (center + new_arm, new_arm * (log_step[j].re - turn_step));
+        }
+        low.fill(Complex64::ZERO);
+        iterations
+    }
 }
 
 #[cfg(test)]
@@ -162,7 +254,7 @@ mod tests {
         let (points, weights): (Vec<_>, Vec<_>) =
             (0..n).map(node).map(|(z, dz)| (z, dz / Complex64::new(0.0, n as f64))).unzip();
         let (starts, mut product) = ([0, n], vec![0.0; n]);
-        Cpu.kernel(points[..].into(), &weights, &starts, 1e-15).unwrap().apply_real(x, &mut product).unwrap();
+        Cpu.kernel(Points::on_curves(&points, &starts), &weights, 1e-15).unwrap().apply_real(x, &mut product).unwrap();
         x.iter().zip(product).map(|(x, kx)| 2.0 * (x - kx)).collect()
     }
 

@@ -10,7 +10,7 @@ use super::frame::Frame;
 use super::index::{Chord, Foot, Outline, Outlines, deepest};
 use super::region_error::{Boundary, RegionError, RegionErrorKind as Kind};
 use super::validate::first_fault;
-use crate::numerics::{Bounds, parallel};
+use crate::numerics::Bounds;
 use crate::{Error, Result};
 
 /// A point outside by this share of the region's size still counts as on the boundary.
@@ -19,8 +19,8 @@ const BOUNDARY_BAND: f64 = 1e-12;
 /// The spacings of doubles by which a computed point of a curve can miss it.
 const BOUNDARY_ROUNDINGS: f64 = 4.0;
 
-/// Fewer points are located faster than a task is handed over.
-const POINTS_PER_TASK: usize = 512;
+/// The middle of a curve's box is well inside it if it is this share of a disc's radius from it, for a disc of equal area.
+const FAT: f64 = 0.65;
 
 /// A connected open set whose boundary is one or more closed curves that do not meet. Cloning is cheap.
 ///
@@ -141,7 +141,7 @@ impl Region {
     pub fn contains(&self, point: C) -> bool {
         // A huge point of a tiny region overflows in the frame.
         let far = point.is_finite() && !self.frame().to_local(point).is_finite() && self.outer().is_none();
-        far || !matches!(self.locate_one(self.frame().to_local(point)), Location::Outside)
+        far || !matches!(self.locate(self.frame().to_local(point)), Location::Outside)
     }
 
     pub(crate) fn frame(&self) -> Frame {
@@ -190,6 +190,12 @@ impl Region {
         if let Some(ellipse) = outline.curve.conic() {
             return ellipse.center;
         }
+        // Most holes are fat, and any point near their middle will do.
+        let middle = Bounds::of(outline.chords.iter().map(|chord| chord.a)).center();
+        let enough = FAT * (outline.area.abs() / std::f64::consts::PI).sqrt();
+        if outline.clearance(middle, enough) >= enough && outline.side(middle, 0.0).inside {
+            return middle;
+        }
         deepest(outline, |p| signed(outline.nearest(p, f64::INFINITY, &|_| true), outline.side(p, 0.0).inside))
     }
 
@@ -209,11 +215,22 @@ impl Region {
         self.shared.outlines.nearest(p, within, &accept)
     }
 
-    pub(crate) fn locate(&self, points: &[C]) -> Vec<Location> {
-        parallel::map(points.len(), POINTS_PER_TASK, |index| self.locate_one(points[index]))
+    /// For each of `points`, no more than its distance to the curves other than `index`, and at most `within`.
+    pub(crate) fn clearances(&self, index: usize, points: &[C], within: f64) -> Vec<f64> {
+        let (bounds, mut clearances) = (Bounds::of(points.iter().copied()), vec![within; points.len()]);
+        let reach = points.iter().map(|p| (p - bounds.center()).norm_sqr()).fold(0.0, f64::max).sqrt() + within;
+        self.shared.outlines.visit_around(bounds.center(), reach, |other, outline| {
+            if other != index {
+                clearances
+                    .iter_mut()
+                    .zip(points)
+                    .for_each(|(clearance, &p)| *clearance = outline.clearance(p, *clearance));
+            }
+        });
+        clearances
     }
 
-    pub(crate) fn locate_one(&self, p: C) -> Location {
+    pub(crate) fn locate(&self, p: C) -> Location {
         if !p.is_finite() {
             return Location::Outside;
         }

@@ -1,27 +1,29 @@
 //! The map, and its public methods.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use num_complex::Complex64;
 
 use super::report::Report;
 use super::solution::Solution;
-use crate::Result;
+use crate::boundary::PointInterpolant;
 use crate::geometry::Region;
-use crate::numerics::{Circle, DiscTree, NOWHERE, diameter, length};
-use crate::sums::{Cpu, FULL_ACCURACY, Field};
+use crate::numerics::{Cache, Circle, DiscTree, diameter, length, parallel};
+use crate::sums::FULL_ACCURACY;
 
 /// The sums' errors as a share of the map's; derivatives magnify them.
 const SUM_MARGIN: f64 = 1e-3;
+/// Fewer points are evaluated faster than a job is handed over.
+pub(crate) const GRAIN: usize = 128;
 
 /// The conformal map ω from a region onto one bounded by circles.
 ///
 /// A bounded region goes into the unit disc, with ω(α) = 0 and ω′(α) > 0. An unbounded one has
 /// ω(z) = z + O(1/z).
 ///
-/// The methods that evaluate it take many points at once, at a cost near-linear in points plus
-/// nodes. They are accurate up to and on the boundary, and give NaN for a point outside. Cloning is cheap.
+/// The first call that evaluates it builds an index, at a cost linear in the nodes; from then on a point takes about a
+/// microsecond however many holes there are, alone or with others. Values are accurate up to and on the boundary, and give NaN for a point outside. Cloning is cheap.
 ///
 /// ```
 /// use koebe::{Complex64, Curve, Region, Solver};
@@ -56,10 +58,13 @@ pub struct CircularMap {
 /// What finds things in a map quickly. Each part is built when it is first needed.
 #[derive(Default)]
 pub(super) struct Indices {
-    pub(super) circles: OnceLock<DiscTree>,
-    pub(super) node_images: OnceLock<DiscTree>,
+    pub(super) forward: Cache<PointInterpolant>,
+    pub(super) backward: Cache<PointInterpolant>,
+    pub(super) circles: Cache<DiscTree>,
+    pub(super) crowds: Cache<bool>,
+    pub(super) node_images: Cache<DiscTree>,
     /// The tree of all corners' images, and the corners.
-    pub(super) prevertices: OnceLock<(DiscTree, Vec<Complex64>)>,
+    pub(super) prevertices: Cache<(DiscTree, Vec<Complex64>)>,
 }
 
 impl CircularMap {
@@ -117,7 +122,8 @@ impl CircularMap {
 
     /// ω at each point.
     pub fn eval(&self, points: &[Complex64]) -> Vec<Complex64> {
-        on_cpu(self.forward(&Cpu, points, false), points).values
+        self.prepare_forward();
+        parallel::map(points.len(), GRAIN, |index| self.forward(points[index], false)[0])
     }
 
     /// ω′ at each point. At a corner, where it is 0 or infinite, it is merely small or large.
@@ -127,8 +133,8 @@ impl CircularMap {
 
     /// ω and ω′ at each point, in one pass.
     pub fn eval_with_derivative(&self, points: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
-        let field = on_cpu(self.forward(&Cpu, points, true), points);
-        (field.values, field.derivatives)
+        self.prepare_forward();
+        in_pairs(points, &|z| self.forward(z, true))
     }
 
     /// ω⁻¹ at each point of the image.
@@ -147,14 +153,14 @@ impl CircularMap {
 
     /// ω⁻¹ and (ω⁻¹)′ at each point of the image, in one pass.
     pub fn inverse_with_derivative(&self, images: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
-        let field = on_cpu(self.backward(&Cpu, images, true), images);
-        (field.values, field.derivatives)
+        self.prepare_backward();
+        in_pairs(images, &|w| self.backward(w, true))
     }
 
     /// As [`Self::inverse_with_derivative`], with the best point found even where it cannot be trusted.
     pub(crate) fn any_inverse(&self, images: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
-        let field = on_cpu(self.backward(&Cpu, images, false), images);
-        (field.values, field.derivatives)
+        self.prepare_backward();
+        in_pairs(images, &|w| self.backward(w, false))
     }
 
     pub(crate) fn solution(&self) -> &Solution {
@@ -176,7 +182,7 @@ impl CircularMap {
         if self.outer_circle().is_some() { 1.0 / self.region.frame().scale } else { 1.0 }
     }
 
-    pub(super) fn accuracy(&self) -> f64 {
+    pub(crate) fn accuracy(&self) -> f64 {
         (SUM_MARGIN * self.error_estimate.min(self.tolerance)).max(FULL_ACCURACY)
     }
 }
@@ -197,7 +203,12 @@ fn invert(hole: &Circle, outer: &Circle) -> Circle {
     Circle { center: apart.conj() * factor, radius: hole.radius * factor.abs() }
 }
 
-/// Only a device can fail, so the CPU's sums always give a result.
-fn on_cpu(result: Result<Field>, points: &[Complex64]) -> Field {
-    result.unwrap_or_else(|_| Field { values: vec![NOWHERE; points.len()], derivatives: vec![NOWHERE; points.len()] })
+fn in_pairs(
+    points: &[Complex64],
+    pair: &(dyn Fn(Complex64) -> [Complex64; 2] + Sync),
+) -> (Vec<Complex64>, Vec<Complex64>) {
+    parallel::map(points.len(), GRAIN, |index| pair(points[index]))
+        .into_iter()
+        .map(|[value, slope]| (value, slope))
+        .unzip()
 }

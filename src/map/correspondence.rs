@@ -4,10 +4,9 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::circular_map::CircularMap;
+use super::circular_map::{CircularMap, GRAIN};
 use crate::geometry::{Boundary, Curve};
-use crate::numerics::{Circle, Precise};
-use crate::sums::Cpu;
+use crate::numerics::{Circle, Precise, parallel};
 use crate::{Error, Result};
 
 impl CircularMap {
@@ -27,7 +26,8 @@ impl CircularMap {
     /// If the region has no such curve.
     pub fn prevertices(&self, boundary: Boundary) -> Result<Vec<Complex64>> {
         let index = self.region.index(boundary)?;
-        let images = self.boundary_images(self.region.local()[index].corners().into_iter().map(|t| (index, t)))?;
+        let places: Vec<_> = self.region.local()[index].corners().into_iter().map(|t| (index, t)).collect();
+        let images = self.boundary_images(&places);
         Ok(images.into_iter().map(|w| self.to_image(w)).collect())
     }
 
@@ -45,7 +45,7 @@ impl CircularMap {
 
     /// The same for pairs of a curve's index and a parameter, in one pass.
     pub(crate) fn boundary_angles(&self, places: &[(usize, f64)]) -> Result<Vec<f64>> {
-        let images = self.boundary_images(places.iter().copied())?;
+        let images = self.boundary_images(places);
         Ok(images
             .iter()
             .zip(places)
@@ -76,16 +76,20 @@ impl CircularMap {
                 z.is_finite().then(|| self.region.nearest(z, f64::INFINITY, |chord| chord.curve == index)).flatten();
             foot.map_or(f64::NAN, |foot| wrap(TAU * (foot.piece as f64 + foot.s) / pieces))
         };
-        Ok(self.local_backward(&Cpu, &images, trusted_only)?.values.into_iter().map(parameter).collect())
+        self.prepare_backward();
+        Ok(parallel::map(images.len(), GRAIN, |j| parameter(self.local_backward(images[j], trusted_only)[0])))
     }
 
     pub(super) fn local_circle(&self, index: usize) -> Circle {
         self.local_circles.get(index).copied().unwrap_or(Circle::UNIT)
     }
 
-    pub(super) fn boundary_images(&self, places: impl Iterator<Item = (usize, f64)>) -> Result<Vec<Complex64>> {
-        let points: Vec<Precise> = places.map(|(index, t)| precise_point(&self.region.local()[index], t)).collect();
-        Ok(self.local_forward(&Cpu, &points, false)?.values)
+    /// For pairs of a curve's index and a parameter.
+    pub(super) fn boundary_images(&self, places: &[(usize, f64)]) -> Vec<Complex64> {
+        self.prepare_forward();
+        let image =
+            |(index, t): (usize, f64)| self.local_forward(precise_point(&self.region.local()[index], t), false)[0];
+        parallel::map(places.len(), GRAIN, |place| image(places[place]))
     }
 }
 

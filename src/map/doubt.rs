@@ -9,9 +9,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::circular_map::CircularMap;
-use crate::Result;
-use crate::numerics::{Circle, DiscTree, NOWHERE, length};
-use crate::sums::{Field, Sums};
+use crate::numerics::{DiscTree, NOWHERE, length};
 
 /// A value may be in doubt by this share of the region's size.
 const MAX_DOUBT: f64 = 1e-3;
@@ -22,60 +20,48 @@ const DERIVATIVE_MARGIN: f64 = 10.0;
 const RING_POINTS: usize = 8;
 
 impl CircularMap {
-    /// Replaces by NaN those values of `inverse`, at `images` and between the frames, that cannot be trusted.
-    pub(super) fn drop_doubtful(&self, sums: &dyn Sums, images: &[Complex64], inverse: &mut Field) -> Result<()> {
-        let error = self.error_estimate.max(f64::EPSILON) * self.image_size;
-        let size = self.region.bounds().size() / self.region.frame().scale;
-        let reach = size * MAX_DOUBT.max(ROUGH_DOUBT * self.error_estimate);
-        let is_clear = |i: usize| DERIVATIVE_MARGIN * error * length(inverse.derivatives[i]) <= reach;
-        let suspects: Vec<usize> =
-            (0..images.len()).filter(|&i| inverse.values[i].is_finite() && !is_clear(i)).collect();
-        if suspects.is_empty() || reach >= size {
-            return Ok(());
+    /// The inverse and its derivative that were `found` at `w`, between the frames; NaN if they cannot be trusted.
+    pub(super) fn unless_doubtful(&self, w: Complex64, found: [Complex64; 2]) -> [Complex64; 2] {
+        let (error, reach) = self.doubt();
+        // Between the close nodes of a corner, ω′ can be any size where the map crowds.
+        let is_clear = DERIVATIVE_MARGIN * error * length(found[1]) <= reach
+            && !(*self.indices.crowds.get_or_build(|| self.crowding().is_some())
+                && self.region.nearest(found[0], reach, |_| true).is_some());
+        if is_clear || ROUGH_DOUBT * self.error_estimate >= 1.0 {
+            return found;
         }
-        let around = |&i: &usize| {
-            let z = inverse.values[i];
-            (0..RING_POINTS).map(move |k| z + Complex64::from_polar(reach, TAU * k as f64 / RING_POINTS as f64))
+        let is_rival = |k: usize| {
+            let z =
+                self.bring_into_region(found[0] + Complex64::from_polar(reach, TAU * k as f64 / RING_POINTS as f64));
+            length(z - found[0]) > 0.5 * reach && length(self.local_forward(z.into(), false)[0] - w) <= error
         };
-        let rings = self.bring_into_region(&suspects.iter().flat_map(around).collect::<Vec<_>>());
-        let ring_images = self.local_forward(sums, &rings, false)?.values;
-        for (&i, (ring, ring_images)) in
-            suspects.iter().zip(rings.chunks(RING_POINTS).zip(ring_images.chunks(RING_POINTS)))
-        {
-            let mut rivals =
-                ring.iter().zip(ring_images).filter(|(z, _)| length(z.high - inverse.values[i]) > 0.5 * reach);
-            if rivals.any(|(_, w)| length(w - images[i]) <= error) {
-                match self.corner_at(images[i], error)? {
-                    Some(corner) => inverse.values[i] = corner,
-                    None => (inverse.values[i], inverse.derivatives[i]) = (NOWHERE, NOWHERE),
-                }
-            }
+        if !(0..RING_POINTS).any(is_rival) {
+            return found;
         }
-        Ok(())
+        self.corner_at(w, error).map_or([NOWHERE; 2], |corner| [corner, found[1]])
     }
 
-    /// The corner whose image is `w` to rounding, unless another's lies within `error`. A sharp corner flattens the
-    /// map over a long stretch, but its own image still names it.
-    fn corner_at(&self, w: Complex64, error: f64) -> Result<Option<Complex64>> {
-        if self.indices.prevertices.get().is_none() {
-            let curves = self.region.local().iter().enumerate();
-            let places: Vec<_> =
-                curves.flat_map(|(index, curve)| curve.corners().into_iter().map(move |t| (index, t))).collect();
-            let images = self.boundary_images(places.iter().copied())?;
-            // The inverse takes a point that lies beyond a circle by the map's error to be on it.
-            let disc = |(&(index, _), w): (&(usize, f64), Complex64)| {
-                let on_circle = self.local_circle(index).nearest(w);
-                Circle { center: on_circle, radius: length(w - on_circle) }
-            };
-            let tree = DiscTree::new(&places.iter().zip(images).map(disc).collect::<Vec<_>>());
-            _ = self
-                .indices
-                .prevertices
-                .set((tree, places.iter().map(|&(index, t)| self.region.local()[index].point(t)).collect()));
-        }
-        Ok(self.indices.prevertices.get().and_then(|(tree, corners)| {
-            let (corner, _) = tree.nearest(w, 4.0 * f64::EPSILON * w.l1_norm(), None)?;
-            tree.nearest(w, error, Some(corner)).is_none().then(|| corners[corner])
-        }))
+    /// The error of an image, and the doubt allowed in its point.
+    fn doubt(&self) -> (f64, f64) {
+        let size = self.region.bounds().size() / self.region.frame().scale;
+        (
+            self.error_estimate.max(f64::EPSILON) * self.image_size,
+            size * MAX_DOUBT.max(ROUGH_DOUBT * self.error_estimate),
+        )
+    }
+
+    /// The corner whose image is `w` to rounding, unless another's lies within a few times `error`. A sharp corner
+    /// flattens the map over a long stretch, but its own image still names it.
+    fn corner_at(&self, w: Complex64, error: f64) -> Option<Complex64> {
+        let (tree, corners) = self.indices.prevertices.get_or_build(|| {
+            let curves = self.region.local();
+            let corners = |index: usize| curves[index].corners().into_iter().map(move |t| (index, t));
+            let places: Vec<_> = (0..curves.len()).flat_map(corners).collect();
+            let images =
+                places.iter().zip(self.boundary_images(&places)).map(|(&(index, _), w)| self.keep_in_image(w, index));
+            (DiscTree::of_points(images), places.iter().map(|&(index, t)| curves[index].point(t)).collect())
+        });
+        let (corner, _) = tree.nearest(w, 4.0 * f64::EPSILON * w.l1_norm(), None)?;
+        tree.nearest(w, DERIVATIVE_MARGIN * error, Some(corner)).is_none().then(|| corners[corner])
     }
 }

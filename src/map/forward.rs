@@ -1,20 +1,16 @@
 //! ω and ω′ at points of the region.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::circular_map::CircularMap;
-use crate::Result;
-use crate::boundary::Interpolant;
+use super::solution::Solution;
+use crate::boundary::PointInterpolant;
 use crate::geometry::{Foot, Location};
 use crate::numerics::{NOWHERE, Precise};
-use crate::sums::{Field, Points, Sums};
 
 /// Beyond this distance in the solver's plane the displacement is far below rounding, and the
 /// squares in a sum could overflow.
 const FAR: f64 = 1e30;
-/// Parallel loops over points take at least this many each.
-pub(super) const GRAIN: usize = 4096;
 
 /// `u`, or a stand-in if it is [`FAR`] or not finite.
 pub(super) fn bring_in(u: Precise) -> Precise {
@@ -28,71 +24,62 @@ pub(super) fn onto_boundary(z: Complex64, foot: &Foot) -> Complex64 {
 }
 
 impl CircularMap {
-    /// ω, and ω′ if asked for, in the caller's coordinates.
-    pub(crate) fn forward(&self, sums: &dyn Sums, points: &[Complex64], derivatives: bool) -> Result<Field> {
-        let frame = self.region.frame();
-        let local: Vec<Complex64> = points.iter().map(|&z| frame.to_local(z)).collect();
-        let locations = self.region.locate(&local);
-        let inside: Vec<(usize, Precise)> = (locations.iter().enumerate())
-            .filter_map(|(i, location)| match location {
-                Location::Inside => Some((i, local[i].into())),
-                Location::Near(foot) => Some((i, onto_boundary(local[i], foot).into())),
-                Location::Outside => None,
-            })
-            .collect();
-        let field = self.local_forward(sums, &inside.iter().map(|(_, z)| *z).collect::<Vec<_>>(), derivatives)?;
-        let mut all = Field {
-            values: vec![NOWHERE; points.len()],
-            derivatives: vec![NOWHERE; if derivatives { points.len() } else { 0 }],
-        };
-        for (k, &(i, _)) in inside.iter().enumerate() {
-            all.values[i] = self.to_image(match &locations[i] {
-                Location::Near(foot) => self.keep_in_image(field.values[k], foot.curve),
-                _ => field.values[k],
-            });
-            if derivatives {
-                all.derivatives[i] = field.derivatives[k] * self.derivative_scale();
-            }
+    /// Builds the index on all threads, which the first point's thread would otherwise do while the others wait.
+    pub(crate) fn prepare_forward(&self) -> &PointInterpolant {
+        let build = || PointInterpolant::new(&self.solution.nodes, &self.solution.images, true, self.accuracy());
+        self.indices.forward.get_or_build(build)
+    }
+
+    /// ω in the caller's coordinates, and ω′ if asked for.
+    pub(crate) fn forward(&self, point: Complex64, derivative: bool) -> [Complex64; 2] {
+        self.admit(point)
+            .map_or([NOWHERE; 2], |(z, curve)| self.deliver(self.local_forward(z.into(), derivative), curve))
+    }
+
+    /// The point between the frames, and the curve that it lies on if any; `None` outside the region.
+    pub(super) fn admit(&self, point: Complex64) -> Option<(Complex64, Option<usize>)> {
+        let z = self.region.frame().to_local(point);
+        match self.region.locate(z) {
+            Location::Inside => Some((z, None)),
+            Location::Near(foot) => Some((onto_boundary(z, &foot), Some(foot.curve))),
+            Location::Outside => None,
         }
-        Ok(all)
+    }
+
+    /// An admitted point's image and derivative, in the caller's coordinates.
+    pub(super) fn deliver(&self, [w, slope]: [Complex64; 2], curve: Option<usize>) -> [Complex64; 2] {
+        [self.to_image(curve.map_or(w, |curve| self.keep_in_image(w, curve))), slope * self.derivative_scale()]
     }
 
     /// Puts `w` on the circle of curve `index` if it lies beyond. Next to a corner, a point that is outside
     /// by a rounding error has an image far more so.
-    fn keep_in_image(&self, w: Complex64, index: usize) -> Complex64 {
+    pub(super) fn keep_in_image(&self, w: Complex64, index: usize) -> Complex64 {
         let circle = self.local_circle(index);
         let is_hole = index < self.circles.len();
         if (circle.distance(w) < 0.0) == is_hole { circle.nearest(w) } else { w }
     }
 
-    /// The same between the frames, for points known to be in the closed region.
-    pub(super) fn local_forward(&self, sums: &dyn Sums, points: &[Precise], derivatives: bool) -> Result<Field> {
-        let (inversion, nodes) = (self.solution.inversion, &self.solution.nodes);
+    /// The same between the frames, for a point known to be in the closed region.
+    pub(super) fn local_forward(&self, z: Precise, derivative: bool) -> [Complex64; 2] {
+        let Solution { nodes, images, .. } = &*self.solution;
+        self.displaced(z, self.prepare_forward().at([nodes, images], self.in_solver_plane(z), derivative))
+    }
 
-        let in_plane = points.par_iter().with_min_len(GRAIN);
-        let (high, low): (Vec<Complex64>, Vec<Complex64>) = if nodes.low.is_empty() {
-            (in_plane.map(|z| bring_in(inversion.point(z.high).into()).high).collect(), Vec::new())
-        } else {
-            in_plane.map(|&z| bring_in(inversion.precise_point(z))).map(|u| (u.high, u.low)).unzip()
-        };
-        let map = Interpolant::between(sums, nodes, &self.solution.images, self.accuracy());
-        let mut field = map.anywhere(Points { high: &high, low: &low }, derivatives)?;
-        for (i, z) in points.iter().enumerate() {
-            let (displacement, slope) = (field.values[i], 1.0 + field.derivatives.get(i).unwrap_or(&Complex64::ZERO));
-            let (value, derivative) = match (inversion.alpha, self.outer_circle()) {
-                (Some(alpha), Some(outer)) => {
-                    // R/(u + d − c) with u = 1/x, in a form that holds at x = 0.
-                    let x = z.high - alpha;
-                    let reciprocal = (1.0 + x * (displacement - outer.center)).inv();
-                    (outer.radius * x * reciprocal, outer.radius * slope * reciprocal * reciprocal)
-                }
-                _ => (z.high + displacement, slope),
-            };
-            field.values[i] = value;
-            if derivatives {
-                field.derivatives[i] = derivative;
+    pub(super) fn in_solver_plane(&self, z: Precise) -> Precise {
+        let Solution { inversion, nodes, .. } = &*self.solution;
+        bring_in(if nodes.low.is_empty() { inversion.point(z.high).into() } else { inversion.precise_point(z) })
+    }
+
+    /// The image of `z` and the derivative, from the displacement in the solver's plane and its derivative.
+    pub(super) fn displaced(&self, z: Precise, [displacement, slope]: [Complex64; 2]) -> [Complex64; 2] {
+        match (self.solution.inversion.alpha, self.outer_circle()) {
+            (Some(alpha), Some(outer)) => {
+                // R/(u + d − c) with u = 1/x, in a form that holds at x = 0.
+                let x = z.high - alpha;
+                let reciprocal = (1.0 + x * (displacement - outer.center)).inv();
+                [outer.radius * x * reciprocal, outer.radius * (1.0 + slope) * reciprocal * reciprocal]
             }
+            _ => [z.high + displacement, 1.0 + slope],
         }
-        Ok(field)
     }
 }

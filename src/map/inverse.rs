@@ -5,15 +5,13 @@
 //! returns to its point.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::circular_map::CircularMap;
-use super::forward::{GRAIN, bring_in, onto_boundary};
-use crate::Result;
-use crate::boundary::Interpolant;
+use super::forward::{bring_in, onto_boundary};
+use super::solution::Solution;
+use crate::boundary::PointInterpolant;
 use crate::geometry::Location;
-use crate::numerics::{Circle, DiscTree, NOWHERE, Precise, parallel};
-use crate::sums::{Field, Sums};
+use crate::numerics::{Circle, DiscTree, NOWHERE, Precise};
 
 /// A point counts as on a circle within this many error estimates, and `ROUNDING_SLACK`.
 const SLACK: f64 = 4.0;
@@ -27,39 +25,42 @@ const MAX_STEPS: usize = 24;
 /// After this many steps a point that has not settled starts again, from the node with the nearest image.
 const RESTART: usize = 4;
 
-/// One point's search, between the frames.
-#[derive(Clone, Copy)]
-struct Search {
-    index: usize,
-    image: Complex64,
-    /// The best point so far, with ω′ and the distance of its image.
-    best: (Complex64, Complex64, f64),
-    next: Complex64,
-}
-
 impl CircularMap {
+    /// As [`Self::prepare_forward`], for the inverse.
+    pub(crate) fn prepare_backward(&self) -> &PointInterpolant {
+        self.prepare_forward();
+        self.circle_tree();
+        let build = || PointInterpolant::new(&self.solution.images, &self.solution.nodes, false, self.accuracy());
+        self.indices.backward.get_or_build(build)
+    }
+
+    pub(super) fn circle_tree(&self) -> &DiscTree {
+        self.indices.circles.get_or_build(|| DiscTree::new(&self.local_circles))
+    }
+
     /// ω⁻¹ and (ω⁻¹)′ in the caller's coordinates.
-    pub(crate) fn backward(&self, sums: &dyn Sums, images: &[Complex64], trusted_only: bool) -> Result<Field> {
+    pub(crate) fn backward(&self, image: Complex64, trusted_only: bool) -> [Complex64; 2] {
+        self.admit_image(image).map_or([NOWHERE; 2], |w| self.deliver_point(self.local_backward(w, trusted_only)))
+    }
+
+    /// The point between the frames; `None` outside the image.
+    pub(super) fn admit_image(&self, image: Complex64) -> Option<Complex64> {
         let frame = self.region.frame();
         let bounded = self.outer_circle().is_some();
-        let size = self.image_size;
         let held = if bounded { 0.0 } else { 4.0 * f64::EPSILON * frame.origin.l1_norm() / frame.scale };
-        let slack = (SLACK * self.error_estimate + ROUNDING_SLACK) * size + held;
-        let tree = self.indices.circles.get_or_init(|| DiscTree::new(&self.local_circles));
-        let (indices, local): (Vec<usize>, Vec<Complex64>) = (images.par_iter().enumerate().with_min_len(GRAIN))
-            .filter_map(|(i, &w)| Some((i, self.in_image(tree, if bounded { w } else { frame.to_local(w) }, slack)?)))
-            .unzip();
-        let found = self.local_backward(sums, &local, trusted_only)?;
-        let mut all = Field { values: vec![NOWHERE; images.len()], derivatives: vec![NOWHERE; images.len()] };
-        for (k, &i) in indices.iter().enumerate() {
-            all.values[i] = frame.to_user(found.values[k]);
-            all.derivatives[i] = found.derivatives[k] / self.derivative_scale();
-        }
-        Ok(all)
+        self.in_image(if bounded { image } else { frame.to_local(image) }, self.slack() + held)
+    }
+
+    pub(super) fn deliver_point(&self, [z, slope]: [Complex64; 2]) -> [Complex64; 2] {
+        [self.region.frame().to_user(z), slope / self.derivative_scale()]
+    }
+
+    fn slack(&self) -> f64 {
+        (SLACK * self.error_estimate + ROUNDING_SLACK) * self.image_size
     }
 
     /// `w` if it lies in the closed image, the nearest point of a circle if it is `slack` beyond that, or `None`.
-    fn in_image(&self, tree: &DiscTree, w: Complex64, slack: f64) -> Option<Complex64> {
+    fn in_image(&self, w: Complex64, slack: f64) -> Option<Complex64> {
         let onto = |circle: &Circle| {
             let depth = circle.distance(w).abs();
             (depth <= slack.min(0.5 * circle.radius)).then(|| circle.nearest(w))
@@ -69,93 +70,88 @@ impl CircularMap {
         } else if self.outer_circle().is_some() && w.norm_sqr() > 1.0 {
             onto(&Circle::UNIT)
         } else {
-            tree.nearest(w, 0.0, None).map_or(Some(w), |(hole, _)| onto(&self.local_circles[hole]))
+            self.circle_tree().nearest(w, 0.0, None).map_or(Some(w), |(hole, _)| onto(&self.local_circles[hole]))
         }
     }
 
-    /// The same between the frames, for points known to be in the closed image.
-    pub(super) fn local_backward(&self, sums: &dyn Sums, images: &[Complex64], trusted_only: bool) -> Result<Field> {
-        let guesses = self.first_values(sums, images)?;
-        let mut field = Field { values: guesses.clone(), derivatives: vec![NOWHERE; images.len()] };
-        let mut searches: Vec<Search> = (images.iter().zip(guesses).enumerate())
-            .map(|(index, (&image, next))| Search { index, image, best: (next, NOWHERE, f64::INFINITY), next })
-            .collect();
+    /// The same between the frames, for a point known to be in the closed image.
+    pub(super) fn local_backward(&self, w: Complex64, trusted_only: bool) -> [Complex64; 2] {
+        let Solution { nodes, images, .. } = &*self.solution;
+        let [displacement, _] = self.prepare_backward().at([images, nodes], self.image_in_solver_plane(w), false);
+        self.settle(w, self.first_value(w, displacement), None, trusted_only)
+    }
+
+    /// Newton's method from `next`. `known` is ω and ω′ there, once it is brought into the region.
+    pub(super) fn settle(
+        &self,
+        w: Complex64,
+        mut next: Complex64,
+        mut known: Option<[Complex64; 2]>,
+        trusted_only: bool,
+    ) -> [Complex64; 2] {
         let error = self.error_estimate * self.image_size;
+        // The best point so far, with ω′ and the distance of its image.
+        let (mut best, mut best_slope, mut least) = (next, NOWHERE, f64::INFINITY);
+        let mut rounding = 0.0;
         for step in 0..MAX_STEPS {
             if step == RESTART {
-                self.restart(&mut searches);
+                next = self.nearest_node(w, least).unwrap_or(next);
             }
-            let points = self.bring_into_region(&searches.iter().map(|search| search.next).collect::<Vec<_>>());
-            let images = self.local_forward(sums, &points, true)?;
-            let mut k = 0;
-            searches.retain_mut(|search| {
-                let (z, slope, miss) = (points[k].high, images.derivatives[k], images.values[k] - search.image);
-                k += 1;
-                let settled = if step == 0 && z == search.next { FIRST_SETTLED } else { SETTLED };
-                if miss.norm() < search.best.2 {
-                    search.best = (z, slope, miss.norm());
-                    search.next = z - miss / slope;
-                    (field.values[search.index], field.derivatives[search.index]) = (z, slope.inv());
-                } else {
-                    search.next = 0.5 * (search.next + search.best.0);
-                }
-                let (z, slope, miss) = search.best;
-                let rounding = 2.0 * f64::EPSILON * (search.image.l1_norm() + z.l1_norm() * slope.l1_norm());
-                miss.is_infinite() || miss > settled * error + rounding
-            });
-            if searches.is_empty() {
+            let z = self.bring_into_region(next);
+            let settled = if step == 0 && z == next { FIRST_SETTLED } else { SETTLED };
+            let [image, slope] = known.take().unwrap_or_else(|| self.local_forward(z.into(), true));
+            let miss = (image - w).norm();
+            if miss < least {
+                (best, best_slope, least) = (z, slope, miss);
+                rounding = 2.0 * f64::EPSILON * (w.l1_norm() + z.l1_norm() * slope.l1_norm());
+                next = z - (image - w) / slope;
+            } else {
+                next = 0.5 * (next + best);
+            }
+            if least <= settled * error + rounding {
                 break;
             }
         }
-        if trusted_only {
-            let lost =
-                searches.iter().filter(|search| search.best.2 > SLACK * error + ROUNDING_SLACK * self.image_size);
-            lost.for_each(|search| (field.values[search.index], field.derivatives[search.index]) = (NOWHERE, NOWHERE));
-            self.drop_doubtful(sums, images, &mut field)?;
+        let found = [best, best_slope.inv()];
+        match trusted_only {
+            true if least > self.slack() + rounding => [NOWHERE; 2],
+            true => self.unless_doubtful(w, found),
+            false => found,
         }
-        Ok(field)
     }
 
-    fn first_values(&self, sums: &dyn Sums, images: &[Complex64]) -> Result<Vec<Complex64>> {
-        let solution = &self.solution;
-        let in_plane = |w: Complex64| self.outer_circle().map_or(w, |outer| outer.center + outer.radius / w);
-        let targets: Vec<Complex64> = images.iter().map(|&w| bring_in(in_plane(w).into()).high).collect();
-        let map = Interpolant::between(sums, &solution.images, &solution.nodes, self.accuracy());
-        let displacements = map.anywhere(targets[..].into(), false)?.values;
-        let back = |(&w, d): (&Complex64, Complex64)| match (solution.inversion.alpha, self.outer_circle()) {
+    pub(super) fn image_in_solver_plane(&self, w: Complex64) -> Precise {
+        bring_in(self.outer_circle().map_or(w, |outer| outer.center + outer.radius / w).into())
+    }
+
+    /// From the displacement `d` that Cauchy's formula gives in the solver's plane.
+    pub(super) fn first_value(&self, w: Complex64, d: Complex64) -> Complex64 {
+        match (self.solution.inversion.alpha, self.outer_circle()) {
             // α + 1/(c + R/w + d), in a form that holds at w = 0.
             (Some(alpha), Some(outer)) => alpha + w / (outer.radius + w * (outer.center + d)),
             _ => w + d,
-        };
-        Ok(images.iter().zip(displacements).map(back).collect())
+        }
     }
 
-    /// Each point, or the boundary's nearest if it lies outside the region.
-    pub(super) fn bring_into_region(&self, points: &[Complex64]) -> Vec<Precise> {
-        parallel::map(points.len(), GRAIN, |index| {
-            let z = if points[index].is_finite() { points[index] } else { Complex64::ZERO };
-            match self.region.locate_one(z) {
-                Location::Inside => z.into(),
-                Location::Near(foot) => onto_boundary(z, &foot).into(),
-                Location::Outside => {
-                    self.region.nearest(z, f64::INFINITY, |_| true).map_or(z, |foot| foot.point).into()
-                }
-            }
-        })
+    /// The point, or the boundary's nearest if it lies outside the region.
+    pub(super) fn bring_into_region(&self, point: Complex64) -> Complex64 {
+        let z = if point.is_finite() { point } else { Complex64::ZERO };
+        match self.region.locate(z) {
+            Location::Inside => z,
+            Location::Near(foot) => onto_boundary(z, &foot),
+            Location::Outside => self.region.nearest(z, f64::INFINITY, |_| true).map_or(z, |foot| foot.point),
+        }
     }
 
-    /// Where crowding has squeezed the nodes' images together, Cauchy's formula on them can land far off.
-    fn restart(&self, searches: &mut [Search]) {
+    /// The node whose image is nearest to `w`, if that is `within` reach. Where crowding has squeezed the nodes'
+    /// images together, Cauchy's formula on them can land far off.
+    fn nearest_node(&self, w: Complex64, within: f64) -> Option<Complex64> {
         let solution = &self.solution;
-        let image = |w: Complex64| self.outer_circle().map_or(w, |outer| outer.radius / (w - outer.center));
+        let image = |u: Complex64| self.outer_circle().map_or(u, |outer| outer.radius / (u - outer.center));
         let tree = self
             .indices
             .node_images
-            .get_or_init(|| DiscTree::of_points(solution.images.high.iter().map(|&w| image(w))));
-        for search in searches {
-            if let Some((node, _)) = tree.nearest(search.image, search.best.2, None) {
-                search.next = solution.inversion.back(solution.nodes.high[node]);
-            }
-        }
+            .get_or_build(|| DiscTree::of_points(solution.images.high.iter().map(|&u| image(u))));
+        Some(solution.inversion.back(solution.nodes.high[tree.nearest(w, within, None)?.0]))
     }
 }

@@ -7,21 +7,19 @@ use std::collections::VecDeque;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::cholesky::Cholesky;
+use super::memory::zeros;
+use super::parallel;
 use super::slices::{add_scaled, inner_product};
 
 /// Work is shared out in pieces of a fixed length, so that sums do not depend on the thread count.
-const CHUNK: usize = 1 << 14;
+const CHUNK: usize = 1 << 12;
 /// Added to the unit diagonal of the normal equations, which are singular once steps repeat.
 const REGULARISATION: f64 = 1e-12;
 
-/// A residual with its image, or the change in both.
-struct Remembered {
-    residual: Vec<Complex64>,
-    image: Vec<Complex64>,
-}
+/// A residual and the parts of its image, or the change in all of them.
+type Remembered = Vec<Vec<Complex64>>;
 
 pub(crate) struct Anderson {
     depth: usize,
@@ -37,27 +35,29 @@ impl Anderson {
         Self { depth, last: None, changes: VecDeque::new(), gram: VecDeque::new() }
     }
 
-    pub(crate) fn forget(&mut self) {
-        *self = Self::new(self.depth);
-    }
-
-    /// The next iterate. `image` may be longer than `residual`: what follows is mixed alike.
-    pub(crate) fn mix(&mut self, residual: Vec<Complex64>, image: Vec<Complex64>) -> Vec<Complex64> {
-        let mut mixed = image.clone();
+    /// What to add to each part of `image` to get the next iterate.
+    pub(crate) fn corrections(&mut self, residual: Vec<Complex64>, image: &[&[Complex64]]) -> Vec<Vec<Complex64>> {
+        let copies = image.iter().map(|part| parallel::tabulate(part.len(), |j| part[j]));
+        let current: Remembered = std::iter::once(residual).chain(copies).collect();
+        let mut coefficients = Vec::new();
         if let Some(mut change) = self.last.take() {
-            for (old, new) in [(&mut change.residual, &residual), (&mut change.image, &image)] {
-                old.par_iter_mut().zip(new).with_min_len(CHUNK).for_each(|(old, new)| *old = new - *old);
+            for (old, new) in change.iter_mut().zip(&current) {
+                parallel::update(old, CHUNK, |j, old| *old = new[j] - *old);
             }
             self.remember(change);
-            let coefficients = self.solve(self.products(&residual));
-            mixed.par_chunks_mut(CHUNK).enumerate().for_each(|(index, part)| {
+            coefficients = self.solve(self.products(&current[0]));
+        }
+        self.last = Some(current);
+        let correction = |(part, image): (usize, &&[Complex64])| {
+            let mut correction: Vec<Complex64> = zeros(image.len());
+            parallel::map_parts(correction.chunks_mut(CHUNK).enumerate(), |(index, sum)| {
                 for (change, coefficient) in self.changes.iter().zip(&coefficients) {
-                    add_scaled(cast_slice_mut(part), -coefficient, cast_slice(&change.image[index * CHUNK..]));
+                    add_scaled(cast_slice_mut(sum), -coefficient, cast_slice(&change[1 + part][index * CHUNK..]));
                 }
             });
-        }
-        self.last = Some(Remembered { residual, image });
-        mixed
+            correction
+        };
+        image.iter().enumerate().map(correction).collect()
     }
 
     fn remember(&mut self, change: Remembered) {
@@ -67,20 +67,16 @@ impl Anderson {
             self.gram.iter_mut().for_each(|row| _ = row.remove(0));
         }
         self.changes.push_back(change);
-        self.gram.push_back(self.products(&self.changes[self.changes.len() - 1].residual));
+        self.gram.push_back(self.products(&self.changes[self.changes.len() - 1][0]));
     }
 
     fn products(&self, vector: &[Complex64]) -> Vec<f64> {
-        let parts: Vec<Vec<f64>> = (vector.par_chunks(CHUNK).enumerate())
-            .map(|(index, part)| {
-                self.changes
-                    .iter()
-                    .map(|change| {
-                        inner_product(cast_slice(part), cast_slice(&change.residual[index * CHUNK..][..part.len()]))
-                    })
-                    .collect()
-            })
-            .collect();
+        let parts: Vec<Vec<f64>> = parallel::map_parts(vector.chunks(CHUNK).enumerate(), |(index, part)| {
+            let product = |change: &Remembered| {
+                inner_product(cast_slice(part), cast_slice(&change[0][index * CHUNK..][..part.len()]))
+            };
+            self.changes.iter().map(product).collect()
+        });
         (0..self.changes.len()).map(|k| parts.iter().map(|part| part[k]).sum()).collect()
     }
 
@@ -108,7 +104,9 @@ mod tests {
         let mut x = vec![Complex64::ZERO; 4];
         for _ in 0..12 {
             let image: Vec<Complex64> = x.iter().zip(rates).map(|(x, rate)| rate * x + 1.0).collect();
-            x = anderson.mix(image.iter().zip(&x).map(|(g, x)| g - x).collect(), image);
+            let correction =
+                anderson.corrections(image.iter().zip(&x).map(|(g, x)| g - x).collect(), &[&image]).remove(0);
+            x = image.iter().zip(correction).map(|(g, change)| g + change).collect();
         }
         let x: Vec<f64> = x.iter().map(|x| x.re).collect();
         approx::assert_abs_diff_eq!(x[..], rates.map(|rate| 1.0 / (1.0 - rate))[..], epsilon = 1e-8);

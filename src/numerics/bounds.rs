@@ -2,6 +2,9 @@
 
 use num_complex::Complex64 as C;
 
+use super::circle::Circle;
+use super::planar::length;
+
 /// A box with sides parallel to the axes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds {
@@ -15,6 +18,20 @@ impl Bounds {
 
     pub(crate) fn of(points: impl IntoIterator<Item = C>) -> Self {
         points.into_iter().map(|point| Self { min: point, max: point }).fold(Self::EMPTY, Self::union)
+    }
+
+    pub(crate) fn round(circles: impl IntoIterator<Item = Circle>) -> Self {
+        let square = |Circle { center, radius }| Self {
+            min: center - C::new(radius, radius),
+            max: center + C::new(radius, radius),
+        };
+        circles.into_iter().map(square).fold(Self::EMPTY, Self::union)
+    }
+
+    /// 0 inside.
+    pub(crate) fn distance(&self, point: C) -> f64 {
+        let (below, above) = (self.min - point, point - self.max);
+        length(C::new(below.re.max(above.re).max(0.0), below.im.max(above.im).max(0.0)))
     }
 
     pub(crate) fn union(self, other: Self) -> Self {

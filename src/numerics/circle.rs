@@ -36,12 +36,13 @@ impl Circle {
 
 /// The diameter of a set of circles, or a little less.
 pub(crate) fn diameter(circles: &[Circle]) -> f64 {
-    (0..DIRECTIONS)
-        .map(|k| {
-            let turn = Complex64::cis(PI * k as f64 / DIRECTIONS as f64);
-            let reach =
-                |sign: f64| circles.iter().map(|c| sign * (c.center * turn).re + c.radius).fold(f64::MIN, f64::max);
-            reach(1.0) + reach(-1.0)
-        })
-        .fold(0.0, f64::max)
+    let turns: [Complex64; DIRECTIONS] = std::array::from_fn(|k| Complex64::cis(PI * k as f64 / DIRECTIONS as f64));
+    let mut reaches = [[f64::MIN; 2]; DIRECTIONS];
+    for circle in circles {
+        for (reach, turn) in reaches.iter_mut().zip(turns) {
+            let along = (circle.center * turn).re;
+            *reach = [reach[0].max(circle.radius + along), reach[1].max(circle.radius - along)];
+        }
+    }
+    reaches.iter().map(|[ahead, behind]| ahead + behind).fold(0.0, f64::max)
 }

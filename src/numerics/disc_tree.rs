@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use super::bounds::Bounds;
 use super::circle::Circle;
+use super::parallel;
 use super::planar::length;
 
 /// Some of the tree's discs. A leaf has one, and is that disc.
@@ -38,11 +39,13 @@ pub(crate) struct DiscTree {
 
 impl DiscTree {
     pub(crate) fn new(discs: &[Circle]) -> Self {
-        let mut tree = Self { cells: Vec::with_capacity(2 * discs.len()), order: (0..discs.len()).collect() };
+        let mut members: Vec<(Circle, usize)> = discs.iter().copied().zip(0..).collect();
+        let blank = DiscCell { cover: Circle::UNIT, largest: 0.0, first: 0, id: 0, range: 0..0 };
+        let mut cells = vec![blank; (2 * discs.len()).saturating_sub(1)];
         if !discs.is_empty() {
-            tree.split(discs, 0..discs.len());
+            Self::split(&mut members, 0, 0, &mut cells);
         }
-        tree
+        Self { cells, order: members.into_iter().map(|(_, index)| index).collect() }
     }
 
     /// The tree of circles of no size.
@@ -50,21 +53,25 @@ impl DiscTree {
         Self::new(&points.map(|center| Circle { center, radius: 0.0 }).collect::<Vec<_>>())
     }
 
-    fn split(&mut self, discs: &[Circle], range: Range<usize>) {
-        let members = &mut self.order[range.clone()];
-        let center = members.iter().map(|&j| discs[j].center).sum::<Complex64>() / members.len() as f64;
-        let radius = members.iter().map(|&j| length(discs[j].center - center) + discs[j].radius).fold(0.0, f64::max);
-        self.cells.push(DiscCell {
+    /// Fills `cells`, the first of which has this `id`, for the `members` from place `start` on.
+    fn split(members: &mut [(Circle, usize)], start: usize, id: usize, cells: &mut [DiscCell]) {
+        /// Fewer discs are split faster than a job is handed over.
+        const FORK_SIZE: usize = 512;
+        let (count, discs) = (members.len(), || members.iter().map(|(disc, _)| disc));
+        let center = discs().map(|disc| disc.center).sum::<Complex64>() / count as f64;
+        let radius = discs().map(|disc| length(disc.center - center) + disc.radius).fold(0.0, f64::max);
+        cells[0] = DiscCell {
             cover: Circle { center, radius },
-            largest: members.iter().map(|&j| discs[j].radius).fold(0.0, f64::max),
-            first: members.iter().copied().fold(usize::MAX, usize::min),
-            id: self.cells.len(),
-            range: range.clone(),
-        });
-        if range.len() > 1 {
-            let half = bisect(members, |&j| discs[j].center);
-            self.split(discs, range.start..range.start + half);
-            self.split(discs, range.start + half..range.end);
+            largest: discs().map(|disc| disc.radius).fold(0.0, f64::max),
+            first: members.iter().map(|&(_, index)| index).fold(usize::MAX, usize::min),
+            id,
+            range: start..start + count,
+        };
+        if count > 1 {
+            let half = bisect(members, |(disc, _)| disc.center);
+            let ((lower, upper), (before, after)) = (members.split_at_mut(half), cells[1..].split_at_mut(2 * half - 1));
+            let mut second = || Self::split(upper, start + half, id + 2 * half, after);
+            parallel::both(count >= FORK_SIZE, &mut || Self::split(lower, start, id + 1, before), &mut second);
         }
     }
 

@@ -1,6 +1,9 @@
 //! Fourier coefficients of periodic samples.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
+use std::f64::consts::TAU;
+use std::rc::Rc;
 
 use num_complex::Complex64;
 use rustfft::FftPlanner;
@@ -26,4 +29,19 @@ pub(crate) fn synthesise(coefficients: &mut [Complex64]) {
 /// The frequency k that entry `index` of `n` coefficients belongs to.
 pub(crate) fn frequency(index: usize, n: usize) -> isize {
     if 2 * index <= n { index as isize } else { index as isize - n as isize }
+}
+
+/// e^(2πij/n) for j from 0 to n − 1.
+pub(crate) fn roots(n: usize) -> Rc<[Complex64]> {
+    /// Longer tables are not kept: few curves have so many nodes.
+    const LONGEST_KEPT: usize = 1024;
+    thread_local! {
+        static TABLES: RefCell<HashMap<usize, Rc<[Complex64]>>> = RefCell::default();
+    }
+    let table = || (0..n).map(|j| Complex64::cis(TAU * frequency(j, n) as f64 / n as f64)).collect();
+    if n > LONGEST_KEPT {
+        table()
+    } else {
+        TABLES.with_borrow_mut(|tables| tables.entry(n).or_insert_with(table).clone())
+    }
 }

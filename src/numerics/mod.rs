@@ -2,6 +2,7 @@
 
 mod anderson;
 mod bounds;
+mod cache;
 mod cholesky;
 mod circle;
 mod disc_tree;
@@ -9,6 +10,7 @@ pub(crate) mod fourier;
 pub(crate) mod gauss;
 mod gmres;
 mod interval;
+mod memory;
 pub(crate) mod parallel;
 mod planar;
 mod precise;
@@ -16,12 +18,14 @@ mod slices;
 
 pub(crate) use self::anderson::Anderson;
 pub(crate) use self::bounds::Bounds;
+pub(crate) use self::cache::Cache;
 pub(crate) use self::cholesky::Cholesky;
 pub use self::circle::Circle;
 pub(crate) use self::circle::diameter;
 pub(crate) use self::disc_tree::{DiscCell, DiscTree, bisect};
 pub(crate) use self::gmres::{Gmres, GmresParams};
 pub(crate) use self::interval::Interval;
+pub(crate) use self::memory::{available_memory, zeros};
 pub(crate) use self::planar::{NOWHERE, cross, distance_to_segment, dot, length, linear, projection, unit};
 pub(crate) use self::precise::Precise;
-pub(crate) use self::slices::{inner_product, worst};
+pub(crate) use self::slices::{add_scaled, inner_product, largest, worst};

@@ -3,16 +3,33 @@
 //! They all go through one function that is not generic: rayon's iterators, made anew for each closure, were a third
 //! of the time that the crate took to compile.
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use super::memory::zeros;
+
 /// A loop is cut into at most this many jobs, enough to keep any machine's threads evenly busy.
 const MOST_JOBS: usize = 1024;
+/// The least run of steps that take nanoseconds.
+pub(crate) const LIGHT_GRAIN: usize = 8192;
+
+thread_local! {
+    static SERIAL: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Does `work` with all its loops on this thread.
+pub(crate) fn serially<T>(work: impl FnOnce() -> T) -> T {
+    let before = SERIAL.replace(true);
+    let result = work();
+    SERIAL.set(before);
+    result
+}
 
 /// Runs both, side by side if `fork`. Otherwise the pool is not touched.
 #[inline(never)]
 pub(crate) fn both(fork: bool, first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
-    if fork {
+    if fork && !SERIAL.get() {
         rayon::join(first, second);
     } else {
         first();
@@ -66,6 +83,46 @@ pub(crate) fn map<T: Send>(count: usize, grain: usize, entry: impl Fn(usize) -> 
 
 /// Lets `change` have each of `items` with its index.
 pub(crate) fn update<T: Send>(mut items: &mut [T], grain: usize, change: impl Fn(usize, &mut T) + Sync) {
+    if items.len() <= grain {
+        return items.iter_mut().enumerate().for_each(|(index, item)| change(index, item));
+    }
     let parts = runs(items.len(), grain).map(|run| (items.split_off_mut(..run.len()).unwrap_or_default(), run));
     map_parts(parts, |(items, run)| run.zip(items).for_each(|(index, item)| change(index, item)));
+}
+
+/// Runs of the items whose entries are `starts[i]..starts[i + 1]`, with enough entries in each to be worth a job.
+pub(crate) fn item_runs(starts: &[usize]) -> impl Iterator<Item = Range<usize>> + Clone {
+    /// Some 30 µs of the lightest work.
+    const ENTRIES: usize = 2048;
+    let (items, mut next) = (starts.len() - 1, 0);
+    let entries = ENTRIES.max((starts[items] - starts[0]) / MOST_JOBS);
+    std::iter::from_fn(move || {
+        let first = next;
+        next += starts[first..items].partition_point(|&start| start < starts[first] + entries);
+        (first < items).then_some(first..next)
+    })
+}
+
+/// The array of `entry(item)`, for items whose work goes with their entries.
+pub(crate) fn map_items<T: Send>(starts: &[usize], entry: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let mut all = Vec::with_capacity(starts.len() - 1);
+    let parts = map_parts(item_runs(starts), |items| items.map(&entry).collect::<Vec<T>>());
+    parts.into_iter().for_each(|mut part| all.append(&mut part));
+    all
+}
+
+/// Lets `fill` have each item with its entries of `array`.
+pub(crate) fn by_runs<T: Send>(mut array: &mut [T], starts: &[usize], fill: impl Fn(usize, &mut [T]) + Sync) {
+    let parts = item_runs(starts)
+        .map(|run| (array.split_off_mut(..starts[run.end] - starts[run.start]).unwrap_or_default(), run));
+    map_parts(parts, |(mut entries, run)| {
+        run.for_each(|item| fill(item, entries.split_off_mut(..starts[item + 1] - starts[item]).unwrap_or_default()));
+    });
+}
+
+/// The array of `entry(index)` for entries that take nanoseconds. Each is written once, to its place.
+pub(crate) fn tabulate<T: Send + bytemuck::Zeroable>(count: usize, entry: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let mut array = zeros(count);
+    update(&mut array, LIGHT_GRAIN, |index, slot| *slot = entry(index));
+    array
 }

@@ -22,3 +22,10 @@ pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
 pub(crate) fn worst(a: f64, b: f64) -> f64 {
     if a.is_nan() || b.is_nan() { f64::INFINITY } else { a.max(b) }
 }
+
+/// The largest modulus; infinite if any is NaN.
+pub(crate) fn largest(values: impl Iterator<Item = num_complex::Complex64>) -> f64 {
+    let most = |(most, sum): (f64, f64), square: f64| (if square > most { square } else { most }, sum + square);
+    let (most, sum) = values.map(|z| z.norm_sqr()).fold((0.0, 0.0), most);
+    if sum.is_nan() { f64::INFINITY } else { most.sqrt() }
+}

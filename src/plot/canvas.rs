@@ -2,7 +2,7 @@
 
 use num_complex::Complex64 as C;
 
-use super::path::Path;
+use super::drawn_path::Path;
 
 /// `#rrggbb`, `white` or `none`.
 pub(super) type Colour = &'static str;

@@ -3,8 +3,8 @@
 use num_complex::Complex64 as C;
 
 use super::canvas::{Canvas, Paint};
+use super::drawn_path::Path;
 use super::panel::{Panel, aspect, padded};
-use super::path::Path;
 use super::scene::{Marks, Scene};
 use crate::Result;
 use crate::numerics::{Bounds, length};

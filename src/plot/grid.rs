@@ -27,20 +27,20 @@ pub enum Grid {
 /// A line of a grid, with a parameter from 0 to 1.
 #[derive(Clone, Copy)]
 pub(super) struct Line {
-    course: Course,
+    course: GridCourse,
     /// 0 for horizontals and circles, 1 for verticals and rays.
     pub(super) family: usize,
     pub(super) major: bool,
 }
 
 #[derive(Clone, Copy)]
-enum Course {
+enum GridCourse {
     Straight { from: C, step: C },
     Round { center: C, radius: f64 },
 }
 
 /// A part of a line that meets the boundary at its ends at most, as parameters and points.
-pub(super) struct Stretch {
+pub(super) struct GridStretch {
     pub(super) line: Line,
     pub(super) ends: [(f64, C); 2],
 }
@@ -53,8 +53,9 @@ impl Grid {
         let (Bounds { min, max }, extent) = (area, area.max - area.min);
         match self {
             Self::Rectangular => {
-                let across = |(k, y)| line(0, k, Course::Straight { from: C::new(min.re, y), step: extent.re.into() });
-                let up = |(k, x)| line(1, k, Course::Straight { from: C::new(x, min.im), step: C::I * extent.im });
+                let across =
+                    |(k, y)| line(0, k, GridCourse::Straight { from: C::new(min.re, y), step: extent.re.into() });
+                let up = |(k, x)| line(1, k, GridCourse::Straight { from: C::new(x, min.im), step: C::I * extent.im });
                 multiples(min.im, max.im, spacing)
                     .map(across)
                     .chain(multiples(min.re, max.re, spacing).map(up))
@@ -62,12 +63,16 @@ impl Grid {
             }
             Self::Polar => {
                 let reach = length(center - area.center()) + 0.5 * length(extent);
-                let circle = |(k, radius)| line(0, k, Course::Round { center, radius });
+                let circle = |(k, radius)| line(0, k, GridCourse::Round { center, radius });
                 let ray = |k: i64| {
                     // Minor rays start where they have room, and leave the centre clear.
                     let start = if k % MAJOR_EVERY == 0 { 0.0 } else { 2.0 * spacing };
                     let direction = C::cis(TAU * k as f64 / RAYS as f64);
-                    line(1, k, Course::Straight { from: center + start * direction, step: (reach - start) * direction })
+                    line(
+                        1,
+                        k,
+                        GridCourse::Straight { from: center + start * direction, step: (reach - start) * direction },
+                    )
                 };
                 multiples(0.5 * spacing, reach, spacing).map(circle).chain((0..RAYS).map(ray)).collect()
             }
@@ -78,43 +83,43 @@ impl Grid {
 impl Line {
     pub(super) fn point(&self, u: f64) -> C {
         match self.course {
-            Course::Straight { from, step } => from + step * u,
-            Course::Round { center, radius } => center + C::from_polar(radius, TAU * u - PI),
+            GridCourse::Straight { from, step } => from + step * u,
+            GridCourse::Round { center, radius } => center + C::from_polar(radius, TAU * u - PI),
         }
     }
 
     pub(super) fn length(&self) -> f64 {
         match self.course {
-            Course::Straight { step, .. } => length(step),
-            Course::Round { radius, .. } => TAU * radius,
+            GridCourse::Straight { step, .. } => length(step),
+            GridCourse::Round { radius, .. } => TAU * radius,
         }
     }
 
     pub(super) fn radius(&self) -> Option<f64> {
         match self.course {
-            Course::Straight { .. } => None,
-            Course::Round { radius, .. } => Some(radius),
+            GridCourse::Straight { .. } => None,
+            GridCourse::Round { radius, .. } => Some(radius),
         }
     }
 
     fn parameter(&self, z: C) -> f64 {
         match self.course {
-            Course::Straight { from, step } => dot(z - from, step) / step.norm_sqr(),
-            Course::Round { center, .. } => ((z - center).arg() + PI) / TAU,
+            GridCourse::Straight { from, step } => dot(z - from, step) / step.norm_sqr(),
+            GridCourse::Round { center, .. } => ((z - center).arg() + PI) / TAU,
         }
     }
 
     fn is_left(&self, z: C) -> bool {
         match self.course {
-            Course::Straight { from, step } => cross(step, z - from) > 0.0,
-            Course::Round { center, radius } => (z - center).norm_sqr() < radius * radius,
+            GridCourse::Straight { from, step } => cross(step, z - from) > 0.0,
+            GridCourse::Round { center, radius } => (z - center).norm_sqr() < radius * radius,
         }
     }
 
     /// Whether a straight line runs along the side from `a` to `b`.
     fn runs_along(&self, a: C, b: C) -> bool {
         const ROUNDING: f64 = 1e-9;
-        let Course::Straight { from, step } = self.course else { return false };
+        let GridCourse::Straight { from, step } = self.course else { return false };
         [a, b].iter().all(|z| cross(step, z - from).abs() <= ROUNDING * step.norm_sqr())
     }
 
@@ -135,7 +140,7 @@ impl Line {
             let ((t0, a), (t1, b)) = (pair[0], pair[1]);
             match self.course {
                 // A circle can cross one long side twice, either side of the point nearest to its centre.
-                Course::Round { center, .. } if dot(center - a, b - a) > 0.0 && dot(center - b, a - b) > 0.0 => {
+                GridCourse::Round { center, .. } if dot(center - a, b - a) > 0.0 && dot(center - b, a - b) > 0.0 => {
                     let t = t0 + (t1 - t0) * dot(center - a, b - a) / (b - a).norm_sqr();
                     search(pair[0], (t, contour.point(t)));
                     search((t, contour.point(t)), pair[1]);
@@ -150,7 +155,7 @@ impl Line {
 
 /// The `lines` cut at every crossing with the `contours`, without the stretches below the length `shortest`.
 /// Each stretch lies in the domain, or outside it.
-pub(super) fn cut(lines: &[Line], contours: &[Contour], shortest: f64) -> Vec<Stretch> {
+pub(super) fn cut(lines: &[Line], contours: &[Contour], shortest: f64) -> Vec<GridStretch> {
     let cut_one = |&line: &Line| {
         let mut crossings = Vec::new();
         contours.iter().for_each(|contour| line.crossings(contour, &mut crossings));
@@ -158,7 +163,7 @@ pub(super) fn cut(lines: &[Line], contours: &[Contour], shortest: f64) -> Vec<St
         let mut stops: Vec<(f64, C)> = inner.chain([0.0, 1.0].map(|u| (u, line.point(u)))).collect();
         stops.sort_by(|a, b| a.0.total_cmp(&b.0));
         let pairs = stops.windows(2).filter(|pair| (pair[1].0 - pair[0].0) * line.length() >= shortest);
-        pairs.map(|pair| Stretch { line, ends: [pair[0], pair[1]] }).collect::<Vec<_>>()
+        pairs.map(|pair| GridStretch { line, ends: [pair[0], pair[1]] }).collect::<Vec<_>>()
     };
     parallel::map_parts(lines, |line| cut_one(line).into_iter().collect::<Vec<_>>()).into_iter().flatten().collect()
 }

@@ -12,7 +12,7 @@ pub(super) fn lettering(label: &Label) -> Option<Path> {
     // Runs of white space count as one, as in SVG.
     let text = label.text.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
     let glyphs: Vec<GlyphId> = text.chars().map(|letter| face.glyph_index(letter).unwrap_or_default()).collect();
-    let mut pen = Pen { builder: PathBuilder::new(), start: 0.0 };
+    let mut pen = GlyphPen { builder: PathBuilder::new(), start: 0.0 };
     for (index, &glyph) in glyphs.iter().enumerate() {
         face.outline_glyph(glyph, &mut pen);
         let kerning = glyphs.get(index + 1).and_then(|&next| kerning(&face, glyph, next));
@@ -45,12 +45,12 @@ fn kerning(face: &Face, left: GlyphId, right: GlyphId) -> Option<i16> {
 }
 
 /// Draws glyphs in the font's units, `start` to the right.
-struct Pen {
+struct GlyphPen {
     builder: PathBuilder,
     start: f32,
 }
 
-impl OutlineBuilder for Pen {
+impl OutlineBuilder for GlyphPen {
     fn move_to(&mut self, x: f32, y: f32) {
         self.builder.move_to(self.start + x, y);
     }

@@ -3,10 +3,10 @@
 use num_complex::Complex64 as C;
 
 use super::canvas::{Canvas, Paint};
+use super::drawn_path::Path;
 use super::grid;
 use super::grid::Grid;
 use super::panel::{Panel, aspect, padded};
-use super::path::Path;
 use super::scene::{Marks, Scene};
 use super::trace::{Trace, trace};
 use crate::map::CircularMap;

@@ -2,13 +2,13 @@
 
 mod canvas;
 mod convergence;
+mod drawn_path;
 mod flow;
 mod grid;
 #[cfg(feature = "png")]
 mod lettering;
 mod map;
 mod panel;
-mod path;
 mod picture;
 #[cfg(feature = "png")]
 mod png;

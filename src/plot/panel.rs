@@ -3,7 +3,7 @@
 use num_complex::Complex64 as C;
 
 use super::canvas::{Anchor, CHARACTER_WIDTH, Canvas, INK, MUTED, Paint};
-use super::path::Path;
+use super::drawn_path::Path;
 use crate::numerics::Bounds;
 
 pub(super) const LABEL_SIZE: f64 = 12.0;

@@ -3,8 +3,8 @@
 use tiny_skia::{Color, FillRule, LineCap, LineJoin, Mask, PathBuilder, Pixmap, Rect, Stroke, Transform};
 
 use super::canvas::{Canvas, Colour, Element, Paint};
+use super::drawn_path::{DrawnSubpath, Path, STEPS_PER_PIXEL};
 use super::lettering::lettering;
-use super::path::{Path, STEPS_PER_PIXEL, Subpath};
 
 /// Pixels to one of the SVG's: thin lines stay sharp on dense screens and in print.
 const ZOOM: f32 = 2.0;
@@ -61,7 +61,7 @@ fn outline(path: &Path) -> Option<tiny_skia::Path> {
     let mut builder = PathBuilder::new();
     for part in &path.parts {
         match *part {
-            Subpath::Line { ref vertices, closed } => {
+            DrawnSubpath::Line { ref vertices, closed } => {
                 builder.move_to(pixels(vertices[0][0]), pixels(vertices[0][1]));
                 // A line of no length still shows as a dot.
                 for &[x, y] in &vertices[usize::from(vertices.len() > 1)..] {
@@ -71,7 +71,9 @@ fn outline(path: &Path) -> Option<tiny_skia::Path> {
                     builder.close();
                 }
             }
-            Subpath::Circle { center: [x, y], radius } => builder.push_circle(pixels(x), pixels(y), pixels(radius)),
+            DrawnSubpath::Circle { center: [x, y], radius } => {
+                builder.push_circle(pixels(x), pixels(y), pixels(radius))
+            }
         }
     }
     builder.finish()

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64 as C;
 
 use super::canvas::{Canvas, INK, Paint};
+use super::drawn_path::{FLATNESS, Path};
 use super::panel::Panel;
-use super::path::{FLATNESS, Path};
 use crate::geometry::{Curve, Region};
 use crate::numerics::Circle;
 

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::canvas::{Anchor, Canvas, Element, Label, Paint};
-use super::path::{Path, STEPS_PER_PIXEL, Subpath};
+use super::drawn_path::{DrawnSubpath, Path, STEPS_PER_PIXEL};
 
 pub(super) fn document(canvas: &Canvas) -> String {
     let (width, height, y) = (canvas.size.re, canvas.size.im, canvas.top);
@@ -51,13 +51,13 @@ fn write_element(out: &mut String, element: &Element) -> fmt::Result {
 fn write_path(out: &mut String, path: &Path) -> fmt::Result {
     for part in &path.parts {
         match *part {
-            Subpath::Line { ref vertices, closed } => {
+            DrawnSubpath::Line { ref vertices, closed } => {
                 write_command(out, 'M', &vertices[0])?;
                 let moves = vertices.windows(2).flat_map(|pair| [0, 1].map(|axis| pair[1][axis] - pair[0][axis]));
                 write_command(out, 'l', &if vertices.len() > 1 { moves.collect() } else { vec![0, 0] })?;
                 out.extend(closed.then_some('z'));
             }
-            Subpath::Circle { center: [x, y], radius } => {
+            DrawnSubpath::Circle { center: [x, y], radius } => {
                 write_command(out, 'M', &[x - radius, y])?;
                 let halves = [2 * radius, -2 * radius].map(|across| [radius, radius, 0, 0, 0, across, 0]);
                 write_command(out, 'a', &halves.concat())?;

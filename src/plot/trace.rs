@@ -2,8 +2,8 @@
 
 use num_complex::Complex64 as C;
 
-use super::grid::{Line, Stretch};
-use super::path::FLATNESS;
+use super::drawn_path::FLATNESS;
+use super::grid::{GridStretch, Line};
 use crate::numerics::length;
 
 /// The longest step along a line, in pixels, on either side of the map: no bend hides within it.
@@ -32,8 +32,8 @@ pub(super) struct Sample {
 
 /// The images under `map` of the `stretches` in its domain; `map` gives NaN outside. The `zooms` are the pixels to a
 /// unit before and after the map.
-pub(super) fn trace(stretches: Vec<Stretch>, map: impl Fn(&[C]) -> Vec<C>, zooms: [f64; 2]) -> Vec<Trace> {
-    let start = |Stretch { line, ends: [first, last] }| {
+pub(super) fn trace(stretches: Vec<GridStretch>, map: impl Fn(&[C]) -> Vec<C>, zooms: [f64; 2]) -> Vec<Trace> {
+    let start = |GridStretch { line, ends: [first, last] }| {
         let steps = ((last.0 - first.0) * line.length() * zooms[0] / LONGEST_STEP).ceil().max(2.0);
         let stops = [first].into_iter().chain(divide(line, first.0, last.0, steps)).chain([last]);
         Trace { line, samples: stops.map(|(parameter, point)| Sample { parameter, point, image: point }).collect() }

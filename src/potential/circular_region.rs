@@ -2,10 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::laplace::{Conditions, Expansion, Failure, MAX_TERMS, Potential, Problem};
+use super::laplace::{Conditions, Failure, MAX_TERMS, Pointwise, Potential, Problem};
 use crate::geometry::Boundary;
 use crate::map::CircularMap;
-use crate::numerics::{Circle, DiscTree, Interval, NOWHERE};
+use crate::numerics::{Circle, DiscTree, Interval};
 use crate::{Error, Result};
 
 /// The range of tolerances that the Laplace solver follows: from what rounding lets it reach to
@@ -108,14 +108,14 @@ impl CircularRegion {
     }
 
     /// F(ω(z)) at points z.
-    pub(crate) fn values(&self, function: &Expansion, points: &[Complex64]) -> Vec<Complex64> {
-        where_finite(self.images(points), |images| function.values(images))
+    pub(crate) fn values(&self, function: &Pointwise, points: &[Complex64]) -> Vec<Complex64> {
+        function.values(&self.images(points))
     }
 
     /// `factor` times the derivative of F(ω(z)) at points z.
-    pub(crate) fn derivatives(&self, function: &Expansion, factor: Complex64, points: &[Complex64]) -> Vec<Complex64> {
+    pub(crate) fn derivatives(&self, function: &Pointwise, factor: Complex64, points: &[Complex64]) -> Vec<Complex64> {
         let (images, slopes) = self.images_with_derivatives(points);
-        let derivatives = where_finite(images, |images| function.derivatives(images));
+        let derivatives = function.derivatives(&images);
         derivatives.iter().zip(slopes).map(|(derivative, slope)| derivative * slope * (factor / self.scale)).collect()
     }
 
@@ -155,17 +155,4 @@ impl CircularRegion {
             }
         })
     }
-}
-
-/// Applies `function` to the images that are not NaN, which the sums do not take.
-pub(crate) fn where_finite(
-    mut images: Vec<Complex64>,
-    function: impl Fn(&[Complex64]) -> Vec<Complex64>,
-) -> Vec<Complex64> {
-    let finite: Vec<Complex64> = images.iter().copied().filter(|w| w.is_finite()).collect();
-    let mut values = function(&finite).into_iter();
-    for w in &mut images {
-        *w = w.is_finite().then(|| values.next()).flatten().unwrap_or(NOWHERE);
-    }
-    images
 }

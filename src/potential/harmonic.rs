@@ -7,11 +7,12 @@
 use std::f64::consts::{PI, TAU};
 use std::marker::PhantomData;
 use std::ops::Range;
+use std::sync::Arc;
 
 use num_complex::Complex64;
 
 use super::circular_region::CircularRegion;
-use super::laplace::{Conditions, Expansion, Potential};
+use super::laplace::{Conditions, Pointwise, Potential};
 use crate::geometry::Boundary;
 use crate::map::CircularMap;
 use crate::{Error, Result};
@@ -34,7 +35,7 @@ const AMBIGUOUS_ANGLE: f64 = 0.1;
 #[derive(Clone, Debug)]
 pub struct HarmonicMeasure<'a> {
     image: CircularRegion,
-    function: Expansion,
+    function: Arc<Pointwise>,
     map: PhantomData<&'a CircularMap>,
 }
 
@@ -56,7 +57,9 @@ pub struct HarmonicMeasure<'a> {
 pub struct GreensFunction<'a> {
     image: CircularRegion,
     pole: Option<Complex64>,
-    solution: Potential,
+    function: Arc<Pointwise>,
+    /// The flux out of each hole, over 2π.
+    charges: Vec<f64>,
     map: PhantomData<&'a CircularMap>,
 }
 
@@ -75,7 +78,7 @@ impl CircularMap {
         let conditions = Conditions::Levels { levels, total_charge: 0.0 };
         let mut function = image.solve(Complex64::ZERO, Vec::new(), conditions)?.function;
         function.constant += outer;
-        Ok(HarmonicMeasure { image, function, map: PhantomData })
+        Ok(HarmonicMeasure { image, function: Pointwise::new(function).into(), map: PhantomData })
     }
 
     /// Green's function with its pole at a point of the region.
@@ -87,7 +90,7 @@ impl CircularMap {
     pub fn greens_function(&self, pole: Complex64) -> Result<GreensFunction<'_>> {
         let image = CircularRegion::new(self);
         let solution = image.green(Some(image.interior_images(&[pole], |_| "pole")?[0]))?;
-        Ok(GreensFunction { image, pole: Some(pole), solution, map: PhantomData })
+        Ok(GreensFunction::new(image, Some(pole), solution))
     }
 
     /// Green's function of an unbounded region with its pole at infinity: the potential of the holes'
@@ -102,7 +105,8 @@ impl CircularMap {
         if image.bounded {
             return Err(Error::NotApplicable("a pole at infinity needs an unbounded region".into()));
         }
-        Ok(GreensFunction { solution: image.green(None)?, image, pole: None, map: PhantomData })
+        let solution = image.green(None)?;
+        Ok(GreensFunction::new(image, None, solution))
     }
 }
 
@@ -114,7 +118,7 @@ impl CircularRegion {
         self.solve(Complex64::ZERO, singularities, conditions)
     }
 
-    fn gradients(&self, function: &Expansion, points: &[Complex64]) -> Vec<Complex64> {
+    fn gradients(&self, function: &Pointwise, points: &[Complex64]) -> Vec<Complex64> {
         self.derivatives(function, Complex64::ONE, points).iter().map(Complex64::conj).collect()
     }
 }
@@ -137,9 +141,19 @@ impl HarmonicMeasure<'_> {
 }
 
 impl GreensFunction<'_> {
+    fn new(image: CircularRegion, pole: Option<Complex64>, Potential { function, charges, .. }: Potential) -> Self {
+        Self { image, pole, function: Pointwise::new(function).into(), charges, map: PhantomData }
+    }
+
     /// The same function with its own share of the map, which it may then outlive.
     pub fn into_owned(self) -> GreensFunction<'static> {
-        GreensFunction { image: self.image, pole: self.pole, solution: self.solution, map: PhantomData }
+        GreensFunction {
+            image: self.image,
+            pole: self.pole,
+            function: self.function,
+            charges: self.charges,
+            map: PhantomData,
+        }
     }
 
     /// The value at each point; infinite at the pole, and NaN outside the region.
@@ -147,12 +161,12 @@ impl GreensFunction<'_> {
         let value = |(value, &point): (Complex64, &Complex64)| {
             if Some(point) == self.pole { f64::INFINITY } else { value.re.clamp(0.0, f64::INFINITY) }
         };
-        self.image.values(&self.solution.function, points).into_iter().zip(points).map(value).collect()
+        self.image.values(&self.function, points).into_iter().zip(points).map(value).collect()
     }
 
     /// The gradient ∂/∂x + i ∂/∂y at each point other than the pole; NaN outside the region.
     pub fn gradient(&self, points: &[Complex64]) -> Vec<Complex64> {
-        self.image.gradients(&self.solution.function, points)
+        self.image.gradients(&self.function, points)
     }
 
     /// The harmonic measure of a boundary curve, seen from the pole.
@@ -161,7 +175,7 @@ impl GreensFunction<'_> {
     ///
     /// If the region has no such curve.
     pub fn harmonic_measure(&self, boundary: Boundary) -> Result<f64> {
-        let charges = &self.solution.charges;
+        let charges = &self.charges;
         let hole = charges.get(self.image.map.region().index(boundary)?);
         Ok(hole.copied().unwrap_or_else(|| 1.0 - charges.iter().sum::<f64>()).clamp(0.0, 1.0))
     }
@@ -187,7 +201,7 @@ impl GreensFunction<'_> {
             let opposite = map.any_parameters(boundary, &[(ends[0] + PI).rem_euclid(TAU)], false)?[0];
             span += if (opposite - arc.start).rem_euclid(TAU) < length { TAU } else { 0.0 };
         }
-        let outwards = self.solution.function.flux(circle, ends[0], span) / TAU;
+        let outwards = self.function.expansion.flux(circle, ends[0], span) / TAU;
         Ok((if boundary == Boundary::Outer { -outwards } else { outwards }).clamp(0.0, 1.0))
     }
 }

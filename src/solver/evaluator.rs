@@ -5,6 +5,7 @@ use num_complex::Complex64;
 use super::builder::Solver;
 use crate::Result;
 use crate::map::CircularMap;
+use crate::sums::{Engine, Load};
 
 /// A map's evaluation methods on a [`Solver`]'s device and threads, where they can fail as a device can.
 ///
@@ -33,7 +34,12 @@ impl Solver {
 impl Evaluator<'_> {
     /// As [`CircularMap::eval`].
     pub fn eval(&self, points: &[Complex64]) -> Result<Vec<Complex64>> {
-        Ok(self.solver.run(|engine| self.map.forward(engine, points, false))?.values)
+        self.solver.run(|engine| match self.device(engine, points)? {
+            Some(sums) => {
+                Ok(self.map.forward_through(sums, points, false)?.into_iter().map(|[image, _]| image).collect())
+            }
+            None => Ok(self.map.eval(points)),
+        })
     }
 
     /// As [`CircularMap::derivative`].
@@ -43,7 +49,10 @@ impl Evaluator<'_> {
 
     /// As [`CircularMap::eval_with_derivative`].
     pub fn eval_with_derivative(&self, points: &[Complex64]) -> Result<(Vec<Complex64>, Vec<Complex64>)> {
-        self.solver.run(|engine| self.map.forward(engine, points, true)).map(|field| (field.values, field.derivatives))
+        self.solver.run(|engine| match self.device(engine, points)? {
+            Some(sums) => Ok(self.map.forward_through(sums, points, true)?.into_iter().map(<(_, _)>::from).unzip()),
+            None => Ok(self.map.eval_with_derivative(points)),
+        })
     }
 
     /// As [`CircularMap::inverse`].
@@ -58,6 +67,15 @@ impl Evaluator<'_> {
 
     /// As [`CircularMap::inverse_with_derivative`].
     pub fn inverse_with_derivative(&self, images: &[Complex64]) -> Result<(Vec<Complex64>, Vec<Complex64>)> {
-        self.solver.run(|engine| self.map.backward(engine, images, true)).map(|field| (field.values, field.derivatives))
+        self.solver.run(|engine| match self.device(engine, images)? {
+            Some(sums) => Ok(self.map.backward_through(sums, images)?.into_iter().map(<(_, _)>::from).unzip()),
+            None => Ok(self.map.inverse_with_derivative(images)),
+        })
+    }
+
+    /// The engine, if it would give the sums at `points` to a device.
+    fn device<'e>(&self, engine: &'e Engine, points: &[Complex64]) -> Result<Option<&'e Engine>> {
+        let load = Load::of_pairs(self.map.solution().nodes.len(), points.len());
+        Ok(engine.uses_device(load, self.map.accuracy())?.then_some(engine))
     }
 }

@@ -2,7 +2,6 @@
 
 mod builder;
 mod check;
-mod circle_fit;
 mod context;
 mod evaluator;
 mod iterate;

@@ -18,8 +18,6 @@ const SMALL_TERMS: f64 = 1e6;
 /// `Auto` opens a device once larger sums have cost the CPU about this many terms, a second's work.
 /// Opening and testing one takes about as long, so a job never more than doubles its time by trying.
 const TERMS_BEFORE_OPENING: u64 = 2_000_000_000;
-/// Nodes in a batch of curves: a thousand workgroups, enough to fill a large GPU.
-const BATCH_NODES: usize = 1 << 16;
 
 /// The sums on the back end that the user chose.
 pub(crate) struct Engine {
@@ -71,9 +69,9 @@ impl Engine {
         self.failure.get().map_or(Ok(()), |cause| Err(Error::Device(cause.clone())))
     }
 
-    /// About how many nodes of independent curves a device in use wants in one `kernel` call.
-    pub fn batch_nodes(&self) -> Option<usize> {
-        (self.backend == Backend::Gpu || self.working_device().is_some()).then_some(BATCH_NODES)
+    /// Whether a sum of this size goes to a device, which gains from few large sums.
+    pub fn uses_device(&self, load: Load, accuracy: f64) -> Result<bool> {
+        Ok(self.device_for(load, accuracy)?.is_some())
     }
 
     /// The totals so far.
@@ -173,8 +171,13 @@ impl Sums for Engine {
         self.route(load, accuracy, |sums| sums.cauchy_with_derivatives(sources, charges, targets, accuracy))
     }
 
-    fn series(&self, series: &[Series], targets: &[Complex64], accuracy: f64) -> Result<Field> {
-        let load = Load::of_pairs(series.iter().map(|series| series.coefficients.len()).sum(), targets.len());
+    fn mutual(&self, nodes: Points, charges: &[Complex64], accuracy: f64) -> Result<Field> {
+        let load = Load::of_pairs(charges.len(), charges.len());
+        self.route(load, accuracy, |sums| sums.mutual(nodes, charges, accuracy))
+    }
+
+    fn series(&self, series: &[Series], targets: Points, accuracy: f64) -> Result<Field> {
+        let load = Load::of_pairs(series.iter().map(|series| series.coefficients.len()).sum(), targets.high.len());
         self.route(load, accuracy, |sums| sums.series(series, targets, accuracy))
     }
 
@@ -182,13 +185,11 @@ impl Sums for Engine {
         &'a self,
         nodes: Points<'a>,
         weights: &'a [Complex64],
-        starts: &'a [usize],
         accuracy: f64,
     ) -> Result<Box<dyn Kernel + 'a>> {
-        let terms = starts.windows(2).map(|curve| ((curve[1] - curve[0]) as f64).powi(2)).sum();
-        let on_cpu = move || self.cpu.kernel(nodes, weights, starts, accuracy);
-        if let Some(device) = self.device_for(Load { points: 2.0 * weights.len() as f64, terms }, accuracy)?
-            && let Some(kernel) = self.accept(device.kernel(nodes, weights, starts, accuracy))?
+        let on_cpu = move || self.cpu.kernel(nodes, weights, accuracy);
+        if let Some(device) = self.device_for(Load::of_kernel(nodes), accuracy)?
+            && let Some(kernel) = self.accept(device.kernel(nodes, weights, accuracy))?
         {
             return Ok(Box::new(Watched { engine: self, kernel, on_cpu }));
         }
@@ -220,5 +221,9 @@ impl<'a, F: Fn() -> Result<Box<dyn Kernel + 'a>>> Kernel for Watched<'a, F> {
 
     fn apply_real(&mut self, density: &[f64], product: &mut [f64]) -> Result<()> {
         self.product(|kernel| kernel.apply_real(density, product))
+    }
+
+    fn roughness(&self) -> f64 {
+        self.kernel.roughness()
     }
 }

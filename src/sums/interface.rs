@@ -1,4 +1,4 @@
-//! The three kinds of sum that take the solver's time, as the interface that CPU and GPU both implement.
+//! The kinds of sum that take the solver's time, as the interface that CPU and GPU both implement.
 //!
 //! Every sum takes an `accuracy`: the error allowed, relative to the sum of the terms' magnitudes.
 //! At 1e-15 or below it asks for all that doubles give. Results do not depend on the thread count.
@@ -19,25 +19,58 @@ pub struct Points<'a> {
     pub high: &'a [Complex64],
     /// What the rounding lost: one for each point, or empty where all are zero.
     pub low: &'a [Complex64],
+    /// Which of them are neighbours. A sum is right whatever this says, and fastest if it tells the truth.
+    pub curves: Curves<'a>,
+}
+
+/// How points lie on curves.
+#[derive(Clone, Copy, Debug)]
+pub enum Curves<'a> {
+    /// Each point stands alone.
+    Scattered,
+    /// They follow each other along one curve.
+    One,
+    /// Curve c has the points `starts[c]..starts[c + 1]`, which run from 0 to the number of points.
+    Starts(&'a [usize]),
 }
 
 impl<'a> From<&'a [Complex64]> for Points<'a> {
     fn from(high: &'a [Complex64]) -> Self {
-        Self { high, low: &[] }
+        Self { high, low: &[], curves: Curves::Scattered }
     }
 }
 
-impl Points<'_> {
-    /// The low part of point `index`, stored or not.
-    #[inline]
-    pub(crate) fn low_at(&self, index: usize) -> Complex64 {
-        self.low.get(index).copied().unwrap_or_default()
+impl<'a> Points<'a> {
+    /// Points with no low parts, as [`Curves::Starts`] has them.
+    pub fn on_curves(high: &'a [Complex64], starts: &'a [usize]) -> Self {
+        Self { high, low: &[], curves: Curves::Starts(starts) }
     }
 
-    /// The points in `range`.
+    pub(crate) fn curve_count(&self) -> usize {
+        match self.curves {
+            Curves::Scattered => self.high.len(),
+            Curves::One => 1,
+            Curves::Starts(starts) => starts.len().saturating_sub(1),
+        }
+    }
+
+    pub(crate) fn range(&self, curve: usize) -> Range<usize> {
+        match self.curves {
+            Curves::Scattered => curve..curve + 1,
+            Curves::One => 0..self.high.len(),
+            Curves::Starts(starts) => starts[curve]..starts[curve + 1],
+        }
+    }
+
+    /// The points of each curve.
+    pub(crate) fn ranges(self) -> impl Iterator<Item = Range<usize>> {
+        (0..self.curve_count()).map(move |curve| self.range(curve))
+    }
+
+    /// The points in `range`, as one curve.
     pub fn slice(&self, range: Range<usize>) -> Self {
         let low = if self.low.is_empty() { self.low } else { &self.low[range.clone()] };
-        Self { high: &self.high[range], low }
+        Self { high: &self.high[range], low, curves: Curves::One }
     }
 }
 
@@ -82,22 +115,18 @@ pub trait Sums: Send + Sync {
         accuracy: f64,
     ) -> Result<Vec<Field>>;
 
-    /// The sum of all the `series` and its derivative at every target.
-    fn series(&self, series: &[Series], targets: &[Complex64], accuracy: f64) -> Result<Field>;
+    /// At each of the `nodes`, that sum and its derivative over the nodes of all other curves.
+    fn mutual(&self, nodes: Points, charges: &[Complex64], accuracy: f64) -> Result<Field>;
 
-    /// Prepares the boundary kernel of independent curves for many products. Curve c has the nodes
-    /// `starts[c]..starts[c + 1]`, and interacts with itself only. `starts` runs from 0 to the number of nodes.
-    fn kernel<'a>(
-        &'a self,
-        nodes: Points<'a>,
-        weights: &'a [Complex64],
-        starts: &'a [usize],
-        accuracy: f64,
-    ) -> Result<Box<dyn Kernel + 'a>>;
+    /// The sum of all the `series` and its derivative at every target.
+    fn series(&self, series: &[Series], targets: Points, accuracy: f64) -> Result<Field>;
+
+    /// Prepares the boundary kernel for many products. Each curve of `nodes` has its own, and sees no other curve.
+    fn kernel<'a>(&'a self, nodes: Points<'a>, weights: &'a [Complex64], accuracy: f64)
+    -> Result<Box<dyn Kernel + 'a>>;
 }
 
-/// The map from a real density x to (Kx)_i = Σ_{j≠i} weight_j (x_j − x_i)/(node_j − node_i), with j
-/// on the curve of i.
+/// The map from a real density x to (Kx)_i = Σ_{j≠i} weight_j (x_j − x_i)/(node_j − node_i).
 ///
 /// For weights dζ/(2πi) the Neumann operator is N = 2 Re K − I, and −2 Im K is the regular part of M.
 pub trait Kernel {
@@ -106,17 +135,18 @@ pub trait Kernel {
 
     /// Re Kx, the Neumann product, which GMRES asks for once an iteration.
     fn apply_real(&mut self, density: &[f64], product: &mut [f64]) -> Result<()>;
+
+    /// The relative error of [`apply_real`](Self::apply_real) if it is faster for being rough, and otherwise 0.
+    fn roughness(&self) -> f64;
 }
 
 /// All that doubles give.
 pub(crate) const FULL_ACCURACY: f64 = 1e-15;
 /// Sums are never rougher than this, or nearby nodes would be moved inconsistently.
 const ROUGHEST_ACCURACY: f64 = 1e-4;
-/// A sweep adds up the errors of many sums.
-const SUM_MARGIN: f64 = 0.1;
 
 /// The relative accuracy that a sum of size `amplitude` needs for an absolute `error`.
 pub(crate) fn accuracy_for(error: f64, amplitude: f64) -> f64 {
-    let accuracy = SUM_MARGIN * error / amplitude;
+    let accuracy = error / amplitude;
     if accuracy.is_nan() { FULL_ACCURACY } else { accuracy.clamp(FULL_ACCURACY, ROUGHEST_ACCURACY) }
 }

@@ -53,12 +53,16 @@ impl Sums for Mock {
         self.spend()?.cauchy_with_derivatives(from, charges, to, accuracy)
     }
 
-    fn series(&self, series: &[Series], targets: &[C], accuracy: f64) -> Result<Field> {
+    fn mutual(&self, nodes: Points, charges: &[C], accuracy: f64) -> Result<Field> {
+        self.spend()?.mutual(nodes, charges, accuracy)
+    }
+
+    fn series(&self, series: &[Series], targets: Points, accuracy: f64) -> Result<Field> {
         self.spend()?.series(series, targets, accuracy)
     }
 
-    fn kernel<'a>(&'a self, at: Points<'a>, w: &'a [C], starts: &'a [usize], e: f64) -> Result<Box<dyn Kernel + 'a>> {
-        Ok(Box::new((self, Cpu.kernel(at, w, starts, e)?)))
+    fn kernel<'a>(&'a self, at: Points<'a>, w: &'a [C], e: f64) -> Result<Box<dyn Kernel + 'a>> {
+        Ok(Box::new((self, Cpu.kernel(at, w, e)?)))
     }
 }
 
@@ -69,6 +73,10 @@ impl Kernel for (&Mock, Box<dyn Kernel + '_>) {
 
     fn apply_real(&mut self, density: &[f64], product: &mut [f64]) -> Result<()> {
         self.0.spend().and_then(|_| self.1.apply_real(density, product))
+    }
+
+    fn roughness(&self) -> f64 {
+        self.1.roughness()
     }
 }
 
@@ -95,18 +103,17 @@ fn a_device_that_fails_between_two_products_is_replaced_under_auto_and_an_error_
     let (nodes, weights) = ([C::ZERO, C::from(2.0)], [C::ONE, C::from(3.0)]);
     for backend in [Backend::Auto, Backend::Gpu] {
         let engine = Mock::engine(backend, 1);
-        let mut kernel = engine.kernel(nodes[..].into(), &weights, &[0, 2], 1e-15).unwrap();
+        let ends = [0, nodes.len()];
+        let mut kernel = engine.kernel(Points::on_curves(&nodes, &ends), &weights, 1e-15).unwrap();
         let mut product = [0.0; 2];
         kernel.apply_real(&[0.0, 1.0], &mut product).unwrap();
         assert_eq!(product, [1.5, 0.5]);
-        assert!(engine.batch_nodes().is_some());
 
         let outcome = kernel.apply_real(&[0.0, 2.0], &mut product);
         if backend == Backend::Auto {
             assert_eq!((outcome.is_ok(), product), (true, [3.0, 1.0]));
             assert_eq!(halves(&engine, 4).unwrap(), C::from(2.0));
             assert_eq!(engine.usage_since(Counters::default()).dropped(), Some("worn out"));
-            assert_eq!(engine.batch_nodes(), None);
         } else {
             for error in [outcome.unwrap_err(), halves(&engine, 4).unwrap_err(), engine.prepare().unwrap_err()] {
                 assert!(matches!(error, Error::Device(cause) if cause == "worn out"));

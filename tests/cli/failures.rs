@@ -73,3 +73,26 @@ fn a_missing_gpu_is_status_1() {
         "{outcome:?}"
     );
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_solve_that_would_not_fit_in_memory_says_so() {
+    let folder = Folder::new();
+    let vertex = |k: i32| {
+        koebe::Complex64::from_polar(1.0 + 1e-4 * f64::from(k % 2), std::f64::consts::TAU * f64::from(k) / 50_000.0)
+    };
+    folder.write("fine.csv", (0..50_000).map(vertex).map(|z| format!("{},{}\n", z.re, z.im)).collect::<String>());
+    for options in ["", "--nodes 5000000"] {
+        let line = format!("ulimit -v 1000000; exec \"$0\" solve fine.csv --threads 2 {options}");
+        let mut shell = std::process::Command::new("sh");
+        let output =
+            shell.args(["-c", &line, env!("CARGO_BIN_EXE_koebe")]).current_dir(folder.path("")).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(1)
+                && message.contains("GiB of memory, and only")
+                && message.contains("MiB is available"),
+            "{message}"
+        );
+    }
+}

@@ -64,6 +64,15 @@ pub fn clustered(count: usize, gap: f64, seed: u64) -> Vec<Circle> {
     scattered(count.div_ceil(5), 1.0, seed).into_iter().flat_map(ring).take(count).collect()
 }
 
+/// A hexagonal packing of `side`² discs, `gap` radii apart, that keeps clear of 0.
+pub fn packed(side: usize, gap: f64) -> Vec<Circle> {
+    let step = 0.55 / side as f64;
+    let center = |row: usize, column: usize| c(column as f64 + 0.5 * (row % 2) as f64, 0.75f64.sqrt() * row as f64);
+    let disc =
+        |k: usize| Circle { center: step * center(k / side, k % side) + c(-0.25, step), radius: step / (2.0 + gap) };
+    (0..side * side).map(disc).collect()
+}
+
 /// Σ a/(w − p) and its derivative.
 fn pole_sum(poles: &[(Complex64, Complex64)], w: Complex64) -> (Complex64, Complex64) {
     poles.iter().fold((Complex64::ZERO, Complex64::ZERO), |(sum, slope), (p, a)| {

@@ -57,7 +57,7 @@ fn sums_are_right_within_tiny_limits() {
     let charges = [3, 4, 5].map(|seed| random_cloud(seed, 1500).high);
     let charges = charges.each_ref().map(Vec::as_slice);
     let (nodes, weights) = wavy_curve(C::ZERO, 1.0, 1200);
-    let nodes = Cloud { low: vec![C::new(1e-20, 0.0); 1200], high: nodes };
+    let nodes = Cloud { low: vec![C::new(1e-20, 0.0); 1200], high: nodes, starts: Vec::new() };
     let (series, targets) = series_lattice(8, 25, 16);
     // The device is opened with these limits, so wgpu would refuse any request beyond them.
     in_each_arithmetic(
@@ -85,7 +85,7 @@ fn work_grows_linearly_and_round_trips_do_not_grow() {
     let gpu = open(GpuOptions::default());
     let [small, large] = [10, 32].map(|side| {
         let (series, nodes) = series_lattice(side, 10, 32);
-        gpu.series(&series, &nodes, 1e-5).unwrap();
+        gpu.series(&series, nodes[..].into(), 1e-5).unwrap();
         let of_series = gpu.take_usage();
         let charges = plain::points(&mut fastrand::Rng::with_seed(1), nodes.len());
         gpu.cauchy(nodes[..].into(), &[&charges], nodes[..].into(), 1e-5).unwrap();

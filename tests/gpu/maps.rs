@@ -6,8 +6,10 @@ use crate::common::exact::{Exact, scattered};
 use crate::common::{self, circle_error, distance};
 use crate::reference::assert_within;
 
+const TOLERANCE: f64 = 1e-12;
+
 fn solver() -> Solver {
-    Solver::new().backend(Backend::Gpu).tolerance(1e-12)
+    Solver::new().backend(Backend::Gpu).tolerance(TOLERANCE)
 }
 
 /// The map, once its report shows that shaders did the work of every sweep.
@@ -27,11 +29,10 @@ fn solve(solver: &Solver, region: &Region) -> CircularMap {
 #[ignore = "needs a GPU adapter; a software one will do"]
 fn the_papers_examples_match_their_references() {
     let solver = solver();
-    // Doubles must give what the CPU gives; without them one digit may go.
-    let has_f64 = koebe::devices()[0].accuracy(Arithmetic::F64).is_some();
+
     for example in (1..=5).map(common::example) {
         let error = circle_error(&solve(&solver, &example.region), &example.circles);
-        assert_within(error, if has_f64 { 2e-12 } else { 1e-11 }, example.name);
+        assert_within(error, TOLERANCE, example.name);
     }
 }
 
@@ -40,7 +41,7 @@ fn the_papers_examples_match_their_references() {
 fn the_classic_method_matches_a_reference() {
     let example = common::example(3);
     let map = solve(&solver().method(Method::Classic), &example.region);
-    assert_within(circle_error(&map, &example.circles), 1e-11, example.name);
+    assert_within(circle_error(&map, &example.circles), TOLERANCE, example.name);
 }
 
 #[test]
@@ -52,7 +53,7 @@ fn a_square_in_a_square_has_its_exact_modulus() {
     // The ring between the unit circle and this one has the modulus q with (q + 1/q)/2 = `mean`.
     let mean = (1.0 + hole.radius.powi(2) - hole.center.norm_sqr()) / (2.0 * hole.radius);
     let modulus = mean - (mean * mean - 1.0).sqrt();
-    assert_within((modulus - (-std::f64::consts::TAU / CAPACITY).exp()).abs(), 1e-11, "the modulus");
+    assert_within((modulus - (-std::f64::consts::TAU / CAPACITY).exp()).abs(), TOLERANCE, "the modulus");
 }
 
 #[test]
@@ -60,14 +61,14 @@ fn a_square_in_a_square_has_its_exact_modulus() {
 fn a_hundred_holes_are_mapped_and_evaluated() {
     let (exact, solver) = (Exact::smooth(scattered(100, 1.0, 1), true, 2), solver());
     let map = solve(&solver, &exact.region);
-    assert_within(circle_error(&map, &exact.circles), 1e-11, "circles");
+    assert_within(circle_error(&map, &exact.circles), TOLERANCE, "circles");
 
     let images = exact.images(300);
     let (points, slopes): (Vec<_>, Vec<_>) = images.iter().map(|&w| (exact.inverse)(w)).unzip();
     let evaluator = solver.evaluator(&map);
-    assert_within(distance(&evaluator.eval(&points).unwrap(), &images), 1e-11, "values");
+    assert_within(distance(&evaluator.eval(&points).unwrap(), &images), TOLERANCE, "values");
     let (back, back_slopes) = evaluator.inverse_with_derivative(&images).unwrap();
-    assert_within(distance(&back, &points), 1e-11, "the inverse");
+    assert_within(distance(&back, &points), TOLERANCE, "the inverse");
     assert_within(distance(&back_slopes, &slopes), 1e-9, "its derivative");
 }
 

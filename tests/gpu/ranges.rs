@@ -42,7 +42,7 @@ fn a_target_a_hair_from_a_source_gets_its_huge_term_and_one_upon_it_does_not() {
     in_each_arithmetic(GpuOptions::default(), |gpu, accuracy| {
         for hair in [0.0, 1e-18, 1e-27, 1e-30, 1e-60] {
             let what = format!("a hair of {hair:e}");
-            let nudged = Cloud { high: sources.high.clone(), low: vec![C::new(0.0, hair); 100] };
+            let nudged = Cloud { low: vec![C::new(0.0, hair); 100], ..sources.clone() };
             let beside = Cloud::from_iter([C::new(hair, 0.0), C::new(1.0, hair)]);
             for targets in [nudged, beside] {
                 assert_within(reference::derivatives(gpu, &sources, &[&charges], &targets, accuracy), accuracy, &what);

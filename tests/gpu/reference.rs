@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use koebe::Complex64 as C;
-use koebe::internals::{Gpu, Series, Sums};
+use koebe::internals::{Curves, Gpu, Points, Series, Sums};
 
 use crate::plain::{self, Cloud, Total};
 
@@ -77,12 +77,16 @@ pub fn product(nodes: &Cloud, weights: &[C], starts: &[usize], density: &[f64], 
 
 pub fn kernel(gpu: &Gpu, nodes: &Cloud, weights: &[C], starts: &[usize], accuracy: f64) -> f64 {
     let density: Vec<_> = (0..weights.len()).map(|j| (j as f64).sin()).collect();
-    let found = gpu.kernel(nodes.points(), weights, starts, accuracy).unwrap().apply(&density).unwrap();
+    let found = gpu
+        .kernel(Points { curves: Curves::Starts(starts), ..nodes.points() }, weights, accuracy)
+        .unwrap()
+        .apply(&density)
+        .unwrap();
     product(nodes, weights, starts, &density, &found)
 }
 
 pub fn series(gpu: &Gpu, series: &[Series], targets: &[C], accuracy: f64) -> f64 {
-    let field = gpu.series(series, targets, accuracy).unwrap();
+    let field = gpu.series(series, targets.into(), accuracy).unwrap();
     assert_eq!([field.values.len(), field.derivatives.len()], [targets.len(); 2]);
     let error = |i: usize| {
         let [mut value, mut derivative] = [Total::default(); 2];

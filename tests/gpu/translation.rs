@@ -18,18 +18,18 @@ fn every_shader_translates_to_spirv_hlsl_and_msl() {
             .validate(&module)
             .unwrap_or_else(|error| panic!("{what}: {}", error.emit_to_string(&source)));
 
-        let words = spv::write_vec(&module, &info, &spv::GpuOptions::default(), None).expect(&what);
+        let words = spv::write_vec(&module, &info, &spv::Options::default(), None).expect(&what);
         assert_eq!(words[0], 0x0723_0203, "{what}: not SPIR-V");
 
         let mut text = String::new();
-        let (options, pipeline) = (hlsl::GpuOptions::default(), hlsl::PipelineOptions::default());
+        let (options, pipeline) = (hlsl::Options::default(), hlsl::PipelineOptions::default());
         let written = hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).expect(&what);
         assert!(matches!(written.entry_point_names[..], [Ok(_)]) && text.contains("[numthreads(64, 1, 1)]"), "{what}");
         assert_eq!(text.contains("double"), doubles, "{what}");
 
         // Metal has no doubles.
         if !doubles {
-            let options = msl::GpuOptions { lang_version: (2, 0), ..Default::default() };
+            let options = msl::Options { lang_version: (2, 0), ..Default::default() };
             let (text, written) = msl::write_string(&module, &info, &options, &Default::default()).expect(&what);
             assert!(matches!(written.entry_point_names[..], [Ok(_)]) && text.contains("kernel void"), "{what}");
         }

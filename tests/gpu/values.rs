@@ -1,8 +1,9 @@
 //! Each sum in each arithmetic, dense and through the tree, and the choice of arithmetic.
 
-use koebe::internals::{GpuOptions, Sums};
+use koebe::internals::{Cpu, GpuOptions, Points, Sums};
 use koebe::{Arithmetic, Complex64 as C};
 
+use crate::common::distance;
 use crate::plain::Cloud;
 use crate::reference::{self, assert_within, random_cloud, series_lattice, wavy_curve};
 use crate::{in_each_arithmetic, open};
@@ -84,7 +85,7 @@ fn a_batch_of_curves_takes_one_round_trip_a_product_and_sends_its_geometry_once(
     let densities = [(0.0, 1.0), (3.0, 1e-9)]
         .map(|(mean, size)| (0..weights.len()).map(|j| mean + size * (j as f64).cos()).collect::<Vec<_>>());
     in_each_arithmetic(GpuOptions::default(), |gpu, accuracy| {
-        let mut kernel = gpu.kernel(nodes.points(), &weights, &starts, accuracy).unwrap();
+        let mut kernel = gpu.kernel(Points::on_curves(&nodes.high, &starts), &weights, accuracy).unwrap();
         let [first, second] = densities.each_ref().map(|density| {
             let found = kernel.apply(density).unwrap();
             assert_within(reference::product(&nodes, &weights, &starts, density, &found), accuracy, "batch");
@@ -100,6 +101,22 @@ fn a_batch_of_curves_takes_one_round_trip_a_product_and_sends_its_geometry_once(
         let found: Vec<_> =
             kernel.apply(&densities[0]).unwrap().iter().zip(real).map(|(z, re)| C::new(re, z.im)).collect();
         assert_within(reference::product(&nodes, &weights, &starts, &densities[0], &found), accuracy, "real part");
+    });
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn the_field_of_the_other_curves_is_the_cpus() {
+    let (nodes, charges) = (series_lattice(5, 0, 130).1, random_cloud(1, 25 * 130).high);
+    let starts: Vec<_> = (0..=25).map(|curve| 130 * curve).collect();
+    let expected = Cpu.mutual(Points::on_curves(&nodes, &starts), &charges, 1e-15).unwrap();
+    // The terms' magnitudes add up to less than this.
+    let size = 1000.0;
+    in_each_arithmetic(GpuOptions::default(), |gpu, accuracy| {
+        let found = gpu.mutual(Points::on_curves(&nodes, &starts), &charges, accuracy).unwrap();
+        assert_within(distance(&found.values, &expected.values), size * accuracy, "values");
+        assert_within(distance(&found.derivatives, &expected.derivatives), size * accuracy, "derivatives");
+        assert_eq!(gpu.take_usage().host_work(), 0);
     });
 }
 

@@ -82,6 +82,15 @@ fn a_regular_polygons_corners_go_to_equal_angles() {
 }
 
 #[test]
+fn nearly_straight_vertices_take_few_nodes() {
+    let count = 20_000;
+    let corners: Vec<Complex64> = (0..count).map(|k| Complex64::cis(TAU * k as f64 / count as f64)).collect();
+    let map = solve(&inside(Curve::polygon(corners.iter().copied())), 1e-7);
+    assert!(map.report().nodes() <= 20 * count, "{}", map.report().nodes());
+    assert!(distance(&map.eval(&corners), &corners) < 1e-7);
+}
+
+#[test]
 fn values_hold_right_into_a_reentrant_corner() {
     let power = 1.75;
     let map = solve(&Exact::lens(power, Vec::new(), false).region, 1e-11);

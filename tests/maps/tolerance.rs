@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use koebe::{Circle, Complex64, Curve, Region};
 
-use crate::common::exact::{Exact, clustered, scattered};
+use crate::common::exact::{Exact, clustered, packed, scattered};
 use crate::common::{c, circle_error, distance, worst};
 use crate::solve;
 
@@ -20,6 +20,8 @@ fn random_region(kind: u64, rng: &mut Rng) -> Exact {
         0 => Exact::smooth(scattered(rng.usize(1..40), 10f64.powf(2.0 * rng.f64()), seed), bounded, seed),
         1 => Exact::smooth(pair(10f64.powf(-1.0 - 2.0 * rng.f64())), bounded, seed),
         2 => Exact::smooth(clustered(rng.usize(3..12), 0.02 + 0.2 * rng.f64(), seed), bounded, seed),
+        5 => Exact::smooth(packed(rng.usize(3..7), 0.02 * 10f64.powf(rng.f64())), bounded, seed),
+        6 => Exact::lobed(scattered(rng.usize(1..25), 3.0, seed), bounded, seed),
         _ => {
             // Discs at a random distance from the lens, some next to its corners.
             let others = (0..rng.usize(0..4)).map(|k| {
@@ -35,9 +37,10 @@ fn random_region(kind: u64, rng: &mut Rng) -> Exact {
 
 #[test]
 fn smooth_close_and_cornered_regions_at_every_tolerance() {
-    for seed in 0..200 {
-        let exact = random_region(seed % 5, &mut Rng::with_seed(seed));
-        let tolerance = 0.1f64.powi(3 + (seed / 5 % 10) as i32);
+    for seed in 0..240 {
+        let (kind, digits) = if seed < 200 { (seed % 5, seed / 5 % 10) } else { (5 + seed % 2, seed / 2 % 10) };
+        let exact = random_region(kind, &mut Rng::with_seed(seed));
+        let tolerance = 0.1f64.powi(3 + digits as i32);
         let map = solve(&exact.region, tolerance);
         let errors = exact.errors(&map);
         let (error, estimate) = (worst(errors.circles, errors.values), map.error_estimate());
@@ -118,8 +121,40 @@ fn slivers_and_ripples() {
 fn a_thin_ring_between_ellipses() {
     // Confocal ellipses bound a ring whose modulus is the ratio of their a + b.
     let ellipse = |sum: f64| Curve::ellipse(Complex64::ZERO, [sum + 0.25 / sum, sum - 0.25 / sum], 0.0);
-    let map = solve(&Region::bounded(ellipse(1.0), [ellipse(0.98)]).unwrap(), 1e-9);
-    assert!((map.modulus().unwrap() - 0.98).abs() < 1e-9);
+    for modulus in [0.98, (-0.001f64).exp()] {
+        let map = solve(&Region::bounded(ellipse(1.0), [ellipse(modulus)]).unwrap(), 1e-10);
+        // z = v + 1/(4v) takes the ring between circles onto it, and a Möbius map moves α to 0.
+        let to_ring = |z: Complex64| 0.5 * z * (1.0 + (1.0 - 1.0 / (z * z)).sqrt());
+        let a = to_ring(map.alpha().unwrap());
+        let turn = (1.0 - 0.25 / (a * a)).unscale((1.0 - 0.25 / (a * a)).norm());
+        let rings: Vec<Complex64> = (0..400)
+            .map(|k| Complex64::from_polar(modulus.powi(k % 2), a.arg() + 3.0 * (f64::from(k - 200) / 200.0).powi(5)))
+            .collect();
+        let points: Vec<Complex64> = rings.iter().map(|v| v + 0.25 / v).collect();
+        let exact: Vec<Complex64> = rings.iter().map(|v| turn * (v - a) / (1.0 - a.conj() * v)).collect();
+        assert!(distance(&map.eval(&points), &exact) < 1e-10);
+    }
+}
+
+#[test]
+fn squares_that_nearly_touch_all_round() {
+    for seed in 0..10 {
+        let mut rng = Rng::with_seed(seed);
+        let (gap, turn, tolerance) =
+            (0.1 * 0.1f64.powf(rng.f64()), Complex64::cis(rng.f64()), 0.1f64.powi(3 + seed as i32 % 7));
+        let square = |half: f64| {
+            Curve::polygon([c(1.0, 1.0), c(-1.0, 1.0), c(-1.0, -1.0), c(1.0, -1.0)].map(|z| z * half * turn))
+        };
+        let map = solve(&Region::bounded(square(1.0), [square(1.0 - gap)]).unwrap(), tolerance);
+        // The capacity, to e^(−π/gap), gives the modulus; and that the radius of a circle with this centre.
+        let capacity = 4.0 * (2.0 - gap) / gap - 8.0 * 2f64.ln() / std::f64::consts::PI;
+        let (width, Circle { center, radius }) = (std::f64::consts::TAU / capacity, map.circles()[0]);
+        let error = (radius - width.cosh() + (width.sinh().powi(2) + center.norm_sqr()).sqrt()).abs() / 2.0;
+        assert!(
+            error <= tolerance && error <= 3.0 * map.error_estimate() + ROUNDING,
+            "seed {seed}: {error:e}, {map:?}"
+        );
+    }
 }
 
 #[test]

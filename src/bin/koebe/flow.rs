@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::args;
 use crate::console::{self, signed, table};
-use crate::job::{Problem, all};
+use crate::job::{Assignment, all};
 use crate::solve::write_heading;
 
 #[derive(Serialize)]
@@ -22,7 +22,7 @@ struct Loads<'a> {
 }
 
 pub fn run(args: &args::Flow) -> Result<()> {
-    let problem = Problem::read(&args.job, Reader::new().bodies(true), args.pressure.as_ref())?;
+    let problem = Assignment::read(&args.job, Reader::new().bodies(true), args.pressure.as_ref())?;
     let conditions = conditions(args, problem.reading.region())?;
     problem.solve(|map| {
         let flow = conditions.solve(map)?;
@@ -87,7 +87,7 @@ fn conditions(args: &args::Flow, region: &Region) -> Result<FlowConditions> {
     Ok(args.source.iter().fold(conditions, |all, &(place, flux)| all.source(place, flux)))
 }
 
-fn write_loads(out: &mut dyn Write, problem: &Problem, flow: &Flow, loads: &Loads) -> io::Result<()> {
+fn write_loads(out: &mut dyn Write, problem: &Assignment, flow: &Flow, loads: &Loads) -> io::Result<()> {
     write_heading(out, problem, flow.map())?;
     if let Some(lift) = loads.lift {
         writeln!(out, "lift            {lift:?} (over dynamic pressure, in the file's unit of length)")?;

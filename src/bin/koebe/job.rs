@@ -13,7 +13,7 @@ use crate::args::{self, Job, Machine};
 use crate::{console, outputs};
 
 /// A region, and a solver set up for it.
-pub struct Problem<'a> {
+pub struct Assignment<'a> {
     job: &'a Job,
     solver: Solver,
     pub reading: Reading,
@@ -21,7 +21,7 @@ pub struct Problem<'a> {
     pub relative_radii: bool,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> Assignment<'a> {
     /// Checks the outputs, among them the subcommand's own `extra`, and reads the files.
     pub fn read(job: &'a Job, mut reader: Reader, extra: Option<&'a PathBuf>) -> Result<Self> {
         let pictures = job.plot.iter().chain(&job.convergence);

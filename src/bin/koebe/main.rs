@@ -38,7 +38,11 @@ fn main() -> ExitCode {
     }
     console::error(&error);
     ExitCode::from(match error {
-        Error::ToleranceNotMet(_) | Error::NotConverged(_) | Error::Device(_) | Error::Cancelled => SHORTFALL,
+        Error::ToleranceNotMet(_)
+        | Error::NotConverged(_)
+        | Error::Device(_)
+        | Error::OutOfMemory { .. }
+        | Error::Cancelled => SHORTFALL,
         _ => BAD_INPUT,
     })
 }

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 
 use crate::args::Measure;
 use crate::console::{self, table};
-use crate::job::{Problem, all};
+use crate::job::{Assignment, all};
 use crate::solve::write_heading;
 
 type Invariant = fn(&CircularMap) -> Result<f64>;
@@ -36,7 +36,7 @@ struct HarmonicMeasures {
 }
 
 pub fn run(args: &Measure) -> Result<()> {
-    let mut problem = Problem::read(&args.job, Reader::new(), None)?;
+    let mut problem = Assignment::read(&args.job, Reader::new(), None)?;
     problem.relative_radii = true;
     problem.solve(|map| {
         let (mut invariants, mut steps) = (Invariants::default(), Vec::new());
@@ -75,7 +75,7 @@ fn harmonic_measures(map: &CircularMap) -> Result<HarmonicMeasures> {
 
 fn write_invariants(
     out: &mut dyn Write,
-    problem: &Problem,
+    problem: &Assignment,
     map: &CircularMap,
     invariants: &Invariants,
 ) -> io::Result<()> {

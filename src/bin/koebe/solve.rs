@@ -7,10 +7,10 @@ use serde::Serialize;
 
 use crate::args::Solve;
 use crate::console::{self, count, signed, table};
-use crate::job::{Problem, all};
+use crate::job::{Assignment, all};
 
 pub fn run(args: &Solve) -> Result<()> {
-    let problem = Problem::read(&args.job, Reader::new(), None)?;
+    let problem = Assignment::read(&args.job, Reader::new(), None)?;
     problem.solve(|map| {
         let corners = args.prevertices.then(|| corners(map)).transpose()?;
         let printed = if args.job.json {
@@ -135,7 +135,7 @@ fn corners(map: &CircularMap) -> Result<Vec<Corner>> {
 }
 
 /// The lines that say what was solved and how well.
-pub fn write_heading(out: &mut dyn Write, problem: &Problem, map: &CircularMap) -> io::Result<()> {
+pub fn write_heading(out: &mut dyn Write, problem: &Assignment, map: &CircularMap) -> io::Result<()> {
     let (report, holes) = (map.report(), map.circles().len());
     match map.alpha() {
         Some(alpha) => {
@@ -150,7 +150,7 @@ pub fn write_heading(out: &mut dyn Write, problem: &Problem, map: &CircularMap) 
     writeln!(out, "work            {} nodes, {sweeps}, {:.3} s on the {backend}", report.nodes(), report.seconds())
 }
 
-fn write_summary(out: &mut dyn Write, problem: &Problem, map: &CircularMap) -> io::Result<()> {
+fn write_summary(out: &mut dyn Write, problem: &Assignment, map: &CircularMap) -> io::Result<()> {
     write_heading(out, problem, map)?;
     if map.circles().is_empty() {
         return Ok(());

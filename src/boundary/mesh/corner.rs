@@ -71,8 +71,8 @@ pub(super) struct Corner {
 }
 
 impl Corner {
-    /// The joint at the start of piece `joint`.
-    pub(super) fn new(mesher: &Mesher, joint: usize) -> Self {
+    /// The joint at the start of piece `joint`, from which the curve runs nearly straight for the length `flat`.
+    pub(super) fn new(mesher: &Mesher, joint: usize, flat: f64) -> Self {
         let curve = mesher.curve;
         let count = curve.pieces().len();
         let place = curve.pieces()[joint].start();
@@ -136,7 +136,7 @@ impl Corner {
             singularities,
             nearest,
             whole_digits: mesher.digits(place, mesher.size),
-            digits: mesher.digits(place, radius) + clearance.extra_digits + narrowness,
+            digits: mesher.digits(place, radius * radius / flat.max(radius)) + clearance.extra_digits + narrowness,
         }
     }
 

@@ -14,6 +14,10 @@ const DIGITS_RANGE: Interval<f64> = Interval { least: 7.0, most: 37.0 };
 pub(super) const THIN_DIGITS: f64 = 5.0;
 /// A gap amplifies errors by the root of its narrowness, and mixing the many sweeps adds to that.
 const GAP_DIGITS: f64 = 0.7;
+/// In a gap below this share of the curve, rounding errors leave only what needs no margin.
+const HOPELESS_GAP: f64 = 1e-9;
+/// No margin takes the error below this, where rounding rules.
+const FINEST_ERROR: f64 = 1e-15;
 /// A curve this share of its size from another would need more terms than any series carries.
 const CLOSENESS: f64 = 0.06;
 
@@ -27,13 +31,18 @@ pub(crate) struct Survey {
     /// A point inside the curve, in the solver's plane.
     pub(crate) inner: Complex64,
     pub(crate) spacing: Spacing,
-    /// It is smooth and far from the others; or another comes close to it.
+    /// Its nodes integrate the Cauchy kernel at those of all other curves.
     pub(crate) isolated: bool,
+    /// It is smooth, and either isolated or on equal steps that carry a series.
+    pub(crate) may_batch: bool,
+    /// Another curve comes so close that no series would do.
     pub(crate) close: bool,
     /// The nodes, counted along this curve, after which the rule leaves out a corner's very tip.
     pub(crate) tips: Vec<usize>,
     pub(crate) cusp: Option<Complex64>,
     pub(crate) narrowest: Option<Gap>,
+    /// The factor by which a close neighbour made the nodes more exact than was asked.
+    pub(crate) margin: Option<f64>,
 }
 
 /// A place where another stretch of the boundary comes near, in the region's frame.
@@ -45,7 +54,13 @@ pub(crate) struct Gap {
 }
 
 /// The nodes would exceed their limit.
-pub(crate) struct TooMany(pub(crate) Option<Gap>);
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct TooMany {
+    /// The narrowest gap of the curve on which they ran out.
+    pub(crate) gap: Option<Gap>,
+    /// About how many the region needs, if the rest of it is like the part that was meshed.
+    pub(crate) needed: usize,
+}
 
 pub(super) fn is_outer(region: &Region, index: usize) -> bool {
     index == region.holes().len()
@@ -54,6 +69,11 @@ pub(super) fn is_outer(region: &Region, index: usize) -> bool {
 /// 1 if the region lies on the left of the curve as it is parametrised, else −1.
 pub(super) fn orientation(region: &Region, index: usize) -> f64 {
     if region.anticlockwise(index) == is_outer(region, index) { 1.0 } else { -1.0 }
+}
+
+/// Infinity lies outside the outer curve, and so its image lies inside the inverted one.
+pub(super) fn inner_image(inversion: Inversion, inner: Option<Complex64>) -> Complex64 {
+    inner.map_or(Complex64::ZERO, |inner| inversion.point(inner))
 }
 
 pub(super) fn runs_back(direction: Complex64, tangent: Complex64) -> bool {
@@ -82,7 +102,6 @@ pub(super) struct Mesher<'a> {
     pub(super) size: f64,
     pub(super) region_size: f64,
     pub(super) error: f64,
-    pub(super) cautious: bool,
     /// The most nodes that this curve may have.
     limit: usize,
     pub(super) survey: Survey,
@@ -109,10 +128,21 @@ impl<'a> Mesher<'a> {
             size,
             region_size,
             error,
-            cautious: false,
             limit,
-            survey: Survey::default(),
+            survey: Survey { inner: inner_image(inversion, inner), isolated: true, ..Survey::default() },
         }
+    }
+
+    /// Starts again with a margin if the survey has found a close neighbour, for a gap amplifies the errors of the
+    /// whole curve. False if there is none.
+    pub(super) fn allow_for_gap(&mut self) -> bool {
+        let Some(gap) = self.survey.narrowest.filter(|gap| self.survey.close && gap.width > HOPELESS_GAP * self.size)
+        else {
+            return false;
+        };
+        let margin = Some((self.size / gap.width).powf(GAP_DIGITS).min(self.error / FINEST_ERROR).max(1.0));
+        self.survey = Survey { inner: self.survey.inner, isolated: true, margin, ..Survey::default() };
+        true
     }
 
     /// L for a stretch of this length. Its image is longest at the tip of a slit, where lengths go
@@ -120,7 +150,7 @@ impl<'a> Mesher<'a> {
     pub(super) fn digits(&self, place: Complex64, stretch: f64) -> f64 {
         let reach = self.alpha.map_or(self.region_size, |alpha| length(place - alpha));
         let amplitude = ((stretch * self.size.min(reach)).sqrt() / reach).min(1.0);
-        (amplitude / self.error).ln().clamp(DIGITS_RANGE.least, DIGITS_RANGE.most)
+        (amplitude * self.survey.margin.unwrap_or(1.0) / self.error).ln().clamp(DIGITS_RANGE.least, DIGITS_RANGE.most)
     }
 
     /// What is nearest to `place` among α, other curves, and the chords of this one that `own`
@@ -162,6 +192,6 @@ impl<'a> Mesher<'a> {
     pub(super) fn admit(&self, nodes: usize) -> Result<(), TooMany> {
         let limit =
             if self.curve.is_loop() { self.limit.saturating_mul(TRIAL_FACTOR).max(MIN_TRIAL) } else { self.limit };
-        if nodes > limit { Err(TooMany(self.survey.narrowest)) } else { Ok(()) }
+        if nodes > limit { Err(TooMany { gap: self.survey.narrowest, needed: nodes }) } else { Ok(()) }
     }
 }

@@ -5,6 +5,7 @@
 //! bounds that distance from the geometry, and takes the nodes that give L = ln(A/error).
 
 mod corner;
+mod flatness;
 mod graded;
 mod mesher;
 mod panels;
@@ -17,14 +18,15 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use num_complex::Complex64;
 
 use self::corner::Corner;
+use self::flatness::flat_lengths;
 pub(crate) use self::mesher::{Gap, TooMany};
-use self::mesher::{Mesher, Survey, is_outer, orientation};
+use self::mesher::{Mesher, Survey, inner_image, is_outer, orientation};
 use self::rule::{Rule, Site};
 use super::inversion::Inversion;
-use super::nodes::Nodes;
+use super::nodes::{CurveMut, Nodes};
 use super::spacing::Spacing;
-use crate::geometry::{Curve, Region};
-use crate::numerics::{Bounds, parallel};
+use crate::geometry::Region;
+use crate::numerics::{Precise, parallel};
 use crate::{Error, Result};
 
 /// The nodes of all curves, in the solver's plane.
@@ -36,38 +38,67 @@ pub(crate) struct Mesh {
 }
 
 impl Mesh {
-    /// The nodes for which curve c adds about `errors[c]` to the map's error. If `cautious`, they
-    /// resolve each gap's own width, which takes far more of them but amplifies no rounding errors.
+    /// The nodes of these rules, one for each curve.
+    pub(crate) fn new(region: &Region, inversion: Inversion, Rules(rules): Rules) -> Self {
+        let has_lows = region.local().iter().any(|curve| !curve.is_loop());
+        let mut nodes = Nodes::zeros(rules.iter().map(|(rule, _)| rule.len()), has_lows);
+        let mut probes =
+            Nodes { weights: Vec::new(), ..Nodes::zeros(rules.iter().map(|(rule, _)| rule.len()), has_lows) };
+        nodes.update_with(&mut probes, &|index, nodes, probes| {
+            place(region, inversion, index, &rules[index].0, [nodes, probes])
+        });
+        let survey = |(index, (rule, survey)): (usize, (Rule, Survey))| {
+            let spacing =
+                Spacing { panels: rule.panels(), orientation: orientation(region, index), representatives: Vec::new() };
+            Survey { spacing, ..survey }
+        };
+        Self { nodes, probes, curves: rules.into_iter().enumerate().map(survey).collect() }
+    }
+}
+
+/// Where each curve's nodes are to go.
+pub(crate) struct Rules(Vec<(Rule, Survey)>);
+
+impl Rules {
+    /// The nodes for which curve c adds about `errors[c]` to the map's error.
     pub(crate) fn adaptive(
         region: &Region,
         inversion: Inversion,
         errors: &[f64],
-        cautious: bool,
         limit: usize,
     ) -> Result<Self, TooMany> {
-        let size = Bounds::of((0..errors.len()).flat_map(|c| region.chords(c).iter().map(|chord| chord.a))).size();
+        let size = region.bounds().size() / region.frame().scale;
         let rule = |index: usize, spent: &AtomicUsize| {
-            let left = limit.checked_sub(spent.load(Relaxed)).ok_or(TooMany(None))?;
+            let left = limit.checked_sub(spent.load(Relaxed)).ok_or_else(TooMany::default)?;
             let mut mesher = Mesher::new(region, inversion, index, size, errors[index], left);
-            mesher.cautious = cautious;
-            let rule = if mesher.curve.is_loop() { periodic::rule(&mut mesher) } else { piecewise(&mut mesher) };
-            let count = rule.as_ref().map_or(left, Rule::len).min(left) + usize::from(rule.is_err());
-            let total = spent.fetch_add(count, Relaxed).saturating_add(rule.as_ref().map_or(0, Rule::len));
-            rule.and_then(
-                |rule| if total > limit { Err(TooMany(mesher.survey.narrowest)) } else { Ok((rule, mesher.survey)) },
-            )
+            let cover =
+                |mesher: &mut Mesher| if mesher.curve.is_loop() { periodic::rule(mesher) } else { piecewise(mesher) };
+            let mut rule = cover(&mut mesher);
+            if rule.is_ok() && mesher.allow_for_gap() {
+                rule = cover(&mut mesher);
+            }
+            let count = rule.as_ref().map_or_else(|too_many| too_many.needed, Rule::len);
+            let total = spent.fetch_add(count.min(left.saturating_add(1)), Relaxed).saturating_add(count);
+            let needed = (total as f64 * errors.len() as f64 / (index + 1) as f64) as usize;
+            match rule {
+                Ok(rule) if total <= limit => Ok((rule, mesher.survey)),
+                _ => Err(TooMany { gap: mesher.survey.narrowest, needed }),
+            }
         };
         let spent = AtomicUsize::new(0);
         let rules = parallel::map(errors.len(), 1, |index| rule(index, &spent)).into_iter().collect::<Result<_, _>>();
-        // Which curve meets the limit first is chance, so they are taken again in order.
+        // Which of several curves meets the limit first is chance, so they are taken again in order.
         let spent = AtomicUsize::new(0);
-        let rules = rules.or_else(|_| (0..errors.len()).map(|index| rule(index, &spent)).collect())?;
-        Ok(Self::assemble(region, inversion, rules))
+        let again = |too_many| {
+            if errors.len() == 1 { Err(too_many) } else { (0..errors.len()).map(|index| rule(index, &spent)).collect() }
+        };
+        rules.or_else(again).map(Self)
     }
 
     /// `count` nodes on every curve, as in the paper.
     pub(crate) fn fixed(region: &Region, inversion: Inversion, count: usize) -> Result<Self> {
-        let rule = |(index, curve): (usize, &Curve)| {
+        let rule = |index: usize| {
+            let curve = &region.local()[index];
             let rule = if curve.is_loop() { Some(Rule::Uniform(count)) } else { graded::rule(curve, count) };
             let rule = rule.ok_or_else(|| {
                 let boundary = region.boundary(index);
@@ -75,62 +106,57 @@ impl Mesh {
                     "{count} nodes are too few for the corners of {boundary}; give more, or give none"
                 ))
             })?;
-            Ok((rule, Survey::default()))
+            let inner = inner_image(inversion, (!is_outer(region, index)).then(|| region.inner_point(index)));
+            Ok((rule, Survey { inner, ..Survey::default() }))
         };
-        Ok(Self::assemble(region, inversion, region.local().iter().enumerate().map(rule).collect::<Result<_>>()?))
+        parallel::map(region.local().len(), 1, rule).into_iter().collect::<Result<_>>().map(Self)
     }
 
-    fn assemble(region: &Region, inversion: Inversion, rules: Vec<(Rule, Survey)>) -> Self {
-        let mut mesh = Self { nodes: Nodes::default(), probes: Nodes::default(), curves: Vec::new() };
-        let placed: Vec<_> = parallel::map(rules.len(), 1, |index| place(region, inversion, index, &rules[index].0));
-        for (index, ((rule, survey), [nodes, probes])) in rules.into_iter().zip(placed).enumerate() {
-            mesh.nodes.push(nodes.points(), &nodes.weights);
-            mesh.probes.push(probes.points(), &[]);
-            // Infinity lies outside the outer curve, and so its image lies inside the inverted one.
-            let inner =
-                if is_outer(region, index) { Complex64::ZERO } else { inversion.point(region.inner_point(index)) };
-            let spacing =
-                Spacing { panels: rule.panels(), orientation: orientation(region, index), representatives: Vec::new() };
-            mesh.curves.push(Survey { inner, spacing, ..survey });
-        }
-        mesh
+    /// The nodes of each curve.
+    pub(crate) fn counts(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|(rule, _)| rule.len())
     }
 }
 
-/// One curve's nodes and probes in the solver's plane.
-fn place(region: &Region, inversion: Inversion, index: usize, rule: &Rule) -> [Nodes; 2] {
+/// Puts one curve's nodes and probes in the solver's plane.
+fn place(region: &Region, inversion: Inversion, index: usize, rule: &Rule, [nodes, probes]: [CurveMut; 2]) {
     let curve = &region.local()[index];
     let to_weight = Complex64::new(0.0, -orientation(region, index) / TAU);
-    let (points, steps, probes) = rule.evaluate(curve);
-    let mut placed = [points, probes].map(|points| {
-        let (high, low): (Vec<_>, Vec<_>) = if curve.is_loop() {
-            (points.iter().map(|z| inversion.point(z.high)).collect(), Vec::new())
+    rule.evaluate(curve, |j, point, step, probe| {
+        if curve.is_loop() {
+            (nodes.high[j], probes.high[j]) = (inversion.point(point.high), inversion.point(probe.high));
         } else {
-            points.into_iter().map(|z| inversion.precise_point(z)).map(|u| (u.high, u.low)).unzip()
-        };
-        Nodes { starts: vec![0, high.len()], high, low, weights: Vec::new() }
+            Precise { high: nodes.high[j], low: nodes.low[j] } = inversion.precise_point(point);
+            Precise { high: probes.high[j], low: probes.low[j] } = inversion.precise_point(probe);
+        }
+        nodes.weights[j] = step * inversion.derivative(nodes.high[j]) * to_weight;
     });
-    placed[0].weights =
-        placed[0].high.iter().zip(steps).map(|(&u, step)| step * inversion.derivative(u) * to_weight).collect();
-    placed
 }
 
 /// Graded zones at both ends of every piece, and panels between them.
 fn piecewise(mesher: &mut Mesher) -> Result<Rule, TooMany> {
-    let count = mesher.curve.pieces().len();
-    let corners: Vec<Corner> = (0..count).map(|joint| Corner::new(mesher, joint)).collect();
+    /// The joints whose zones are made at one time.
+    const JOINTS: usize = 4096;
+    let (count, flats) = (mesher.curve.pieces().len(), flat_lengths(mesher.curve));
     let mut sites: Vec<Site> = Vec::new();
-    for piece in 0..count {
-        let (start, end) = (&corners[piece], &corners[(piece + 1) % count]);
-        let (first, last) = (start.zone(false), end.zone(true));
-        mesher.admit(sites.len() + first.len() + last.len())?;
-        sites.extend(first.into_iter().rev());
-        panels::cover(mesher, piece, start.reach(false), 1.0 - end.reach(true), &mut sites)?;
-        sites.extend(last);
-        if end.leaves_out_tip() {
-            mesher.survey.tips.push(sites.len() - 1);
+    for first in (0..count).step_by(JOINTS) {
+        let corners = parallel::map(JOINTS.min(count - first) + 1, 32, |k| {
+            let corner = Corner::new(mesher, (first + k) % count, flats[(first + k) % count]);
+            (corner.zone(false), corner.zone(true), corner)
+        });
+        for (piece, pair) in (first..).zip(corners.windows(2)) {
+            let ((after, _, start), (_, before, end)) = (&pair[0], &pair[1]);
+            let in_all =
+                |too_many: TooMany| TooMany { needed: too_many.needed.saturating_mul(count) / (piece + 1), ..too_many };
+            mesher.admit(sites.len() + after.len() + before.len()).map_err(in_all)?;
+            sites.extend(after.iter().rev());
+            panels::cover(mesher, piece, start.reach(false), 1.0 - end.reach(true), &mut sites).map_err(in_all)?;
+            sites.extend(before);
+            if end.leaves_out_tip() {
+                mesher.survey.tips.push(sites.len() - 1);
+            }
+            mesher.survey.cusp = mesher.survey.cusp.or(start.cusp());
         }
     }
-    mesher.survey.cusp = corners.iter().find_map(Corner::cusp);
     Ok(Rule::Sites(sites))
 }

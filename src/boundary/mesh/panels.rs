@@ -23,6 +23,13 @@ const INTERVALS: usize = 4;
 const LONGEST_ON_LOOP: f64 = 0.2;
 /// The √2 of [`to_singularity`], with a margin.
 const GATHERING: f64 = 0.9;
+/// Panels far longer than a gap is wide hold waves that the gap does not damp, and that gather errors from sweep to
+/// sweep. So their reach in widths is at most this power of the error allowed over rounding: 9 at a tolerance of 1e-10.
+const GAP_EXPONENT: f64 = 0.22;
+/// But the neck between two smooth curves, which is √g long, takes no more than about this many panels.
+const NECK_PANELS: f64 = 80.0;
+/// The most at any tolerance beside a curve with corners, where a gap can be a long channel.
+const CHANNEL_WIDTHS: f64 = 9.0;
 /// The parameter holds no shorter panel.
 const SHORTEST: f64 = 1e-14;
 /// Within one curve, a gap is narrower than this share of the way to the nearer joint.
@@ -95,6 +102,8 @@ pub(super) fn cover(
                 let foot =
                     clearance.foot.filter(|foot| foot.curve != mesher.index || foot.distance < GAP_SHARE * to_ends);
                 mesher.note(foot.map(|foot| Gap { place, width: foot.distance, curves: [mesher.index, foot.curve] }));
+                mesher.survey.isolated &=
+                    distance <= clearance.distance || reach * half * shape.speed <= clearance.distance;
                 mesher.admit(sites.len() + order)?;
                 sites.extend(panel());
                 strips.across = strips.across.min((TAU * distance / shape.speed).ln_1p());
@@ -126,8 +135,8 @@ impl Stretch {
     }
 }
 
-/// The distance to the map's nearest singularity. It may be on a neighbour with corners; but across a
-/// gap g to a smooth one it lies inside, where the reflections in two circles gather, √(2gr) away
+/// The distance to the map's nearest singularity. It may be at a neighbour's joint; but across a
+/// gap g to a smooth stretch it lies inside, where the reflections in two circles gather, √(2gr) away
 /// for their reduced radius r.
 fn to_singularity(
     mesher: &Mesher,
@@ -140,22 +149,36 @@ fn to_singularity(
         return clearance.distance;
     };
     let neighbour = &mesher.region.local()[foot.curve];
-    if !neighbour.is_loop() || mesher.cautious {
+    // Its bends nearby count too, as far as the singularity could lie.
+    let piece = &neighbour.pieces()[foot.piece];
+    let to_joint = if neighbour.is_loop() {
+        f64::INFINITY
+    } else {
+        length(place - piece.start()).min(length(place - piece.end()))
+    };
+    if to_joint <= 1.5 * foot.distance {
         return foot.distance;
     }
-    // Its bends nearby count too, as far as the singularity could lie.
-    let piece = &neighbour.pieces()[0];
     let span = (foot.distance * mesher.size).sqrt().min(LONGEST_ON_LOOP * length(piece.derivative(foot.s)))
         / length(piece.derivative(foot.s));
-    let reduced = 1.0 / (1.0 / shape.radius + 1.0 / Stretch::of(piece, foot.s - span, foot.s + span).radius);
-    let depth = GATHERING * (foot.distance * reduced.min(0.5 * mesher.size)).sqrt();
+    let [from, to] =
+        [foot.s - span, foot.s + span].map(|s| if neighbour.is_loop() { s } else { s.clamp(1e-3, 1.0 - 1e-3) });
+    let reduced = 1.0 / (1.0 / shape.radius + 1.0 / Stretch::of(piece, from, to).radius);
+    let damped = (mesher.error / f64::EPSILON).powf(GAP_EXPONENT);
+    let widths = match mesher.survey.margin {
+        None => f64::INFINITY,
+        Some(_) if neighbour.is_loop() => damped.max((mesher.size / foot.distance).sqrt() / NECK_PANELS),
+        Some(_) => damped.min(CHANNEL_WIDTHS),
+    };
+    let depth =
+        (GATHERING * (foot.distance * reduced.min(0.5 * mesher.size)).sqrt()).min(to_joint).min(widths * foot.distance);
     if depth <= foot.distance {
         return foot.distance;
     }
     // A short chord marks a bend, which has singularities of its own.
     let is_third = |chord: &Chord| {
         if chord.curve == foot.curve {
-            length(chord.b - chord.a) < depth
+            chord.piece != foot.piece || length(chord.b - chord.a) < depth
         } else {
             chord.curve != mesher.index || own(chord)
         }

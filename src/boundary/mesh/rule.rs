@@ -69,19 +69,25 @@ impl Rule {
         });
         firsts.map(|j| sites[j].order).take_while(|&order| order > 0).collect()
     }
-    /// The nodes, their steps dζ, and a probe after each.
-    pub(super) fn evaluate(&self, curve: &Curve) -> (Vec<Precise>, Vec<Complex64>, Vec<Precise>) {
+    /// Shows `visit` each node's index, the node, its step dζ, and a probe after it.
+    pub(super) fn evaluate(&self, curve: &Curve, mut visit: impl FnMut(usize, Precise, Complex64, Precise)) {
         match self {
             &Self::Uniform(count) => {
-                let (points, derivatives) = curve.pieces()[0].sample_loop(2 * count, 0.0);
-                let every_other = |first: usize| points.iter().skip(first).step_by(2).map(|&z| z.into()).collect();
-                (every_other(0), derivatives.iter().step_by(2).map(|d| d / count as f64).collect(), every_other(1))
+                let (points, derivatives) = curve.pieces()[0].sample_loop(2 * count);
+                (0..count).for_each(|j| {
+                    visit(j, points[2 * j].into(), derivatives[2 * j] / count as f64, points[2 * j + 1].into())
+                });
             }
-            Self::Sites(sites) => (
-                sites.iter().map(|site| site.point(curve)).collect(),
-                sites.iter().map(|site| site.derivative(curve) * site.weight).collect(),
-                sites.iter().enumerate().map(|(j, site)| site.probe(sites.get(j + 1)).point(curve)).collect(),
-            ),
+            Self::Sites(sites) => {
+                for (j, site) in sites.iter().enumerate() {
+                    visit(
+                        j,
+                        site.point(curve),
+                        site.derivative(curve) * site.weight,
+                        site.probe(sites.get(j + 1)).point(curve),
+                    );
+                }
+            }
         }
     }
 }

@@ -83,7 +83,11 @@ impl Ellipse {
 
     /// The point and its derivative after `s` turns.
     pub(crate) fn eval(&self, s: f64) -> (C, C) {
-        let (sin, cos) = (TAU * if s > 0.5 { s - 1.0 } else { s }).sin_cos();
+        self.at(C::cis(TAU * if s > 0.5 { s - 1.0 } else { s }))
+    }
+
+    /// The same at the parameter that belongs to a point of the unit circle.
+    pub(crate) fn at(&self, C { re: cos, im: sin }: C) -> (C, C) {
         (self.center + self.stretch(cos, sin), TAU * self.stretch(-sin, cos))
     }
 

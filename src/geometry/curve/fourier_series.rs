@@ -41,6 +41,11 @@ impl Fourier {
         (1..).zip(&self.modes).flat_map(|(k, &[forward, backward])| [(k, forward), (-k, backward)])
     }
 
+    /// Positive for an anticlockwise curve.
+    pub(crate) fn area(&self) -> f64 {
+        PI * self.terms().map(|(k, c)| k as f64 * c.norm_sqr()).sum::<f64>()
+    }
+
     /// The point and its derivative.
     pub(crate) fn eval(&self, s: f64) -> (C, C) {
         let s = s - s.round();
@@ -70,11 +75,19 @@ impl Fourier {
         sum
     }
 
-    /// The points and derivatives at s = (j + shift)/n.
-    pub(crate) fn sample(&self, n: usize, shift: f64) -> (Vec<C>, Vec<C>) {
+    /// The series that starts `s` later.
+    pub(crate) fn delayed(&self, s: f64) -> Self {
+        let turned = |(k, [forward, backward]): (i32, &[C; 2])| {
+            let turn = C::cis(TAU * f64::from(k) * s);
+            [forward * turn, backward * turn.conj()]
+        };
+        Self::new(self.center, (1..).zip(&self.modes).map(turned).collect())
+    }
+
+    /// The points and derivatives at s = j/n.
+    pub(crate) fn sample(&self, n: usize) -> (Vec<C>, Vec<C>) {
         let (mut points, mut derivatives) = (vec![C::ZERO; n], vec![C::ZERO; n]);
         for (k, c) in self.terms() {
-            let c = if shift == 0.0 { c } else { c * C::cis(TAU * k as f64 * shift / n as f64) };
             let alias = k.rem_euclid(n as isize) as usize;
             points[alias] += c;
             derivatives[alias] += c * C::new(0.0, TAU * k as f64);

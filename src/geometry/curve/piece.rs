@@ -12,7 +12,7 @@ use super::sampling;
 use super::sampling::Misfit;
 use crate::geometry::frame::{Frame, MAX_MAGNITUDE};
 use crate::geometry::region_error::{RegionError, RegionErrorKind};
-use crate::numerics::{Bounds, NOWHERE, cross, dot, linear, unit};
+use crate::numerics::{Bounds, NOWHERE, cross, dot, fourier, linear, unit};
 
 /// Allows Chebyshev series up to degree 4,096; a value costs time in proportion to the degree.
 pub(crate) const MAX_CLOSURE_SAMPLES: usize = 1 << 14;
@@ -214,11 +214,12 @@ impl Piece {
         unit(self.leave(JUST_INSIDE, backwards).1)
     }
 
-    /// The points and d/ds of a loop at s = (j + shift)/n.
-    pub(crate) fn sample_loop(&self, n: usize, shift: f64) -> (Vec<C>, Vec<C>) {
+    /// The points and d/ds of a loop at s = j/n.
+    pub(crate) fn sample_loop(&self, n: usize) -> (Vec<C>, Vec<C>) {
         match &self.shape {
-            Shape::Fourier(series) => series.sample(n, shift),
-            _ => (0..n).map(|j| self.eval((j as f64 + shift) / n as f64)).unzip(),
+            Shape::Fourier(series) => series.sample(n),
+            Shape::Ellipse(ellipse) => fourier::roots(n).iter().map(|&root| ellipse.at(root)).unzip(),
+            _ => (0..n).map(|j| self.eval(j as f64 / n as f64)).unzip(),
         }
     }
 
@@ -238,7 +239,7 @@ impl Piece {
         match &self.shape {
             Shape::Line => Bounds::of([self.start, self.end]),
             Shape::Ellipse(ellipse) => ellipse.bounds(),
-            Shape::Fourier(series) => Bounds::of(series.sample(count, 0.0).0),
+            Shape::Fourier(series) => Bounds::of(series.sample(count).0),
             _ => Bounds::of((0..=count).map(|j| self.point(j as f64 / count as f64))),
         }
     }

@@ -100,7 +100,7 @@ pub(crate) fn periodic(function: &dyn Fn(f64) -> C, max_samples: usize) -> Resul
     let mut n = FIRST_SAMPLES;
     loop {
         let (interpolant, twin) = (Trigonometric::new(&sample(n, 0.0)?), sample(n, GOLDEN_SHIFT)?);
-        let (mut misfits, _) = interpolant.series.sample(n, GOLDEN_SHIFT);
+        let (mut misfits, _) = interpolant.series.delayed(GOLDEN_SHIFT / n as f64).sample(n);
         misfits.iter_mut().zip(&twin).for_each(|(misfit, z)| *misfit -= z - interpolant.origin);
         if let Some(noise) = noise_floor(&interpolant, &misfits) {
             return Ok(interpolant.cut_at(noise));

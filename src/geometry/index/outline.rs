@@ -5,7 +5,7 @@ use num_complex::Complex64 as C;
 use super::chord::{Chord, Foot, Span};
 use super::rectangles;
 use super::rectangles::{Item, Node, Tree};
-use crate::geometry::curve::Curve;
+use crate::geometry::curve::{Curve, Shape};
 use crate::geometry::frame::Frame;
 use crate::numerics::{Bounds, cross, gauss, length, parallel};
 
@@ -68,9 +68,10 @@ impl Outline {
         }
         let tree = Tree::new(&chords, 2.0 * resolution);
         let mut outline = Self { curve, chords: chords.into(), tree, resolution, area: 0.0, stationary_point };
-        outline.area = match outline.curve.as_ellipse() {
-            Some([a, b]) => std::f64::consts::PI * a * b,
-            None => outline.moments().0,
+        outline.area = match outline.curve.pieces()[0].shape() {
+            Shape::Ellipse(ellipse) => std::f64::consts::PI * ellipse.semi_axes[0] * ellipse.semi_axes[1],
+            Shape::Fourier(series) => series.area(),
+            _ => outline.moments().0,
         };
         outline
     }
@@ -119,6 +120,17 @@ impl Outline {
             }
         });
         best
+    }
+
+    /// No more than the distance from `p` to the curve, and short of it by at most twice a chord's sag; or `within`.
+    pub(crate) fn clearance(&self, p: C, mut within: f64) -> f64 {
+        if !self.tree.root().rectangle().holds(p, within) {
+            return within;
+        }
+        self.tree.root().visit_near(p, &mut within, &mut |leaf, reach| {
+            *reach = self.chords[leaf].iter().map(|chord| chord.clearance(p).max(0.0)).fold(*reach, f64::min);
+        });
+        within
     }
 
     pub(crate) fn side(&self, p: C, reach: f64) -> Sidedness {

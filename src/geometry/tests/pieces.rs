@@ -71,9 +71,9 @@ fn loops_are_sampled_at_any_count() {
     let rate = |t: f64| C::I * TAU * (C::cis(t) - 0.2 * C::cis(-100.0 * t) + 0.3 * C::cis(3.0 * t));
     let curve = Curve::from_fn(point);
     for n in [1, 2, 7, 100, 200, 513] {
-        let (points, derivatives) = curve.pieces()[0].sample_loop(n, 0.3);
+        let (points, derivatives) = curve.pieces()[0].sample_loop(n);
         for j in 0..n {
-            let s = (j as f64 + 0.3) / n as f64;
+            let s = j as f64 / n as f64;
             assert_relative(points[j], point(TAU * s), 1e-14);
             assert_relative(derivatives[j], rate(TAU * s), 1e-13);
             assert_relative(curve.pieces()[0].derivative(s), rate(TAU * s), 1e-13);

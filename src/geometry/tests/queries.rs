@@ -53,7 +53,7 @@ fn nearest_points_and_sides_agree_with_dense_samples() {
                     (a.re > p.re) != (b.re > p.re) && a.im + (b.im - a.im) * (p.re - a.re) / (b.re - a.re) > p.im
                 };
                 let inside = edges(&samples).filter(crosses).count() % 2 == 1;
-                assert_eq!(matches!(region.locate(&[p])[0], Location::Inside), inside, "curve {number} at {p}");
+                assert_eq!(matches!(region.locate(p), Location::Inside), inside, "curve {number} at {p}");
             }
         }
     }
@@ -72,13 +72,13 @@ fn points_beside_the_boundary_are_told_apart() {
         for (piece, j) in region.local()[0].pieces().iter().flat_map(|piece| (1..32).map(move |j| (piece, j))) {
             let (point, derivative) = piece.eval(f64::from(j) / 32.0);
             let inward = C::I * unit(derivative) * if region.anticlockwise(0) { 1.0 } else { -1.0 };
-            let found = region.locate(&[1e-13, 0.0, -1e-13, -1e-11].map(|depth| point + depth * inward));
+            let found = [1e-13, 0.0, -1e-13, -1e-11].map(|depth| region.locate(point + depth * inward));
             let expected =
                 matches!(found[..], [Location::Inside, Location::Near(_), Location::Near(_), Location::Outside]);
             assert!(expected, "curve {number} at {point}: {found:?}");
         }
         assert!(matches!(
-            region.locate(&[z(f64::NAN, 0.0), z(1e300, -1e300)])[..],
+            [z(f64::NAN, 0.0), z(1e300, -1e300)].map(|point| region.locate(point))[..],
             [Location::Outside, Location::Outside]
         ));
     }
@@ -87,7 +87,7 @@ fn points_beside_the_boundary_are_told_apart() {
 #[test]
 fn inner_points_are_deep() {
     for region in regions() {
-        let depth = |p: C| match region.locate_one(p) {
+        let depth = |p: C| match region.locate(p) {
             Location::Inside => region.nearest(p, f64::INFINITY, |_| true).unwrap().distance,
             _ => 0.0,
         };
@@ -103,7 +103,7 @@ fn thin_shapes_have_inner_points() {
     let ring = Region::bounded(Curve::circle(C::ZERO, 1.0), [Curve::circle(C::ZERO, 1.0 - 1e-9)]);
     for region in [Region::bounded(crescent, []).unwrap(), ring.unwrap()] {
         let p = region.deep_point();
-        assert!(matches!(region.locate_one(p), Location::Inside));
+        assert!(matches!(region.locate(p), Location::Inside));
         assert!(region.nearest(p, 2e-10 / region.frame().scale, |_| true).is_none());
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn read(text: &str) -> Result<Drawing, ReadError> {
         return Err(ReadError::new(format!("this is XML with the root {tag}, not SVG; convert it to SVG or GeoJSON")));
     }
     let elements = document.descendants().rev();
-    let mut walk = Walk {
+    let mut walk = DocumentWalk {
         ids: elements.filter_map(|node| Some((node.attribute("id")?, node))).collect(),
         sheet: StyleSheet::new(&document),
         line_ends: text.match_indices('\n').map(|(at, _)| at).collect(),
@@ -52,7 +52,7 @@ pub(super) fn read(text: &str) -> Result<Drawing, ReadError> {
     let frame = Viewport::root(root).map_err(|message| walk.fault(root, &message))?;
     walk.element(root, State { frame, visible: true, filled: true, stroked: false, depth: 0, user: None })?;
 
-    let Walk { mut drawing, notes, sheet, .. } = walk;
+    let DocumentWalk { mut drawing, notes, sheet, .. } = walk;
     for (note, (line, count)) in notes {
         let more = if count > 1 { format!(" and {} more", count - 1) } else { String::new() };
         drawing.warnings.push(format!("line {line}{more}: {note}"));
@@ -123,7 +123,7 @@ impl State<'_, '_> {
     }
 }
 
-struct Walk<'a, 'input> {
+struct DocumentWalk<'a, 'input> {
     ids: HashMap<&'a str, Node<'a, 'input>>,
     sheet: StyleSheet<'a>,
     line_ends: Vec<usize>,
@@ -134,7 +134,7 @@ struct Walk<'a, 'input> {
     bytes: usize,
 }
 
-impl<'a, 'input> Walk<'a, 'input> {
+impl<'a, 'input> DocumentWalk<'a, 'input> {
     fn element(&mut self, node: Node<'a, 'input>, inherited: State<'a, 'input>) -> Result<(), ReadError> {
         self.shown_by(node, None, inherited)
     }

@@ -9,12 +9,15 @@ use super::field::{Flow, FlowField};
 use super::kutta::{Edge, Tip};
 use crate::geometry::Boundary;
 use crate::map::CircularMap;
+use crate::numerics::{Circle, DiscTree};
 use crate::potential::circular_region::CircularRegion;
-use crate::potential::laplace::Conditions;
+use crate::potential::laplace::{Conditions, Pointwise};
 use crate::{Error, Result};
 
 /// In a bounded region the sources must cancel to this share of their sum of magnitudes: to rounding.
 const SOURCE_BALANCE: f64 = 1e-13;
+/// A point within this many roundings of a trailing edge is on it.
+const EDGE_ROUNDINGS: f64 = 4.0;
 
 /// What is asked of one body.
 #[derive(Clone, Copy, Debug)]
@@ -167,8 +170,23 @@ impl FlowConditions {
         let total_charge: Complex64 = function.poles.iter().map(|pole| pole.charge).sum();
         function.constant += linear * (image.origin / image.scale) + total_charge * image.scale.ln();
         let trailing_edges = edges.iter().map(|edge| edge.map(|edge| edge.point)).collect();
-        let field =
-            FlowField { image, function, unit, stream, circulations, singularities: places, edges, trailing_edges };
+        let size = map.region().frame().scale;
+        let disc = |edge: &Edge| {
+            let center = edge.point / size;
+            Circle { center, radius: EDGE_ROUNDINGS * f64::EPSILON * (1.0 + center.norm()) }
+        };
+        let edge_discs = DiscTree::new(&edges.iter().flatten().map(disc).collect::<Vec<_>>());
+        let field = FlowField {
+            image,
+            function: Pointwise::new(function),
+            edge_discs,
+            unit,
+            stream,
+            circulations,
+            singularities: places,
+            edges,
+            trailing_edges,
+        };
         Ok(Flow { field: field.into(), map, borrow: std::marker::PhantomData })
     }
 

@@ -7,13 +7,10 @@ use num_complex::Complex64;
 
 use super::kutta::Edge;
 use crate::map::CircularMap;
-use crate::numerics::{Circle, DiscTree};
+use crate::numerics::DiscTree;
 use crate::potential::circular_region::CircularRegion;
-use crate::potential::laplace::Expansion;
+use crate::potential::laplace::Pointwise;
 use crate::{Error, Result};
-
-/// A point within this many roundings of a trailing edge is on it.
-const EDGE_ROUNDINGS: f64 = 4.0;
 
 /// A steady, incompressible, irrotational flow in a region, whose holes are the bodies.
 ///
@@ -41,7 +38,7 @@ pub struct Flow<'a, M = &'a CircularMap> {
 #[derive(Debug)]
 pub(crate) struct FlowField {
     pub(crate) image: CircularRegion,
-    pub(super) function: Expansion,
+    pub(super) function: Pointwise,
     pub(super) unit: f64,
     /// The velocity at infinity.
     pub(super) stream: Complex64,
@@ -49,6 +46,8 @@ pub(crate) struct FlowField {
     /// The vortices and sources.
     pub(crate) singularities: Vec<Complex64>,
     pub(super) edges: Vec<Option<Edge>>,
+    /// The points of `edges`, each with the radius that rounding blurs it by, in units of the frame.
+    pub(super) edge_discs: DiscTree,
     /// The points of `edges`.
     pub(super) trailing_edges: Vec<Option<Complex64>>,
 }
@@ -114,13 +113,8 @@ impl FlowField {
         let mut velocities = self.image.derivatives(&self.function, Complex64::new(0.0, self.unit), points);
         // On an edge the chain rule gives 0 · ∞.
         let size = self.image.map.region().frame().scale;
-        let disc = |edge: &Edge| {
-            let center = edge.point / size;
-            Circle { center, radius: EDGE_ROUNDINGS * f64::EPSILON * (1.0 + center.norm()) }
-        };
-        let edges = DiscTree::new(&self.edges.iter().flatten().map(disc).collect::<Vec<_>>());
         for (velocity, point) in velocities.iter_mut().zip(points) {
-            *velocity = edges.nearest(point / size, 0.0, None).map_or(velocity.conj(), |_| Complex64::ZERO);
+            *velocity = self.edge_discs.nearest(point / size, 0.0, None).map_or(velocity.conj(), |_| Complex64::ZERO);
         }
         velocities
     }

@@ -89,7 +89,7 @@ impl FlowField {
 
     /// The circles, and then the images of the singularities.
     fn obstacles(&self) -> DiscTree {
-        let singularities = &self.function.poles[self.image.circles.len()..][..self.singularities.len()];
+        let singularities = &self.function.expansion.poles[self.image.circles.len()..][..self.singularities.len()];
         let points = singularities.iter().map(|pole| Circle { center: pole.center, radius: 0.0 });
         DiscTree::new(&self.image.circles.iter().copied().chain(points).collect::<Vec<_>>())
     }

@@ -13,7 +13,6 @@ use super::field::{Flow, FlowField};
 use super::lattice;
 use super::lattice::{Crossing, Lattice};
 use crate::numerics::parallel;
-use crate::potential::circular_region::where_finite;
 use crate::{Error, Result};
 
 /// Cells along the longer side of the view, each about two pixels of a picture.
@@ -124,14 +123,14 @@ fn ticks(low: f64, high: f64, step: f64) -> Vec<f64> {
 
 impl<'a> Sampler<'a> {
     fn new(flow: &'a FlowField, step: f64) -> Self {
-        let sources = flow.function.poles.iter().filter(|pole| pole.charge.im != 0.0);
+        let sources = flow.function.expansion.poles.iter().filter(|pole| pole.charge.im != 0.0);
         let cuts = sources.map(|pole| (pole.center, TAU * pole.charge.im)).collect();
         Self { flow, reach: step / flow.image.map.region().frame().scale, cuts }
     }
 
     fn levels(&self, points: &[Complex64]) -> Vec<Level> {
         let images = self.flow.image.images(points);
-        let values = where_finite(images.clone(), |images| self.flow.function.values(images));
+        let values = self.flow.function.values(&images);
         images.into_iter().zip(values).map(|(image, value)| Level { image, value: value.re }).collect()
     }
 

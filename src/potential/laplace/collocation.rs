@@ -11,7 +11,7 @@ use num_complex::Complex64;
 
 use super::expansion::{Expansion, Pole, sum_series};
 use crate::numerics::{Circle, fourier, parallel};
-use crate::sums::Field;
+use crate::sums::{Field, Points};
 
 /// The sums take terms × points steps on a series' own circle. From this many terms on it pays to
 /// leave that circle to an FFT, at the price of more calls.
@@ -71,7 +71,11 @@ impl<'a> Collocation<'a> {
     pub(crate) fn traces(&self, function: &Expansion, accuracy: f64) -> Vec<CircleTrace> {
         let count = self.circles.len();
         let is_long = |pole: usize| pole < count && function.poles[pole].coefficients.len() >= LONG_SERIES;
-        let mut field = function.partial_derivatives(&self.points, |pole| !is_long(pole), accuracy);
+        let mut field = function.partial_derivatives(
+            Points::on_curves(&self.points, &self.starts),
+            |pole| !is_long(pole),
+            accuracy,
+        );
         let (long, short): (Vec<usize>, Vec<usize>) = (0..count).partition(|&circle| is_long(circle));
         if !long.is_empty() {
             self.add_poles(&mut field, &function.poles, &long, &short, accuracy);
@@ -102,7 +106,13 @@ impl<'a> Collocation<'a> {
     fn add_poles(&self, field: &mut Field, poles: &[Pole], sources: &[usize], targets: &[usize], accuracy: f64) {
         let series: Vec<_> = sources.iter().map(|&circle| poles[circle].derivative()).collect();
         let indices = || targets.iter().flat_map(|&circle| self.range(circle));
-        let part = sum_series(&series, &indices().map(|index| self.points[index]).collect::<Vec<_>>(), accuracy);
+        let mut starts = vec![0];
+        targets.iter().for_each(|&circle| starts.push(starts[starts.len() - 1] + self.range(circle).len()));
+        let part = sum_series(
+            &series,
+            Points::on_curves(&indices().map(|index| self.points[index]).collect::<Vec<_>>(), &starts),
+            accuracy,
+        );
         for (index, (value, derivative)) in indices().zip(part.values.iter().zip(&part.derivatives)) {
             field.values[index] += value;
             field.derivatives[index] += derivative;

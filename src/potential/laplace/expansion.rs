@@ -11,12 +11,12 @@ use num_complex::Complex64;
 
 use super::logarithms::Logarithms;
 use crate::numerics::{Circle, parallel};
-use crate::sums::{Cpu, FULL_ACCURACY, Field, Series, Sums};
+use crate::sums::{Cpu, FULL_ACCURACY, Field, Points, Series, Sums};
 
 /// The radius given to a bare logarithm, as a [`Series`] needs one: below any distance that matters.
 const POINT_RADIUS: f64 = 1e-30;
 /// Reflections of points nearer to the origin than this are at infinity, to rounding.
-const ORIGIN_RADIUS: f64 = 1e-18;
+pub(super) const ORIGIN_RADIUS: f64 = 1e-18;
 
 /// A logarithm and a Laurent series about one point, valid outside `radius`.
 #[derive(Clone, Debug)]
@@ -53,7 +53,7 @@ impl Pole {
         Self { center: mirror.center + square * inverse, charge: -self.charge.conj(), radius, coefficients: polynomial }
     }
 
-    fn series(&self) -> Series {
+    pub(super) fn series(&self) -> Series {
         Series { center: self.center, radius: self.radius, coefficients: self.coefficients.clone() }
     }
 
@@ -88,11 +88,6 @@ impl Expansion {
         values
     }
 
-    /// F′.
-    pub(crate) fn derivatives(&self, targets: &[Complex64]) -> Vec<Complex64> {
-        self.partial_derivatives(targets, |_| true, FULL_ACCURACY).values
-    }
-
     /// The growth of Im F along an arc of a boundary circle, for real charges.
     pub(crate) fn flux(&self, circle: Circle, start: f64, span: f64) -> f64 {
         let offsets = [start, start + span].map(|angle| Complex64::from_polar(circle.radius, angle));
@@ -112,7 +107,7 @@ impl Expansion {
     /// F′ and F″ from the `included` poles and from all reflections in the unit circle.
     pub(crate) fn partial_derivatives(
         &self,
-        targets: &[Complex64],
+        targets: Points,
         included: impl Fn(usize) -> bool,
         accuracy: f64,
     ) -> Field {
@@ -146,17 +141,19 @@ impl Expansion {
         Logarithms::new(self.poles.iter().map(|pole| (pole.center, pole.charge)), accuracy)
     }
 
-    fn with_series(&self) -> impl Iterator<Item = &Pole> {
+    pub(super) fn with_series(&self) -> impl Iterator<Item = &Pole> {
         self.poles.iter().filter(|pole| !pole.coefficients.is_empty())
     }
 
     /// The terms of F that have no branch cut in the region.
     fn uncut_values(&self, logarithms: &Logarithms, targets: &[Complex64], accuracy: f64) -> Vec<Complex64> {
         let series: Vec<Series> = self.with_series().map(Pole::series).collect();
-        let mut values = sum_series(&series, targets, accuracy).values;
+        let mut values = sum_series(&series, targets.into(), accuracy).values;
         values.iter_mut().zip(targets).for_each(|(value, w)| *value += self.constant + self.linear * w);
         if self.bounded {
-            let reflected = sum_series(&series, &reflect(targets), accuracy).values;
+            let reflected =
+                sum_series(&series, targets.iter().copied().map(reflect).collect::<Vec<_>>()[..].into(), accuracy)
+                    .values;
             parallel::update(&mut values, 64, |j, value| {
                 *value -= reflected[j].conj() + logarithms.reflected(targets[j])
             });
@@ -165,10 +162,12 @@ impl Expansion {
     }
 
     /// Adds the first two derivatives of the series' reflections in the unit circle.
-    fn add_reflected_derivatives(&self, field: &mut Field, targets: &[Complex64], accuracy: f64) {
+    fn add_reflected_derivatives(&self, field: &mut Field, targets: Points, accuracy: f64) {
         let derivative = |pole: &Pole| Pole { charge: Complex64::ZERO, ..pole.clone() }.derivative();
-        let (series, reflections): (Vec<Series>, _) = (self.with_series().map(derivative).collect(), reflect(targets));
-        let Field { values: first, derivatives: second } = sum_series(&series, &reflections, accuracy);
+        let series: Vec<Series> = self.with_series().map(derivative).collect();
+        let reflections: Vec<Complex64> = targets.high.iter().copied().map(reflect).collect();
+        let Field { values: first, derivatives: second } =
+            sum_series(&series, Points { high: &reflections, ..targets }, accuracy);
         for (index, w) in reflections.iter().enumerate() {
             field.values[index] += (first[index] * w * w).conj();
             field.derivatives[index] -= ((second[index] * w + 2.0 * first[index]) * w * w * w).conj();
@@ -176,15 +175,14 @@ impl Expansion {
     }
 }
 
-/// The reflections in the unit circle.
-fn reflect(points: &[Complex64]) -> Vec<Complex64> {
-    let reflection = |w: &Complex64| match w.norm_sqr() {
+/// The reflection in the unit circle.
+pub(super) fn reflect(w: Complex64) -> Complex64 {
+    match w.norm_sqr() {
         square if square < ORIGIN_RADIUS * ORIGIN_RADIUS => Complex64::from(1.0 / ORIGIN_RADIUS),
         square => w / square,
-    };
-    points.iter().map(reflection).collect()
+    }
 }
 
-pub(crate) fn sum_series(series: &[Series], targets: &[Complex64], accuracy: f64) -> Field {
+pub(crate) fn sum_series(series: &[Series], targets: Points, accuracy: f64) -> Field {
     Cpu.series(series, targets, accuracy).expect("the CPU sums any series at up to 2³¹ points")
 }

@@ -47,6 +47,11 @@ impl Multipole {
         self.below[self.heights.len()]
     }
 
+    /// The sum of the charges at this height or below.
+    fn up_to(&self, height: f64) -> Complex64 {
+        self.below[self.heights.partition_point(|&other| other <= height)]
+    }
+
     fn series(&self, ratio: Complex64) -> Complex64 {
         // Even and odd terms apart, so that the two chains of multiplications overlap.
         let (square, mut odd, mut even) = (ratio * ratio, Complex64::ZERO, Complex64::ZERO);
@@ -58,8 +63,17 @@ impl Multipole {
 }
 
 /// The principal logarithm, without the cost of `hypot` where the square is in range.
-fn ln(z: Complex64) -> Complex64 {
+pub(super) fn ln(z: Complex64) -> Complex64 {
     if z.norm_sqr().is_normal() { Complex64::new(0.5 * z.norm_sqr().ln(), z.arg()) } else { z.ln() }
+}
+
+/// The charge if it lies to the right of the way's start and the way rises past it; its opposite if the way falls past it.
+pub(super) fn crossing((place, charge): (Complex64, Complex64), [from, to]: [Complex64; 2]) -> Complex64 {
+    if place.re > from.re {
+        charge * (f64::from(place.im <= to.im) - f64::from(place.im <= from.im))
+    } else {
+        Complex64::ZERO
+    }
 }
 
 /// Complex charges at fixed places.
@@ -99,7 +113,7 @@ impl Logarithms {
                 sum += multipole.total() * ln(offset);
             } else {
                 // The cuts pass here: Log(w − c) is Log(c − w) + iπ above c, and that less 2πi below.
-                let below = multipole.below[multipole.heights.partition_point(|&height| height <= w.im)];
+                let below = multipole.up_to(w.im);
                 sum += multipole.total() * ln(-offset) + Complex64::new(0.0, PI) * (2.0 * below - multipole.total());
             }
             false
@@ -120,6 +134,26 @@ impl Logarithms {
             false
         });
         sum.conj()
+    }
+
+    /// The sum of [`crossing`] over all charges.
+    pub(crate) fn crossed(&self, way: [Complex64; 2]) -> Complex64 {
+        let (mut sum, low, high) = (Complex64::ZERO, way[0].im.min(way[1].im), way[0].im.max(way[1].im));
+        self.tree.walk(way[0], |cell| {
+            let (center, reach) =
+                (cell.cover.center, cell.cover.radius * (1.0 + 1e-9) + f64::EPSILON * cell.cover.center.l1_norm());
+            if cell.is_leaf() {
+                sum += crossing(self.charges[cell.first], way);
+            } else if center.im + reach < low || center.im - reach > high || center.re + reach < way[0].re {
+                return false;
+            } else if let Some(multipole) = self.multipoles[cell.id].as_ref().filter(|_| center.re - reach > way[0].re)
+            {
+                sum += multipole.up_to(way[1].im) - multipole.up_to(way[0].im);
+                return false;
+            }
+            true
+        });
+        sum
     }
 
     fn expansion(&self, cell: &DiscCell, radius: f64, offset: Complex64) -> Option<&Multipole> {

@@ -8,6 +8,7 @@
 mod collocation;
 mod expansion;
 mod logarithms;
+mod pointwise;
 mod preconditioner;
 mod problem;
 mod reflections;
@@ -18,8 +19,8 @@ mod tests;
 use num_complex::Complex64;
 
 use self::collocation::round_terms;
-pub(crate) use self::expansion::Expansion;
-use self::expansion::Pole;
+use self::expansion::{Expansion, Pole};
+pub(crate) use self::pointwise::Pointwise;
 pub(crate) use self::problem::{Conditions, Problem};
 use self::system::{Residual, System};
 use crate::Result;

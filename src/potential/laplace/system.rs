@@ -221,7 +221,7 @@ impl<'a> System<'a> {
             Conditions::Charges { .. } if points.is_empty() => {}
             Conditions::Charges { .. } => {
                 for (probe, slope) in
-                    self.probes.iter().zip(function.partial_derivatives(&points, |_| true, accuracy).values)
+                    self.probes.iter().zip(function.partial_derivatives(points[..].into(), |_| true, accuracy).values)
                 {
                     extra[probe.0] = (offset(probe) * slope).re - ripple(probe, 0);
                 }

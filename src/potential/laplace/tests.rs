@@ -81,7 +81,8 @@ fn a_stream_past_two_cylinders_is_the_sum_of_its_image_dipoles() {
             sum
         };
         let points = [rim(circles[0], 9), vec![C::ZERO, C::new(0.0, 0.1), C::new(3.0, 2.0)]].concat();
-        for (&w, value) in points.iter().zip(solution.function.derivatives(&points)) {
+        for (&w, value) in points.iter().zip(pointwise::Pointwise::new(solution.function.clone()).derivatives(&points))
+        {
             let error = (value - exact(w)).norm() / exact(w).norm().max(1.0);
             assert!(error < 10.0 * TOLERANCE, "gap {gap} at {w}: {error:e}");
         }
@@ -96,7 +97,7 @@ fn a_vortex_and_a_source_obey_the_circle_theorem_at_any_distance() {
         let singularities = vec![(place, charge)];
         let solution = Problem { singularities, ..problem(&circles, false, no_charges(1)) }.solve().unwrap();
         let points = rim(circles[0], 11);
-        for (w, value) in points.iter().zip(solution.function.derivatives(&points)) {
+        for (w, value) in points.iter().zip(pointwise::Pointwise::new(solution.function.clone()).derivatives(&points)) {
             let exact = charge / (w - place) + charge.conj() * (w.inv() - (w - place.conj().inv()).inv());
             assert!((value - exact).norm() < TOLERANCE, "distance {distance}: {value} for {exact}");
         }

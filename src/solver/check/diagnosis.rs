@@ -12,14 +12,16 @@ const NARROW_AMPLIFICATION: f64 = 30.0;
 const ROUNDING_LEVEL: f64 = 2e-12;
 
 /// A limit of the caller's that was reached.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) enum Limit {
     Nodes(usize),
     Sweeps(usize),
+    /// Finer nodes would not fit, as this says.
+    Memory(String),
 }
 
 /// What went wrong besides the best attempt.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(crate) struct Trouble {
     pub(crate) limit: Option<Limit>,
     /// The narrowest gap met before the nodes ran out.
@@ -35,7 +37,8 @@ impl Trouble {
         best: Option<&Attempt>,
         tolerance: f64,
     ) -> Shortfall {
-        let limit = self.limit.map(|limit| match limit {
+        let limit = self.limit.clone().map(|limit| match limit {
+            Limit::Memory(message) => message,
             Limit::Nodes(count) => format!("the limit of {count} nodes was reached; it can be raised"),
             Limit::Sweeps(count) => format!("the limit of {count} sweeps was reached; it can be raised"),
         });
@@ -47,7 +50,7 @@ impl Trouble {
     }
 
     fn cause(
-        self,
+        &self,
         inversion: Inversion,
         best: Option<&Attempt>,
     ) -> (Cause, Vec<usize>, Option<num_complex::Complex64>) {
@@ -65,11 +68,11 @@ impl Trouble {
         let curves = best.map_or(&[][..], |best| &best.estimate.curves).iter().enumerate();
         let place = |node: usize| best.map(|best| inversion.back(best.mesh.probes.high[node]));
         let collapsed = curves.clone().filter(|(_, error)| error.collapsed && error.size.is_finite());
-        if let (None, Some((curve, error))) = (self.limit, collapsed.min_by(|a, b| a.1.size.total_cmp(&b.1.size))) {
+        if let (None, Some((curve, error))) = (&self.limit, collapsed.min_by(|a, b| a.1.size.total_cmp(&b.1.size))) {
             return (Cause::Crowding, vec![curve], place(error.node));
         }
-        match (self.limit, curves.max_by(|a, b| a.1.error.total_cmp(&b.1.error))) {
-            (Some(Limit::Nodes(_)), _) => (Cause::NodeLimit, Vec::new(), None),
+        match (&self.limit, curves.max_by(|a, b| a.1.error.total_cmp(&b.1.error))) {
+            (Some(Limit::Nodes(_) | Limit::Memory(_)), _) => (Cause::NodeLimit, Vec::new(), None),
             (_, Some((curve, error))) if error.amplification > NARROW_AMPLIFICATION && error.error > ROUNDING_LEVEL => {
                 let at = surveys[curve].narrowest.map(|gap| gap.place).or(place(error.node));
                 (Cause::NarrowGap, [curve].into_iter().chain(error.neighbour).collect(), at)

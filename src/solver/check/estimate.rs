@@ -7,23 +7,27 @@
 //! where boundary values that are not those of an analytic function show twice over.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use crate::Result;
 use crate::boundary::{Interpolant, Mesh, Nodes};
-use crate::numerics::{Circle, length, worst};
+use crate::numerics::{Circle, length, parallel, worst};
 use crate::solver::context::Context;
-use crate::solver::iterate::Roundness;
-use crate::sums::{Series, Sums, accuracy_for};
+use crate::solver::iterate::{CurveRoundness, least_allowed, neighbours, roundness};
+use crate::sums::{Points, Series, Sums, accuracy_for};
 
 /// The error along a circle is the residual's conjugate function, which can be somewhat larger.
 const SAFETY: f64 = 2.0;
 /// It is larger by this much for each factor e over which crowding spreads the residual's scales.
 const CROWDING_SAFETY: f64 = 0.5;
+/// A gap that amplifies errors by less is taken to do so all round its curves.
+const NARROW_AMPLIFICATION: f64 = 5.0;
+/// Beyond that, a residual ρ shifts points along a gap of width h by this many times ∫ |ρ|/h ds/2π. It is twice
+/// what makes the two agree for an even residual.
+const GAP_FACTOR: f64 = 2.8;
 /// A larger error is no small perturbation, and says only that no digit can be trusted.
 const LINEAR_RANGE: f64 = 0.15;
 /// The check's own errors, as a share of the error that it has to see.
-const CHECK_MARGIN: f64 = 0.03;
+const CHECK_MARGIN: f64 = 0.01;
 /// The nodes of each curve at which the residuals' joint field is sampled, and how well.
 const FIELD_SAMPLES: usize = 3;
 const FIELD_ACCURACY: f64 = 1e-3;
@@ -53,66 +57,63 @@ pub(crate) struct CurveError {
 impl Estimate {
     /// Checks the map that takes the mesh's nodes to `images`, finely enough to see errors of `tolerance`.
     pub(crate) fn new(context: &Context, mesh: &Mesh, images: &Nodes, bounded: bool, tolerance: f64) -> Result<Self> {
-        let roundness = Roundness::new(images, bounded, tolerance);
-        let count = images.curves();
-        let amplitude = images.largest_move(&mesh.nodes, |_| 1.0);
-        let accuracy = accuracy_for(CHECK_MARGIN * roundness.least_allowed(), amplitude);
+        let fits = images.fits();
+        let (tree, neighbours) = neighbours(&fits);
+        let rounds = roundness(&fits, &neighbours, bounded, tolerance);
+        let amplitude = images.largest_move(&mesh.nodes.high, |_| 1.0);
+        let accuracy = accuracy_for(CHECK_MARGIN * least_allowed(&rounds), amplitude);
         let map = Interpolant::between(context.sums, &mesh.nodes, images, accuracy);
-        let displacements = map.near((0..mesh.probes.len()).map(|j| mesh.probes.point(j)), false)?.values;
+        let displacements = map.near(mesh.probes.points())?;
 
-        let (curves, dipoles): (Vec<CurveError>, Vec<Series>) = (0..count)
-            .into_par_iter()
-            .map(|curve| {
-                let (fit, sensitivity) = (roundness.fit(curve), roundness.sensitivity(curve));
-                let Circle { center, radius } = fit.circle;
-                let range = images.range(curve);
-                let (mut residual, mut node, mut dipole) = (fit.departure, range.start, Complex64::ZERO);
-                for j in range.clone() {
-                    let arm = mesh.probes.high[j] - center + displacements[j];
-                    let height = length(arm) - radius;
-                    if worst(residual, height.abs()) > residual {
-                        (residual, node) = (worst(residual, height.abs()), j);
-                    }
-                    dipole += arm * arm * (2.0 * height * length(images.weights[j]) / radius.powi(3));
+        let check = |curve: usize| {
+            let CurveRoundness { fit, sensitivity, is_sound, .. } = rounds[curve];
+            let Circle { center, radius } = fit.circle;
+            let is_narrow = is_sound && sensitivity.amplification > NARROW_AMPLIFICATION;
+            let range = images.range(curve);
+            let (mut residual, mut in_gaps, mut node, mut dipole) = (fit.departure, 0.0, range.start, Complex64::ZERO);
+            for j in range.clone() {
+                let (arm, share) = (mesh.probes.high[j] - center + displacements[j], length(images.weights[j]));
+                let height = length(arm) - radius;
+                if worst(residual, height.abs()) > residual {
+                    (residual, node) = (worst(residual, height.abs()), j);
                 }
-                // Where a corner's tip is left out, its image is known only to lie between two nodes.
-                for &tip in &mesh.curves[curve].tips {
-                    let hole = 0.25
-                        * length(images.high[range.start + tip] - images.high[range.start + (tip + 1) % range.len()]);
-                    if hole > residual {
-                        (residual, node) = (hole, range.start + tip);
-                    }
+                dipole += arm * arm * (height * share);
+                if is_narrow && let Some((_, gap)) = tree.nearest(images.high[j], f64::INFINITY, Some(curve)) {
+                    let height = height.abs().max(fit.circle.distance(images.high[j]).abs());
+                    in_gaps += GAP_FACTOR * height * share / gap.max(sensitivity.gap.abs());
                 }
-                let sound = roundness.is_sound(curve);
-                let error = CurveError {
-                    error: (SAFETY + CROWDING_SAFETY * crowding(mesh, images, curve, bounded, residual / radius))
-                        * (residual + fit.rounding() / 3.0)
-                        * if sound { sensitivity.factor() } else { sensitivity.scale },
-                    node,
-                    amplification: sensitivity.amplification,
-                    neighbour: sensitivity.neighbour,
-                    size: radius * sensitivity.scale,
-                    collapsed: !sound || sensitivity.gap <= 0.0,
-                };
-                (
-                    error,
-                    Series {
-                        center,
-                        radius,
-                        coefficients: if sound && dipole.is_finite() { vec![dipole] } else { Vec::new() },
-                    },
-                )
-            })
-            .unzip();
+            }
+            // Where a corner's tip is left out, its image is known only to lie between two nodes.
+            for &tip in &mesh.curves[curve].tips {
+                let hole =
+                    0.25 * length(images.high[range.start + tip] - images.high[range.start + (tip + 1) % range.len()]);
+                if hole > residual {
+                    (residual, node) = (hole, range.start + tip);
+                }
+            }
+            let amplification = if is_sound { sensitivity.amplification } else { 1.0 };
+            let amplified = (residual * amplification).min(worst(residual * NARROW_AMPLIFICATION, in_gaps));
+            let error = CurveError {
+                error: (SAFETY + CROWDING_SAFETY * crowding(mesh, images, curve, bounded, residual / radius))
+                    * (amplified + amplification * fit.rounding() / 3.0)
+                    * sensitivity.scale,
+                node,
+                amplification: sensitivity.amplification,
+                neighbour: sensitivity.neighbour,
+                size: radius * sensitivity.scale,
+                collapsed: !is_sound || sensitivity.gap <= 0.0,
+            };
+            let dipole = Some(dipole * (2.0 / radius.powi(3))).filter(|dipole| is_sound && dipole.is_finite());
+            (error, Series { center, radius, coefficients: dipole.into_iter().collect() })
+        };
+        let (curves, dipoles): (Vec<CurveError>, Vec<Series>) =
+            parallel::map_items(&images.starts, check).into_iter().unzip();
 
         let local = curves.iter().map(|curve| curve.error).fold(0.0, worst);
-        let error = if local.is_finite() {
-            local + joint_field(context, images, &dipoles, &roundness, bounded)?
-        } else {
-            local
-        };
+        let error =
+            if local.is_finite() { local + joint_field(context, images, &dipoles, &rounds, bounded)? } else { local };
         let error = if error > LINEAR_RANGE { error.max(1.0) } else { error };
-        Ok(Self { error, circles: (0..count).map(|curve| roundness.fit(curve).circle).collect(), curves })
+        Ok(Self { error, circles: fits.iter().map(|fit| fit.circle).collect(), curves })
     }
 }
 
@@ -126,8 +127,15 @@ fn crowding(mesh: &Mesh, images: &Nodes, curve: usize, bounded: bool, resolution
         })
     };
     let (perimeter, circumference) = steps().fold((0.0, 0.0), |(a, b), (step, image)| (a + step, b + image));
-    let shrinking = |(step, image): (f64, f64)| (image * perimeter / (step * circumference)).max(resolution).min(1.0);
-    -steps().map(|pair| pair.0 * shrinking(pair).ln()).sum::<f64>() / perimeter
+    let shrinking = |(step, image): (f64, f64)| {
+        (image * perimeter / (step * circumference)).max(resolution.max(f64::EPSILON)).min(1.0)
+    };
+    -steps()
+        .map(|pair| (pair.0, shrinking(pair)))
+        .filter(|pair| pair.1 < 1.0)
+        .map(|(step, share)| step * f64::from((share as f32).ln()))
+        .sum::<f64>()
+        / perimeter
 }
 
 /// The error that the residuals of many curves add up to. Far from its curve, each acts as a dipole.
@@ -135,25 +143,26 @@ fn joint_field(
     context: &Context,
     images: &Nodes,
     dipoles: &[Series],
-    roundness: &Roundness,
+    rounds: &[CurveRoundness],
     bounded: bool,
 ) -> Result<f64> {
-    let curves: Vec<usize> = (0..images.curves()).filter(|&curve| roundness.is_sound(curve)).collect();
+    let curves: Vec<usize> = (0..images.curves()).filter(|&curve| rounds[curve].is_sound).collect();
     let samples: Vec<Complex64> = (curves.iter())
         .flat_map(|&curve| {
-            let Circle { center, radius } = roundness.fit(curve).circle;
+            let Circle { center, radius } = rounds[curve].fit.circle;
             (0..FIELD_SAMPLES).map(move |k| {
                 center + Complex64::from_polar(radius, std::f64::consts::TAU * k as f64 / FIELD_SAMPLES as f64)
             })
         })
         .collect();
-    let field = context.sums.series(dipoles, &samples, FIELD_ACCURACY)?.values;
+    let starts: Vec<usize> = (0..=samples.len()).step_by(FIELD_SAMPLES).collect();
+    let field = context.sums.series(dipoles, Points::on_curves(&samples, &starts), FIELD_ACCURACY)?.values;
     // A shift of the outer circle is normalised away.
     let shift = match field.last_chunk::<FIELD_SAMPLES>() {
         Some(outer) if bounded => outer.iter().sum::<Complex64>() / FIELD_SAMPLES as f64,
         _ => Complex64::ZERO,
     };
     let errors =
-        field.iter().enumerate().map(|(k, value)| length(value - shift) * roundness.scale(curves[k / FIELD_SAMPLES]));
+        field.iter().enumerate().map(|(k, value)| length(value - shift) * rounds[curves[k / FIELD_SAMPLES]].scale());
     Ok(errors.fold(0.0, worst))
 }

@@ -3,6 +3,7 @@
 mod attempt;
 mod diagnosis;
 mod estimate;
+mod footprint;
 mod passes;
 mod refinement;
 mod shortfall;

@@ -28,15 +28,12 @@ pub(super) struct Outcome {
     pub(super) hopeless: bool,
     /// Some curve that failed can have finer nodes.
     pub(super) refinable: bool,
-    /// A gap is at fault that the nodes do not resolve.
-    pub(super) wants_caution: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Decision {
     Accept,
     Refine,
-    ResolveGaps,
     GiveUp,
 }
 
@@ -65,12 +62,9 @@ impl Passes {
         };
         let decision = if outcome.error <= tolerance && !outcome.collapsed {
             Decision::Accept
-        } else if outcome.hopeless || passes.count == MAX_PASSES {
-            Decision::GiveUp
-        } else if outcome.refinable && passes.failures < MAX_FAILURES {
+        } else if outcome.refinable && !outcome.hopeless && passes.count < MAX_PASSES && passes.failures < MAX_FAILURES
+        {
             Decision::Refine
-        } else if outcome.wants_caution {
-            Decision::ResolveGaps
         } else {
             Decision::GiveUp
         };

@@ -3,19 +3,21 @@
 use super::attempt::Attempt;
 use super::diagnosis::{Limit, Trouble};
 use super::estimate::Estimate;
+use super::footprint::{check_memory, most_nodes};
 use super::passes::{COARSEST, Decision, FINEST, Outcome, Passes, coarser, finer};
 use super::shortfall::Shortfall;
-use crate::boundary::{Inversion, Mesh, TooMany};
+use crate::boundary::{Inversion, Mesh, Rules, TooMany};
 use crate::geometry::Region;
 use crate::map::{CircularMap, Report, Solution, Sweep};
+use crate::numerics::available_memory;
 use crate::solver::context::Context;
 use crate::solver::iterate::{Iteration, Stop};
 use crate::solver::options::Options;
 use crate::{Error, Result};
 
 /// The shares of the tolerance that the nodes and the iteration each aim at.
-const MESH_SHARE: f64 = 0.03;
-const ITERATION_SHARE: f64 = 0.1;
+const MESH_SHARE: f64 = 0.05;
+const ITERATION_SHARE: f64 = 0.2;
 
 pub(crate) struct Refinement<'a> {
     context: &'a Context<'a>,
@@ -65,7 +67,8 @@ impl<'a> Refinement<'a> {
                 "{count} nodes on each of {curves} curves exceed the limit of {limit} nodes; give fewer, or raise the limit"
             )));
         }
-        let attempt = self.attempt(Mesh::fixed(self.region, self.inversion, count)?, &vec![FINEST; curves])?;
+        check_memory(self.region, std::iter::repeat_n(count, curves), available_memory())?;
+        let attempt = self.attempt(Rules::fixed(self.region, self.inversion, count)?, &vec![FINEST; curves])?;
         if !attempt.estimate.error.is_finite() {
             return Err(Error::InvalidInput(format!(
                 "{count} nodes a curve are too few for this region, as the iteration broke down; give more, or give none"
@@ -79,14 +82,28 @@ impl<'a> Refinement<'a> {
         let curves = self.region.local().len();
         let limit = self.options.node_limit(self.region);
         let mut errors = vec![(MESH_SHARE * tolerance).clamp(FINEST, COARSEST); curves];
-        let mut cautious = false;
         let mut trouble = Trouble::default();
         let mut best: Option<Attempt> = None;
         let mut passes = Passes::NONE;
         loop {
-            let mesh = match Mesh::adaptive(self.region, self.inversion, &errors, cautious, limit) {
-                Ok(mesh) => mesh,
-                Err(TooMany(gap)) => {
+            let memory = available_memory();
+            let affordable = most_nodes(memory);
+            let rules = Rules::adaptive(self.region, self.inversion, &errors, limit.min(affordable));
+            let fits = match &rules {
+                Ok(rules) => check_memory(self.region, rules.counts(), memory),
+                Err(too_many) if affordable < limit => {
+                    check_memory(self.region, std::iter::repeat_n(too_many.needed.div_ceil(curves), curves), memory)
+                }
+                Err(_) => Ok(()),
+            };
+            let rules = match (rules, fits) {
+                (_, Err(error)) if best.is_none() => return Err(error),
+                (_, Err(error)) => {
+                    trouble.limit = Some(Limit::Memory(error.to_string()));
+                    break;
+                }
+                (Ok(rules), _) => rules,
+                (Err(TooMany { gap, .. }), _) => {
                     log::debug!("the nodes exceed their limit of {limit}");
                     trouble = Trouble { limit: Some(Limit::Nodes(limit)), gap };
                     // Settle for the best map that fits.
@@ -95,7 +112,7 @@ impl<'a> Refinement<'a> {
                     continue;
                 }
             };
-            let attempt = self.attempt(mesh, &errors)?;
+            let attempt = self.attempt(rules, &errors)?;
             if attempt.stop == Stop::SweepLimit {
                 trouble.limit = Some(Limit::Sweeps(self.options.max_sweeps));
             }
@@ -104,7 +121,6 @@ impl<'a> Refinement<'a> {
                 collapsed: attempt.is_collapsed(),
                 hopeless: trouble.limit.is_some() || attempt.mesh.curves.iter().any(|curve| curve.cusp.is_some()),
                 refinable: false,
-                wants_caution: !cautious && attempt.may_gain_by_caution(tolerance),
             };
             let found: Vec<f64> = attempt.estimate.curves.iter().map(|curve| curve.error).collect();
             let next = finer(&errors, &found, outcome, tolerance, !passes.is_first());
@@ -117,16 +133,16 @@ impl<'a> Refinement<'a> {
             if best.as_ref().is_none_or(|best| outcome.error < best.estimate.error) {
                 best = Some(attempt);
             }
-            match decision {
-                Decision::Refine => errors = next,
-                Decision::ResolveGaps => cautious = true,
-                _ => break,
+            if decision == Decision::GiveUp {
+                break;
             }
+            errors = next;
         }
         Ok((best, Some(trouble)))
     }
 
-    fn attempt(&mut self, mesh: Mesh, errors: &[f64]) -> Result<Attempt> {
+    fn attempt(&mut self, rules: Rules, errors: &[f64]) -> Result<Attempt> {
+        let mesh = Mesh::new(self.region, self.inversion, rules);
         // The sweeps are as exact as the finest nodes: rougher ones would scramble those.
         let tolerance = errors.iter().copied().fold(f64::INFINITY, f64::min) / MESH_SHARE;
         self.context.monitor.update(|progress| (progress.nodes, progress.step) = (mesh.nodes.len(), None))?;

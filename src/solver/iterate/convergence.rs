@@ -3,51 +3,57 @@
 //! Each is a series sweep for the easy curves and Koebe steps for the hard ones, which no series
 //! serves. The classic method treats all curves as hard, and does not mix.
 
-use rayon::prelude::*;
-
 use super::course::{Course, Next, Standing, Stop, has_broken_down, must_restart};
 use super::iteration::{Iteration, STEP_MARGIN};
 use super::mixing::Mixing;
-use super::roundness::Roundness;
+use super::roundness::{CurveRoundness, largest_error, least_allowed, mark_worst, roundness};
+use super::sensitivity::neighbours;
 use crate::Result;
-use crate::boundary::{Nodes, Spacing, Step};
+use crate::boundary::{Nodes, Step};
 use crate::map::SweepKind;
-use crate::solver::circle_fit::CircleFit;
+use crate::numerics::parallel::LIGHT_GRAIN;
+use crate::numerics::{parallel, zeros};
 use crate::solver::context::Context;
 use crate::solver::options::Method;
-use crate::solver::sweep::{Order, koebe_sweep, rounding_series, series_sweep, within};
+use crate::solver::sweep::{Order, koebe_sweep, series_sweep, series_terms, within};
 use crate::solver::timer::Timer;
-use crate::sums::Series;
+use crate::sums::{CircleFit, Series, Spectrum, accuracy_for, analyse_curve};
 
 /// A curve takes series if it needs at most this share of the terms that its nodes carry. Each time
 /// that proves too bold the next figure is tried, and in the end every curve takes Koebe steps.
-const MAX_DEMANDS: [f64; 4] = [1.0, 0.7, 0.5, 0.3];
+const MAX_DEMANDS: [f64; 4] = [1.0, 0.7, 0.45, f64::NEG_INFINITY];
 
 /// Hard curves with less than this share of the nodes sweep among themselves before the others move:
 /// until their departures have fallen by this factor, but at most this many times.
 const LOCAL_SHARE: f64 = 0.3;
+/// They do so if two are this close, in the measure of [`Sensitivity::decay`](super::sensitivity::Sensitivity::decay).
+const LOCAL_DECAY: f64 = 0.1;
 const LOCAL_GAIN: f64 = 1e-3;
 const LOCAL_SWEEPS: usize = 40;
 
 impl Iteration<'_> {
-    /// `hard` marks the curves that are known to be so.
+    /// `first` are the first sweep's steps, and `hard` marks the curves that are known to be so. `None` if
+    /// the sweeps break down.
     pub(crate) fn later_sweeps(
         &mut self,
         nodes: &mut Nodes,
-        spacings: &[Spacing],
+        first: &[Step],
         mut hard: Vec<bool>,
-    ) -> Result<Stop> {
+    ) -> Result<Option<Stop>> {
         let limit = (self.log.len() - 1).saturating_add(self.max_sweeps);
-
-        let start = nodes.clone();
+        let (start, (_, neighbours)) = (nodes.clone(), neighbours(&nodes.fits()));
         for max_demand in MAX_DEMANDS {
-            if let Some(stop) = self.converge(nodes, spacings, &mut hard, max_demand, limit)? {
-                return Ok(stop);
+            let has_easy = hard.contains(&false);
+            if let Some(stop) = self.converge(nodes, (first, &neighbours), &mut hard, max_demand, limit)? {
+                return Ok(Some(stop));
             }
-            nodes.clone_from(&start);
+            log::debug!("the later sweeps start again");
+            *nodes = start.clone();
+            if !has_easy {
+                break;
+            }
         }
-        hard.fill(true);
-        Ok(self.converge(nodes, spacings, &mut hard, 0.0, limit)?.unwrap_or(Stop::Stalled))
+        Ok(None)
     }
 
     /// Sweeps until there is a reason to stop, or until the log has `limit` entries. `None` if series
@@ -55,68 +61,83 @@ impl Iteration<'_> {
     fn converge(
         &mut self,
         nodes: &mut Nodes,
-        spacings: &[Spacing],
+        (first, neighbours): (&[Step], &[Option<usize>]),
         hard: &mut [bool],
-        max_demand: f64,
+        mut max_demand: f64,
         limit: usize,
     ) -> Result<Option<Stop>> {
         let classic = self.method == Method::Classic;
-        let mut mixing = Mixing::new(nodes);
-        let (mut best, mut course) = (None, Course::START);
-        let mut gain = 1.0;
+        let (mut mixing, mut course, mut gain) = (Mixing::new(), Course::START, 1.0);
+        let mut has_series = vec![false; hard.len()];
+        let mut before = zeros(nodes.len());
         loop {
             let timer = Timer::start(self.context);
-            let roundness = Roundness::new(nodes, self.bounded, self.tolerance / gain);
-            let error = roundness.error();
+            let analysis = |curve: usize| match hard[curve] {
+                true => (Spectrum::without_terms(nodes.fit(curve)), Vec::new()),
+                false => analyse_curve(&nodes.high[nodes.range(curve)], &nodes.weights[nodes.range(curve)]),
+            };
+            let (spectra, coefficients): (Vec<_>, Vec<_>) =
+                parallel::map_items(&nodes.starts, analysis).into_iter().unzip();
+            let fits: Vec<CircleFit> = spectra.iter().map(|spectrum| spectrum.fit).collect();
+            let curves = roundness(&fits, neighbours, self.bounded, self.tolerance / gain);
+            let error = largest_error(&curves);
             let next;
             (course, next) = course.decide(Standing {
-                error: (!roundness.is_enough()).then_some(error),
-                monotone: classic || roundness.is_near_rounding(),
-                doomed: self.can_refine && !roundness.is_all_sound(),
+                error,
+                monotone: classic || curves.iter().all(CurveRoundness::is_near_rounding),
+                doomed: self.can_refine && curves.iter().any(|curve| !curve.is_sound),
                 out_of_sweeps: self.log.len() >= limit,
             });
-            log::debug!("departure {error:.1e}: {next:?}");
-            let (improved, first, was_hard) = (course.has_improved(), best.is_none(), hard.to_vec());
             match next {
                 Next::Sweep => {}
-                Next::Harden => roundness.mark_worst(hard),
-                Next::Stop(stop) => {
-                    if let Some(best) = best.filter(|_| !improved) {
-                        *nodes = best;
-                    }
-                    return Ok(Some(stop));
-                }
+                Next::Harden => mark_worst(&curves, hard),
+                Next::Stop(stop) => return Ok(Some(stop)),
             }
-            let series = easy_series(nodes, &roundness, hard, if first { max_demand } else { f64::INFINITY });
-            let is_rippled =
-                |c: usize| hard[c] && !was_hard[c] && must_restart(roundness.fit(c).departure, roundness.allowed(c));
-            if !first && (0..hard.len()).any(is_rippled) {
+            let mut series = Vec::with_capacity(curves.len());
+            let (mut amplitude, mut rippled) = (0.0_f64, false);
+            for (index, (curve, mut coefficients)) in curves.iter().zip(coefficients).enumerate() {
+                let terms = series_terms(&spectra[index], curve.allowed, curve.sensitivity.decay, max_demand)
+                    .filter(|_| curve.is_sound && !hard[index]);
+                hard[index] |= terms.is_none() && curve.error().is_some();
+                rippled |= hard[index]
+                    && std::mem::take(&mut has_series[index])
+                    && must_restart(curve.fit.departure, curve.allowed);
+                has_series[index] |= terms.is_some();
+                coefficients.truncate(terms.unwrap_or(0));
+                amplitude = amplitude.max(spectra[index].largest * (coefficients.len() as f64).sqrt());
+                series.push(Series { center: curve.fit.circle.center, radius: curve.fit.circle.radius, coefficients });
+            }
+            log::debug!(
+                "departure {error:.1e}, {} hard curves: {next:?}",
+                hard.iter().filter(|&&hard| hard).count(),
+                error = error.unwrap_or(0.0)
+            );
+            // The first spectrum says what the series will need; later ones are blurred by aliasing.
+            max_demand = if max_demand > 0.0 { f64::INFINITY } else { max_demand };
+            if rippled {
                 return Ok(None);
             }
 
-            let before = nodes.clone();
-            if !series_sweep(self.context, nodes, &series, STEP_MARGIN * roundness.least_allowed())? {
-                roundness.mark_worst(hard);
+            parallel::update(&mut before, LIGHT_GRAIN, |j, point| *point = nodes.high[j]);
+            let accuracy = accuracy_for(STEP_MARGIN * least_allowed(&curves), amplitude);
+            if amplitude > 0.0 && !series_sweep(self.context, nodes, &series, accuracy)? {
+                mark_worst(&curves, hard);
                 return Ok(None);
             }
-            let iterations = self.hard_steps(nodes, spacings, hard, &roundness)?;
-            let scale = |curve: usize| if roundness.is_sound(curve) { roundness.scale(curve) } else { 0.0 };
+            let iterations = self.hard_steps(nodes, first, hard, &curves)?;
+            let scale = |curve: usize| curves[curve].scale();
             let step = nodes.largest_move(&before, scale);
             if has_broken_down(step) {
-                *nodes = best.filter(|_| !improved).unwrap_or(before);
-                return Ok(Some(Stop::Stalled));
+                return Ok(None);
             }
             // Many small departures can add up to a far larger step, and the error with it.
-            gain = (step / error).max(1.0).min(nodes.curves() as f64);
+            gain = (step / error.unwrap_or(step)).max(1.0).min(nodes.curves() as f64);
             if !classic {
-                mixing.mix(&before, nodes, scale);
-            }
-            if improved {
-                best = Some(before);
+                mixing.mix(&before, nodes, step, &scale);
             }
             let kind = match self.method {
                 Method::Classic => SweepKind::Classic,
-                Method::Fast if series.is_empty() => SweepKind::Tree,
+                Method::Fast if amplitude == 0.0 => SweepKind::Tree,
                 Method::Fast => SweepKind::Series,
             };
             self.record(timer.finish(self.context, kind, step, iterations))?;
@@ -124,29 +145,31 @@ impl Iteration<'_> {
     }
 
     /// The Koebe steps of the `hard` curves. Returns the GMRES iterations.
-    fn hard_steps(
-        &self,
-        nodes: &mut Nodes,
-        spacings: &[Spacing],
-        hard: &[bool],
-        roundness: &Roundness,
-    ) -> Result<usize> {
+    fn hard_steps(&self, nodes: &mut Nodes, first: &[Step], hard: &[bool], curves: &[CurveRoundness]) -> Result<usize> {
         let mut steps: Vec<Step> = (0..hard.len())
-            .filter(|&curve| hard[curve] && roundness.is_sound(curve))
+            .filter(|&curve| hard[curve] && curves[curve].is_sound)
             .map(|curve| Step {
-                curve,
-                inner: CircleFit::of(nodes, curve).circle.center,
-                spacing: &spacings[curve],
-                error: STEP_MARGIN * roundness.allowed(curve),
-                last: self.is_outer(curve, hard.len()),
+                inner: nodes.fit(curve).circle.center,
+                // The circles show a gap only once they are round, and the nodes were thinned for the first step's error.
+                error: (STEP_MARGIN * curves[curve].allowed).min(first[curve].error),
+                isolated: false,
                 nearly_round: true,
+                ..first[curve]
             })
             .collect();
-        let error = STEP_MARGIN * roundness.least_allowed();
+        let error = steps.iter().map(|step| step.error).fold(STEP_MARGIN * least_allowed(curves), f64::min);
         let order = if self.method == Method::Classic { Order::Classic } else { Order::Tree };
         let hard_nodes: usize = steps.iter().map(|step| nodes.range(step.curve).len()).sum();
-        if (hard_nodes as f64) < LOCAL_SHARE * nodes.len() as f64 && order == Order::Tree {
-            within(self.context, nodes, &mut steps, error, |part, steps| settle(self.context, part, steps, error))
+        let holds_up = |step: &Step| {
+            let sensitivity = curves[step.curve].sensitivity;
+            sensitivity.decay < LOCAL_DECAY && sensitivity.neighbour.is_some_and(|other| hard[other])
+        };
+        if (hard_nodes as f64) < LOCAL_SHARE * nodes.len() as f64 && order == Order::Tree && steps.iter().any(holds_up)
+        {
+            let allowed: Vec<f64> = steps.iter().map(|step| curves[step.curve].allowed).collect();
+            within(self.context, nodes, &mut steps, error, |part, steps| {
+                settle(self.context, part, steps, &allowed, error)
+            })
         } else {
             koebe_sweep(self.context, nodes, &mut steps, order, error)
         }
@@ -154,38 +177,25 @@ impl Iteration<'_> {
 }
 
 /// Mixed tree sweeps among a few curves, so that their slow convergence does not hold up the many.
-fn settle(context: &Context, nodes: &mut Nodes, steps: &mut [Step], error: f64) -> Result<usize> {
+fn settle(context: &Context, nodes: &mut Nodes, steps: &mut [Step], allowed: &[f64], error: f64) -> Result<usize> {
     let excess = |nodes: &Nodes, steps: &mut [Step]| {
         steps.iter_mut().fold(0.0, |excess: f64, step| {
-            let fit = CircleFit::of(nodes, step.curve);
+            let fit = nodes.fit(step.curve);
             step.inner = fit.circle.center;
-            excess.max(STEP_MARGIN * fit.departure / step.error)
+            excess.max(fit.departure / allowed[step.curve])
         })
     };
     let enough = (LOCAL_GAIN * excess(nodes, steps)).max(1.0);
-    let mut mixing = Mixing::new(nodes);
+    let mut mixing = Mixing::new();
     let mut iterations = 0;
     for _ in 0..LOCAL_SWEEPS {
-        let before = nodes.clone();
+        let before = nodes.high.clone();
         iterations += koebe_sweep(context, nodes, &mut steps.to_vec(), Order::Tree, error)?;
-        mixing.mix(&before, nodes, |_| 1.0);
+        let step = nodes.largest_move(&before, |_| 1.0);
+        mixing.mix(&before, nodes, step, &|_| 1.0);
         if excess(nodes, steps) <= enough {
             break;
         }
     }
     Ok(iterations)
-}
-
-/// The series of the curves that are not `hard`. Marks those whose series would not do.
-fn easy_series(nodes: &Nodes, roundness: &Roundness, hard: &mut [bool], max_demand: f64) -> Vec<Series> {
-    (hard.par_iter_mut().enumerate().with_min_len(32))
-        .filter(|(curve, hard)| !**hard && roundness.is_sound(*curve))
-        .filter_map(|(curve, hard)| {
-            let (fit, allowed) = (roundness.fit(curve), roundness.allowed(curve));
-            let rounding = rounding_series(nodes, curve, fit, allowed, roundness.sensitivity(curve).decay)
-                .filter(|rounding| rounding.demand <= max_demand);
-            *hard = rounding.is_none() && fit.departure > allowed;
-            rounding.map(|rounding| rounding.series)
-        })
-        .collect()
 }

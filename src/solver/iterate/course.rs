@@ -53,10 +53,6 @@ pub(super) struct Course {
 impl Course {
     pub(super) const START: Self = Self { least: f64::INFINITY, idle: 0 };
 
-    pub(super) fn has_improved(self) -> bool {
-        self.idle == 0
-    }
-
     pub(super) fn decide(self, standing: Standing) -> (Self, Next) {
         let Some(error) = standing.error else { return (Self { idle: 0, ..self }, Next::Stop(Stop::Round)) };
         let course = if error < PROGRESS * self.least {

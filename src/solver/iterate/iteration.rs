@@ -5,12 +5,11 @@ use super::thinning::Thinning;
 use crate::Result;
 use crate::boundary::{Mesh, Nodes, Spacing, Step};
 use crate::map::{Sweep, SweepKind};
-use crate::numerics::{Bounds, length};
+use crate::numerics::{Bounds, length, parallel};
 use crate::solver::context::Context;
 use crate::solver::options::Method;
 use crate::solver::sweep::{Order, batch_sweep, follow, koebe_sweep};
 use crate::solver::timer::Timer;
-use crate::sums::accuracy_for;
 
 /// The errors of a step, as a share of those allowed in the nodes.
 pub(crate) const STEP_MARGIN: f64 = 0.1;
@@ -22,8 +21,11 @@ const CORNER_MARGIN: f64 = 0.03;
 const MIN_BATCH: usize = 16;
 /// Nodes are thinned to this many times their error.
 const THINNING: f64 = 100.0;
-/// And to at least this share of their coordinates.
+/// And to at least this share of their coordinates; more where the many sweeps of a gap gather rounding errors.
 const LEAST_SPACING: f64 = 1e-13;
+const LEAST_SPACING_AT_GAP: f64 = 1e-12;
+/// Sweeps break down where nodes lie nearer than their errors have grown. Each time, they are thinned more.
+const COARSENINGS: [f64; 3] = [1.0, 30.0, 1000.0];
 
 pub(crate) struct Iteration<'a> {
     pub(crate) context: &'a Context<'a>,
@@ -42,23 +44,30 @@ impl Iteration<'_> {
     /// The images of the mesh's nodes. `errors` are those that its curves were meshed for.
     pub(crate) fn run(&mut self, mesh: &Mesh, errors: &[f64]) -> Result<(Nodes, Stop)> {
         let count = mesh.nodes.curves();
-        let size = |nodes: std::ops::Range<usize>| Bounds::of(mesh.nodes.high[nodes].iter().copied()).size();
+        let boxes = parallel::map_items(&mesh.nodes.starts, |curve| {
+            Bounds::of(mesh.nodes.high[mesh.nodes.range(curve)].iter().copied())
+        });
         // The length in this plane that the tolerance is relative to, or a little less.
-        let unit = if self.bounded { 0.25 * size(mesh.nodes.range(count - 1)) } else { size(0..mesh.nodes.len()) };
+        let unit = if self.bounded {
+            0.25 * boxes[count - 1].size()
+        } else {
+            boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union).size()
+        };
         let steps: Vec<Step> = (mesh.curves.iter().enumerate())
             .map(|(curve, survey)| {
-                let error = (STEP_MARGIN * errors[curve] * unit).min(ROUGHEST_STEP * size(mesh.nodes.range(curve)));
+                let error = (STEP_MARGIN * errors[curve] * unit / survey.margin.unwrap_or(1.0))
+                    .min(ROUGHEST_STEP * boxes[curve].size());
                 Step {
                     curve,
                     inner: survey.inner,
                     spacing: &survey.spacing,
                     error,
                     last: self.is_outer(curve, count),
+                    isolated: survey.isolated,
                     nearly_round: false,
                 }
             })
             .collect();
-        let error = least_error(&steps);
         let mut nodes = self.first_sweep(mesh, &steps, unit)?;
         nodes.low = Vec::new();
 
@@ -66,17 +75,25 @@ impl Iteration<'_> {
             return Ok((nodes, Stop::Round));
         }
 
-        let distance =
-            |step: &Step| (THINNING * step.error).max(LEAST_SPACING * length(nodes.high[nodes.starts[step.curve]]));
-        let distances: Vec<f64> = steps.iter().map(distance).collect();
-        let mut spacings: Vec<Spacing> = mesh.curves.iter().map(|survey| survey.spacing.clone()).collect();
-        let thinning = Thinning::new(&mut nodes, &mut spacings, &distances);
-        let hard = mesh.curves.iter().map(|survey| survey.close || self.method == Method::Classic).collect();
-        let stop = self.later_sweeps(&mut nodes, &spacings, hard)?;
-        if let Some(thinning) = thinning {
-            nodes = thinning.restore(self.context, &nodes, accuracy_for(error, unit))?;
+        let hard: Vec<bool> = mesh.curves.iter().map(|survey| survey.close || self.method == Method::Classic).collect();
+        for coarsening in COARSENINGS {
+            let distance = |step: &Step| {
+                let least = if mesh.curves[step.curve].close { LEAST_SPACING_AT_GAP } else { LEAST_SPACING };
+                coarsening * (THINNING * step.error).max(least * length(nodes.high[nodes.starts[step.curve]]))
+            };
+            let distances: Vec<f64> = steps.iter().map(distance).collect();
+            let mut spacings: Vec<Spacing> = mesh.curves.iter().map(|survey| survey.spacing.clone()).collect();
+            let thinning = Thinning::new(&mut nodes, &mut spacings, &distances);
+            let steps: Vec<Step> =
+                steps.iter().zip(&spacings).map(|(step, spacing)| Step { spacing, ..*step }).collect();
+            match (self.later_sweeps(&mut nodes, &steps, hard.clone())?, thinning) {
+                (Some(stop), Some(thinning)) => return Ok((thinning.restore(&nodes, &spacings), stop)),
+                (Some(stop), None) => return Ok((nodes, stop)),
+                (None, Some(thinning)) => nodes = thinning.undo(),
+                (None, None) => break,
+            }
         }
-        Ok((nodes, stop))
+        Ok((nodes, Stop::Stalled))
     }
 
     pub(crate) fn is_outer(&self, curve: usize, count: usize) -> bool {
@@ -85,26 +102,41 @@ impl Iteration<'_> {
 
     fn first_sweep(&mut self, mesh: &Mesh, steps: &[Step], unit: f64) -> Result<Nodes> {
         let timer = Timer::start(self.context);
-        let mut nodes = mesh.nodes.clone();
-        let error = least_error(steps) * if nodes.low.is_empty() { 1.0 } else { CORNER_MARGIN };
+        let error = least_error(steps) * if mesh.nodes.low.is_empty() { 1.0 } else { CORNER_MARGIN };
         let (mut kind, order) = match self.method {
             Method::Classic => (SweepKind::Classic, Order::Classic),
             Method::Fast => (SweepKind::Tree, Order::Tree),
         };
         let mut iterations = 0;
         let mut remaining = steps.to_vec();
-        let (isolated, rest): (Vec<Step>, Vec<Step>) = steps.iter().partition(|step| mesh.curves[step.curve].isolated);
-        if order == Order::Tree
-            && isolated.len() >= MIN_BATCH
-            && let Some(taken) = batch_sweep(self.context, &mut nodes, &isolated, error)?
-        {
-            (kind, iterations, remaining) = (SweepKind::Batch, taken, rest);
-            for step in &mut remaining {
-                step.inner = follow(step.inner, step.curve, &mesh.nodes, &nodes);
+        let mut batch = None;
+        // If all that may step together disturb each other too much, those that lie well apart may still.
+        for isolated_only in [false, true] {
+            let joins =
+                |step: &Step| mesh.curves[step.curve].may_batch && !step.last && (step.isolated || !isolated_only);
+            let (together, rest): (Vec<Step>, Vec<Step>) = steps.iter().partition(|step| joins(step));
+            let is_new = isolated_only || together.iter().any(|step| !step.isolated);
+            if batch.is_none() && is_new && order == Order::Tree && together.len() >= MIN_BATCH {
+                batch = batch_sweep(self.context, &mesh.nodes, &together, error)?.map(|batch| (batch, rest));
+                log::debug!(
+                    "a batch of {} curves is {}",
+                    together.len(),
+                    if batch.is_some() { "kept" } else { "discarded" }
+                );
             }
         }
+        let mut nodes = match batch {
+            Some(((nodes, taken), rest)) => {
+                (kind, iterations, remaining) = (SweepKind::Batch, taken, rest);
+                for step in &mut remaining {
+                    step.inner = follow(step.inner, step.curve, &mesh.nodes, &nodes);
+                }
+                nodes
+            }
+            None => mesh.nodes.clone(),
+        };
         iterations += koebe_sweep(self.context, &mut nodes, &mut remaining, order, error)?;
-        let step = nodes.largest_move(&mesh.nodes, |_| 1.0 / unit);
+        let step = nodes.largest_move(&mesh.nodes.high, |_| 1.0 / unit);
         self.record(timer.finish(self.context, kind, step, iterations))?;
         Ok(nodes)
     }

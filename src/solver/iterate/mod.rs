@@ -10,4 +10,5 @@ mod thinning;
 
 pub(crate) use self::course::Stop;
 pub(crate) use self::iteration::Iteration;
-pub(crate) use self::roundness::Roundness;
+pub(crate) use self::roundness::{CurveRoundness, least_allowed, roundness};
+pub(crate) use self::sensitivity::neighbours;

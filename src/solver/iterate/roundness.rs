@@ -1,9 +1,8 @@
 //! How near the curves are to circles, and how near they have to be.
 
 use super::sensitivity::Sensitivity;
-use crate::boundary::Nodes;
 use crate::numerics::worst;
-use crate::solver::circle_fit::CircleFit;
+use crate::sums::CircleFit;
 
 /// However loose the tolerance, a curve must be round to this share of its radius and of its gap.
 const ROUGHEST: f64 = 1e-3;
@@ -18,81 +17,64 @@ const NEAR_ROUNDING: f64 = 30.0;
 /// When series make no progress, the curves within this factor of the worst take Koebe steps.
 const SUSPECT: f64 = 30.0;
 
-pub(crate) struct Roundness {
-    fits: Vec<CircleFit>,
-    sensitivities: Vec<Sensitivity>,
-    tolerance: f64,
+/// One curve against its circle.
+#[derive(Clone, Copy)]
+pub(crate) struct CurveRoundness {
+    pub(crate) fit: CircleFit,
+    pub(crate) sensitivity: Sensitivity,
+    /// The departure that is good enough.
+    pub(crate) allowed: f64,
+    /// False for a curve that crowding has squeezed to the size of its errors: no step can mend it.
+    pub(crate) is_sound: bool,
 }
 
-impl Roundness {
-    /// `tolerance` is what the departures may add to the map's error.
-    pub(crate) fn new(nodes: &Nodes, bounded: bool, tolerance: f64) -> Self {
-        let fits = CircleFit::all(nodes);
-        Self { sensitivities: Sensitivity::all(&fits, bounded), fits, tolerance }
+impl CurveRoundness {
+    /// The departure as a share of the image's size, if the curve has yet to become round.
+    pub(crate) fn error(&self) -> Option<f64> {
+        (self.is_sound && self.fit.departure > self.allowed).then_some(self.fit.departure * self.sensitivity.scale)
     }
 
-    pub(crate) fn fit(&self, curve: usize) -> &CircleFit {
-        &self.fits[curve]
-    }
-
-    pub(crate) fn sensitivity(&self, curve: usize) -> &Sensitivity {
-        &self.sensitivities[curve]
-    }
-
-    pub(crate) fn scale(&self, curve: usize) -> f64 {
-        self.sensitivities[curve].scale
-    }
-
-    /// False for a curve that crowding has squeezed to the size of its errors: no step can mend it.
-    pub(crate) fn is_sound(&self, curve: usize) -> bool {
-        let CircleFit { circle, departure } = self.fits[curve];
-        let scrambled = departure > SCRAMBLED * circle.radius && departure * self.scale(curve) < TINY;
-        circle.radius > COLLAPSE * self.fits[curve].rounding() && !scrambled
-    }
-
-    pub(crate) fn is_all_sound(&self) -> bool {
-        self.sound().count() == self.fits.len()
-    }
-
-    /// The departure that is good enough for `curve`.
-    pub(crate) fn allowed(&self, curve: usize) -> f64 {
-        let (fit, sensitivity) = (&self.fits[curve], &self.sensitivities[curve]);
-        let room = fit.circle.radius.min(sensitivity.gap.abs().max(fit.departure));
-        (self.tolerance / sensitivity.factor()).min(ROUGHEST * room).max(fit.rounding())
-    }
-
-    pub(crate) fn least_allowed(&self) -> f64 {
-        self.sound().map(|curve| self.allowed(curve)).fold(f64::INFINITY, f64::min)
-    }
-
-    pub(crate) fn is_enough(&self) -> bool {
-        self.sound().all(|curve| self.fits[curve].departure <= self.allowed(curve))
-    }
-
-    /// The largest share of the image's size by which an unfinished curve departs from its circle.
-    pub(crate) fn error(&self) -> f64 {
-        self.unfinished().map(|curve| self.departure(curve)).fold(0.0, worst)
+    /// What turns a length near it into a share of the image's size; 0 if it does not count.
+    pub(crate) fn scale(&self) -> f64 {
+        if self.is_sound { self.sensitivity.scale } else { 0.0 }
     }
 
     pub(crate) fn is_near_rounding(&self) -> bool {
-        self.unfinished().all(|curve| self.fits[curve].departure <= NEAR_ROUNDING * self.fits[curve].rounding())
+        self.error().is_none() || self.fit.departure <= NEAR_ROUNDING * self.fit.rounding()
     }
+}
 
-    /// Marks the curves that hold the iteration up.
-    pub(crate) fn mark_worst(&self, marks: &mut [bool]) {
-        let threshold = self.error() / SUSPECT;
-        self.unfinished().filter(|&curve| self.departure(curve) >= threshold).for_each(|curve| marks[curve] = true);
-    }
+/// `tolerance` is what the departures may add to the map's error.
+pub(crate) fn roundness(
+    fits: &[CircleFit],
+    neighbours: &[Option<usize>],
+    bounded: bool,
+    tolerance: f64,
+) -> Vec<CurveRoundness> {
+    let curve = |(&fit, sensitivity): (&CircleFit, Sensitivity)| {
+        let CircleFit { circle, departure } = fit;
+        let scrambled = departure > SCRAMBLED * circle.radius && departure * sensitivity.scale < TINY;
+        let room = circle.radius.min(sensitivity.gap.abs().max(departure));
+        let allowed = (tolerance / sensitivity.factor()).min(ROUGHEST * room).max(fit.rounding());
+        CurveRoundness { fit, sensitivity, allowed, is_sound: circle.radius > COLLAPSE * fit.rounding() && !scrambled }
+    };
+    fits.iter().zip(Sensitivity::all(fits, neighbours, bounded)).map(curve).collect()
+}
 
-    fn departure(&self, curve: usize) -> f64 {
-        self.fits[curve].departure * self.scale(curve)
-    }
+pub(crate) fn least_allowed(curves: &[CurveRoundness]) -> f64 {
+    curves.iter().filter(|curve| curve.is_sound).map(|curve| curve.allowed).fold(f64::INFINITY, f64::min)
+}
 
-    fn sound(&self) -> impl Iterator<Item = usize> {
-        (0..self.fits.len()).filter(|&curve| self.is_sound(curve))
-    }
+/// The largest error of an unfinished curve; `None` if all are round.
+pub(crate) fn largest_error(curves: &[CurveRoundness]) -> Option<f64> {
+    curves.iter().filter_map(CurveRoundness::error).reduce(worst)
+}
 
-    fn unfinished(&self) -> impl Iterator<Item = usize> {
-        self.sound().filter(|&curve| self.fits[curve].departure > self.allowed(curve))
-    }
+/// Marks the curves that hold the iteration up.
+pub(crate) fn mark_worst(curves: &[CurveRoundness], marks: &mut [bool]) {
+    let threshold = largest_error(curves).unwrap_or(0.0) / SUSPECT;
+    marks
+        .iter_mut()
+        .zip(curves)
+        .for_each(|(mark, curve)| *mark |= curve.error().is_some_and(|error| error >= threshold));
 }

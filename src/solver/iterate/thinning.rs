@@ -2,15 +2,12 @@
 //!
 //! Once a corner is gone, the nodes that resolved it lie nearer to each other than their own errors,
 //! and would make the integral equation singular. Each such cluster is replaced by one node with
-//! its total weight. At the end the later sweeps' composition brings all nodes up to date.
+//! its total weight. At the end the others follow it.
 
 use num_complex::Complex64;
 
-use crate::Result;
-use crate::boundary::{Interpolant, Nodes, Spacing};
-use crate::numerics::length;
-use crate::solver::context::Context;
-use crate::solver::sweep::displace;
+use crate::boundary::{Nodes, Spacing};
+use crate::numerics::{length, parallel};
 
 /// A curve that would keep fewer nodes is all below the spacing, and stays as it is.
 const MIN_NODES: usize = 8;
@@ -24,6 +21,11 @@ pub(crate) struct Thinning {
 impl Thinning {
     /// Thins `nodes` until neighbours on curve c are `distances[c]` apart; `None` if they are already.
     pub(crate) fn new(nodes: &mut Nodes, spacings: &mut [Spacing], distances: &[f64]) -> Option<Self> {
+        let is_squeezed = |curve: usize| {
+            let (points, least) = (&nodes.high[nodes.range(curve)], distances[curve].powi(2));
+            points.windows(2).any(|pair| (pair[1] - pair[0]).norm_sqr() < least)
+        };
+        parallel::map_items(&nodes.starts, is_squeezed).contains(&true).then_some(())?;
         let mut kept = Nodes::default();
         for (curve, &distance) in distances.iter().enumerate() {
             let (all_points, all_weights) = (&nodes.high[nodes.range(curve)], &nodes.weights[nodes.range(curve)]);
@@ -38,18 +40,33 @@ impl Thinning {
         (kept.len() < nodes.len()).then(|| Self { all: std::mem::replace(nodes, kept.clone()), kept })
     }
 
-    /// All nodes, moved by the map that took the kept ones to `moved`.
-    pub(crate) fn restore(self, context: &Context, moved: &Nodes, accuracy: f64) -> Result<Nodes> {
+    /// All nodes, as they were.
+    pub(crate) fn undo(self) -> Nodes {
+        self.all
+    }
+
+    /// All nodes, after the kept ones have become `moved`. The map is linear over a cluster.
+    pub(crate) fn restore(self, moved: &Nodes, spacings: &[Spacing]) -> Nodes {
         let Self { mut all, kept } = self;
-        let thinned: Vec<usize> = (0..all.curves()).filter(|&c| kept.range(c).len() < all.range(c).len()).collect();
-        let mut restored = all.select(thinned.iter().copied());
-        let map = Interpolant::between(context.sums, &kept, moved, accuracy);
-        let displacement = map.near(restored.high.iter().map(|&z| z.into()), true)?;
-        displace(&mut restored, 0..thinned.len(), &displacement);
-        let whole = all.others(&thinned);
-        all.replace(whole.iter().copied(), &moved.select(whole.iter().copied()));
-        all.replace(thinned, &restored);
-        Ok(all)
+        all.update(0..moved.curves(), &|curve, mut nodes| {
+            if spacings[curve].representatives.is_empty() {
+                return nodes.copy_from(moved, curve);
+            }
+            let (range, members) = (kept.range(curve), &spacings[curve].representatives);
+            for (j, node) in members.iter().map(|node| range.start + node).enumerate() {
+                let count = members.len();
+                if [j + 1, j + count - 1].iter().all(|other| members[other % count] != members[j]) {
+                    (nodes.high[j], nodes.weights[j]) = (moved.high[node], moved.weights[node]);
+                    continue;
+                }
+                // A cluster reaches towards the next node. Its own weight is too small to give a slope.
+                let next = if node + 1 == range.end { range.start } else { node + 1 };
+                let slope = (moved.high[next] - moved.high[node]) / (kept.high[next] - kept.high[node]);
+                nodes.high[j] = moved.high[node] + (nodes.high[j] - kept.high[node]) * slope;
+                nodes.weights[j] *= slope;
+            }
+        });
+        all
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use crate::boundary::Nodes;
-use crate::numerics::{Bounds, Precise, length};
+use crate::numerics::Precise;
 use crate::sums::Field;
 
 /// Neighbours nearer than this share of their curve's size are moved by the derivative: the rounding
@@ -17,38 +17,40 @@ const CHAIN_BEND: f64 = 1e-13;
 
 /// Moves the nodes of `curves` by `displacement`, which has one entry for each of them.
 pub(crate) fn displace(nodes: &mut Nodes, curves: Range<usize>, displacement: &Field) {
-    let span = nodes.span(curves.clone());
-    for (weight, slope) in nodes.weights[span.clone()].iter_mut().zip(&displacement.derivatives) {
-        *weight += *weight * slope;
-    }
-    for curve in curves {
-        let range = nodes.range(curve);
-        let part = range.start - span.start..range.end - span.start;
+    let starts: Vec<usize> =
+        nodes.starts[curves.start..=curves.end].iter().map(|start| start - nodes.starts[curves.start]).collect();
+    nodes.update(curves.clone(), &|curve, nodes| {
+        let part = starts[curve - curves.start]..starts[curve - curves.start + 1];
         let (values, slopes) = (&displacement.values[part.clone()], &displacement.derivatives[part]);
-        if nodes.low.is_empty() || nodes.low[range.clone()].iter().all(|low| *low == Complex64::ZERO) {
-            nodes.high[range].iter_mut().zip(values).for_each(|(z, d)| *z += d);
+        nodes.weights.iter_mut().zip(slopes).for_each(|(weight, slope)| *weight += *weight * slope);
+        if nodes.low.iter().all(|low| *low == Complex64::ZERO) {
+            nodes.high.iter_mut().zip(values).for_each(|(z, d)| *z += d);
         } else {
-            displace_precisely(nodes, range, values, slopes);
+            displace_precisely(nodes.high, nodes.low, values, slopes);
         }
-    }
+    });
 }
 
-fn displace_precisely(nodes: &mut Nodes, range: Range<usize>, values: &[Complex64], slopes: &[Complex64]) {
-    let n = range.len();
-    let old: Vec<Precise> = range.clone().map(|index| nodes.point(index)).collect();
-    let size = Bounds::of(old.iter().map(|z| z.high)).size();
-    let before = |j: usize| (j + n - 1) % n;
+fn displace_precisely(high: &mut [Complex64], low: &mut [Complex64], values: &[Complex64], slopes: &[Complex64]) {
+    let n = high.len();
+    let before = |j: usize| if j == 0 { n - 1 } else { j - 1 };
     // The chain has to be cut somewhere: at the widest gap it cuts no corner.
-    let spacing = |j: usize| length(old[j] - old[before(j)]);
-    let first = (0..n).max_by(|&a, &b| spacing(a).total_cmp(&spacing(b))).unwrap_or(0);
-    let mut moved = Precise::default();
+    let (mut first, mut widest, mut size) = (0, 0.0, 0.0);
+    for j in 0..n {
+        let (gap, reach) = ((high[j] - high[before(j)]).norm_sqr(), (high[j] - high[0]).norm_sqr());
+        (first, widest) = if gap > widest { (j, gap) } else { (first, widest) };
+        size = if reach > size { reach } else { size };
+    }
+    let (near, flat) = (CHAIN_SPACING.powi(2) * size, CHAIN_BEND.powi(2) * size);
+    let (mut moved, mut previous) = (Precise::default(), Precise::default());
     for j in (first..n).chain(0..first) {
-        let (gap, bend) = (spacing(j), length(slopes[j] - slopes[before(j)]));
-        moved = if j != first && gap < CHAIN_SPACING * size && gap * bend < CHAIN_BEND * size {
-            moved + (old[j] - old[before(j)]) * (1.0 + 0.5 * (slopes[j] + slopes[before(j)]))
+        let old = Precise { high: high[j], low: low[j] };
+        let (step, bend) = (old - previous, slopes[j] - slopes[before(j)]);
+        moved = if j != first && step.norm_sqr() < near && step.norm_sqr() * bend.norm_sqr() < flat {
+            moved + step * (1.0 + 0.5 * (slopes[j] + slopes[before(j)]))
         } else {
-            old[j] + values[j]
+            old + values[j]
         };
-        (nodes.high[range.start + j], nodes.low[range.start + j]) = (moved.high, moved.low);
+        (high[j], low[j], previous) = (moved.high, moved.low, old);
     }
 }

@@ -17,11 +17,10 @@ use num_complex::Complex64;
 
 use super::displace::displace;
 use crate::Result;
-use crate::boundary::{Interpolant, Nodes, Step, map_to_circles};
-use crate::numerics::{bisect, worst};
-use crate::solver::circle_fit::CircleFit;
+use crate::boundary::{Interpolant, Nodes, Step, far_displacement, map_to_circle};
+use crate::numerics::{bisect, largest};
 use crate::solver::context::Context;
-use crate::sums::accuracy_for;
+use crate::sums::{Curves, Points, accuracy_for};
 
 /// A curve with this share of a set's nodes is split off alone, so that it is not moved at every level.
 const DOMINANT_SHARE: f64 = 0.3;
@@ -52,7 +51,7 @@ pub(crate) fn koebe_sweep(
         arrange(steps, nodes, &mut splits);
     }
     within(context, nodes, steps, error, |part, steps| {
-        let mut walk = Walk { context, steps, start: &part.clone(), nodes: part, order, error, iterations: 0 };
+        let mut walk = TreeSweep { context, steps, start: &part.clone(), nodes: part, order, error, iterations: 0 };
         match order {
             Order::Tree => _ = walk.halves(0..steps.len(), &mut splits.into_iter())?,
             Order::Classic => walk.one_by_one()?,
@@ -80,7 +79,7 @@ pub(crate) fn within(
     let others = nodes.others(&curves);
     if !others.is_empty() {
         let (start, mut rest) = (nodes.select(curves.iter().copied()), nodes.select(others.iter().copied()));
-        let accuracy = accuracy_for(error, part.largest_move(&start, |_| 1.0));
+        let accuracy = accuracy_for(error, part.largest_move(&start.high, |_| 1.0));
         let displacement = Interpolant::between(context.sums, &start, &part, accuracy).apart(rest.points())?;
         displace(&mut rest, 0..others.len(), &displacement);
         nodes.replace(others, &rest);
@@ -121,7 +120,7 @@ fn arrange(steps: &mut [Step], nodes: &Nodes, splits: &mut Vec<usize>) {
 }
 
 /// A sweep under way. Curves are numbered in the order of their steps.
-struct Walk<'a> {
+struct TreeSweep<'a> {
     context: &'a Context<'a>,
     steps: &'a [Step<'a>],
     start: &'a Nodes,
@@ -131,7 +130,7 @@ struct Walk<'a> {
     iterations: usize,
 }
 
-impl Walk<'_> {
+impl TreeSweep<'_> {
     /// The tree sweep over `curves`; false if none of them had to move.
     fn halves(&mut self, curves: Range<usize>, splits: &mut impl Iterator<Item = usize>) -> Result<bool> {
         if curves.len() == 1 {
@@ -163,26 +162,20 @@ impl Walk<'_> {
 
     fn step(&mut self, curve: usize) -> Result<bool> {
         self.context.monitor.poll()?;
-        let fit = CircleFit::of(self.nodes, curve);
+        let fit = self.nodes.fit(curve);
         // A sliver can lie along a circle without going round it.
         let turns = self.nodes.range(curve).map(|j| self.nodes.weights[j] / (fit.circle.center - self.nodes.high[j]));
         let goes_round = turns.sum::<Complex64>().re > 0.5;
         if self.order == Order::Tree && goes_round && fit.departure <= fit.rounding() {
             return Ok(false);
         }
-        let mut alone = self.nodes.select([curve]);
         let inner = if goes_round && fit.departure < NEARLY_ROUND * fit.circle.radius {
             fit.circle.center
         } else {
             follow(self.steps[curve].inner, curve, self.start, self.nodes)
         };
-        self.iterations += map_to_circles(
-            self.context.sums,
-            &|| self.context.monitor.poll(),
-            &mut alone,
-            &[Step { inner, ..self.steps[curve] }],
-        )?;
-        self.nodes.replace([curve], &alone);
+        let (context, step) = (self.context, Step { inner, ..self.steps[curve] });
+        self.iterations += map_to_circle(context.sums, &|| context.monitor.poll(), self.nodes.curve_mut(curve), &step)?;
         Ok(true)
     }
 
@@ -191,11 +184,18 @@ impl Walk<'_> {
         if passive.is_empty() {
             return Ok(());
         }
-        let span = self.nodes.span(active);
-        let (new, weights) = (&self.nodes.high[span.clone()], &self.nodes.weights[span]);
-        let amplitude = new.iter().zip(&old.high).map(|(new, old)| (new - old).norm_sqr()).fold(0.0, worst).sqrt();
-        let map = Interpolant::new(self.context.sums, old, new, weights, accuracy_for(self.error, amplitude));
-        let displacement = map.apart(self.nodes.points().slice(self.nodes.span(passive.clone())))?;
+        let (sums, span) = (self.context.sums, self.nodes.span(active.clone()));
+        let new = &self.nodes.high[span];
+        let accuracy = accuracy_for(self.error, largest(new.iter().zip(&old.high).map(|(new, old)| new - old)));
+        let span = self.nodes.span(passive.clone());
+        let starts: Vec<usize> =
+            self.nodes.starts[passive.start..=passive.end].iter().map(|start| start - span.start).collect();
+        let targets = Points { curves: Curves::Starts(&starts), ..self.nodes.points().slice(span) };
+        let displacement = if self.steps[active].iter().all(|step| step.isolated) {
+            far_displacement(sums, old, new, targets, accuracy)?
+        } else {
+            Interpolant::new(sums, old, new, accuracy).apart(targets)?
+        };
         displace(self.nodes, passive, &displacement);
         Ok(())
     }

@@ -9,11 +9,11 @@ const ROUNDING: f64 = 1e-16;
 /// The loosest truncation, whatever is asked.
 const LOOSEST: f64 = 0.1;
 /// Differentiation multiplies the first term left out by its number, which is about this.
-const DERIVATIVE_LOSS: f64 = 32.0;
+const DERIVATIVE_LOSS: f64 = 48.0;
 
 /// The error allowed to one truncation.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Accuracy {
+pub(crate) struct Accuracy {
     logarithm: f64,
     /// Terms that do nothing for the accuracy: a derivative loses the constant one.
     idle: usize,

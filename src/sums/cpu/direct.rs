@@ -2,6 +2,8 @@
 //!
 //! Lanes hold targets and sources are broadcast, so every target adds its terms in the same order on any thread.
 
+use std::ops::Range;
+
 use fearless_simd::{f64x4, prelude::*};
 use num_complex::Complex64;
 
@@ -23,25 +25,25 @@ pub(crate) struct Charges<'a> {
     pub vectors: &'a [&'a [Complex64]],
 }
 
-/// Adds Σ_j q_j/(source_j − target) to `sums`, for each vector q of charges. If there are twice as many `sums` as
+/// Adds Σ_j q_j/(source_j − target) over `range` to `sums`, for each vector q of charges. If there are twice as many `sums` as
 /// vectors, the second half takes the derivatives.
 #[inline(never)]
-pub(super) fn add_cauchy(sources: Charges, tile: &Tile, sums: &mut [Values]) {
+pub(super) fn add_cauchy(sources: Charges, range: Range<usize>, tile: &Tile, sums: &mut [Values]) {
     if tile.low.is_some() || !sources.points.low.is_empty() {
-        vectorized!(simd => cauchy::<_, true>(simd, sources, tile, sums));
+        vectorized!(simd => cauchy::<_, true>(simd, sources, range, tile, sums));
     } else {
-        vectorized!(simd => cauchy::<_, false>(simd, sources, tile, sums));
+        vectorized!(simd => cauchy::<_, false>(simd, sources, range, tile, sums));
     }
 }
 
 #[inline(always)]
-fn cauchy<S: Simd, const LOW: bool>(simd: S, sources: Charges, tile: &Tile, sums: &mut [Values]) {
+fn cauchy<S: Simd, const LOW: bool>(simd: S, sources: Charges, range: Range<usize>, tile: &Tile, sums: &mut [Values]) {
     match (sources.vectors.len(), sums.len()) {
-        (1, 1) => cauchy_blocks::<S, 1, false, LOW>(simd, sources, tile, sums),
-        (1, _) => cauchy_blocks::<S, 1, true, LOW>(simd, sources, tile, sums),
-        (2, 2) => cauchy_blocks::<S, 2, false, LOW>(simd, sources, tile, sums),
-        (2, _) => cauchy_blocks::<S, 2, true, LOW>(simd, sources, tile, sums),
-        _ => cauchy_blocks::<S, 3, false, LOW>(simd, sources, tile, sums),
+        (1, 1) => cauchy_blocks::<S, 1, false, LOW>(simd, sources, range, tile, sums),
+        (1, _) => cauchy_blocks::<S, 1, true, LOW>(simd, sources, range, tile, sums),
+        (2, 2) => cauchy_blocks::<S, 2, false, LOW>(simd, sources, range, tile, sums),
+        (2, _) => cauchy_blocks::<S, 2, true, LOW>(simd, sources, range, tile, sums),
+        _ => cauchy_blocks::<S, 3, false, LOW>(simd, sources, range, tile, sums),
     }
 }
 
@@ -49,12 +51,12 @@ fn cauchy<S: Simd, const LOW: bool>(simd: S, sources: Charges, tile: &Tile, sums
 fn cauchy_blocks<S: Simd, const K: usize, const DERIVATIVES: bool, const LOW: bool>(
     simd: S,
     sources: Charges,
+    range: Range<usize>,
     tile: &Tile,
     sums: &mut [Values],
 ) {
-    let total = sources.points.high.len();
-    for start in (0..total).step_by(BLOCK) {
-        let block = sources.points.slice(start..total.min(start + BLOCK));
+    for start in range.clone().step_by(BLOCK) {
+        let block = sources.points.slice(start..range.end.min(start + BLOCK));
         let count = block.high.len();
         let mut charges = [block.high; K];
         for (charges, vector) in charges.iter_mut().zip(&sources.vectors[..K]) {
@@ -99,6 +101,16 @@ pub(super) struct Layer<'a> {
     pub nodes: Points<'a>,
     pub weights: &'a [Complex64],
     pub density: &'a [f64],
+}
+
+impl Layer<'_> {
+    pub fn slice(&self, range: Range<usize>) -> Self {
+        Self {
+            nodes: self.nodes.slice(range.clone()),
+            weights: &self.weights[range.clone()],
+            density: &self.density[range],
+        }
+    }
 }
 
 /// Adds Σ_j w_j (x_j − x)/(node_j − target) to `sums`, where x is the real part of `own`. With `real`, only the real

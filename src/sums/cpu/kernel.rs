@@ -1,4 +1,4 @@
-//! The boundary kernel of independent curves, (Kx)_i = Σ_{j≠i} w_j (x_j − x_i)/(node_j − node_i).
+//! The boundary kernel of a curve, (Kx)_i = Σ_{j≠i} w_j (x_j − x_i)/(node_j − node_i).
 //!
 //! Near terms keep the difference x_j − x_i, since w_j/(node_j − node_i) can be large. In the FMM's far field it is
 //! not, and the sum is taken apart: that of the charges w x, less x_i times that of the charges w.
@@ -6,166 +6,154 @@
 use std::ops::Range;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
-use super::arguments::check_length;
-use super::dense::Matrix;
+use super::accuracy::Accuracy;
+use super::dense::{Matrix, RoughMatrix};
 use super::direct::{Charges, Layer, add_layer};
-use super::field::Strategy;
-use super::fmm::{LEAF_SIZE, Plan, Sources};
+use super::fmm::{Descent, FarField, Local, Sources, add_locals, cut_all, near_ranges};
 use super::lanes::Quad;
-use super::tile::{Output, PARALLEL_PAIRS, ZEROS, for_each_tile, tabulate};
+use super::summation::Strategy;
+use super::tile::{Output, Tile, Values, ZEROS, for_each_tile, tiles};
 use crate::Result;
-use crate::numerics::NOWHERE;
+use crate::numerics::{NOWHERE, parallel};
+use crate::sums::arguments::check_length;
+use crate::sums::curve_tree::{Member, TreeCell, grow};
 use crate::sums::interface::{Kernel, Points};
 
-/// The most nodes for which a stored matrix, over the dozen or two products of a solve, beats the FMM.
-const LARGEST_MATRIX: usize = 768;
-/// The most entries stored for all curves together: 128 MiB.
-const MOST_ENTRIES: usize = 1 << 24;
-/// Without a stored matrix, the most nodes for which the direct sum beats the FMM.
-const LARGEST_DIRECT: usize = 200;
+/// The most nodes for which a stored matrix beats the FMM: in doubles for all products, and in single precision for
+/// the dozen or two of GMRES.
+const LARGEST_MATRIX: usize = 280;
+const LARGEST_ROUGH_MATRIX: usize = 1400;
+/// What the matrix in single precision may be off by.
+const ROUGH_ERROR: f64 = 1e-6;
 
-/// The kernel of some curves.
-pub(super) struct CurveKernels<'a> {
-    curves: Vec<CurveKernel<'a>>,
-    nodes: usize,
-    parallel: bool,
+/// What the curve's products share is prepared by the first that needs it.
+pub(super) struct CurveKernel<'a> {
+    nodes: Points<'a>,
+    weights: &'a [Complex64],
+    /// Set if products use the FMM.
+    by_tree: Option<Accuracy>,
+    matrix: Option<Matrix>,
+    rough: Option<RoughMatrix>,
+    /// With the far field of the weights at each node.
+    tree: Option<(Vec<TreeCell>, Vec<Complex64>)>,
 }
 
-impl<'a> CurveKernels<'a> {
-    pub fn new(nodes: Points<'a>, weights: &'a [Complex64], starts: &[usize], accuracy: f64, method: Strategy) -> Self {
-        let mut entries = 0;
-        let mut choose = |count: usize| {
-            if count <= LARGEST_MATRIX && entries + count * count <= MOST_ENTRIES {
-                entries += count * count;
-                ProductMethod::Stored(None)
-            } else if count <= LARGEST_DIRECT || method == Strategy::Direct {
-                ProductMethod::Direct
-            } else {
-                ProductMethod::Unplanned { accuracy }
-            }
-        };
-        let curve = |ends: &[usize]| {
-            let range = ends[0]..ends[1];
-            let product = choose(range.len());
-            CurveKernel { nodes: nodes.slice(range.clone()), weights: &weights[range.clone()], range, product }
-        };
-        let curves: Vec<_> = starts.windows(2).map(curve).collect();
-        let pairs: usize = curves.iter().map(|curve| curve.range.len() * curve.range.len().min(LARGEST_MATRIX)).sum();
-        Self { parallel: curves.len() > 1 && pairs >= PARALLEL_PAIRS, curves, nodes: weights.len() }
-    }
-
-    /// Lets `apply` fill each curve's part of `product` from its part of `density`.
-    fn for_each<T: Send>(
-        &mut self,
-        density: &[f64],
-        mut product: &mut [T],
-        apply: impl Fn(&mut CurveKernel, &[f64], &mut [T]) + Sync,
-    ) -> Result<()> {
-        check_length("density", density.len(), self.nodes)?;
-        check_length("product", product.len(), self.nodes)?;
-        let parts = self.curves.iter_mut().map(|curve| {
-            let part = product.split_off_mut(..curve.range.len()).unwrap_or_default();
-            (&density[curve.range.clone()], curve, part)
-        });
-        if self.parallel {
-            parts.collect::<Vec<_>>().into_par_iter().for_each(|(density, curve, part)| apply(curve, density, part));
-        } else {
-            parts.for_each(|(density, curve, part)| apply(curve, density, part));
-        }
-        Ok(())
-    }
-}
+/// The kernels of several curves, each with the range of its nodes.
+pub(super) struct CurveKernels<'a>(pub Vec<(Range<usize>, CurveKernel<'a>)>);
 
 impl Kernel for CurveKernels<'_> {
     fn apply(&mut self, density: &[f64]) -> Result<Vec<Complex64>> {
-        let mut product = vec![Complex64::ZERO; self.nodes];
-        self.for_each(density, &mut product, |curve, density, part| part.copy_from_slice(&curve.sum(density, false)))?;
-        Ok(product)
+        check_length("density", density.len(), self.0.last().map_or(0, |(range, _)| range.end))?;
+        let products = parallel::map_parts(self.0.iter_mut(), |(range, kernel)| kernel.apply(&density[range.clone()]));
+        Ok(products.into_iter().collect::<Result<Vec<_>>>()?.concat())
     }
 
     fn apply_real(&mut self, density: &[f64], product: &mut [f64]) -> Result<()> {
-        self.for_each(density, product, |curve, density, part| match &mut curve.product {
-            ProductMethod::Stored(matrix) => {
-                matrix.get_or_insert_with(|| Matrix::new(curve.nodes, curve.weights)).apply(density, part);
-            }
-            _ => part.iter_mut().zip(curve.sum(density, true)).for_each(|(entry, sum)| *entry = sum.re),
-        })
+        check_length("product", product.len(), density.len())?;
+        product.iter_mut().zip(self.apply(density)?).for_each(|(real, value)| *real = value.re);
+        Ok(())
+    }
+
+    fn roughness(&self) -> f64 {
+        0.0
     }
 }
 
-/// How a curve's products are made. What they share is prepared by the first.
-enum ProductMethod {
-    /// The real part by a matrix, the whole directly.
-    Stored(Option<Matrix>),
-    Direct,
-    Unplanned {
-        accuracy: f64,
-    },
-    /// By the FMM, with the far field of the weights at each node.
-    Planned(Box<Plan>, Vec<Complex64>),
+impl Kernel for CurveKernel<'_> {
+    fn apply(&mut self, density: &[f64]) -> Result<Vec<Complex64>> {
+        check_length("density", density.len(), self.weights.len())?;
+        let Some(matrix) = &self.matrix else { return Ok(self.sum(density, false)) };
+        let mut parts = vec![0.0; 2 * density.len()];
+        let (re, im) = parts.split_at_mut(density.len());
+        matrix.apply(false, density, re);
+        matrix.apply(true, density, im);
+        Ok(re.iter().zip(im).map(|(&re, &mut im)| Complex64::new(re, im)).collect())
+    }
+
+    fn apply_real(&mut self, density: &[f64], product: &mut [f64]) -> Result<()> {
+        check_length("density", density.len(), self.weights.len())?;
+        check_length("product", product.len(), self.weights.len())?;
+        if let Some(matrix) = &self.matrix {
+            matrix.apply(false, density, product);
+        } else if self.roughness() > 0.0 {
+            self.rough.get_or_insert_with(|| RoughMatrix::new(self.nodes, self.weights)).apply(density, product);
+        } else {
+            product.iter_mut().zip(self.sum(density, true)).for_each(|(entry, sum)| *entry = sum.re);
+        }
+        Ok(())
+    }
+
+    fn roughness(&self) -> f64 {
+        if self.by_tree.is_some() && self.weights.len() <= LARGEST_ROUGH_MATRIX { ROUGH_ERROR } else { 0.0 }
+    }
 }
 
-struct CurveKernel<'a> {
-    range: Range<usize>,
-    nodes: Points<'a>,
-    weights: &'a [Complex64],
-    product: ProductMethod,
-}
+impl<'a> CurveKernel<'a> {
+    pub fn new(nodes: Points<'a>, weights: &'a [Complex64], accuracy: f64, strategy: Strategy) -> Self {
+        let (nodes, is_short) = (nodes.slice(0..weights.len()), weights.len() <= LARGEST_MATRIX);
+        let by_tree = (!is_short && strategy == Strategy::Cheapest).then(|| Accuracy::new(accuracy, false));
+        Self { nodes, weights, by_tree, matrix: is_short.then(|| Matrix::new(nodes, weights)), rough: None, tree: None }
+    }
 
-impl CurveKernel<'_> {
     /// Kx. With `real`, only the real parts are right.
     fn sum(&mut self, density: &[f64], real: bool) -> Vec<Complex64> {
-        if let ProductMethod::Unplanned { accuracy } = self.product {
-            let Some(plan) = Plan::for_points(self.nodes, self.nodes, accuracy, false, LEAF_SIZE) else {
-                return vec![NOWHERE; density.len()];
-            };
-            let far_weights = self.far_weights(&plan);
-            self.product = ProductMethod::Planned(Box::new(plan), far_weights);
-        }
-        let layer = Layer { nodes: self.nodes, weights: self.weights, density };
-        let output = Output::zeros(density.len());
-        if let ProductMethod::Planned(plan, far_weights) = &self.product {
-            planned_sum(layer, plan, far_weights, real, &output);
-        } else {
+        let (layer, output) =
+            (Layer { nodes: self.nodes, weights: self.weights, density }, Output::zeros(density.len()));
+        let Some(accuracy) = self.by_tree else {
             for_each_tile(self.nodes, density.len(), &|tile| {
                 let mut sums = ZEROS;
-                add_layer(layer, tile, &tile.gather(density), real, &mut sums);
-                output.scatter(tile, &sums);
+                add_layer(layer, tile, &tile.gather(density, Complex64::ZERO), real, &mut sums);
+                output.store(tile, &sums);
             });
+            return output.finish();
+        };
+        if self.tree.is_none() {
+            self.tree = self.plant(accuracy);
         }
-        output.finish()
-    }
-
-    fn far_weights(&self, plan: &Plan) -> Vec<Complex64> {
-        let output = Output::zeros(self.weights.len());
-        plan.far_field(Sources::Charges(Charges { points: self.nodes, vectors: &[self.weights] }), &|leaf| {
-            leaf.for_each_tile(self.nodes, |tile| {
-                let mut sums = [ZEROS];
-                leaf.add_far(tile, &mut sums);
-                output.scatter(tile, &sums[0]);
-            });
-        });
-        output.finish()
-    }
-}
-
-fn planned_sum(layer: Layer, plan: &Plan, far_weights: &[Complex64], real: bool, output: &Output) {
-    // K takes constants to zero, so a large constant in the density need cost no digits.
-    let base = layer.density[0];
-    let charges = tabulate(layer.density.len(), |j| layer.weights[j] * (layer.density[j] - base));
-    plan.far_field(Sources::Charges(Charges { points: layer.nodes, vectors: &[&charges] }), &|leaf| {
-        let nodes = Points { high: &leaf.gather_near(layer.nodes.high), low: &leaf.gather_near(layer.nodes.low) };
-        let near =
-            Layer { nodes, weights: &leaf.gather_near(layer.weights), density: &leaf.gather_near(layer.density) };
-        leaf.for_each_tile(layer.nodes, |tile| {
-            let mut sums = [ZEROS];
-            leaf.add_far(tile, &mut sums);
-            add_layer(near, tile, &tile.gather(layer.density), real, &mut sums[0]);
-            for (lane, &index) in tile.indices().iter().enumerate() {
-                output.set(index, Quad::get(&sums[0], lane) - far_weights[index] * (layer.density[index] - base));
+        let Some((cells, far_weights)) = &self.tree else { return vec![NOWHERE; density.len()] };
+        // K takes constants to zero, so a large constant in the density need cost no digits.
+        let base = density[0];
+        let charges: Vec<Complex64> = self.weights.iter().zip(density).map(|(weight, x)| weight * (x - base)).collect();
+        self.far_sums(cells, &charges, accuracy, &|tile, local, mut sums| {
+            let own = tile.gather(density, Complex64::ZERO);
+            near_ranges(cells, &local.near)
+                .for_each(|range| add_layer(layer.slice(range), tile, &own, real, &mut sums));
+            for (lane, j) in tile.range.clone().enumerate() {
+                let sum = Quad::get(&sums, lane) - far_weights[j] * (density[j] - base);
+                Quad::set(&mut sums, lane, sum);
             }
+            output.store(tile, &sums);
         });
-    });
+        output.finish()
+    }
+
+    /// `None` if some node is not finite.
+    fn plant(&self, accuracy: Accuracy) -> Option<(Vec<TreeCell>, Vec<Complex64>)> {
+        let mut members = Some(Member::of_curves(self.nodes)).filter(|members| members[0].is_in_range())?;
+        cut_all(&mut members);
+        let (cells, output) = (grow(&mut members, self.nodes), Output::zeros(self.weights.len()));
+        self.far_sums(&cells, self.weights, accuracy, &|tile, _, sums| output.store(tile, &sums));
+        Some((cells, output.finish()))
+    }
+
+    /// Hands the far field of `charges` to `visit`, tile by tile.
+    fn far_sums(
+        &self,
+        cells: &[TreeCell],
+        charges: &[Complex64],
+        accuracy: Accuracy,
+        visit: &(dyn Fn(&Tile, &Local, Values) + Sync),
+    ) {
+        let vectors = [charges];
+        let far = FarField::new(cells, Sources::Charges(Charges { points: self.nodes, vectors: &vectors }), accuracy);
+        let visit = |range: Range<usize>, local: &Local| {
+            tiles(self.nodes, range, |tile| {
+                let mut sums = [ZEROS];
+                add_locals(&local.circle, &local.quads, local.length(), tile, &mut sums);
+                visit(tile, local, sums[0]);
+            });
+        };
+        Descent { far: &far, targets: cells, others_only: false, visit: &visit }.run();
+    }
 }

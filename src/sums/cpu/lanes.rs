@@ -35,16 +35,29 @@ macro_rules! vectorized {
 }
 pub(super) use vectorized;
 
+use crate::numerics::zeros;
+
 /// Four complex numbers in memory.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(32))]
-pub(super) struct Quad {
+#[derive(Clone, Copy, Debug, Default, bytemuck::Zeroable)]
+// Aligned more strictly, its zeros would have to be written.
+#[repr(C, align(16))]
+pub(crate) struct Quad {
     pub re: [f64; LANES],
     pub im: [f64; LANES],
 }
 
 impl Quad {
     pub const ZERO: Self = Self { re: [0.0; LANES], im: [0.0; LANES] };
+
+    /// An array whose memory is first touched by whoever fills it.
+    pub fn zeros(length: usize) -> Vec<Self> {
+        zeros(length)
+    }
+
+    #[inline(always)]
+    pub fn of([a, b, c, d]: [Complex64; LANES]) -> Self {
+        Self { re: [a.re, b.re, c.re, d.re], im: [a.im, b.im, c.im, d.im] }
+    }
 
     /// Number `index` of the numbers that `quads` hold in order.
     #[inline(always)]
@@ -65,14 +78,6 @@ impl Quad {
         Complex64::new(self.re[lane], self.im[lane])
     }
 
-    /// [`accumulate`](Self::accumulate) outside vectorized code.
-    pub fn add(&mut self, term: &Self) {
-        for lane in 0..LANES {
-            self.re[lane] += term.re[lane];
-            self.im[lane] += term.im[lane];
-        }
-    }
-
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> Lanes<S> {
         Lanes { re: f64x4::load_array_ref(simd, &self.re), im: f64x4::load_array_ref(simd, &self.im) }
@@ -86,7 +91,7 @@ impl Quad {
 
 /// Four complex numbers in registers.
 #[derive(Clone, Copy)]
-pub(super) struct Lanes<S: Simd> {
+pub(crate) struct Lanes<S: Simd> {
     pub re: f64x4<S>,
     pub im: f64x4<S>,
 }
@@ -134,6 +139,13 @@ impl<S: Simd> Lanes<S> {
             re: self.re.mul_add(factor.re, (-self.im).mul_add(factor.im, term.re)),
             im: self.re.mul_add(factor.im, self.im.mul_add(factor.re, term.im)),
         }
+    }
+
+    /// The sum of the lanes.
+    #[inline(always)]
+    pub fn total(self) -> Complex64 {
+        let sum = |[a, b, c, d]: [f64; LANES]| (a + c) + (b + d);
+        Complex64::new(sum(self.re.to_array()), sum(self.im.to_array()))
     }
 
     /// |`self`|², never quite zero.

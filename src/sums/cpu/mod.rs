@@ -1,28 +1,33 @@
 //! The sums on the CPU: term by term in SIMD where they are small, by the fast multipole method where they are large.
 
 mod accuracy;
-mod arguments;
 mod dense;
 mod direct;
-mod field;
 mod fmm;
 mod kernel;
 mod lanes;
+mod lookup;
+mod near_circle;
+mod summation;
 #[cfg(test)]
 mod tests;
 mod tile;
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 
-use self::arguments::{check_curves, check_length, check_points};
 use self::direct::Charges;
-use self::field::{Strategy, Sum};
 use self::fmm::Sources;
 #[cfg(feature = "gpu")]
-pub(crate) use self::fmm::{Leaf, Plan};
-use self::kernel::CurveKernels;
+pub(crate) use self::fmm::{Patch, Plan, PlanOptions};
+use self::kernel::{CurveKernel, CurveKernels};
+pub(crate) use self::lookup::{ChargeLookup, SeriesLookup};
+pub(crate) use self::near_circle::{analyse_curve, fit_circle};
+use self::summation::{Strategy, Sum};
+use super::arguments::{check_charges, check_points};
 use super::interface::{Field, Kernel, Points, Series, Sums};
-use crate::{Error, Result};
+use crate::Result;
 
 /// The sums on the threads of rayon's current pool, each by the cheaper of the direct sum and the FMM.
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,21 +60,34 @@ macro_rules! implement_sums {
                 $method.cauchy(Charges { points: sources, vectors: charges }, targets, true, accuracy).map(fields)
             }
 
-            fn series(&self, series: &[Series], targets: &[Complex64], accuracy: f64) -> Result<Field> {
-                check_points(targets.into())?;
-                let sum = Sum { sources: Sources::Series(series), derivatives: true, accuracy };
-                Ok(fields(sum.at(targets.into(), $method)).remove(0))
+            fn mutual(&self, nodes: Points, charges: &[Complex64], accuracy: f64) -> Result<Field> {
+                let vectors = [charges];
+                let charges = Charges { points: nodes, vectors: &vectors };
+                check_charges(charges.points, charges.vectors, true)?;
+                let sum = Sum { sources: Sources::Charges(charges), derivatives: true, others_only: true, accuracy };
+                Ok(fields(sum.at(nodes, $method)).remove(0))
+            }
+
+            fn series(&self, series: &[Series], targets: Points, accuracy: f64) -> Result<Field> {
+                check_points(targets)?;
+                let sum = Sum { sources: Sources::Series(series), derivatives: true, others_only: false, accuracy };
+                Ok(fields(sum.at(targets, $method)).remove(0))
             }
 
             fn kernel<'a>(
                 &'a self,
                 nodes: Points<'a>,
                 weights: &'a [Complex64],
-                starts: &'a [usize],
                 accuracy: f64,
             ) -> Result<Box<dyn Kernel + 'a>> {
-                check_curves(nodes, weights, starts)?;
-                Ok(Box::new(CurveKernels::new(nodes, weights, starts, accuracy, $method)))
+                check_charges(nodes, &[weights], false)?;
+                let of_curve = |range: Range<usize>| {
+                    CurveKernel::new(nodes.slice(range.clone()), &weights[range], accuracy, $method)
+                };
+                Ok(match nodes.curve_count() {
+                    1 => Box::new(of_curve(nodes.range(0))),
+                    _ => Box::new(CurveKernels(nodes.ranges().map(|range| (range.clone(), of_curve(range))).collect())),
+                })
             }
         }
     };
@@ -85,16 +103,9 @@ impl Strategy {
         derivatives: bool,
         accuracy: f64,
     ) -> Result<Vec<Vec<Complex64>>> {
-        let (count, most) = (charges.vectors.len(), if derivatives { 2 } else { 3 });
-        if !(1..=most).contains(&count) {
-            return Err(Error::InvalidInput(format!("this sum takes 1 to {most} vectors of charges, not {count}")));
-        }
-        check_points(charges.points)?;
+        check_charges(charges.points, charges.vectors, derivatives)?;
         check_points(targets)?;
-        for vector in charges.vectors {
-            check_length("vector of charges", vector.len(), charges.points.high.len())?;
-        }
-        Ok(Sum { sources: Sources::Charges(charges), derivatives, accuracy }.at(targets, self))
+        Ok(Sum { sources: Sources::Charges(charges), derivatives, others_only: false, accuracy }.at(targets, self))
     }
 }
 

@@ -1,79 +1,61 @@
 //! The unit of work, sixteen targets, and the arrays that threads write their results to.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use fearless_simd::Simd;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::lanes::{LANES, Lanes, Quad};
+use crate::numerics::{parallel, zeros};
 use crate::sums::interface::Points;
 
 /// Vectors in a tile: enough independent chains of multiplications to hide their latency.
 pub(super) const VECTORS: usize = 4;
 /// Points in a tile.
 pub(super) const TILE: usize = VECTORS * LANES;
-/// Work below this many source-target pairs, about 100 µs, stays on the calling thread.
-pub(super) const PARALLEL_PAIRS: usize = 200_000;
-/// Arrays shorter than this are filled by the calling thread.
-pub(super) const PARALLEL_LENGTH: usize = 1 << 15;
+/// Work below this many source-target pairs, about 50 µs, stays on the calling thread.
+pub(super) const PARALLEL_PAIRS: usize = 100_000;
 
 /// A complex number for each point of a tile.
-pub(super) type Values = [Quad; VECTORS];
+pub(crate) type Values = [Quad; VECTORS];
 pub(super) const ZEROS: Values = [Quad::ZERO; VECTORS];
 
-/// Up to [`TILE`] points. Spare lanes repeat the first one.
-pub(super) struct Tile {
-    indices: [usize; TILE],
-    count: usize,
+/// Up to [`TILE`] consecutive points. Spare lanes repeat the first one.
+pub(crate) struct Tile {
+    pub range: Range<usize>,
     pub high: Values,
     pub low: Option<Values>,
 }
 
 impl Tile {
-    /// The points from `start` on.
+    /// The first points of `range`.
     #[inline(always)]
-    pub fn starting_at(points: Points, start: usize) -> Self {
-        Self::new(points, TILE.min(points.high.len() - start), |lane| start + lane)
-    }
-
-    /// The points with the given indices.
-    #[inline(always)]
-    pub fn of(points: Points, indices: &[u32]) -> Self {
-        Self::new(points, indices.len(), |lane| indices[lane] as usize)
-    }
-
-    #[inline(always)]
-    fn new(points: Points, count: usize, index: impl Fn(usize) -> usize) -> Self {
-        let mut tile = Self { indices: [index(0); TILE], count, high: ZEROS, low: None };
-        for lane in 0..count.min(TILE) {
-            tile.indices[lane] = index(lane);
-        }
-        tile.high = tile.gather(points.high);
+    pub fn new(points: Points, range: Range<usize>) -> Self {
+        let mut tile = Self { range: range.start..range.end.min(range.start + TILE), high: ZEROS, low: None };
+        tile.high = tile.gather(points.high, points.high[range.start]);
         if !points.low.is_empty() {
-            tile.low = Some(tile.gather(points.low));
+            tile.low = Some(tile.gather(points.low, points.low[range.start]));
         }
         tile
-    }
-
-    /// Where the points are in the arrays that they came from.
-    #[inline(always)]
-    pub fn indices(&self) -> &[usize] {
-        &self.indices[..self.count]
     }
 
     /// How many vectors hold points.
     #[inline(always)]
     pub fn vectors(&self) -> usize {
-        self.count.div_ceil(LANES).min(VECTORS)
+        self.range.len().div_ceil(LANES).min(VECTORS)
     }
 
-    /// The points' entries in `array`.
+    /// The points' entries in `array`, and `spare` in the other lanes.
     #[inline(always)]
-    pub fn gather<T: Copy + Into<Complex64>>(&self, array: &[T]) -> Values {
-        let mut values = ZEROS;
-        for (lane, &index) in self.indices.iter().enumerate() {
-            Quad::set(&mut values, lane, array[index].into());
+    pub fn gather<T: Copy + Into<Complex64>>(&self, array: &[T], spare: Complex64) -> Values {
+        let mut values = [Quad { re: [spare.re; LANES], im: [spare.im; LANES] }; VECTORS];
+        let (whole, rest) = array[self.range.clone()].as_chunks::<LANES>();
+        for (quad, entries) in values.iter_mut().zip(whole) {
+            *quad = Quad::of(entries.map(Into::into));
+        }
+        for (lane, &entry) in rest.iter().enumerate() {
+            Quad::set(&mut values, whole.len() * LANES + lane, entry.into());
         }
         values
     }
@@ -91,7 +73,7 @@ impl Tile {
 
 /// Four points in registers.
 #[derive(Clone, Copy)]
-pub(super) struct Ends<S: Simd> {
+pub(crate) struct Ends<S: Simd> {
     pub high: Lanes<S>,
     pub low: Lanes<S>,
 }
@@ -111,27 +93,20 @@ impl<S: Simd> Ends<S> {
     }
 }
 
-/// An array that threads fill in any order, each entry by one thread. Relaxed stores are plain stores, so results go straight
-/// to their places, with no copy in the tree's order.
-pub(super) struct Output(Vec<[AtomicU64; 2]>);
+/// An array that threads fill in any order, each entry by one thread. Relaxed stores are plain stores.
+pub(crate) struct Output(Vec<[AtomicU64; 2]>);
 
 impl Output {
     pub fn zeros(length: usize) -> Self {
-        Self(tabulate(length, |_| Default::default()))
+        Self(zeros(length))
     }
 
     #[inline(always)]
-    pub fn set(&self, index: usize, value: Complex64) {
-        let [re, im] = &self.0[index];
-        re.store(value.re.to_bits(), Relaxed);
-        im.store(value.im.to_bits(), Relaxed);
-    }
-
-    #[inline(always)]
-    pub fn scatter(&self, tile: &Tile, values: &Values) {
-        // Spare lanes repeat the first point, but may have been skipped, so it is written last.
-        for lane in (0..TILE).rev() {
-            self.set(tile.indices[lane], Quad::get(values, lane));
+    pub fn store(&self, tile: &Tile, values: &Values) {
+        for (lane, [re, im]) in self.0[tile.range.clone()].iter().enumerate().take(TILE) {
+            let value = Quad::get(values, lane);
+            re.store(value.re.to_bits(), Relaxed);
+            im.store(value.im.to_bits(), Relaxed);
         }
     }
 
@@ -141,23 +116,18 @@ impl Output {
     }
 }
 
-/// The array of `entry(index)`. All threads fill a long one, and so share the cost of touching fresh memory.
-pub(super) fn tabulate<T: Send>(length: usize, entry: impl Fn(usize) -> T + Send + Sync) -> Vec<T> {
-    if length < PARALLEL_LENGTH {
-        (0..length).map(entry).collect()
-    } else {
-        (0..length).into_par_iter().map(entry).collect()
-    }
+/// Visits the `targets` in `range`, tile by tile.
+#[inline(always)]
+pub(super) fn tiles(targets: Points, range: Range<usize>, mut visit: impl FnMut(&Tile)) {
+    range.clone().step_by(TILE).for_each(|start| visit(&Tile::new(targets, start..range.end)));
 }
 
-/// Visits all `targets`, tile by tile. Each costs about as much as `pairs` source-target pairs.
+/// Visits all `targets` on any threads. Each costs about as much as `pairs` source-target pairs.
 pub(super) fn for_each_tile(targets: Points, pairs: usize, visit: &(dyn Fn(&Tile) + Sync)) {
     let count = targets.high.len();
-    let tiles = 0..count.div_ceil(TILE);
-    let visit = |tile| visit(&Tile::starting_at(targets, tile * TILE));
     if count.saturating_mul(pairs) < PARALLEL_PAIRS {
-        tiles.for_each(visit);
-    } else {
-        tiles.into_par_iter().for_each(visit);
+        return tiles(targets, 0..count, visit);
     }
+    let runs = parallel::runs(count.div_ceil(TILE), PARALLEL_PAIRS / 4 / TILE / pairs);
+    parallel::map_parts(runs, |run| tiles(targets, run.start * TILE..count.min(run.end * TILE), visit));
 }

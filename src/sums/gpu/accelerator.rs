@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::arithmetic::Arithmetic;
 use super::usage::Counters;
-use crate::sums::interface::Sums;
+use crate::sums::interface::{Points, Sums};
 
 /// A GPU adapter, with the outcome of its self-test. Its `Display` is one line.
 #[derive(Clone, Debug)]
@@ -66,6 +66,14 @@ impl Load {
 
     pub fn of_pairs(sources: usize, targets: usize) -> Self {
         Self { points: (sources + targets) as f64, terms: sources as f64 * targets as f64 }
+    }
+
+    /// Of one product with the boundary kernels of `nodes`.
+    pub fn of_kernel(nodes: Points) -> Self {
+        Self {
+            points: 2.0 * nodes.high.len() as f64,
+            terms: nodes.ranges().map(|curve| (curve.len() as f64).powi(2)).sum(),
+        }
     }
 
     /// The CPU's time for it, counted in direct terms.

@@ -1,23 +1,22 @@
-//! The adaptive fast multipole method. `docs/sums.md` describes the design.
+//! The fast multipole method for points on curves. `docs/sums.md` describes the design.
 //!
-//! A [`Plan`] holds all that depends on the geometry alone: a tree over the sources, a tree over the targets, which
-//! cells interact, and with how many terms. Every choice depends on the points and never on the threads, and each
-//! expansion adds its parts in one order, so results are the same bit for bit on any number of threads.
+//! Every choice depends on the points and never on the threads, and each expansion adds its parts in one order, so
+//! results are the same bit for bit on any number of threads.
 
-mod cluster;
-mod expansion;
-mod forking;
+mod atlas;
+mod descent;
+mod far_field;
+mod leaves;
 mod orders;
-mod passes;
-mod plan;
-mod source_tree;
-mod target_tree;
-mod translate;
-#[cfg(any(test, feature = "gpu"))]
-mod view;
-
-pub(crate) use self::cluster::in_range;
-pub(crate) use self::passes::Sources;
-pub(crate) use self::plan::{LEAF_SIZE, Plan, SERIES_PAIRS};
 #[cfg(feature = "gpu")]
-pub(crate) use self::view::Leaf;
+mod plan;
+mod point_expansions;
+mod translate;
+
+pub(crate) use self::atlas::{Atlas, Leaf};
+pub(crate) use self::descent::{Descent, near_ranges};
+pub(crate) use self::far_field::{FarField, Local, Sources};
+pub(crate) use self::leaves::{SERIES_PAIRS, cut_all, cut_long, cut_near, series_members};
+#[cfg(feature = "gpu")]
+pub(crate) use self::plan::{Patch, Plan, PlanOptions};
+pub(crate) use self::point_expansions::add_locals;

@@ -1,7 +1,6 @@
 //! The lengths of expansions, counted in quads of four terms.
 
-use super::cluster::Cover;
-use crate::numerics::length;
+use crate::numerics::{Circle, length};
 use crate::sums::cpu::accuracy::Accuracy;
 use crate::sums::cpu::lanes::LANES;
 
@@ -11,8 +10,15 @@ pub(super) const WIDEST_RATIO: f64 = 0.55;
 /// The longest expansion: `WIDEST_RATIO` to the power 63 is below rounding.
 pub(super) const MOST_QUADS: usize = 16;
 
-/// For each length of expansion, the largest ratio of successive terms that it serves.
-pub(super) struct Orders([f64; MOST_QUADS]);
+/// Ratios are looked up in steps of 1 over this.
+const STEPS: usize = 128;
+
+pub(super) struct Orders {
+    /// For each length of expansion, the largest ratio of successive terms that it serves.
+    served: [f64; MOST_QUADS],
+    /// For each step, the length that serves all its ratios.
+    lengths: [u8; STEPS],
+}
 
 /// What is asked of a cell's expansion.
 #[derive(Clone, Copy)]
@@ -29,27 +35,38 @@ impl Demand {
 
 impl Orders {
     pub fn new(accuracy: Accuracy) -> Self {
-        Self(std::array::from_fn(|index| accuracy.ratio((index + 1) * LANES)))
+        let served: [f64; MOST_QUADS] = std::array::from_fn(|index| accuracy.ratio((index + 1) * LANES));
+        let mut quads = 1;
+        let length = |step: usize| {
+            while quads < MOST_QUADS && served[quads - 1] < ((step + 1) as f64 / STEPS as f64).min(WIDEST_RATIO) {
+                quads += 1;
+            }
+            quads as u8
+        };
+        Self { served, lengths: std::array::from_fn(length) }
     }
 
     /// The length for a cell whose radius is `ratio` times the distance to the other side.
     #[inline]
     pub fn quads(&self, ratio: f64) -> u8 {
-        self.0.iter().filter(|&&served| served < ratio).count().min(MOST_QUADS - 1) as u8 + 1
+        self.lengths[((ratio * STEPS as f64) as usize).min(STEPS - 1)]
     }
 
     /// `demand`, raised to serve the cell's own interactions, the longest of which takes `quads`.
-    pub fn raised(&self, demand: Demand, circle: &Cover, quads: u8) -> Demand {
+    pub fn raised(&self, demand: Demand, circle: &Circle, quads: u8) -> Demand {
         if quads == 0 {
             return demand;
         }
-        Demand { quads: demand.quads.max(quads), reach: demand.reach.min(circle.radius / self.0[quads as usize - 1]) }
+        Demand {
+            quads: demand.quads.max(quads),
+            reach: demand.reach.min(circle.radius / self.served[quads as usize - 1]),
+        }
     }
 
     /// What `demand` on a cell asks of its child. A shift is exact with the parent's length, and a smaller cell
     /// usually needs less.
-    pub fn inherited(&self, demand: Demand, parent: &Cover, child: &Cover) -> Demand {
-        let reach = (demand.reach - length(parent.towards(child))).max(0.0);
+    pub fn inherited(&self, demand: Demand, parent: &Circle, child: &Circle) -> Demand {
+        let reach = (demand.reach - length(child.center - parent.center)).max(0.0);
         Demand { quads: demand.quads.min(self.quads(child.radius / reach)), reach }
     }
 }

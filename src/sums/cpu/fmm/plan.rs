@@ -1,90 +1,153 @@
-//! The trees and interactions of a sum.
+//! The trees of a sum whose near field and expansions a device evaluates.
+
+use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::cluster::{Cluster, Member, in_range};
-use super::forking::join_if;
-use super::orders::{Demand, Orders};
-use super::source_tree::{Shapes, SourceCell};
-use super::target_tree::{TargetCell, Traversal};
-use super::{cluster, source_tree};
+use super::far_field::{FarField, Local, Receiver, Sources, Workbench};
+use super::leaves::series_members;
+use crate::numerics::{Circle, parallel};
 use crate::sums::cpu::accuracy::Accuracy;
-use crate::sums::cpu::tile::PARALLEL_LENGTH;
+use crate::sums::cpu::direct::Charges;
+use crate::sums::cpu::lanes::{LANES, Quad};
+use crate::sums::curve_tree::{FORK_SIZE, Member, SEVERAL, TreeCell, grow};
 use crate::sums::interface::{Points, Series};
 
-/// The points in a typical leaf, where the CPU spends about as long on the near field as on the far.
-pub(crate) const LEAF_SIZE: usize = 48;
-/// A series at one target costs about as much as this many pairs of points.
-pub(crate) const SERIES_PAIRS: usize = 24;
+/// Targets that share their near sources and their expansions.
+pub(crate) struct Patch {
+    pub circle: Circle,
+    /// The caller's indices.
+    pub targets: Vec<usize>,
+    /// Positions in [`Plan::source_order`].
+    pub near: Vec<Range<usize>>,
+    /// The length of each expansion.
+    pub terms: usize,
+    /// One expansion for each vector of charges, back to back.
+    pub coefficients: Vec<Complex64>,
+}
 
-/// The trees and interactions of one set of sources and one of targets, for any number of passes.
+/// What a plan must provide.
+#[derive(Clone, Copy)]
+pub(crate) struct PlanOptions {
+    pub accuracy: f64,
+    pub derivatives: bool,
+    /// The targets are the sources, and each leaves out its own curve.
+    pub others_only: bool,
+    /// The most targets in a patch.
+    pub patch_size: usize,
+}
+
 pub(crate) struct Plan {
-    pub(super) source_order: Vec<u32>,
-    pub(super) source_cells: Vec<SourceCell>,
-    /// Where each source cell's multipole expansion starts, in quads, and last where they all end.
-    pub(super) multipole_starts: Vec<usize>,
-    pub(super) target_order: Vec<u32>,
-    pub(super) targets: TargetCell,
+    sources: Vec<TreeCell>,
+    targets: Vec<TreeCell>,
+    /// The caller's index of each source or series, leaf by leaf.
+    pub source_order: Vec<usize>,
+    /// Where each source cell starts in `source_order`, and last where they end.
+    positions: Vec<usize>,
+    options: PlanOptions,
 }
 
 impl Plan {
-    /// The plan for charges at `sources`, with about `leaf_size` targets to a leaf where sources are near.
-    ///
-    /// There is none if either side is empty, or has a point that is not finite or lies beyond 1e152.
-    pub fn for_points(
-        sources: Points,
-        targets: Points,
-        accuracy: f64,
-        derivatives: bool,
-        leaf_size: usize,
-    ) -> Option<Self> {
-        let (mut source_members, mut target_members) = (Vec::new(), Vec::new());
-        let (source_root, root) = join_if(
-            sources.high.len().min(targets.high.len()) >= PARALLEL_LENGTH,
-            || Cluster::root(sources, &mut source_members),
-            || Cluster::root(targets, &mut target_members),
-        );
-        let (source_root, root) = (source_root?, root?);
-        let mut cells = Vec::new();
-        Shapes::Points { leaf_size, targets: root.bounds() }.grow(source_root, &mut cells);
-        let order = cluster::order(source_members);
-        let orders = &Orders::new(Accuracy::new(accuracy, derivatives));
-        let traversal = Traversal { cells: &cells, points: Some((sources, &order)), source_cost: 1, leaf_size, orders };
-        let tree = traversal.grow(root, &[0], Demand::NONE);
-        Some(Self::new(order, cells, target_members, tree, orders))
+    /// `None` if there is no source or no target, or one that no tree can hold.
+    pub fn of_points(sources: Points, targets: Points, options: PlanOptions) -> Option<Self> {
+        let cells = tree(cut(sources, options.patch_size / 2), sources)?;
+        Self::new(cells, TreeCell::range, targets, options)
     }
 
-    /// The same for values and derivatives of `series`. The sources are those that have coefficients.
-    pub fn for_series(series: &[Series], targets: &[Complex64], accuracy: f64, leaf_size: usize) -> Option<Self> {
-        let present: Vec<usize> = (0..series.len()).filter(|&index| !series[index].coefficients.is_empty()).collect();
-        let centers: Vec<_> = present.iter().map(|&index| series[index].center).collect();
-        let radii: Vec<_> = present.iter().map(|&index| series[index].radius.abs()).collect();
-        if !radii.iter().all(|&radius| in_range(&radius.into())) {
-            return None;
-        }
-        let (centers, targets) = (Points::from(&centers[..]), Points::from(targets));
-        let (mut source_members, mut target_members) = (Vec::new(), Vec::new());
-        let mut cells = Vec::new();
-        Shapes::Discs { centers, radii: &radii }.grow(Cluster::root(centers, &mut source_members)?, &mut cells);
-        let order = source_members.iter().map(|member| present[member.index as usize] as u32).collect();
-        let orders = &Orders::new(Accuracy::new(accuracy, true));
-        let traversal = Traversal { cells: &cells, points: None, source_cost: SERIES_PAIRS, leaf_size, orders };
-        let tree = traversal.grow(Cluster::root(targets, &mut target_members)?, &[0], Demand::NONE);
-        Some(Self::new(order, cells, target_members, tree, orders))
+    /// The same for series.
+    pub fn of_series(series: &[Series], targets: Points, options: PlanOptions) -> Option<Self> {
+        let index = |cell: &TreeCell| cell.curve as usize..cell.curve as usize + 1;
+        Self::new(tree(series_members(series), targets)?, index, targets, options)
     }
 
     fn new(
-        source_order: Vec<u32>,
-        mut source_cells: Vec<SourceCell>,
-        target_members: Vec<Member>,
-        targets: TargetCell,
-        orders: &Orders,
-    ) -> Self {
-        let (multipole_starts, target_order) = join_if(
-            target_members.len() >= PARALLEL_LENGTH,
-            || source_tree::lay_out(&mut source_cells, targets.cells().flat_map(|cell| &cell.far), orders),
-            || cluster::order(target_members),
-        );
-        Self { source_order, source_cells, multipole_starts, target_order, targets }
+        sources: Vec<TreeCell>,
+        held: fn(&TreeCell) -> Range<usize>,
+        targets: Points,
+        options: PlanOptions,
+    ) -> Option<Self> {
+        let (mut source_order, mut positions) = (Vec::new(), vec![0]);
+        for cell in &sources {
+            source_order.extend(if cell.second == 0 { held(cell) } else { 0..0 });
+            positions.push(source_order.len());
+        }
+        Some(Self {
+            sources,
+            targets: tree(cut(targets, options.patch_size), targets)?,
+            source_order,
+            positions,
+            options,
+        })
     }
+
+    /// The patches with the far field of these charges. All but their coefficients is the same for any charges.
+    pub fn charge_patches(&self, points: Points, vectors: &[&[Complex64]]) -> Vec<Patch> {
+        self.patches(Sources::Charges(Charges { points, vectors }))
+    }
+
+    /// The patches with the far field of the series.
+    pub fn series_patches(&self, series: &[Series]) -> Vec<Patch> {
+        self.patches(Sources::Series(series))
+    }
+
+    fn patches(&self, sources: Sources) -> Vec<Patch> {
+        let far = FarField::new(&self.sources, sources, Accuracy::new(self.options.accuracy, self.options.derivatives));
+        let mut patches = Vec::new();
+        self.descend(&far, 0, &Local::start(), &mut far.workbench(), &mut patches);
+        patches
+    }
+
+    fn descend<'a>(
+        &self,
+        far: &'a FarField,
+        index: usize,
+        parent: &Local,
+        bench: &mut Workbench<'a>,
+        patches: &mut Vec<Patch>,
+    ) {
+        let (cell, mut local) = (&self.targets[index], Local::start());
+        let (count, is_curve) = (cell.count as usize, cell.curve != SEVERAL);
+        let is_leaf = count <= self.options.patch_size && (is_curve || !self.options.others_only);
+        let except = (self.options.others_only && is_curve).then_some(cell.curve);
+        far.receive(Receiver { circle: cell.cover, count, is_leaf, except }, parent, &mut local, bench);
+        let second = index + cell.second as usize;
+        if is_leaf {
+            patches.push(self.patch(index, &local));
+        } else if count >= 8 * FORK_SIZE {
+            let mut later = Vec::new();
+            let mut other = || self.descend(far, second, &local, &mut far.workbench(), &mut later);
+            parallel::both(true, &mut || self.descend(far, index + 1, &local, bench, patches), &mut other);
+            patches.append(&mut later);
+        } else {
+            self.descend(far, index + 1, &local, bench, patches);
+            self.descend(far, second, &local, bench, patches);
+        }
+    }
+
+    fn patch(&self, index: usize, local: &Local) -> Patch {
+        let mut targets = Vec::new();
+        for leaf in self.targets[index..].iter().filter(|cell| cell.second == 0) {
+            targets.extend(leaf.range());
+            if targets.len() == self.targets[index].count as usize {
+                break;
+            }
+        }
+        let mut near: Vec<Range<usize>> = Vec::new();
+        for rows in local.near.iter().map(|&cell| self.positions[cell as usize]..self.positions[cell as usize + 1]) {
+            match near.last_mut() {
+                Some(last) if last.end == rows.start => last.end = rows.end,
+                _ => near.push(rows),
+            }
+        }
+        let coefficients = (0..local.quads.len() * LANES).map(|k| Quad::get(&local.quads, k)).collect();
+        Patch { circle: local.circle, targets, near, terms: local.length() * LANES, coefficients }
+    }
+}
+
+fn cut(points: Points, leaf_size: usize) -> Vec<Member> {
+    Member::of_curves(points).into_iter().map(|member| Member { leaf_size, ..member }).collect()
+}
+
+fn tree(mut members: Vec<Member>, points: Points) -> Option<Vec<TreeCell>> {
+    (!members.is_empty() && members.iter().all(Member::is_in_range)).then(|| grow(&mut members, points))
 }

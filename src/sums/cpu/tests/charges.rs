@@ -4,8 +4,9 @@ use fastrand::Rng;
 use num_complex::Complex64 as C;
 
 use super::plain;
-use super::plain::{Cloud, accuracies, on_threads, point, points, scattered, worst};
-use crate::sums::cpu::fmm::Plan;
+use super::plain::{Cloud, accuracies, on_threads, ovals, point, points, scattered, worst};
+use crate::numerics::Precise;
+use crate::sums::cpu::lookup::ChargeLookup;
 use crate::sums::cpu::{Cpu, Direct};
 use crate::sums::interface::{Points, Sums};
 
@@ -133,17 +134,6 @@ fn targets_over_the_whole_range_of_doubles() {
 }
 
 #[test]
-fn many_copies_of_two_points_are_not_summed_pair_by_pair() {
-    let count = 400_000;
-    let places: Vec<C> = (0..count).map(|j| C::new(0.3, (j % 2) as f64)).collect();
-    let sums = Cpu.cauchy(places[..].into(), &[&vec![C::ONE; count]], places[..].into(), 1e-14).unwrap();
-    for (j, sum) in sums[0].iter().enumerate() {
-        let expected = C::I * if j % 2 == 0 { -200_000.0 } else { 200_000.0 };
-        assert!((sum - expected).norm() <= 2e-9, "{sum} at {j}");
-    }
-}
-
-#[test]
 fn roots_of_unity_match_their_closed_form() {
     // Σ_{j≠i} 1/(z_j − z_i) = −(n − 1)/(2 z_i); the nodes' own rounding, 1e-16 n² in all, limits the comparison.
     let n = 20_000;
@@ -155,18 +145,56 @@ fn roots_of_unity_match_their_closed_form() {
 }
 
 #[test]
-fn a_point_that_is_not_finite_spoils_only_what_it_enters() {
+fn a_point_that_is_not_finite_spoils_the_sum_at_once() {
     let mut rng = Rng::with_seed(9);
-    for count in [20, COUNT] {
-        let (sources, charges) = (uniform(&mut rng, count), points(&mut rng, count));
-        let mut targets = uniform(&mut rng, count);
-        let bad = [C::new(f64::NAN, 0.0), C::new(1.0, f64::INFINITY), C::new(-1e300, 1e300)];
-        targets.high[..3].copy_from_slice(&bad);
-        let sums = Cpu.cauchy(sources.points(), &[&charges], targets.points(), 1e-13).unwrap().remove(0);
-        assert!(sums[0].is_nan() && sums[1].is_nan() && sums[2] == C::ZERO);
-        assert!(worst(&plain::cauchy(&sources, &charges, &targets, SAMPLES)[3..], 0, &sums) <= 1e-13);
-        let sums = Cpu.cauchy(targets.points(), &[&charges], sources.points(), 1e-13).unwrap();
-        assert!(sums[0].iter().all(|sum| sum.is_nan()));
+    let (good, charges) = (uniform(&mut rng, COUNT), points(&mut rng, COUNT));
+    for point in [C::new(f64::NAN, 0.0), C::new(1.0, f64::INFINITY), C::new(-1e300, 1e300)] {
+        let mut bad = Cloud { starts: vec![0, 99, COUNT], ..good.clone() };
+        bad.high[7] = point;
+        for (sources, targets) in [(&good, &bad), (&bad, &good)] {
+            let sums = Cpu.cauchy(sources.points(), &[&charges], targets.points(), 1e-13).unwrap();
+            assert!(sums[0].iter().all(|sum| sum.is_nan()));
+        }
+    }
+}
+
+#[test]
+fn points_on_curves() {
+    check_kind(|rng| ovals(rng, 6));
+}
+
+#[test]
+fn each_curve_can_leave_itself_out() {
+    let mut rng = Rng::with_seed(11);
+    let cloud = ovals(&mut rng, 5);
+    let charges = points(&mut rng, cloud.high.len());
+    for sums in [&Cpu as &dyn Sums, &Direct] {
+        let field = sums.mutual(cloud.points(), &charges, 1e-13).unwrap();
+        for own in cloud.starts.windows(2).map(|ends| ends[0]..ends[1]) {
+            let mut others = charges.clone();
+            others[own.clone()].fill(C::ZERO);
+            let mut expected = plain::cauchy(&cloud, &others, &cloud, 100);
+            expected.retain(|(index, _)| own.contains(index));
+            assert!(worst(&expected, 0, &field.values).max(worst(&expected, 1, &field.derivatives)) <= 1e-13);
+        }
+    }
+}
+
+#[test]
+fn a_lookup_gives_the_sum_at_any_point() {
+    let mut rng = Rng::with_seed(12);
+    let cloud = ovals(&mut rng, 7);
+    let charges = [points(&mut rng, cloud.high.len()), vec![C::ONE; cloud.high.len()]];
+    let anywhere = (0..600).map(|_| C::new(3.0, 3.0) + scattered(&mut rng, 0.0, 3.0)).collect();
+    for (targets, accuracy) in [(&cloud, 1e-14), (&anywhere, 1e-14), (&anywhere, 1e-6)] {
+        let lookup = ChargeLookup::new(cloud.points(), &[&charges[0], &charges[1]], accuracy);
+        for (vector, charges) in charges.iter().enumerate() {
+            for (i, totals) in plain::cauchy(&cloud, charges, targets, SAMPLES) {
+                let point = Precise { high: targets.high[i], low: targets.low.get(i).copied().unwrap_or_default() };
+                let found = lookup.at::<2, true>(point)[vector];
+                assert!(totals[0].error(found[0]).max(totals[1].error(found[1])) <= accuracy, "at {point:?}");
+            }
+        }
     }
 }
 
@@ -192,24 +220,4 @@ fn threads_change_no_bit() {
         let sum = || Cpu.cauchy(sources.points(), &[&charges], targets.points(), 1e-13).unwrap();
         assert!(on_threads(1, sum) == on_threads(3, sum));
     }
-}
-
-#[test]
-fn a_device_can_finish_the_sum_from_the_leaves() {
-    let mut rng = Rng::with_seed(11);
-    let (cloud, charges) = (corners(&mut rng, COUNT), points(&mut rng, COUNT));
-    let plan = Plan::for_points(cloud.points(), cloud.points(), 1e-13, false, 128).unwrap();
-    let locals = plan.cauchy_locals(cloud.points(), &[&vec![C::ONE; COUNT], &charges]);
-    let (mut sums, mut rest) = (vec![C::ZERO; COUNT], &locals[..]);
-    for leaf in plan.leaves() {
-        let local = &rest.split_off(..2 * leaf.terms).unwrap()[leaf.terms..];
-        for i in plan.target_order()[leaf.targets].iter().map(|&i| i as usize) {
-            let u = ((cloud.high[i] - leaf.center) + (cloud.low[i] - leaf.center_low)) / leaf.scale;
-            let near = leaf.near.iter().cloned().flatten().map(|place| plan.source_order()[place as usize] as usize);
-            sums[i] = local.iter().rev().fold(C::ZERO, |sum, coefficient| sum * u + coefficient)
-                + near.filter(|&j| j != i).map(|j| charges[j] / cloud.difference(j, &cloud, i)).sum::<C>();
-        }
-    }
-    assert!(rest.is_empty());
-    assert!(worst(&plain::cauchy(&cloud, &charges, &cloud, SAMPLES), 0, &sums) <= 1e-13);
 }

@@ -5,18 +5,20 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 use num_complex::Complex64 as C;
 
-use crate::sums::interface::Points;
+use crate::sums::{Curves, Points};
 
 /// Points that own their two parts.
 #[derive(Clone, Default)]
 pub struct Cloud {
     pub high: Vec<C>,
     pub low: Vec<C>,
+    /// Empty for scattered points.
+    pub starts: Vec<usize>,
 }
 
 impl FromIterator<C> for Cloud {
     fn from_iter<I: IntoIterator<Item = C>>(points: I) -> Self {
-        Self { high: points.into_iter().collect(), low: Vec::new() }
+        Self { high: points.into_iter().collect(), ..Self::default() }
     }
 }
 
@@ -25,11 +27,12 @@ impl Cloud {
     pub fn from_offsets(points: impl IntoIterator<Item = (C, C)>) -> Self {
         let split = |(corner, offset): (C, C)| (corner + offset, offset - ((corner + offset) - corner));
         let (high, low) = points.into_iter().map(split).unzip();
-        Self { high, low }
+        Self { high, low, starts: Vec::new() }
     }
 
     pub fn points(&self) -> Points<'_> {
-        Points { high: &self.high, low: &self.low }
+        let curves = if self.starts.is_empty() { Curves::Scattered } else { Curves::Starts(&self.starts) };
+        Points { high: &self.high, low: &self.low, curves }
     }
 
     /// Point `j`, less point `i` of `other`.
@@ -37,6 +40,29 @@ impl Cloud {
         let low = |cloud: &Self, index: usize| cloud.low.get(index).copied().unwrap_or_default();
         (self.high[j] - other.high[i]) + (low(self, j) - low(other, i))
     }
+}
+
+/// Ovals of all sizes, some graded towards one point as at a corner, and one that runs round them all.
+pub fn ovals(rng: &mut Rng, side: usize) -> Cloud {
+    let (mut offsets, mut starts) = (Vec::new(), vec![0]);
+    for k in 0..=side * side {
+        let outer = k == side * side;
+        let center = if outer { C::new(0.5, 0.5) * side as f64 } else { C::new((k % side) as f64, (k / side) as f64) };
+        let (radius, turn) =
+            (if outer { side as f64 } else { 0.49 * rng.f64().powi(k as i32 % 3) }, scattered(rng, 0.0, 0.0));
+        let count = if outer { 1500 } else { [5, 40, 49, 130, 333][rng.usize(..5)] };
+        offsets.extend((0..count).map(|j| {
+            let x = (j as f64 + 0.5) / count as f64;
+            let t = if k % 4 == 1 {
+                (x - 0.5).signum() * 3.0 * 1e-26_f64.powf(1.0 - (2.0 * x - 1.0).abs())
+            } else {
+                TAU * x
+            };
+            (center + radius * turn, radius * turn * C::new(-2.0 * (0.5 * t).sin().powi(2), 0.7 * t.sin()))
+        }));
+        starts.push(offsets.len());
+    }
+    Cloud { starts, ..Cloud::from_offsets(offsets) }
 }
 
 /// A point of the square with corners ±1 ± i.

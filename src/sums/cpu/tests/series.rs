@@ -3,10 +3,10 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 use num_complex::Complex64 as C;
 
-use super::plain::{Total, accuracies, on_threads, point, points, worst};
-use crate::sums::cpu::fmm::Plan;
+use super::plain::{Total, accuracies, on_threads, point, worst};
+use crate::sums::cpu::lookup::SeriesLookup;
 use crate::sums::cpu::{Cpu, Direct};
-use crate::sums::interface::{Series, Sums};
+use crate::sums::interface::{Points, Series, Sums};
 
 /// A disc whose coefficients are the powers of `base`, as far as they matter.
 struct Geometric {
@@ -48,9 +48,14 @@ fn check(sums: &dyn Sums, discs: &[Geometric], innermost: f64, targets: &[C], ac
     let empty = |index: usize| Series { center: targets[index], radius: 1.0, coefficients: Vec::new() };
     let series: Vec<_> = discs.iter().enumerate().flat_map(|(j, disc)| [empty(j), disc.series(innermost)]).collect();
     for accuracy in accuracies {
-        let field = sums.series(&series, targets, accuracy).unwrap();
-        let errors = [worst(&expected, 0, &field.values), worst(&expected, 1, &field.derivatives)];
-        assert!(errors[0].max(errors[1]) <= accuracy, "{errors:?} at the accuracy {accuracy:e}");
+        let starts: Vec<usize> = (0..targets.len()).step_by(57).chain([targets.len()]).collect();
+        let field = sums.series(&series, Points::on_curves(targets, &starts), accuracy).unwrap();
+        let lookup = SeriesLookup::new(series.clone(), accuracy);
+        let looked_up: (Vec<C>, Vec<C>) = targets.iter().map(|&z| lookup.at(z).into()).unzip();
+        for (values, derivatives) in [(field.values, field.derivatives), looked_up] {
+            let errors = [worst(&expected, 0, &values), worst(&expected, 1, &derivatives)];
+            assert!(errors[0].max(errors[1]) <= accuracy, "{errors:?} at the accuracy {accuracy:e}");
+        }
     }
 }
 
@@ -92,39 +97,10 @@ fn discs_with_one_centre() {
 }
 
 #[test]
-fn a_target_that_is_not_finite_leaves_its_neighbours_right() {
-    let discs = grid(&mut Rng::with_seed(4), 6);
-    let series: Vec<_> = discs.iter().map(|disc| disc.series(1.0)).collect();
-    for count in [7, 4000] {
-        let mut targets: Vec<C> = (0..count).map(|j| C::new(-0.5 - 100.0 * f64::from(j % 7), 0.0)).collect();
-        let mut expected = closed_form(&discs, &targets);
-        expected.retain(|(index, _)| ![2, 4].contains(index));
-        (targets[2].re, targets[4].im) = (f64::NAN, f64::NAN);
-        let field = Cpu.series(&series, &targets, 1e-14).unwrap();
-        assert!(field.values[2].is_nan() && field.derivatives[4].is_nan());
-        assert!(worst(&expected, 0, &field.values) <= 1e-14);
-    }
-}
-
-#[test]
 fn threads_change_no_bit() {
     let discs = grid(&mut Rng::with_seed(5), 50);
     let series: Vec<_> = discs.iter().map(|disc| disc.series(1.0)).collect();
     let targets: Vec<C> = discs.iter().flat_map(|disc| disc.rim(14, 1.0)).collect();
-    let sum = || Cpu.series(&series, &targets, 1e-10).map(|field| (field.values, field.derivatives)).unwrap();
+    let sum = || Cpu.series(&series, targets[..].into(), 1e-10).map(|field| (field.values, field.derivatives)).unwrap();
     assert!(on_threads(1, sum) == on_threads(3, sum));
-}
-
-#[test]
-fn far_from_all_discs_the_leaves_hold_the_whole_field() {
-    let mut rng = Rng::with_seed(6);
-    let discs = grid(&mut rng, 5);
-    let series: Vec<_> = discs.iter().map(|disc| disc.series(1.0)).collect();
-    let targets: Vec<C> = points(&mut rng, 200).iter().map(|z| z - 20.0).collect();
-    let plan = Plan::for_series(&series, &targets, 1e-14, 128).unwrap();
-    let [leaf] = &plan.leaves().collect::<Vec<_>>()[..] else { panic!("one leaf is enough") };
-    assert!(leaf.near.is_empty());
-    let local = plan.series_locals(&series);
-    let at = |z: &C| local.iter().rev().fold(C::ZERO, |sum, b| sum * (z - leaf.center) / leaf.scale + b);
-    assert!(worst(&closed_form(&discs, &targets), 0, &targets.iter().map(at).collect::<Vec<_>>()) <= 1e-14);
 }

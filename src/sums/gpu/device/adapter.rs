@@ -45,10 +45,23 @@ pub(super) fn list() -> Vec<Adapter> {
     adapters
 }
 
-/// The adapter that the user `wanted`, or the first.
-pub(super) fn pick(mut adapters: Vec<Adapter>, wanted: Option<&str>) -> Result<Adapter> {
+/// The adapter that the user `wanted`, or else all of them.
+pub(super) fn pick(mut adapters: Vec<Adapter>, wanted: Option<&str>) -> Result<Vec<Adapter>> {
     let names: Vec<_> = adapters.iter().map(|adapter| describe(adapter).name).collect();
-    Ok(adapters.swap_remove(position(&names, wanted).map_err(Error::Device)?))
+    let index = position(&names, wanted).map_err(Error::Device)?;
+    Ok(if wanted.is_some() { vec![adapters.swap_remove(index)] } else { adapters })
+}
+
+/// The first of `candidates` that opens, or why none does.
+pub(super) fn first_working<A, T>(candidates: &[A], open: impl Fn(&A) -> Result<T>) -> Result<T> {
+    let mut causes = Vec::new();
+    for candidate in candidates {
+        match open(candidate) {
+            Err(Error::Device(cause)) => causes.push(cause),
+            outcome => return outcome,
+        }
+    }
+    Err(Error::Device(causes.join("; ")))
 }
 
 /// The position among `names` of the first that fits `wanted`: an index, or a part of a name in any case.
@@ -73,7 +86,14 @@ fn position(names: &[String], wanted: Option<&str>) -> Result<usize, String> {
 
 #[cfg(test)]
 mod tests {
-    use super::position;
+    use super::*;
+
+    #[test]
+    fn every_adapter_is_tried_in_turn() {
+        let open = |&number: &u8| if number > 2 { Ok(number) } else { Err(Error::Device(format!("{number} fails"))) };
+        assert_eq!(first_working(&[1, 3, 4], open).unwrap(), 3);
+        assert_eq!(first_working(&[1, 2], open).unwrap_err().to_string(), "1 fails; 2 fails");
+    }
 
     #[test]
     fn an_adapter_is_picked_by_index_or_by_a_part_of_its_name() {

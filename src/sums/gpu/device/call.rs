@@ -4,6 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::connection::Connection;
 use super::part::KernelShape;
+use crate::sums::cpu::PlanOptions;
 use crate::sums::gpu::accelerator::Load;
 use crate::sums::gpu::arithmetic::Arithmetic;
 use crate::sums::gpu::usage::Counters;
@@ -39,6 +40,11 @@ impl Call<'_> {
 
     pub fn is_dense(self, load: Load) -> bool {
         load.terms <= self.dense_terms * load.points
+    }
+
+    /// What a tree for this call must provide.
+    pub fn plan_options(self, derivatives: bool) -> PlanOptions {
+        PlanOptions { accuracy: self.accuracy, derivatives, others_only: false, patch_size: self.leaf_size }
     }
 
     /// The most rows of the table of sources in one task.

@@ -5,19 +5,19 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::call::Call;
+use super::device_job::{DeviceJob, Outputs, Terms};
 use super::format::{CHARGE_BITS, NumberFormat, difference, inverse, largest, point, scale_to, size};
-use super::job::{Job, Outputs, Terms};
 use super::part::KernelShape;
 use super::shader::Shader;
 use super::tiling::{LeafExpansion, Tiling};
 use crate::Result;
-use crate::sums::cpu::{Cpu, Plan};
+use crate::sums::cpu::{Cpu, Patch, Plan, PlanOptions};
 use crate::sums::gpu::accelerator::Load;
 use crate::sums::interface::{Field, Points, Sums};
 
 impl Call<'_> {
     pub fn cauchy(self, sources: Points, charges: &[&[Complex64]], targets: Points) -> Result<Vec<Vec<Complex64>>> {
-        match self.pairs(sources, charges, targets, false)? {
+        match self.pairs(sources, charges, targets, self.plan_options(false))? {
             Some(outputs) => Ok(outputs),
             None => Cpu.cauchy(sources, charges, targets, self.accuracy),
         }
@@ -29,11 +29,18 @@ impl Call<'_> {
         charges: &[&[Complex64]],
         targets: Points,
     ) -> Result<Vec<Field>> {
-        let Some(outputs) = self.pairs(sources, charges, targets, true)? else {
+        let Some(outputs) = self.pairs(sources, charges, targets, self.plan_options(true))? else {
             return Cpu.cauchy_with_derivatives(sources, charges, targets, self.accuracy);
         };
         let mut outputs = outputs.into_iter();
         Ok(std::iter::from_fn(|| Some(Field { values: outputs.next()?, derivatives: outputs.next()? })).collect())
+    }
+
+    pub fn mutual(self, nodes: Points, charges: &[Complex64]) -> Result<Field> {
+        match self.pairs(nodes, &[charges], nodes, PlanOptions { others_only: true, ..self.plan_options(true) })? {
+            Some(mut outputs) => Ok(Field { derivatives: outputs.swap_remove(1), values: outputs.swap_remove(0) }),
+            None => Cpu.mutual(nodes, charges, self.accuracy),
+        }
     }
 
     /// The outputs, or `None` if there are points that no scale or tree can hold.
@@ -42,8 +49,9 @@ impl Call<'_> {
         sources: Points,
         charges: &[&[Complex64]],
         targets: Points,
-        derivatives: bool,
+        options: PlanOptions,
     ) -> Result<Option<Vec<Vec<Complex64>>>> {
+        let derivatives = options.derivatives;
         let load = Load::of_pairs(sources.high.len(), targets.high.len());
         // Sources that huddle round the origin must not put all targets out of range.
         let nearest = targets.high.iter().map(|&z| size(z)).filter(|size| size.is_normal()).reduce(f64::min);
@@ -52,12 +60,12 @@ impl Call<'_> {
         let layout = KernelShape { shader: Shader::Cauchy, format, vectors: charges.len(), derivatives };
 
         let mut tiling = Tiling::new(self.longest_task(layout));
-        let mut locals = Vec::new();
-        if self.is_dense(load) && sources.high.iter().all(|z| z.is_finite()) {
+        let mut patches = Vec::new();
+        if !options.others_only && self.is_dense(load) && sources.high.iter().all(|z| z.is_finite()) {
             tiling.add_dense(0..sources.high.len(), 0..targets.high.len());
-        } else if let Some(plan) = Plan::for_points(sources, targets, self.accuracy, derivatives, self.leaf_size) {
-            tiling.add_tree(&plan, 0);
-            locals = plan.cauchy_locals(sources, charges);
+        } else if let Some(plan) = Plan::of_points(sources, targets, options) {
+            patches = plan.charge_patches(sources, charges);
+            tiling.add_tree(&plan, &patches, 0);
         } else {
             self.count_on_host(load);
             return Ok(None);
@@ -65,8 +73,8 @@ impl Call<'_> {
 
         let scales: Vec<_> = charges.iter().map(|charges| scale_to(CHARGE_BITS, largest(charges))).collect();
         let table = format.table(sources, &tiling.source_order, charges, &scales);
-        let job = Job::new(self, layout, tiling, table, targets);
-        job.run(&Cauchy { layout, sources, order: &job.tiling.source_order, charges, scales, targets, locals })
+        let job = DeviceJob::new(self, layout, tiling, table, targets);
+        job.run(&Cauchy { layout, sources, order: &job.tiling.source_order, charges, scales, targets, patches })
             .map(Some)
     }
 }
@@ -78,7 +86,7 @@ struct Cauchy<'a> {
     charges: &'a [&'a [Complex64]],
     scales: Vec<f64>,
     targets: Points<'a>,
-    locals: Vec<Complex64>,
+    patches: Vec<Patch>,
 }
 
 impl Cauchy<'_> {
@@ -99,7 +107,7 @@ impl Terms for Cauchy<'_> {
 
     fn coefficient(&self, leaf: &LeafExpansion, which: usize, power: usize) -> Complex64 {
         let (vector, derivative) = self.meaning(which);
-        let coefficients = &self.locals[leaf.first * self.charges.len() + vector * leaf.terms..];
+        let coefficients = &self.patches[leaf.patch].coefficients[vector * leaf.terms..];
         if derivative { leaf.differentiated(coefficients, power) } else { coefficients[power] }
     }
 

@@ -3,12 +3,12 @@
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bytemuck::{Pod, Zeroable, cast_slice};
 
 use super::buffers::Buffers;
-use super::options::GpuOptions;
+use super::gpu_options::GpuOptions;
 use super::shader::Shader;
 use super::{adapter, buffers};
 use crate::sums::gpu::arithmetic::Arithmetic;
@@ -156,6 +156,7 @@ impl Connection {
 
     /// Frees the device's memory. Every later request fails.
     pub fn close(&self) {
+        self.leak();
         let mut session = lock(&self.session);
         // It is being given up, so a further failure changes nothing.
         _ = without_panic(|| {
@@ -165,12 +166,19 @@ impl Connection {
         });
     }
 
+    /// Keeps the queue from ever being dropped. That would wait without end for a device that has hung, and abort the
+    /// process on any other error.
+    fn leak(&self) {
+        std::mem::forget((self.device.clone(), self.queue.clone()));
+    }
+
     pub fn run(&self, request: &Request) -> Result<Reply> {
         let mut session = lock(&self.session);
         let outcome = without_panic(|| self.round_trip(&mut session, request));
         // What wgpu reported is the cause, and whatever went wrong afterwards only its effect.
         lock(&self.complaint).take().map_or(outcome, Err).map_err(|cause| {
             session.buffers = None;
+            self.leak();
             self.failure(cause)
         })
     }
@@ -229,7 +237,13 @@ impl Connection {
         buffer.map_async(wgpu::MapMode::Read, ..bytes, move |mapped| _ = sender.send(mapped));
         // `wgpu::Device::poll` panics if the device is lost while it waits; the layer below returns an error.
         let core = self.device.as_core().ok_or("it is not a native device")?;
-        core.poll(wgpu::wgt::PollType::Wait { submission_index: None, timeout: Some(patience) }).map_err(text)?;
+        wait(patience, |timeout| {
+            match core.poll(wgpu::wgt::PollType::Wait { submission_index: None, timeout: Some(timeout) }) {
+                Ok(_) => Ok(true),
+                Err(error) if matches!(error.to_poll_error(), Some(wgpu::PollError::Timeout)) => Ok(false),
+                Err(error) => Err(text(error)),
+            }
+        })?;
         receiver.try_recv().map_err(|_| "its results did not arrive")?.map_err(text)?;
         let mut words = vec![0; bytes as usize / 4];
         bytemuck::cast_slice_mut(&mut words).copy_from_slice(&buffer.get_mapped_range(..bytes).map_err(text)?);
@@ -263,6 +277,17 @@ impl Connection {
     }
 }
 
+/// Calls `poll` with the time that is left, until it says that the work is done. GL ends every wait after 2 s.
+fn wait(patience: Duration, mut poll: impl FnMut(Duration) -> Result<bool, String>) -> Result<(), String> {
+    let start = Instant::now();
+    while let Some(left) = patience.checked_sub(start.elapsed()) {
+        if poll(left)? {
+            return Ok(());
+        }
+    }
+    Err(format!("it gave no answer in {} s", patience.as_secs()))
+}
+
 /// The last defence: wgpu's back ends still panic on some answers that they do not expect from a driver.
 pub(super) fn without_panic<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
@@ -278,4 +303,17 @@ fn text(error: impl Display) -> String {
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wait_outlasts_the_drivers_own_but_not_its_deadline() {
+        let mut answers = [false, false, true].into_iter();
+        assert_eq!(wait(PATIENCE, |_| Ok(answers.next().unwrap())), Ok(()));
+        assert_eq!(wait(PATIENCE, |_| Err("lost".into())), Err("lost".into()));
+        assert!(wait(Duration::from_millis(1), |_| Ok(false)).unwrap_err().contains("no answer"));
+    }
 }

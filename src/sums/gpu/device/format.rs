@@ -48,7 +48,7 @@ pub(super) fn largest(values: &[Complex64]) -> f64 {
 
 /// The `high` and `low` parts of one point.
 pub(super) fn point(points: Points, index: usize) -> [Complex64; 2] {
-    [points.high[index], points.low_at(index)]
+    [points.high[index], points.low.get(index).copied().unwrap_or_default()]
 }
 
 /// 1/`z` without overflow in the square, and 0 for 0: a source that coincides with its target is left out.

@@ -1,7 +1,7 @@
 //! A tested device, and its choice of arithmetic for each call.
 //!
 //! A call cuts its sum into tasks (`tiling`), groups these to fit the buffers (`part`), and runs and
-//! checks them (`job`) on a wgpu device (`connection`).
+//! checks them (`device_job`) on a wgpu device (`connection`).
 
 mod adapter;
 mod buffers;
@@ -9,10 +9,10 @@ mod call;
 mod cauchy;
 mod connection;
 mod cost;
+mod device_job;
 mod format;
-mod job;
+mod gpu_options;
 mod neumann;
-mod options;
 mod part;
 mod selftest;
 mod series;
@@ -28,7 +28,7 @@ use num_complex::Complex64;
 use self::call::{Call, DENSE_TERMS};
 use self::connection::{Connection, without_panic};
 use self::cost::Cost;
-pub use self::{options::GpuOptions, shader::Shader};
+pub use self::{gpu_options::GpuOptions, shader::Shader};
 use super::accelerator::{Accelerator, Device, Load};
 use super::arithmetic::Arithmetic;
 use super::usage::{Counters, DeviceUsage};
@@ -70,12 +70,14 @@ pub(crate) fn open_hardware(wanted: Option<String>) -> Result<Option<Box<dyn Acc
     if wanted.is_none() && adapters.iter().all(|adapter| adapter::describe(adapter).software) {
         return Ok(None);
     }
-    let adapter = adapter::pick(adapters, wanted.as_deref())?;
-    let Device { name, software, .. } = adapter::describe(&adapter);
-    if software {
+    let (software, hardware): (Vec<_>, Vec<_>) = adapter::pick(adapters, wanted.as_deref())?
+        .into_iter()
+        .partition(|adapter| adapter::describe(adapter).software);
+    if let ([named, ..], []) = (&software[..], &hardware[..]) {
+        let name = adapter::describe(named).name;
         return Err(Error::Device(format!("{name} is a software adapter, which only the back end `gpu` takes")));
     }
-    Ok(Some(Box::new(Gpu::ready(&adapter, &GpuOptions::default())?)))
+    Ok(Some(Box::new(adapter::first_working(&hardware, |adapter| Gpu::ready(adapter, &GpuOptions::default()))?)))
 }
 
 fn adapters() -> Result<Vec<wgpu::Adapter>> {
@@ -83,9 +85,11 @@ fn adapters() -> Result<Vec<wgpu::Adapter>> {
 }
 
 impl Gpu {
-    /// Opens, tests and times the adapter that `options` name, or the most promising one.
+    /// Opens, tests and times the adapter that `options` name, or the most promising one that works.
     pub fn open(options: &GpuOptions) -> Result<Self> {
-        Self::ready(&adapter::pick(adapters()?, options.adapter.as_deref())?, options)
+        adapter::first_working(&adapter::pick(adapters()?, options.adapter.as_deref())?, |adapter| {
+            Self::ready(adapter, options)
+        })
     }
 
     fn tested(adapter: &wgpu::Adapter, options: &GpuOptions) -> Result<Self> {
@@ -222,7 +226,11 @@ impl Sums for Gpu {
         self.call(accuracy).cauchy_with_derivatives(sources, charges, targets)
     }
 
-    fn series(&self, series: &[Series], targets: &[Complex64], accuracy: f64) -> Result<Field> {
+    fn mutual(&self, nodes: Points, charges: &[Complex64], accuracy: f64) -> Result<Field> {
+        self.call(accuracy).mutual(nodes, charges)
+    }
+
+    fn series(&self, series: &[Series], targets: Points, accuracy: f64) -> Result<Field> {
         let arithmetic = self.arithmetic_for(accuracy / self::series::rounding_growth(series));
         self.call_in(arithmetic, accuracy).series(series, targets)
     }
@@ -231,9 +239,9 @@ impl Sums for Gpu {
         &'a self,
         nodes: Points<'a>,
         weights: &'a [Complex64],
-        starts: &'a [usize],
+
         accuracy: f64,
     ) -> Result<Box<dyn Kernel + 'a>> {
-        self.call(accuracy).kernel(nodes, weights, starts)
+        self.call(accuracy).kernel(nodes, weights)
     }
 }

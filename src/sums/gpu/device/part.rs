@@ -127,7 +127,7 @@ impl Part {
     }
 
     fn new_expansion(&self, task: &Task) -> Option<LeafExpansion> {
-        task.expansion.filter(|new| self.expansions.last().is_none_or(|last| last.first != new.first))
+        task.expansion.filter(|new| self.expansions.last().is_none_or(|last| last.patch != new.patch))
     }
 
     /// The tasks as the shaders' `Task`, and then their ranges. The expansions start at `Number` `first_expansion`.
@@ -141,7 +141,7 @@ impl Part {
                 let start = self.rows.partition_point(|&row| row < range.start);
                 ranges.extend([start, start + range.len()]);
             }
-            if task.expansion.is_some_and(|own| own.first != self.expansions[expansion].first) {
+            if task.expansion.is_some_and(|own| own.patch != self.expansions[expansion].patch) {
                 coefficient += layout.expansions() * self.expansions[expansion].terms;
                 expansion += 1;
             }

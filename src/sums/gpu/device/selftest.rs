@@ -11,7 +11,7 @@ use super::call::Call;
 use super::format::{difference, inverse, point};
 use crate::Result;
 use crate::sums::gpu::arithmetic::Arithmetic;
-use crate::sums::interface::{Points, Series};
+use crate::sums::interface::{Curves, Points, Series};
 
 /// Nodes along the curve: several tiles, and not a whole number of them.
 const NODES: usize = 200;
@@ -75,7 +75,7 @@ fn pairs(call: Call, error: &mut Worst) -> Result<()> {
         low.push(offset);
         weights.push(offset);
     }
-    let (nodes, count) = (Points { high: &high, low: &low }, high.len());
+    let (nodes, count) = (Points { high: &high, low: &low, curves: Curves::One }, high.len());
     let density: Vec<_> = (0..count).map(|j| (j as f64).sin()).collect();
     let weighted: Vec<_> = weights.iter().zip(&density).map(|(weight, density)| weight * density).collect();
     let inverses: Vec<_> =
@@ -90,7 +90,7 @@ fn pairs(call: Call, error: &mut Worst) -> Result<()> {
         error.check(&field.values, |i| row(i).zip(charges).map(|(inverse, charge)| charge * inverse));
         error.check(&field.derivatives, |i| row(i).zip(charges).map(|(inverse, charge)| charge * inverse * inverse));
     }
-    let product = call.kernel(nodes, &weights, &[0, count])?.apply(&density)?;
+    let product = call.kernel(nodes, &weights)?.apply(&density)?;
     let (weights, density) = (&weights, &density);
     error.check(&product, |i| {
         row(i).enumerate().map(move |(j, inverse)| weights[j] * inverse * (density[j] - density[i]))
@@ -116,7 +116,7 @@ fn series(call: Call, error: &mut Worst) -> Result<()> {
             })
         })
     };
-    let field = call.series(&series, &targets)?;
+    let field = call.series(&series, targets[..].into())?;
     error.check(&field.values, |target| terms(target, false));
     error.check(&field.derivatives, |target| terms(target, true));
     Ok(())

@@ -8,15 +8,15 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::call::Call;
-use super::format::{CHARGE_BITS, NumberFormat, inverse, largest, scale_to, size};
-use super::job::{Job, Outputs, Terms};
+use super::device_job::{DeviceJob, Outputs, Terms};
+use super::format::{CHARGE_BITS, NumberFormat, difference, inverse, largest, point, scale_to, size};
 use super::part::KernelShape;
 use super::shader::{Shader, TILE};
 use super::tiling::{LeafExpansion, Tiling, pieces};
 use crate::Result;
-use crate::sums::cpu::{Cpu, Plan};
+use crate::sums::cpu::{Cpu, Patch, Plan};
 use crate::sums::gpu::accelerator::Load;
-use crate::sums::interface::{Field, Series, Sums};
+use crate::sums::interface::{Field, Points, Series, Sums};
 
 /// The most terms of one series that a shader takes, which keeps it within Mesa's limit on loops.
 const MOST_TERMS: usize = 1 << 15;
@@ -40,16 +40,16 @@ pub(super) fn rounding_growth(series: &[Series]) -> f64 {
 }
 
 impl Call<'_> {
-    pub fn series(self, series: &[Series], targets: &[Complex64]) -> Result<Field> {
-        let load = Load::of_pairs(series.iter().map(|series| series.coefficients.len()).sum(), targets.len());
+    pub fn series(self, series: &[Series], targets: Points) -> Result<Field> {
+        let load = Load::of_pairs(series.iter().map(|series| series.coefficients.len()).sum(), targets.high.len());
         let extent = series.iter().map(|series| size(series.center) + series.radius).fold(0.0, f64::max);
-        let format = NumberFormat::new(self.arithmetic, extent, false);
+        let format = NumberFormat::new(self.arithmetic, extent, !targets.low.is_empty());
         let layout = KernelShape { shader: Shader::Series, format, vectors: 1, derivatives: true };
         let most_terms = MOST_TERMS.min(layout.rows_within(self.context.buffer_bytes) - layout.range_head());
         let fits = |series: &Series| series.coefficients.len() <= most_terms && format.reaches(series.center);
 
         let dense = Self { dense_terms: DENSE_SHARE * self.dense_terms, ..self }.is_dense(load);
-        let plan = if dense { None } else { Plan::for_series(series, targets, self.accuracy, self.leaf_size) };
+        let plan = if dense { None } else { Plan::of_series(series, targets, self.plan_options(true)) };
         if !(series.iter().all(fits) && (dense || plan.is_some())) {
             self.count_on_host(load);
             return Cpu.series(series, targets, self.accuracy);
@@ -57,24 +57,22 @@ impl Call<'_> {
 
         let scale =
             scale_to(CHARGE_BITS, series.iter().map(|series| largest(&series.coefficients)).fold(0.0, f64::max));
-        let mut sum = Discs { layout, series, starts: Vec::new(), scale, targets, locals: Vec::new() };
+        let mut sum = Discs { layout, series, starts: Vec::new(), scale, targets, patches: Vec::new() };
         let table = sum.table();
         let mut tiling = Tiling::new(self.longest_task(layout));
         let accuracy = (TAIL_SHARE * self.accuracy).max(f64::EPSILON / 2.0);
         if let Some(plan) = plan {
-            sum.locals = plan.series_locals(series);
-            tiling.target_order = plan.target_order().iter().map(|&target| target as usize).collect();
-            for leaf in plan.leaves() {
-                let near =
-                    leaf.near.iter().flat_map(Range::clone).map(|disc| plan.source_order()[disc as usize] as usize);
-                let expansion = tiling.next_expansion(&leaf);
-                sum.add_tiles(&mut tiling, leaf.targets.clone(), near, expansion, accuracy);
+            sum.patches = plan.series_patches(series);
+            for patch in &sum.patches {
+                let near = patch.near.iter().flat_map(Range::clone).map(|disc| plan.source_order[disc]);
+                let (targets, expansion) = tiling.next_patch(patch, 0);
+                sum.add_tiles(&mut tiling, targets, near, expansion, accuracy);
             }
         } else {
-            tiling.target_order = (0..targets.len()).collect();
-            sum.add_tiles(&mut tiling, 0..targets.len(), 0..series.len(), None, accuracy);
+            tiling.target_order = (0..targets.high.len()).collect();
+            sum.add_tiles(&mut tiling, 0..targets.high.len(), 0..series.len(), None, accuracy);
         }
-        let mut outputs = Job::new(self, layout, tiling, table, targets.into()).run(&sum)?;
+        let mut outputs = DeviceJob::new(self, layout, tiling, table, targets).run(&sum)?;
         Ok(Field { derivatives: outputs.swap_remove(1), values: outputs.swap_remove(0) })
     }
 }
@@ -86,8 +84,8 @@ struct Discs<'a> {
     starts: Vec<usize>,
     /// The factor on coefficients.
     scale: f64,
-    targets: &'a [Complex64],
-    locals: Vec<Complex64>,
+    targets: Points<'a>,
+    patches: Vec<Patch>,
 }
 
 impl Discs<'_> {
@@ -117,7 +115,7 @@ impl Discs<'_> {
         accuracy: f64,
     ) {
         for tile in pieces(targets, TILE) {
-            let points = tiling.target_order[tile.clone()].iter().map(|&target| self.targets[target]);
+            let points = tiling.target_order[tile.clone()].iter().map(|&target| self.targets.high[target]);
             let span = |part: fn(Complex64) -> f64| {
                 let ends = [f64::INFINITY, f64::NEG_INFINITY];
                 points.clone().map(part).fold(ends, |[low, high], x| [low.min(x), high.max(x)])
@@ -142,14 +140,14 @@ impl Terms for Discs<'_> {
     }
 
     fn coefficient(&self, leaf: &LeafExpansion, which: usize, power: usize) -> Complex64 {
-        let coefficients = &self.locals[leaf.first..];
+        let coefficients = &self.patches[leaf.patch].coefficients;
         if which == 1 { leaf.differentiated(coefficients, power) } else { coefficients[power] }
     }
 
     fn on_host(&self, target: usize, rows: &[Range<usize>], mut sums: Outputs) -> Outputs {
         for rows in rows {
             let series = &self.series[self.starts.partition_point(|&start| start < rows.start)];
-            let inverse = inverse(self.targets[target] - series.center);
+            let inverse = inverse(difference(point(self.targets, target), [series.center, Complex64::ZERO]));
             let ratio = inverse * series.radius;
             let (mut value, mut weighted) = (Complex64::ZERO, Complex64::ZERO);
             for (k, a) in series.coefficients[..rows.len() - self.layout.range_head()].iter().enumerate().rev() {

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use num_complex::Complex64 as C;
 
 use super::cost::Cost;
-use super::options::GpuOptions;
+use super::gpu_options::GpuOptions;
 use super::{Gpu, open_hardware};
 use crate::geometry::{Curve, Region};
 use crate::map::CircularMap;

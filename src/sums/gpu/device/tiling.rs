@@ -7,9 +7,8 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::format::difference;
 use super::shader::TILE;
-use crate::sums::cpu::{Leaf, Plan};
+use crate::sums::cpu::{Patch, Plan};
 
 /// What a range costs beyond its sources, counted in sources: the iterations of the loops around it.
 const RANGE_OVERHEAD: usize = 4;
@@ -17,11 +16,11 @@ const RANGE_OVERHEAD: usize = 4;
 /// The Taylor expansions that carry a leaf's far field.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct LeafExpansion {
-    /// The terms in one expansion of each earlier leaf, added up.
-    pub first: usize,
+    /// The number of its patch.
+    pub patch: usize,
     pub terms: usize,
     pub scale: f64,
-    center: [Complex64; 2],
+    center: Complex64,
 }
 
 impl LeafExpansion {
@@ -35,8 +34,8 @@ impl LeafExpansion {
     }
 
     /// The expansions' variable at `point`.
-    pub fn variable(&self, point: [Complex64; 2]) -> Complex64 {
-        difference(point, self.center) / self.scale
+    pub fn variable(&self, [high, low]: [Complex64; 2]) -> Complex64 {
+        (high - self.center + low) / self.scale
     }
 }
 
@@ -62,7 +61,7 @@ pub(super) struct Tiling {
     pub ranges: Vec<Range<usize>>,
     /// The most sources in a task.
     longest: usize,
-    terms_so_far: usize,
+    patches: usize,
 }
 
 impl Tiling {
@@ -78,23 +77,20 @@ impl Tiling {
     }
 
     /// Adds the sum of `plan`, whose sources and targets the caller counts from `first`.
-    pub fn add_tree(&mut self, plan: &Plan, first: usize) {
-        let in_call = |&index: &u32| first + index as usize;
-        let sources = append(&mut self.source_order, plan.source_order().iter().map(in_call)).start;
-        let targets = append(&mut self.target_order, plan.target_order().iter().map(in_call)).start;
-        for leaf in plan.leaves() {
-            let near = leaf.near.iter().map(|near| sources + near.start as usize..sources + near.end as usize);
-            let expansion = self.next_expansion(&leaf);
-            self.add_pairs(targets + leaf.targets.start..targets + leaf.targets.end, near, expansion);
+    pub fn add_tree(&mut self, plan: &Plan, patches: &[Patch], first: usize) {
+        let sources = append(&mut self.source_order, plan.source_order.iter().map(|index| first + index)).start;
+        for patch in patches {
+            let (targets, expansion) = self.next_patch(patch, first);
+            self.add_pairs(targets, patch.near.iter().map(|near| sources + near.start..sources + near.end), expansion);
         }
     }
 
-    /// The expansion of `leaf`. Call it for every leaf, in order.
-    pub fn next_expansion(&mut self, leaf: &Leaf) -> Option<LeafExpansion> {
-        let first = self.terms_so_far;
-        self.terms_so_far += leaf.terms;
-        let center = [leaf.center, leaf.center_low];
-        (leaf.terms > 0).then_some(LeafExpansion { first, terms: leaf.terms, scale: leaf.scale, center })
+    /// Takes in the targets of `patch`, and returns their positions and their expansion. Call it for every patch, in order.
+    pub fn next_patch(&mut self, patch: &Patch, first: usize) -> (Range<usize>, Option<LeafExpansion>) {
+        let (terms, scale, center) = (patch.terms, patch.circle.radius, patch.circle.center);
+        let expansion = (terms > 0).then_some(LeafExpansion { patch: self.patches, terms, scale, center });
+        self.patches += 1;
+        (append(&mut self.target_order, patch.targets.iter().map(|index| first + index)), expansion)
     }
 
     fn add_pairs(

@@ -12,7 +12,7 @@ pub(super) const STEPS_PER_PIXEL: f64 = 25.0;
 
 /// A connected part of a path, in steps.
 #[derive(Clone, Debug)]
-pub(super) enum Subpath {
+pub(super) enum DrawnSubpath {
     /// Through one or more vertices; one alone shows as a dot.
     Line {
         vertices: Vec<[i64; 2]>,
@@ -27,7 +27,7 @@ pub(super) enum Subpath {
 /// Outlines that are painted together.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Path {
-    pub(super) parts: Vec<Subpath>,
+    pub(super) parts: Vec<DrawnSubpath>,
 }
 
 impl Path {
@@ -43,7 +43,7 @@ impl Path {
 
     pub(super) fn circle(&mut self, center: C, radius: f64) {
         let radius = ((radius * STEPS_PER_PIXEL).round() as i64).max(1);
-        self.parts.push(Subpath::Circle { center: steps(center), radius });
+        self.parts.push(DrawnSubpath::Circle { center: steps(center), radius });
     }
 
     pub(super) fn rectangle(&mut self, corner: C, size: C) {
@@ -54,7 +54,7 @@ impl Path {
         let mut vertices: Vec<[i64; 2]> = thinned(points).into_iter().map(steps).collect();
         vertices.dedup();
         if !vertices.is_empty() {
-            self.parts.push(Subpath::Line { vertices, closed });
+            self.parts.push(DrawnSubpath::Line { vertices, closed });
         }
     }
 }

@@ -1,37 +1,41 @@
 //! Whole solves and evaluation, against the peer's time for one sum and against each other.
 //!
-//! `cargo bench --bench maps -- WORD` runs the groups whose name has WORD in it.
+//! `cargo bench --bench maps -- WORD` runs the groups whose name has WORD in it. `million` runs only if named.
 
+#[path = "../common/mod.rs"]
 mod common;
-#[path = "../tests/common/mod.rs"]
+mod processes;
+#[path = "../../tests/common/mod.rs"]
 mod regions;
+mod workloads;
 
 use std::f64::consts::TAU;
-use std::process::Command;
+use std::hint::black_box;
 use std::time::Instant;
 
-use koebe::{Backend, CircularMap, Complex64, Curve, Method, Region, Solver};
+use koebe::{Backend, CircularMap, Complex64, Curve, FlowConditions, Method, Region, Solver};
 
 use common::{best_of, lattice_nodes, on_threads, peer_seconds, random_numbers};
 
 const THREADS: usize = 2;
-/// With this argument and a region file the benchmark solves that file, as `koebe solve` does.
-const SOLVE_FILE: &str = "--solve-file";
 
 fn main() -> koebe::Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    if let [flag, path] = &arguments[..]
-        && flag == SOLVE_FILE
+    if let [flag, path, tolerance] = &arguments[..]
+        && flag == processes::SOLVE_FILE
     {
-        return solve_file(path);
+        return processes::solve_file(path, tolerance);
     }
-    let wanted = |name: &str| arguments.first().is_none_or(|word| name.contains(word));
+    let wanted = |name: &str| arguments.first().map_or(name != "million", |word| name.contains(word));
     let peer = wanted("holes evaluation polygons").then(|| peer_seconds(&lattice_nodes(100))).flatten();
     if let Some(seconds) = peer {
         println!("The peer: one fmm2dpy sum over 1,280,000 nodes takes {seconds:.1} s.");
     }
-    let groups: [(&str, Group); 6] = [
-        ("holes", holes),
+    let groups: [(&str, Group); 9] = [
+        ("workloads", processes::hard_regions),
+        ("holes", processes::holes),
+        ("million", processes::million),
+        ("one point", one_point),
         ("evaluation", evaluation),
         ("polygons", polygons),
         ("methods", methods),
@@ -74,50 +78,6 @@ fn row(
     Ok(seconds)
 }
 
-/// Each size runs in a process of its own, which reads the file, so that its memory can be measured.
-fn holes(peer: Option<f64>) -> koebe::Result<()> {
-    let folder = tempfile::tempdir().expect("a temporary folder");
-    let mut last: Option<(f64, f64)> = None;
-    for (side, runs) in [(32, 5), (100, 3), (316, 2)] {
-        let path = folder.path().join("lattice.json");
-        std::fs::write(&path, Region::unbounded(regions::lattice_holes(side))?.to_json()).expect("room for the file");
-        let mut printed = String::new();
-        let seconds = best_of(runs, || {
-            let mut command = Command::new(std::env::current_exe().expect("the benchmark's own path"));
-            let output = command.arg(SOLVE_FILE).arg(&path).output().expect("the benchmark starts");
-            assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-            printed = String::from_utf8_lossy(&output.stdout).into_owned();
-        });
-        let (description, memory) = printed.trim_end().rsplit_once(' ').expect("a line that ends in the memory");
-        let memory: f64 = memory.parse().expect("a number of MiB");
-        let growth = last.map_or_else(String::new, |(s, m)| {
-            format!("; {:.1} × the time, {:.1} × the memory", seconds / s, memory / m)
-        });
-        println!(
-            "  {:6} holes to 1e-12 {description} {seconds:7.2} s {memory:6.0} MiB  {}{growth}",
-            side * side,
-            share(seconds, peer)
-        );
-        last = Some((seconds, memory));
-    }
-    Ok(())
-}
-
-fn solve_file(path: &str) -> koebe::Result<()> {
-    let map = on_threads(THREADS, || solver(1e-12).solve(koebe::Reader::new().read([path])?.region()))?;
-    // Only Linux tells the peak this way; elsewhere the memory reads NaN.
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
-    let (nodes, sweeps) = (map.report().nodes(), map.report().sweeps().len());
-    println!(
-        "{nodes:8} nodes {sweeps:3} sweeps  estimate {:7.1e} {}",
-        map.error_estimate(),
-        peak.unwrap_or(f64::NAN) / 1024.0
-    );
-    Ok(())
-}
-
 fn evaluation(peer: Option<f64>) -> koebe::Result<()> {
     let region = regions::lattice10().region;
     let map = solver(1e-12).solve(&region)?;
@@ -131,6 +91,36 @@ fn evaluation(peer: Option<f64>) -> koebe::Result<()> {
         println!("  {} points through 100 holes, {name} {seconds:7.3} s  {}", points.len(), share(seconds, peer));
     }
     println!("  there and back, they move by {error:.1e}");
+    Ok(())
+}
+
+/// Calls with one point each, at random places, after a first call.
+fn one_point(_: Option<f64>) -> koebe::Result<()> {
+    const NAMES: [&str; 6] = ["eval", "derivative", "inverse", "velocity", "potential", "Green's function"];
+    let microseconds = |side: usize| -> koebe::Result<[f64; 6]> {
+        let map = solver(1e-10).solve(&workloads::lattice(side)?)?;
+        let half = 0.5 * (side - 1) as f64;
+        let everywhere = random_numbers(20_000, 1).into_iter().map(|z| half * (z + Complex64::new(1.0, 1.0)));
+        let points: Vec<Complex64> = everywhere.filter(|&z| map.region().contains(z)).collect();
+        let (flow, green) = (
+            FlowConditions::new().stream(1.0, 0.3).circulation(0, 1.0).solve(&map)?,
+            map.greens_function_at_infinity()?,
+        );
+        let time = |points: &[Complex64], call: &dyn Fn(&[Complex64])| {
+            1e6 * best_of(3, || points.chunks(1).for_each(call)) / points.len() as f64
+        };
+        Ok([
+            time(&points, &|z| drop(black_box(map.eval(z)))),
+            time(&points, &|z| drop(black_box(map.derivative(z)))),
+            time(&map.eval(&points), &|w| drop(black_box(map.inverse(w)))),
+            time(&points, &|z| drop(black_box(flow.velocity(z)))),
+            time(&points, &|z| drop(black_box(flow.potential(z)))),
+            time(&points, &|z| drop(black_box(green.eval(z)))),
+        ])
+    };
+    for ((name, few), many) in NAMES.into_iter().zip(microseconds(10)?).zip(microseconds(100)?) {
+        println!("  {name:17} {few:6.2} µs with 100 holes, {many:6.2} µs with 10,000: {:.1} ×", many / few);
+    }
     Ok(())
 }
 

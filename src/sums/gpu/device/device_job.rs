@@ -54,7 +54,7 @@ struct Loaded {
 }
 
 /// A sum that is ready to run, once or many times.
-pub(super) struct Job<'a> {
+pub(super) struct DeviceJob<'a> {
     call: Call<'a>,
     layout: KernelShape,
     targets: Points<'a>,
@@ -62,7 +62,7 @@ pub(super) struct Job<'a> {
     parts: Vec<Loaded>,
 }
 
-impl<'a> Job<'a> {
+impl<'a> DeviceJob<'a> {
     /// `table` holds the sources, in rows of `layout.source_size()`.
     pub fn new(call: Call<'a>, layout: KernelShape, tiling: Tiling, table: Vec<u32>, targets: Points<'a>) -> Self {
         let rows = table.len() / (layout.source_size() * layout.format.words());

@@ -1,40 +1,32 @@
 //! Between points and expansions: forming them from charges, and evaluating them at targets.
 
+use std::ops::Range;
+
 use fearless_simd::{f64x4, prelude::*};
 use num_complex::Complex64;
 
-use super::cluster::Cover;
-use super::orders::MOST_QUADS;
+use crate::numerics::Circle;
 use crate::sums::cpu::direct::{Charges, horner_step};
 use crate::sums::cpu::lanes::{LANES, Lanes, Quad, vectorized};
 use crate::sums::cpu::tile::{TILE, Tile, VECTORS, Values};
 
-/// The side of a circle that an expansion's charges lie on.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum ChargeSide {
-    /// A multipole expansion: a_k = Σ q ((s − c)/r)^k.
-    Inside,
-    /// A local expansion: b_l = Σ q/(s − c) · (r/(s − c))^l.
-    Outside,
-}
-
-/// Adds the charges `members` to the first `quads` of each of the expansions `to`.
+/// Adds the charges in `range` to the multipole expansions `to`: a_k = Σ q ((s − c)/r)^k. `sums` is scratch space.
 #[inline(never)]
-pub(super) fn add_charges(
+pub(super) fn expand_charges(
     charges: Charges,
-    members: &[u32],
-    circle: &Cover,
-    side: ChargeSide,
-    quads: usize,
+    range: Range<usize>,
+    circle: &Circle,
     to: &mut [Quad],
+    sums: &mut Vec<Quad>,
 ) {
     let stride = to.len() / charges.vectors.len();
-    let terms = quads.min(MOST_QUADS) * LANES;
+    let terms = stride * LANES;
     // Each lane keeps its own sum of every term until the end.
-    let mut sums = vec![Quad::ZERO; terms * charges.vectors.len()];
+    sums.clear();
+    sums.resize(terms * charges.vectors.len(), Quad::ZERO);
     vectorized!(simd => {
-        for members in members.chunks(TILE) {
-            add_powers(simd, charges, &Tile::of(charges.points, members), circle, side, &mut sums);
+        for start in range.clone().step_by(TILE) {
+            add_powers(simd, charges, &Tile::new(charges.points, start..range.end), circle, sums);
         }
         for (sums, to) in sums.chunks_exact(terms).zip(to.chunks_exact_mut(stride)) {
             for ([a, b, c, d], to) in sums.as_chunks().0.iter().zip(to) {
@@ -46,26 +38,14 @@ pub(super) fn add_charges(
 }
 
 #[inline(always)]
-fn add_powers<S: Simd>(simd: S, charges: Charges, tile: &Tile, circle: &Cover, side: ChargeSide, sums: &mut [Quad]) {
-    let (mut bases, mut factors) = ([Lanes::zero(simd); VECTORS], [Lanes::splat(simd, Complex64::ONE); VECTORS]);
-    for v in 0..VECTORS {
-        let offset = offset(simd, tile, v, circle);
-        if side == ChargeSide::Inside {
-            bases[v] = offset.scaled(f64x4::splat(simd, 1.0 / circle.radius));
-        } else {
-            factors[v] = offset.inverse(simd);
-            bases[v] = factors[v].scaled(f64x4::splat(simd, circle.radius));
-        }
+fn add_powers<S: Simd>(simd: S, charges: Charges, tile: &Tile, circle: &Circle, sums: &mut [Quad]) {
+    let mut bases = [Lanes::zero(simd); VECTORS];
+    for (v, base) in bases.iter_mut().enumerate() {
+        *base = offset(simd, tile, v, circle).scaled(f64x4::splat(simd, 1.0 / circle.radius));
     }
     for (vector, sums) in charges.vectors.iter().zip(sums.chunks_exact_mut(sums.len() / charges.vectors.len())) {
-        let mut values = tile.gather(vector);
-        for spare in tile.indices().len()..TILE {
-            Quad::set(&mut values, spare, Complex64::ZERO);
-        }
-        let mut terms = factors;
-        for v in 0..VECTORS {
-            terms[v] = values[v].load(simd).times(factors[v]);
-        }
+        let values = tile.gather(vector, Complex64::ZERO);
+        let mut terms = [values[0].load(simd), values[1].load(simd), values[2].load(simd), values[3].load(simd)];
         for sum in sums {
             sum.accumulate(simd, terms[0].plus(terms[1]).plus(terms[2].plus(terms[3])));
             for v in 0..VECTORS {
@@ -77,7 +57,7 @@ fn add_powers<S: Simd>(simd: S, charges: Charges, tile: &Tile, circle: &Cover, s
 
 /// The sum of the lanes of each of four vectors.
 #[inline(always)]
-fn totals<S: Simd>(simd: S, [a, b, c, d]: [&[f64; LANES]; LANES]) -> f64x4<S> {
+pub(super) fn totals<S: Simd>(simd: S, [a, b, c, d]: [&[f64; LANES]; LANES]) -> f64x4<S> {
     let first = f64x4::load_array_ref(simd, a).deinterleave(f64x4::load_array_ref(simd, b));
     let second = f64x4::load_array_ref(simd, c).deinterleave(f64x4::load_array_ref(simd, d));
     let (even, odd) = (first.0 + first.1).deinterleave(second.0 + second.1);
@@ -86,15 +66,15 @@ fn totals<S: Simd>(simd: S, [a, b, c, d]: [&[f64; LANES]; LANES]) -> f64x4<S> {
 
 /// One vector of a tile's points, less the centre of `circle`.
 #[inline(always)]
-fn offset<S: Simd>(simd: S, tile: &Tile, vector: usize, circle: &Cover) -> Lanes<S> {
+fn offset<S: Simd>(simd: S, tile: &Tile, vector: usize, circle: &Circle) -> Lanes<S> {
     let points = tile.vector(simd, vector);
-    points.high.minus(Lanes::splat(simd, circle.center)).plus(points.low.minus(Lanes::splat(simd, circle.low)))
+    points.high.minus(Lanes::splat(simd, circle.center)).plus(points.low)
 }
 
 /// Adds each of the local expansions, `quads` long, to its own of the `sums`. If there are twice as many `sums`, the
 /// second half takes the derivatives.
 #[inline(never)]
-pub(super) fn add_locals(circle: &Cover, locals: &[Quad], quads: usize, tile: &Tile, sums: &mut [Values]) {
+pub(crate) fn add_locals(circle: &Circle, locals: &[Quad], quads: usize, tile: &Tile, sums: &mut [Values]) {
     if quads == 0 {
         return;
     }

@@ -1,0 +1,29 @@
+//! The memory that a solve takes, from the peaks of `benches/maps`, with a margin.
+
+use crate::geometry::Region;
+use crate::{Error, Result};
+
+/// Bytes for each node while the map is checked, and more for its low parts if any curve has joints.
+const NODE_BYTES: usize = 215;
+const LOW_BYTES: usize = 140;
+const CURVE_BYTES: usize = 1500;
+/// More for each node of the longest curve, whose equation holds a Krylov basis and a few copies.
+const LONGEST_BYTES: usize = 500;
+/// Stacks, the allocator's arenas and the least Krylov basis.
+const FIXED_BYTES: usize = 64 << 20;
+
+/// More nodes than this cannot fit `available` bytes.
+pub(super) fn most_nodes(available: usize) -> usize {
+    available / NODE_BYTES
+}
+
+/// Refuses curves with these `counts` of nodes if they need more than is `available`.
+pub(super) fn check_memory(region: &Region, counts: impl Iterator<Item = usize>, available: usize) -> Result<()> {
+    let node_bytes = NODE_BYTES + if region.local().iter().all(|curve| curve.is_loop()) { 0 } else { LOW_BYTES };
+    let (nodes, longest) =
+        counts.fold((0.0, 0.0_f64), |(sum, most), count| (sum + count as f64, most.max(count as f64)));
+    let for_nodes =
+        nodes * node_bytes as f64 + longest * LONGEST_BYTES as f64 + (region.local().len() * CURVE_BYTES) as f64;
+    let needed = (for_nodes + for_nodes.min(FIXED_BYTES as f64)) as u64;
+    if needed > available as u64 { Err(Error::OutOfMemory { needed, available: available as u64 }) } else { Ok(()) }
+}

@@ -1,0 +1,189 @@
+//! Multipole expansions up the sources' tree, and the local expansion that they give on any circle.
+
+use num_complex::Complex64;
+
+use super::orders::{Demand, Orders, WIDEST_RATIO};
+use super::point_expansions::expand_charges;
+use super::translate::{Expansions, Sender, Translator};
+use crate::numerics::{Circle, length, parallel};
+use crate::sums::cpu::accuracy::Accuracy;
+use crate::sums::cpu::direct::Charges;
+use crate::sums::cpu::lanes::{LANES, Quad};
+use crate::sums::curve_tree::{FORK_SIZE, TreeCell};
+use crate::sums::interface::Series;
+
+/// A translation costs about as much as this many source-target pairs.
+const TRANSLATION_PAIRS: usize = 100;
+
+/// What the sources carry.
+#[derive(Clone, Copy)]
+pub(crate) enum Sources<'a> {
+    Charges(Charges<'a>),
+    Series(&'a [Series]),
+}
+
+impl Sources<'_> {
+    pub fn vectors(&self) -> usize {
+        match self {
+            Self::Charges(charges) => charges.vectors.len(),
+            Self::Series(_) => 1,
+        }
+    }
+}
+
+/// The sources' tree with the multipole expansions of all its cells.
+pub(crate) struct FarField<'a> {
+    pub cells: &'a [TreeCell],
+    pub vectors: usize,
+    sources: Sources<'a>,
+    orders: Orders,
+    /// The length of each expansion.
+    quads: usize,
+    multipoles: Vec<Quad>,
+}
+
+/// A circle's local expansions, and the source cells that they leave out.
+pub(crate) struct Local {
+    pub circle: Circle,
+    /// One expansion for each charge vector, back to back.
+    pub quads: Vec<Quad>,
+    /// In the order of the tree.
+    pub near: Vec<u32>,
+    demand: Demand,
+}
+
+impl Local {
+    /// What stands above the root of the targets: no field yet, and all sources to come.
+    pub fn start() -> Self {
+        Self { circle: Circle::UNIT, quads: Vec::new(), near: vec![0], demand: Demand::NONE }
+    }
+
+    /// The length of each expansion.
+    pub fn length(&self) -> usize {
+        self.demand.quads.into()
+    }
+
+    /// The integral of the first expansion from the circle's centre to `point`.
+    pub fn integral(&self, point: Complex64) -> Complex64 {
+        let offset = point - self.circle.center;
+        let (u, terms) = (offset / self.circle.radius, (0..self.length() * LANES).rev());
+        terms.fold(Complex64::ZERO, |sum, l| sum * u + Quad::get(&self.quads, l) / (l + 1) as f64) * offset
+    }
+}
+
+/// The circle that a local expansion is wanted on.
+#[derive(Clone, Copy)]
+pub(crate) struct Receiver {
+    pub circle: Circle,
+    /// The points that it will be evaluated at.
+    pub count: usize,
+    /// It has no halves, so that all that it leaves out must be leaves.
+    pub is_leaf: bool,
+    /// A curve whose sources do not count.
+    pub except: Option<u32>,
+}
+
+/// What one thread needs to make local expansions.
+pub(crate) struct Workbench<'a> {
+    translator: Box<Translator>,
+    stack: Vec<u32>,
+    far: Vec<Sender<'a>>,
+}
+
+impl<'a> FarField<'a> {
+    pub fn new(cells: &'a [TreeCell], sources: Sources<'a>, accuracy: Accuracy) -> Self {
+        let (orders, vectors) = (Orders::new(accuracy), sources.vectors());
+        let quads = orders.quads(WIDEST_RATIO).into();
+        let far = Self { cells, vectors, sources, orders, quads, multipoles: Vec::new() };
+        let mut multipoles = Quad::zeros(cells.len() * quads * vectors);
+        far.ascend(0, &mut multipoles, &mut Translator::new(vectors), &mut Vec::new());
+        Self { multipoles, ..far }
+    }
+
+    pub fn workbench(&self) -> Workbench<'_> {
+        Workbench { translator: Translator::new(self.vectors), stack: Vec::new(), far: Vec::new() }
+    }
+
+    /// The multipole expansions of cell `index`.
+    pub fn multipoles(&self, index: usize) -> Expansions<'_> {
+        let stride = self.quads * self.vectors;
+        Expansions { circle: &self.cells[index].cover, quads: &self.multipoles[index * stride..][..stride] }
+    }
+
+    /// Fills `multipoles` with the expansions of cell `index` and of all below it.
+    fn ascend(&self, index: usize, multipoles: &mut [Quad], translator: &mut Translator, scratch: &mut Vec<Quad>) {
+        let (cell, stride) = (&self.cells[index], self.quads * self.vectors);
+        let (own, below) = multipoles.split_at_mut(stride);
+        if cell.second == 0 {
+            return match self.sources {
+                Sources::Charges(charges) => expand_charges(charges, cell.range(), &cell.cover, own, scratch),
+                Sources::Series(all) => {
+                    let Series { radius, coefficients, .. } = &all[cell.curve as usize];
+                    let terms = coefficients.iter().take(stride * LANES).map(|a: &Complex64| a * -radius);
+                    terms.enumerate().for_each(|(k, term)| Quad::set(own, k, term));
+                }
+            };
+        }
+        let (first, second) = (index + 1, index + cell.second as usize);
+        let (under_first, under_second) = below.split_at_mut((second - first) * stride);
+        if cell.count as usize >= 4 * FORK_SIZE {
+            let mut other = || self.ascend(second, under_second, &mut Translator::new(self.vectors), &mut Vec::new());
+            parallel::both(true, &mut || self.ascend(first, under_first, translator, scratch), &mut other);
+        } else {
+            self.ascend(first, under_first, translator, scratch);
+            self.ascend(second, under_second, translator, scratch);
+        }
+        for (half, quads) in [(first, &under_first[..stride]), (second, &under_second[..stride])] {
+            translator.upward(Expansions { circle: &self.cells[half].cover, quads }, &cell.cover, own);
+        }
+    }
+
+    /// Makes `local` the expansions on the receiver's circle: its `parent`'s, and those of the cells that the parent
+    /// left out and that are far enough now. Cells larger than the receiver are opened, and the rest left out again.
+    #[inline(never)]
+    pub fn receive<'b>(&'b self, receiver: Receiver, parent: &Local, local: &mut Local, bench: &mut Workbench<'b>) {
+        let Receiver { circle, count, is_leaf, except } = receiver;
+        let Workbench { translator, stack, far } = bench;
+        local.near.clear();
+        far.clear();
+        stack.extend(parent.near.iter().rev());
+        let mut longest = 0;
+        while let Some(index) = stack.pop() {
+            let source = &self.cells[index as usize];
+            let (distance, radius) = (length(source.cover.center - circle.center), source.cover.radius);
+            let (source_reach, target_reach) = (distance - circle.radius, distance - radius);
+            let is_cheap = is_leaf && source.second == 0 && source.count as usize * count <= TRANSLATION_PAIRS;
+            if Some(source.curve) == except {
+                continue;
+            } else if radius <= WIDEST_RATIO * source_reach && circle.radius <= WIDEST_RATIO * target_reach && !is_cheap
+            {
+                let lengths =
+                    [radius / source_reach, circle.radius / target_reach].map(|ratio| self.orders.quads(ratio));
+                longest = longest.max(lengths[1]);
+                let terms = match self.sources {
+                    Sources::Series(all) if source.second == 0 => {
+                        all[source.curve as usize].coefficients.len().div_ceil(LANES)
+                    }
+                    _ => usize::MAX,
+                };
+                far.push(Sender {
+                    from: self.multipoles(index as usize),
+                    lengths: [terms.min(lengths[0].into()), lengths[1].into()],
+                });
+            } else if source.second != 0 && (is_leaf || radius > circle.radius) {
+                stack.extend([index + source.second, index + 1]);
+            } else {
+                local.near.push(index);
+            }
+        }
+        let inherited = self.orders.inherited(parent.demand, &parent.circle, &circle);
+        (local.circle, local.demand) = (circle, self.orders.raised(inherited, &circle, longest));
+        local.quads.clear();
+        local.quads.resize(local.length() * self.vectors, Quad::ZERO);
+        if !parent.quads.is_empty() {
+            translator.downward(Expansions { circle: &parent.circle, quads: &parent.quads }, &circle, &mut local.quads);
+        }
+        far.sort_unstable_by_key(|sender| std::cmp::Reverse(sender.lengths[0] + sender.lengths[1]));
+        translator.across(far, &circle, &mut local.quads);
+    }
+}

@@ -1,0 +1,186 @@
+//! Sums with fixed sources, made ready for one point at a time. A point costs the same however many sources there are.
+
+use fearless_simd::prelude::*;
+use num_complex::Complex64;
+
+use super::accuracy::Accuracy;
+use super::direct::Charges;
+use super::fmm::{Atlas, FarField, Leaf, Local, Sources, cut_all, near_ranges, series_members};
+use super::lanes::{LANES, Lanes, Quad, vectorized};
+use crate::numerics::{Circle, NOWHERE, Precise, parallel};
+use crate::sums::curve_tree::{Member, grow};
+use crate::sums::interface::{Points, Series};
+
+/// The pairs of points that a point's near sources may cost: about as much as finding it and its expansions do.
+const NEAR_PAIRS: usize = 300;
+
+/// Σ_j q_j/(source_j − z) for some vectors q of charges.
+pub(crate) struct ChargeLookup {
+    /// `None` if there is no source, or one that is not finite.
+    pub atlas: Option<Atlas>,
+    /// Four sources at a time, leaf by leaf: their points, their low parts if any, and their charges.
+    rows: Vec<Quad>,
+    /// Where each cell's rows start, and last where they end.
+    starts: Vec<usize>,
+    has_lows: bool,
+    vectors: usize,
+    /// The sum if there is no atlas.
+    otherwise: Complex64,
+}
+
+impl ChargeLookup {
+    pub fn new(points: Points, vectors: &[&[Complex64]], accuracy: f64) -> Self {
+        Self::within(points, vectors, accuracy, None, NEAR_PAIRS)
+    }
+
+    /// The same for only the square round `domain` if there is one, and with about `near` sources near each point.
+    pub fn within(
+        points: Points,
+        vectors: &[&[Complex64]],
+        accuracy: f64,
+        domain: Option<Circle>,
+        near: usize,
+    ) -> Self {
+        let (mut members, has_lows) = (Member::of_curves(points), !points.low.is_empty());
+        let otherwise = if members.is_empty() { Complex64::ZERO } else { NOWHERE };
+        let mut lookup =
+            Self { atlas: None, rows: Vec::new(), starts: vec![0], has_lows, vectors: vectors.len(), otherwise };
+        if members.is_empty() || !members.iter().all(Member::is_in_range) {
+            return lookup;
+        }
+        cut_all(&mut members);
+        let cells = grow(&mut members, points);
+        let far = FarField::new(&cells, Sources::Charges(Charges { points, vectors }), Accuracy::new(accuracy, true));
+        lookup.atlas = Some(Atlas::new(&far, domain, near));
+        drop(far);
+        let columns: Vec<&[Complex64]> =
+            [points.high].into_iter().chain(has_lows.then_some(points.low)).chain(vectors.iter().copied()).collect();
+        let quads =
+            |index: usize| if cells[index].second == 0 { cells[index].range().len().div_ceil(LANES) } else { 0 };
+        (0..cells.len()).for_each(|index| lookup.starts.push(lookup.starts[index] + quads(index) * columns.len()));
+        lookup.rows = Quad::zeros(lookup.starts[cells.len()]);
+        let starts = &lookup.starts;
+        parallel::by_runs(&mut lookup.rows, starts, |index, rows| {
+            let range = cells[index].range();
+            for (first, row) in range.clone().step_by(LANES).zip(rows.chunks_exact_mut(columns.len())) {
+                for (number, (quad, column)) in row.iter_mut().zip(&columns).enumerate() {
+                    // Spare lanes have a place and no charge.
+                    let spare = if number + vectors.len() < columns.len() { column[first] } else { Complex64::ZERO };
+                    *quad = Quad::of(std::array::from_fn(|lane| {
+                        if first + lane < range.end { column[first + lane] } else { spare }
+                    }));
+                }
+            }
+        });
+        lookup
+    }
+
+    /// The sums of the first `K` vectors at `point`, each with its derivative if `DERIVATIVES`. A source that
+    /// coincides with the point is left out.
+    pub fn at<const K: usize, const DERIVATIVES: bool>(&self, point: Precise) -> [[Complex64; 2]; K] {
+        let Some(atlas) = &self.atlas else { return [[self.otherwise; 2]; K] };
+        let leaf = atlas.leaf(point.high).map(|leaf| &leaf.local);
+        vectorized!(simd => {
+            let mut sums = self.near::<_, K, DERIVATIVES>(simd, leaf, point);
+            for (vector, sum) in sums.iter_mut().enumerate() {
+                let far = atlas.far(simd, leaf, vector, [point.high, point.low]);
+                *sum = [sum[0] + far[0], sum[1] + far[1]];
+            }
+            sums
+        })
+    }
+
+    /// The number of the leaf that `point` lies in, if any; its circle and near sources; and the integral of the first
+    /// vector's sum over all other sources, from that circle's centre to the point.
+    pub fn far_integral(&self, point: Complex64) -> Option<(usize, Circle, impl Iterator<Item = usize>, Complex64)> {
+        let atlas = self.atlas.as_ref()?;
+        let Leaf { local, number } = atlas.leaf(point)?;
+        Some((*number, local.circle, near_ranges(&atlas.cells, &local.near).flatten(), local.integral(point)))
+    }
+
+    /// For each leaf, `work` on its circle, its near sources and its far integral.
+    pub fn map_leaves<T: Send>(
+        &self,
+        work: impl Fn(Circle, &[usize], &dyn Fn(Complex64) -> Complex64) -> T + Sync,
+    ) -> Vec<T> {
+        let Some(atlas) = &self.atlas else { return Vec::new() };
+        let leaves = atlas.leaves();
+        parallel::map(leaves.len(), 16, |number| {
+            let local = leaves[number];
+            work(local.circle, &near_ranges(&atlas.cells, &local.near).flatten().collect::<Vec<_>>(), &|z| {
+                local.integral(z)
+            })
+        })
+    }
+
+    #[inline(always)]
+    fn near<S: Simd, const K: usize, const DERIVATIVES: bool>(
+        &self,
+        simd: S,
+        leaf: Option<&Local>,
+        point: Precise,
+    ) -> [[Complex64; 2]; K] {
+        let (high, low) = (Lanes::splat(simd, point.high), Lanes::splat(simd, point.low));
+        let first_charge = 1 + usize::from(self.has_lows);
+        let mut sums = [[Lanes::zero(simd); 2]; K];
+        for &cell in leaf.map_or(&[][..], |leaf| &leaf.near) {
+            let rows = &self.rows[self.starts[cell as usize]..self.starts[cell as usize + 1]];
+            for row in rows.chunks_exact(first_charge + self.vectors) {
+                let apart = row[0].load(simd).minus(high);
+                let inverse = if self.has_lows { apart.plus(row[1].load(simd).minus(low)) } else { apart.minus(low) }
+                    .inverse(simd);
+                for (sum, charge) in sums.iter_mut().zip(&row[first_charge..first_charge + K]) {
+                    let term = charge.load(simd).times(inverse);
+                    sum[0] = sum[0].plus(term);
+                    if DERIVATIVES {
+                        sum[1] = term.times_plus(inverse, sum[1]);
+                    }
+                }
+            }
+        }
+        let mut totals = [[Complex64::ZERO; 2]; K];
+        for (total, sum) in totals.iter_mut().zip(sums) {
+            *total = [sum[0].total(), sum[1].total()];
+        }
+        totals
+    }
+}
+
+/// The sum of some series.
+pub(crate) struct SeriesLookup {
+    series: Vec<Series>,
+    accuracy: Accuracy,
+    /// `None` if there are no terms.
+    atlas: Option<Atlas>,
+}
+
+impl SeriesLookup {
+    /// The series must be finite.
+    pub fn new(series: Vec<Series>, accuracy: f64) -> Self {
+        let (mut members, accuracy) = (series_members(&series), Accuracy::new(accuracy, true));
+        let atlas = (!members.is_empty()).then(|| {
+            let cells = grow(&mut members, Points::from(&[][..]));
+            Atlas::new(&FarField::new(&cells, Sources::Series(&series), accuracy), None, NEAR_PAIRS)
+        });
+        Self { series, accuracy, atlas }
+    }
+
+    /// The sum and its derivative.
+    pub fn at(&self, point: Complex64) -> [Complex64; 2] {
+        let Some(atlas) = &self.atlas else { return [Complex64::ZERO; 2] };
+        let leaf = atlas.leaf(point).map(|leaf| &leaf.local);
+        let [mut value, mut slope] = vectorized!(simd => atlas.far(simd, leaf, 0, [point, Complex64::ZERO]));
+        for &cell in leaf.map_or(&[][..], |leaf| &leaf.near) {
+            let Series { center, radius, coefficients } = &self.series[atlas.cells[cell as usize].curve as usize];
+            let inverse = (point - center).inv();
+            let ratio = inverse * radius;
+            // With u the ratio, the series is u P(u), and its derivative is −u (P + u P′)/(z − center).
+            let terms = &coefficients[..coefficients.len().min(self.accuracy.terms(ratio.norm_sqr()))];
+            let zero = (Complex64::ZERO, Complex64::ZERO);
+            let (sum, rate) = terms.iter().rev().fold(zero, |(sum, rate), a| (sum * ratio + a, rate * ratio + sum));
+            value += sum * ratio;
+            slope -= (sum + rate * ratio) * ratio * inverse;
+        }
+        [value, slope]
+    }
+}

@@ -5,7 +5,9 @@
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use super::memory::zeros;
 
@@ -13,6 +15,9 @@ use super::memory::zeros;
 const MOST_JOBS: usize = 1024;
 /// The least run of steps that take nanoseconds.
 pub(crate) const LIGHT_GRAIN: usize = 8192;
+
+/// A helper that finds no job for so long goes to sleep.
+const HELPER_PATIENCE: Duration = Duration::from_millis(20);
 
 thread_local! {
     static SERIAL: Cell<bool> = const { Cell::new(false) };
@@ -42,6 +47,23 @@ pub(crate) fn join<A: Send, B: Send>(fork: bool, a: impl FnOnce() -> A + Send, b
     let ((mut a, mut b), (mut first, mut second)) = ((Some(a), Some(b)), (None, None));
     both(fork, &mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
     first.zip(second).expect("both jobs have run")
+}
+
+/// Does `work` while a second thread, if the pool has one to spare, stays awake to take its jobs. Waking a thread takes
+/// longer than the halves of one curve's product do.
+pub(crate) fn with_helper<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let done = AtomicBool::new(false);
+    let help = || {
+        // It must end by itself too: `work` may be waiting lower on this thread's stack.
+        let mut last_job = Instant::now();
+        while !done.load(Relaxed) && last_job.elapsed() < HELPER_PATIENCE {
+            match rayon::yield_now() {
+                Some(rayon::Yield::Executed) => last_job = Instant::now(),
+                _ => std::hint::spin_loop(),
+            }
+        }
+    };
+    join(true, || (work(), done.store(true, Relaxed)).0, help).0
 }
 
 fn run(jobs: Range<usize>, job: &(dyn Fn(usize) + Sync)) {

@@ -16,8 +16,8 @@ use crate::solver::options::Options;
 use crate::{Error, Result};
 
 /// The shares of the tolerance that the nodes and the iteration each aim at.
-const MESH_SHARE: f64 = 0.05;
-const ITERATION_SHARE: f64 = 0.2;
+const MESH_SHARE: f64 = 0.08;
+const ITERATION_SHARE: f64 = 0.3;
 
 pub(crate) struct Refinement<'a> {
     context: &'a Context<'a>,

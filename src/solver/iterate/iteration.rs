@@ -16,7 +16,7 @@ pub(crate) const STEP_MARGIN: f64 = 0.1;
 /// A step errs by at most this share of its curve's size, however small the curve.
 const ROUGHEST_STEP: f64 = 1e-5;
 /// Corners amplify the errors of the sums that move them.
-const CORNER_MARGIN: f64 = 0.03;
+const CORNER_MARGIN: f64 = 0.06;
 /// Fewer isolated curves than this are not worth a batch.
 const MIN_BATCH: usize = 16;
 /// Nodes are thinned to this many times their error.
@@ -135,7 +135,9 @@ impl Iteration<'_> {
             }
             None => mesh.nodes.clone(),
         };
-        iterations += koebe_sweep(self.context, &mut nodes, &mut remaining, order, error)?;
+        let (context, is_long) = (self.context, remaining.len() >= MIN_BATCH);
+        let mut sweep = || koebe_sweep(context, &mut nodes, &mut remaining, order, error);
+        iterations += if is_long { parallel::with_helper(sweep) } else { sweep() }?;
         let step = nodes.largest_move(&mesh.nodes.high, |_| 1.0 / unit);
         self.record(timer.finish(self.context, kind, step, iterations))?;
         Ok(nodes)

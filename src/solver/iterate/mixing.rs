@@ -9,9 +9,9 @@ use crate::boundary::Nodes;
 use crate::numerics::parallel::LIGHT_GRAIN;
 use crate::numerics::{Anderson, Interval, available_memory, parallel, worst};
 
-/// The history holds this many nodes , but a number of sweeps in this range. Narrow
+/// The history holds this many nodes, but a number of sweeps in this range. Narrow
 /// gaps need the long memory; many holes converge fast without it.
-const BUDGET: usize = 1_000_000;
+const BUDGET: usize = 3_000_000;
 const DEPTHS: Interval<usize> = Interval { least: 4, most: 20 };
 /// Mixing may change a weight, and so the map's derivative, by this share; more could fold a curve.
 const MAX_EXTRAPOLATION: f64 = 0.3;

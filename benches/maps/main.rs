@@ -94,14 +94,16 @@ fn evaluation(peer: Option<f64>) -> koebe::Result<()> {
     Ok(())
 }
 
-/// Calls with one point each, at random places, after a first call.
+/// Calls with one point each, after a first call: along a particle's way across the lattice, and at scattered places.
 fn one_point(_: Option<f64>) -> koebe::Result<()> {
     const NAMES: [&str; 6] = ["eval", "derivative", "inverse", "velocity", "potential", "Green's function"];
-    let microseconds = |side: usize| -> koebe::Result<[f64; 6]> {
+    let microseconds = |side: usize| -> koebe::Result<[[f64; 6]; 2]> {
         let map = solver(1e-10).solve(&workloads::lattice(side)?)?;
         let half = 0.5 * (side - 1) as f64;
         let everywhere = random_numbers(20_000, 1).into_iter().map(|z| half * (z + Complex64::new(1.0, 1.0)));
-        let points: Vec<Complex64> = everywhere.filter(|&z| map.region().contains(z)).collect();
+        let along = (0..20_000).map(|k| Complex64::from_polar(1e-4 * half * f64::from(k), 0.6));
+        let places = [along.collect::<Vec<_>>(), everywhere.collect()]
+            .map(|points| points.into_iter().filter(|&z| map.region().contains(z)).collect::<Vec<_>>());
         let (flow, green) = (
             FlowConditions::new().stream(1.0, 0.3).circulation(0, 1.0).solve(&map)?,
             map.greens_function_at_infinity()?,
@@ -109,17 +111,23 @@ fn one_point(_: Option<f64>) -> koebe::Result<()> {
         let time = |points: &[Complex64], call: &dyn Fn(&[Complex64])| {
             1e6 * best_of(3, || points.chunks(1).for_each(call)) / points.len() as f64
         };
-        Ok([
-            time(&points, &|z| drop(black_box(map.eval(z)))),
-            time(&points, &|z| drop(black_box(map.derivative(z)))),
-            time(&map.eval(&points), &|w| drop(black_box(map.inverse(w)))),
-            time(&points, &|z| drop(black_box(flow.velocity(z)))),
-            time(&points, &|z| drop(black_box(flow.potential(z)))),
-            time(&points, &|z| drop(black_box(green.eval(z)))),
-        ])
+        Ok(places.map(|points| {
+            [
+                time(&points, &|z| drop(black_box(map.eval(z)))),
+                time(&points, &|z| drop(black_box(map.derivative(z)))),
+                time(&map.eval(&points), &|w| drop(black_box(map.inverse(w)))),
+                time(&points, &|z| drop(black_box(flow.velocity(z)))),
+                time(&points, &|z| drop(black_box(flow.potential(z)))),
+                time(&points, &|z| drop(black_box(green.eval(z)))),
+            ]
+        }))
     };
-    for ((name, few), many) in NAMES.into_iter().zip(microseconds(10)?).zip(microseconds(100)?) {
-        println!("  {name:17} {few:6.2} µs with 100 holes, {many:6.2} µs with 10,000: {:.1} ×", many / few);
+    let (few, many) = (microseconds(10)?, microseconds(100)?);
+    for (k, name) in NAMES.into_iter().enumerate() {
+        let cell = |way: usize| {
+            format!("{:5.2} µs, {:5.2} µs: {:.1} ×", few[way][k], many[way][k], many[way][k] / few[way][k])
+        };
+        println!("  {name:17} with 100 and 10,000 holes, along a way {}; scattered {}", cell(0), cell(1));
     }
     Ok(())
 }

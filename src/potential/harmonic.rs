@@ -78,7 +78,7 @@ impl CircularMap {
         let conditions = Conditions::Levels { levels, total_charge: 0.0 };
         let mut function = image.solve(Complex64::ZERO, Vec::new(), conditions)?.function;
         function.constant += outer;
-        Ok(HarmonicMeasure { image, function: Pointwise::new(function).into(), map: PhantomData })
+        Ok(HarmonicMeasure { image, function: Pointwise::real(function).into(), map: PhantomData })
     }
 
     /// Green's function with its pole at a point of the region.
@@ -142,7 +142,7 @@ impl HarmonicMeasure<'_> {
 
 impl GreensFunction<'_> {
     fn new(image: CircularRegion, pole: Option<Complex64>, Potential { function, charges, .. }: Potential) -> Self {
-        Self { image, pole, function: Pointwise::new(function).into(), charges, map: PhantomData }
+        Self { image, pole, function: Pointwise::real(function).into(), charges, map: PhantomData }
     }
 
     /// The same function with its own share of the map, which it may then outlive.

@@ -11,16 +11,18 @@ use crate::numerics::{Cache, Circle, NOWHERE, length, parallel};
 use crate::sums::{ChargeLookup, FULL_ACCURACY, SeriesLookup};
 
 /// The charges that are near to a point: each costs it a complex logarithm.
-const NEAR_CHARGES: usize = 12;
+const NEAR_CHARGES: usize = 8;
 /// Where in a leaf's circle the integral starts. It is irrational, so that no symmetry puts a charge there.
 const ANCHOR: Complex64 = Complex64::new(0.061_803_398_874_989, 0.141_421_356_237_309);
 
 pub(crate) struct Pointwise {
     pub(crate) expansion: Expansion,
-    parts: Cache<Parts>,
+    /// False if no one looks at the imaginary part, which alone has cuts when the charges are real.
+    has_cuts: bool,
+    parts: Cache<Lookups>,
 }
 
-struct Parts {
+struct Lookups {
     series: SeriesLookup,
     /// Σ q Log(w − c), and in a bounded region Σ q̄ Log(1 − c̄w).
     logarithms: LogarithmLookup,
@@ -35,12 +37,17 @@ impl fmt::Debug for Pointwise {
 
 impl Pointwise {
     pub(crate) fn new(expansion: Expansion) -> Self {
-        Self { expansion, parts: Cache::default() }
+        Self { expansion, has_cuts: true, parts: Cache::default() }
     }
 
-    fn parts(&self) -> &Parts {
+    /// For a function of which only the real part and the derivative are wanted.
+    pub(crate) fn real(expansion: Expansion) -> Self {
+        Self { has_cuts: expansion.poles.iter().any(|pole| pole.charge.im != 0.0), ..Self::new(expansion) }
+    }
+
+    fn parts(&self) -> &Lookups {
         let Expansion { poles, bounded, .. } = &self.expansion;
-        self.parts.get_or_build(|| Parts {
+        self.parts.get_or_build(|| Lookups {
             series: SeriesLookup::new(self.expansion.with_series().map(Pole::series).collect(), FULL_ACCURACY),
             logarithms: LogarithmLookup::new(poles, false),
             reflections: bounded.then(|| LogarithmLookup::new(poles, true)),
@@ -49,19 +56,22 @@ impl Pointwise {
 
     /// F, with the cut of each pole's logarithm to its left; NaN at NaN.
     pub(crate) fn values(&self, points: &[Complex64]) -> Vec<Complex64> {
-        let Parts { series, logarithms, reflections } = self.parts();
+        let Lookups { series, logarithms, reflections } = self.parts();
         std::iter::once(logarithms).chain(reflections).for_each(|lookup| _ = lookup.constants());
         each(points, &|w| {
-            let value = self.expansion.constant + self.expansion.linear * w + series.at(w)[0] + logarithms.value(w);
+            let value = self.expansion.constant
+                + self.expansion.linear * w
+                + series.at(w)[0]
+                + logarithms.value(w, self.has_cuts);
             reflections
                 .as_ref()
-                .map_or(value, |reflections| value - series.at(reflect(w))[0].conj() - reflections.value(w))
+                .map_or(value, |reflections| value - series.at(reflect(w))[0].conj() - reflections.value(w, false))
         })
     }
 
     /// F′; NaN at NaN.
     pub(crate) fn derivatives(&self, points: &[Complex64]) -> Vec<Complex64> {
-        let Parts { series, logarithms, reflections } = self.parts();
+        let Lookups { series, logarithms, reflections } = self.parts();
         each(points, &|w| {
             let (slope, mirrored) = (self.expansion.linear + series.at(w)[1] + logarithms.derivative(w), reflect(w));
             reflections.as_ref().map_or(slope, |reflections| {
@@ -130,7 +140,8 @@ impl LogarithmLookup {
         })
     }
 
-    fn value(&self, w: Complex64) -> Complex64 {
+    /// Without `cuts` it is right only up to whole turns of the charges. The reflections have none.
+    fn value(&self, w: Complex64, cuts: bool) -> Complex64 {
         let (tree, constants) = self.constants();
         let Some((number, leaf, near, integral)) = self.derivative.far_integral(w) else {
             return self.by_tree(tree, w);
@@ -138,10 +149,10 @@ impl LogarithmLookup {
         let mut value = constants[number] + integral;
         // The way from the anchor crosses the cuts of the far charges on its right.
         let way = [self.anchor(leaf), w];
-        let mut crossed = if self.is_reflected { Complex64::ZERO } else { tree.crossed(way) };
+        let mut crossed = if cuts { tree.crossed(way) } else { Complex64::ZERO };
         for index in near {
             value += self.term(index, w);
-            crossed -= if self.is_reflected { Complex64::ZERO } else { crossing(self.charges[index], way) };
+            crossed -= if cuts { crossing(self.charges[index], way) } else { Complex64::ZERO };
         }
         value + Complex64::new(0.0, std::f64::consts::TAU) * crossed
     }
@@ -162,8 +173,11 @@ mod tests {
             let sum = |term: &dyn Fn(Complex64, Complex64) -> Complex64| {
                 poles.iter().map(|pole| term(pole.center, pole.charge)).sum::<Complex64>()
             };
-            assert!((direct.value(w) - sum(&|c, q| q * (w - c).ln())).norm() < 1e-12, "at {w}");
-            assert!((reflected.value(w) - sum(&|c, q| q.conj() * (1.0 - c.conj() * w).ln())).norm() < 1e-12, "at {w}");
+            assert!((direct.value(w, true) - sum(&|c, q| q * (w - c).ln())).norm() < 1e-12, "at {w}");
+            assert!(
+                (reflected.value(w, false) - sum(&|c, q| q.conj() * (1.0 - c.conj() * w).ln())).norm() < 1e-12,
+                "at {w}"
+            );
             assert!(
                 (reflected.derivative(w) - sum(&|c, q| -(q * c).conj() / (1.0 - c.conj() * w))).norm() < 1e-11,
                 "at {w}"

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 
 use super::accuracy::Accuracy;
 use super::direct::Charges;
-use super::fmm::{Atlas, FarField, Leaf, Local, Sources, cut_all, near_ranges, series_members};
+use super::fmm::{Atlas, FarField, Leaf, Local, SERIES_PAIRS, Sources, cut_all, near_ranges, series_members};
 use super::lanes::{LANES, Lanes, Quad, vectorized};
 use crate::numerics::{Circle, NOWHERE, Precise, parallel};
 use crate::sums::curve_tree::{Member, grow};
@@ -13,6 +13,8 @@ use crate::sums::interface::{Points, Series};
 
 /// The pairs of points that a point's near sources may cost: about as much as finding it and its expansions do.
 const NEAR_PAIRS: usize = 300;
+/// The same for series.
+const NEAR_SERIES: usize = 6;
 
 /// Σ_j q_j/(source_j − z) for some vectors q of charges.
 pub(crate) struct ChargeLookup {
@@ -113,6 +115,10 @@ impl ChargeLookup {
         })
     }
 
+    fn rows_of(&self, cell: u32) -> &[Quad] {
+        &self.rows[self.starts[cell as usize]..self.starts[cell as usize + 1]]
+    }
+
     #[inline(always)]
     fn near<S: Simd, const K: usize, const DERIVATIVES: bool>(
         &self,
@@ -124,8 +130,7 @@ impl ChargeLookup {
         let first_charge = 1 + usize::from(self.has_lows);
         let mut sums = [[Lanes::zero(simd); 2]; K];
         for &cell in leaf.map_or(&[][..], |leaf| &leaf.near) {
-            let rows = &self.rows[self.starts[cell as usize]..self.starts[cell as usize + 1]];
-            for row in rows.chunks_exact(first_charge + self.vectors) {
+            for row in self.rows_of(cell).chunks_exact(first_charge + self.vectors) {
                 let apart = row[0].load(simd).minus(high);
                 let inverse = if self.has_lows { apart.plus(row[1].load(simd).minus(low)) } else { apart.minus(low) }
                     .inverse(simd);
@@ -146,6 +151,12 @@ impl ChargeLookup {
     }
 }
 
+/// Reads `values` for nothing. A large index lies far outside the cache, and in so short a loop the processor waits for
+/// many lines at once, not for one after another.
+fn fetch(values: impl Iterator<Item = f64>) {
+    std::hint::black_box(values.fold(0, |bits, value| bits | value.to_bits()));
+}
+
 /// The sum of some series.
 pub(crate) struct SeriesLookup {
     series: Vec<Series>,
@@ -160,7 +171,7 @@ impl SeriesLookup {
         let (mut members, accuracy) = (series_members(&series), Accuracy::new(accuracy, true));
         let atlas = (!members.is_empty()).then(|| {
             let cells = grow(&mut members, Points::from(&[][..]));
-            Atlas::new(&FarField::new(&cells, Sources::Series(&series), accuracy), None, NEAR_PAIRS)
+            Atlas::new(&FarField::new(&cells, Sources::Series(&series), accuracy), None, NEAR_SERIES * SERIES_PAIRS)
         });
         Self { series, accuracy, atlas }
     }
@@ -169,9 +180,13 @@ impl SeriesLookup {
     pub fn at(&self, point: Complex64) -> [Complex64; 2] {
         let Some(atlas) = &self.atlas else { return [Complex64::ZERO; 2] };
         let leaf = atlas.leaf(point).map(|leaf| &leaf.local);
+        let near = leaf
+            .map_or(&[][..], |leaf| &leaf.near)
+            .iter()
+            .map(|&cell| &self.series[atlas.cells[cell as usize].curve as usize]);
+        fetch(near.clone().flat_map(|series| series.coefficients.iter().step_by(LANES)).map(|a| a.re));
         let [mut value, mut slope] = vectorized!(simd => atlas.far(simd, leaf, 0, [point, Complex64::ZERO]));
-        for &cell in leaf.map_or(&[][..], |leaf| &leaf.near) {
-            let Series { center, radius, coefficients } = &self.series[atlas.cells[cell as usize].curve as usize];
+        for Series { center, radius, coefficients } in near {
             let inverse = (point - center).inv();
             let ratio = inverse * radius;
             // With u the ratio, the series is u P(u), and its derivative is −u (P + u P′)/(z − center).

@@ -14,6 +14,8 @@ const DIGITS_RANGE: Interval<f64> = Interval { least: 7.0, most: 37.0 };
 pub(super) const THIN_DIGITS: f64 = 5.0;
 /// A gap amplifies errors by the root of its narrowness, and mixing the many sweeps adds to that.
 const GAP_DIGITS: f64 = 0.7;
+/// A curve with corners may form a channel, which amplifies them more.
+const CHANNEL_DIGITS: f64 = 0.85;
 /// In a gap below this share of the curve, rounding errors leave only what needs no margin.
 const HOPELESS_GAP: f64 = 1e-9;
 /// No margin takes the error below this, where rounding rules.
@@ -140,7 +142,12 @@ impl<'a> Mesher<'a> {
         else {
             return false;
         };
-        let margin = Some((self.size / gap.width).powf(GAP_DIGITS).min(self.error / FINEST_ERROR).max(1.0));
+        let margin = Some(
+            (self.size / gap.width)
+                .powf(if self.curve.is_loop() { GAP_DIGITS } else { CHANNEL_DIGITS })
+                .min(self.error / FINEST_ERROR)
+                .max(1.0),
+        );
         self.survey = Survey { inner: self.survey.inner, isolated: true, margin, ..Survey::default() };
         true
     }

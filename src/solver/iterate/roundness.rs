@@ -6,6 +6,10 @@ use crate::sums::CircleFit;
 
 /// However loose the tolerance, a curve must be round to this share of its radius and of its gap.
 const ROUGHEST: f64 = 1e-3;
+/// In a gap that amplifies errors more than this, the nodes' errors gather over many sweeps, and leave the departures
+/// only this share of their part.
+const VERY_NARROW: f64 = 30.0;
+const VERY_NARROW_SHARE: f64 = 0.2;
 /// A curve whose radius is not this many times its rounding error has collapsed.
 const COLLAPSE: f64 = 100.0;
 /// A curve that departs by this share of its radius has been scrambled by errors, if it is also tiny.
@@ -55,7 +59,8 @@ pub(crate) fn roundness(
         let CircleFit { circle, departure } = fit;
         let scrambled = departure > SCRAMBLED * circle.radius && departure * sensitivity.scale < TINY;
         let room = circle.radius.min(sensitivity.gap.abs().max(departure));
-        let allowed = (tolerance / sensitivity.factor()).min(ROUGHEST * room).max(fit.rounding());
+        let share = if sensitivity.amplification > VERY_NARROW { VERY_NARROW_SHARE } else { 1.0 };
+        let allowed = (share * tolerance / sensitivity.factor()).min(ROUGHEST * room).max(fit.rounding());
         CurveRoundness { fit, sensitivity, allowed, is_sound: circle.radius > COLLAPSE * fit.rounding() && !scrambled }
     };
     fits.iter().zip(Sensitivity::all(fits, neighbours, bounded)).map(curve).collect()

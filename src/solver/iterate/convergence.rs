@@ -15,7 +15,7 @@ use crate::numerics::parallel::LIGHT_GRAIN;
 use crate::numerics::{parallel, zeros};
 use crate::solver::context::Context;
 use crate::solver::options::Method;
-use crate::solver::sweep::{Order, koebe_sweep, series_sweep, series_terms, within};
+use crate::solver::sweep::{MIN_EXPLAINED, Order, koebe_sweep, series_sweep, series_terms, within};
 use crate::solver::timer::Timer;
 use crate::sums::{CircleFit, Series, Spectrum, accuracy_for, analyse_curve};
 
@@ -79,7 +79,13 @@ impl Iteration<'_> {
             let (spectra, coefficients): (Vec<_>, Vec<_>) =
                 parallel::map_items(&nodes.starts, analysis).into_iter().unzip();
             let fits: Vec<CircleFit> = spectra.iter().map(|spectrum| spectrum.fit).collect();
-            let curves = roundness(&fits, neighbours, self.bounded, self.tolerance / gain);
+            let mut curves = roundness(&fits, neighbours, self.bounded, self.tolerance);
+            // What no series accounts for is a ripple, whose field does not reach far enough to add up.
+            for ((curve, spectrum), &hard) in curves.iter_mut().zip(&spectra).zip(&*hard) {
+                if hard || spectrum.explained >= MIN_EXPLAINED {
+                    curve.tighten(self.tolerance / gain);
+                }
+            }
             let error = largest_error(&curves);
             let next;
             (course, next) = course.decide(Standing {

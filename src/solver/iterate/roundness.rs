@@ -38,6 +38,12 @@ impl CurveRoundness {
         (self.is_sound && self.fit.departure > self.allowed).then_some(self.fit.departure * self.sensitivity.scale)
     }
 
+    /// Allows no departure that would add more than `tolerance` to the map's error, unless it is rounding.
+    pub(crate) fn tighten(&mut self, tolerance: f64) {
+        let share = if self.sensitivity.amplification > VERY_NARROW { VERY_NARROW_SHARE } else { 1.0 };
+        self.allowed = self.allowed.min(share * tolerance / self.sensitivity.factor()).max(self.fit.rounding());
+    }
+
     /// What turns a length near it into a share of the image's size; 0 if it does not count.
     pub(crate) fn scale(&self) -> f64 {
         if self.is_sound { self.sensitivity.scale } else { 0.0 }
@@ -59,9 +65,10 @@ pub(crate) fn roundness(
         let CircleFit { circle, departure } = fit;
         let scrambled = departure > SCRAMBLED * circle.radius && departure * sensitivity.scale < TINY;
         let room = circle.radius.min(sensitivity.gap.abs().max(departure));
-        let share = if sensitivity.amplification > VERY_NARROW { VERY_NARROW_SHARE } else { 1.0 };
-        let allowed = (share * tolerance / sensitivity.factor()).min(ROUGHEST * room).max(fit.rounding());
-        CurveRoundness { fit, sensitivity, allowed, is_sound: circle.radius > COLLAPSE * fit.rounding() && !scrambled }
+        let is_sound = circle.radius > COLLAPSE * fit.rounding() && !scrambled;
+        let mut curve = CurveRoundness { fit, sensitivity, allowed: ROUGHEST * room, is_sound };
+        curve.tighten(tolerance);
+        curve
     };
     fits.iter().zip(Sensitivity::all(fits, neighbours, bounded)).map(curve).collect()
 }

@@ -16,7 +16,7 @@ use crate::sums::{NEGLIGIBLE_TERM, Series, Spectrum, Sums};
 /// Terms times the largest |ρ|: inside the circle, term k grows by e^(k|ρ|).
 const MAX_GROWTH: f64 = 1.5;
 /// A series must account for this share of the mean square of ρ, or the curve needs a full step.
-const MIN_EXPLAINED: f64 = 0.6;
+pub(crate) const MIN_EXPLAINED: f64 = 0.6;
 /// Terms below this share of the departure allowed are left out.
 const NEGLIGIBLE_SHARE: f64 = 0.01;
 /// A larger |d′| could fold the region.

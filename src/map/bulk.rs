@@ -2,15 +2,12 @@
 
 use num_complex::Complex64;
 
-use super::circular_map::CircularMap;
+use super::circular_map::{CircularMap, GRAIN};
 use super::solution::Solution;
 use crate::Result;
 use crate::boundary::interpolate_all;
 use crate::numerics::{NOWHERE, parallel};
 use crate::sums::Sums;
-
-/// The points worth handing to another thread.
-const GRAIN: usize = 1024;
 
 impl CircularMap {
     /// As [`Self::forward`] at each point.

@@ -12,4 +12,3 @@ mod laplace;
 pub(crate) use self::flow::FlowField;
 pub use self::flow::{Flow, FlowConditions};
 pub use self::harmonic::{GreensFunction, HarmonicMeasure};
-pub(crate) use self::laplace::MAX_TERMS;

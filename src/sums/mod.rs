@@ -22,4 +22,4 @@ pub(crate) use self::gpu::{Counters, Load};
 pub use self::gpu::{Gpu, GpuOptions, Shader};
 pub use self::interface::{Curves, Field, Kernel, Points, Series, Sums};
 pub(crate) use self::interface::{FULL_ACCURACY, accuracy_for};
-pub(crate) use self::spectrum::{CircleFit, NEGLIGIBLE_TERM, RESOLVED_TURNS, Spectrum};
+pub(crate) use self::spectrum::{CircleFit, MAX_TERMS, NEGLIGIBLE_TERM, RESOLVED_TURNS, Spectrum};

@@ -10,7 +10,7 @@
 use crate::numerics::{Circle, length};
 
 /// A series costs terms × nodes; past this many terms the integral equation is cheaper.
-pub(super) const MAX_TERMS: usize = 256;
+pub(crate) const MAX_TERMS: usize = 256;
 /// Terms times the widest angle between nodes, in turns. At one half, modes alias.
 pub(crate) const RESOLVED_TURNS: f64 = 0.47;
 /// Trailing terms below this share of the largest wait for a later sweep.

@@ -13,8 +13,7 @@ use super::panels::Strips;
 use super::rule::Rule;
 use crate::Result;
 use crate::numerics::{dot, fourier, length};
-use crate::potential::MAX_TERMS;
-use crate::sums::RESOLVED_TURNS;
+use crate::sums::{MAX_TERMS, RESOLVED_TURNS};
 
 /// A smooth curve is isolated if its neighbours are this share of its size away.
 const ISOLATION: f64 = 0.3;

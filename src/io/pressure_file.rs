@@ -16,7 +16,8 @@ impl<M> Flow<'_, M> {
     ///
     /// # Errors
     ///
-    /// [`Error::NotApplicable`] without a stream; [`Error::Io`] if the file cannot be written.
+    /// [`Error::NotApplicable`](crate::Error::NotApplicable) without a stream; [`Error::Io`](crate::Error::Io) if the
+    /// file cannot be written.
     pub fn save_surface_pressure(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut text = String::from("body,x,y,cp\n");
         for (row, (point, pressure)) in

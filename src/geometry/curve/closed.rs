@@ -28,7 +28,7 @@ const USE_PIECES: &str = "a curve with corners or cusps is made with Curve::from
 
 /// A closed curve, in either orientation.
 ///
-/// The constructors never fail. A fault is kept, and the [`Region`](super::Region) that is given the curve reports it.
+/// The constructors never fail. A fault is kept, and the [`Region`](crate::Region) that is given the curve reports it.
 ///
 /// The parameter t runs over [0, 2π), from the start and in the direction given; piece i of k covers
 /// [2πi/k, 2π(i + 1)/k].

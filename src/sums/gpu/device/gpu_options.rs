@@ -2,7 +2,7 @@
 
 use crate::sums::gpu::arithmetic::Arithmetic;
 
-/// How to open a [`Gpu`].
+/// How to open a device.
 #[derive(Clone, Debug, Default)]
 pub struct GpuOptions {
     /// A part of the adapter's name, or its index.

@@ -85,7 +85,7 @@ fn flat_node(excess: Complex64, point: Complex64, from: &Nodes, tree: &Cache<Dis
 
 /// The same map, made ready for one point at a time.
 pub(crate) struct PointInterpolant {
-    pub(crate) lookup: ChargeLookup,
+    lookup: ChargeLookup,
     nodes: Cache<DiscTree>,
 }
 

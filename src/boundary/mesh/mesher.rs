@@ -142,12 +142,8 @@ impl<'a> Mesher<'a> {
         else {
             return false;
         };
-        let margin = Some(
-            (self.size / gap.width)
-                .powf(if self.curve.is_loop() { GAP_DIGITS } else { CHANNEL_DIGITS })
-                .min(self.error / FINEST_ERROR)
-                .max(1.0),
-        );
+        let power = if self.curve.is_loop() { GAP_DIGITS } else { CHANNEL_DIGITS };
+        let margin = Some((self.size / gap.width).powf(power).min(self.error / FINEST_ERROR).max(1.0));
         self.survey = Survey { inner: self.survey.inner, isolated: true, margin, ..Survey::default() };
         true
     }

@@ -19,7 +19,7 @@ const NEAR_SERIES: usize = 6;
 /// Σ_j q_j/(source_j − z) for some vectors q of charges.
 pub(crate) struct ChargeLookup {
     /// `None` if there is no source, or one that is not finite.
-    pub atlas: Option<Atlas>,
+    atlas: Option<Atlas>,
     /// Four sources at a time, leaf by leaf: their points, their low parts if any, and their charges.
     rows: Vec<Quad>,
     /// Where each cell's rows start, and last where they end.

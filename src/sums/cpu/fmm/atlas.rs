@@ -24,7 +24,7 @@ pub(crate) struct Leaf {
     pub number: usize,
 }
 
-pub(crate) enum Square {
+enum Square {
     Leaf(Leaf),
     /// Lower left, lower right, upper left, upper right.
     Quarters(Box<[Square; 4]>),
@@ -33,16 +33,16 @@ pub(crate) enum Square {
 pub(crate) struct Atlas {
     pub cells: Vec<TreeCell>,
     /// The root's centre and half its side.
-    pub center: Complex64,
-    pub half: f64,
-    pub root: Square,
+    center: Complex64,
+    half: f64,
+    root: Square,
     /// The multipole expansions of all sources, which serve outside the root.
-    pub outside: Vec<Quad>,
+    outside: Vec<Quad>,
     vectors: usize,
 }
 
 /// The centre of a square's quarter, given half its own side.
-pub(crate) fn quarter_center(center: Complex64, half: f64, quarter: usize) -> Complex64 {
+fn quarter_center(center: Complex64, half: f64, quarter: usize) -> Complex64 {
     let offset = |bit: usize| if quarter & bit == 0 { -0.5 * half } else { 0.5 * half };
     center + Complex64::new(offset(1), offset(2))
 }

@@ -1,35 +1,44 @@
-// The sum of charge/(source - target) for one to three vectors of charges; or for one or two, each
-// followed by its derivative, the sum of charge/(source - target)^2.
+// Cauchy sums at a set's nodes.
 
-// With derivatives, the second vector is in `c`, so that each field feeds the output of its name.
-struct Charges { a: Number, b: Number, c: Number }
+// Two `Number`s for each node.
+@group(1) @binding(8) var<storage, read_write> field: array<Number>;
 
-fn load_charges(source: u32) -> Charges {
-    let at = source * job.source_size + job.place_size;
-    var charges = Charges(numbers[at], Number(), Number());
-    if job.outputs > 1u + job.derivatives { charges.b = numbers[at + 1u]; }
-    if job.outputs > 2u { charges.c = numbers[at + 2u - job.derivatives]; }
-    return charges;
+fn put_field(node: u32, first: Term, second: Term) {
+    field[2u * node] = to_number(first);
+    field[2u * node + 1u] = to_number(second);
 }
 
-fn load_own(slot: u32) -> Number { return Number(); }
-
-fn add_pair(sums: Four, charges: Charges, own: Number, inverse: Number) -> Four {
-    var next = sums;
-    let first = times(charges.a, inverse);
-    next.a = add(sums.a, first);
-    if job.outputs > 1u { next.b = add(sums.b, times(select(charges.b, first, job.derivatives == 1u), inverse)); }
-    if job.outputs > 2u {
-        let third = times(charges.c, inverse);
-        next.c = add(sums.c, third);
-        if job.outputs > 3u { next.d = add(sums.d, times(third, inverse)); }
+// The barycentric formula, whose denominator is 1 if there is one vector. Without its derivative, a node has only one
+// `Number`: FLAT_MARK if the denominator is below `job.x`. a: the sources, if all are summed directly; else 0.
+fn cauchy(node: u32) {
+    var sums: Sums;
+    if job.a > 0u {
+        sums = direct_sums(place_at(node), vec2(0u, job.a), job.vectors);
+    } else {
+        sums = tree_sums(place_at(node), record_at(leaf_of(node)).holder, job.vectors);
     }
-    return next;
+    let result = quotient(sums);
+    if job.derivatives == 1u {
+        put_field(node, result.value, result.slope);
+    } else {
+        let is_flat = span(term_rounded(plus(sums.second.value, term_one()))) < job.x;
+        field[node] = select(to_number(result.value), real(FLAT_MARK), is_flat);
+    }
 }
 
-fn finish(work: Task, slot: u32, own: Number, near: Four) {
-    var sums = array(near.a, near.b, near.c, near.d);
-    for (var output = 0u; output < job.outputs; output++) {
-        store(slot, output, add(sums[output], expansion(work, output, slot)));
+// Puts the barycentric formula in the place of plain quadrature, for the curves near this node. Here `covers` has the
+// disc within which a curve is near, and `lists` starts with where each curve's list of others lies in it.
+fn mend(node: u32) {
+    let here = place_at(node);
+    let own = curve_of(node);
+    var sum = Value(to_term(field[2u * node]), to_term(field[2u * node + 1u]));
+    for (var entry = owe(lists[own], lists[own + 1u]); entry < lists[own + 1u]; entry = paid(entry)) {
+        let disc = cover_at(lists[entry]);
+        let curve = curve_at(lists[entry]);
+        if size_of(difference(here, disc.center)) < disc.radius {
+            let sums = direct_sums(here, vec2(curve.start, curve.start + curve.count), 2u);
+            sum = value_plus(sum, value_plus(quotient(sums), Value(-sums.first.value, -sums.first.slope)));
+        }
     }
+    put_field(node, sum.value, sum.slope);
 }

@@ -1,41 +1,32 @@
-// The sum of series in u = radius/(target - centre), and its derivative.
-// A range is one series: its centre, its radius, and as many coefficients as this tile needs.
+// The sum of the curves' series in u = radius/(z - centre) at their own nodes, and its derivative.
 
-// The most bits by which the powers of u may grow. Beyond that, a coefficient too small for f32
-// could still matter, so the target goes to the host.
-const GROWTH_BITS = 30.0;
+@group(1) @binding(5) var<storage, read_write> source_covers: array<Number>;
+// A curve's series has its coefficients at its first nodes' places.
+@group(1) @binding(6) var<storage, read_write> coefficients: array<vec2<f32>>;
+@group(1) @binding(7) var<storage, read_write> field: array<Number>;
 
-@compute @workgroup_size(TILE)
-fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
-    let work = begin(group.x);
-    if lane >= work.slots { return; }
-    let slot = work.first_slot + lane;
-    let here = load_place(slot_start(slot));
-
-    var value = expansion(work, 0u, slot);
-    var derivative = expansion(work, 1u, slot);
-    for (var range = work.first_range; range < work.end_range; range++) {
-        let centre = input.lists[range].x;
-        let first = centre + job.place_size + 1u;
-        let end = input.lists[range].y;
-        let separation = difference(here, load_place(centre));
-        let inverse = reciprocal(separation);
-        let u = multiply(numbers[first - 1u], inverse);
-        let growth = log2(max(length(rounded(u)), 1.0)) * f32(end - first);
-        if too_close(separation) || growth > GROWTH_BITS { left_out = SEVERAL; }
-
-        // The series is u P(u), and its derivative is -u (P + u P')/(target - centre).
-        var polynomial = Number();
-        var slope = Number();
-        for (var k = end; k > first; k--) {
-            slope = add(times(slope, u), polynomial);
-            polynomial = add(times(polynomial, u), numbers[k - 1u]);
-            summed++;
+fn series(node: u32) {
+    let here = place_at(node);
+    let holder = record_at(leaf_of(node)).holder;
+    let record = record_at(holder);
+    var sum = local_at(here, holder, 0u);
+    for (var entry = owe(record.near, record.near_end); entry < record.near_end; entry = paid(entry)) {
+        let at = cover_row(lists[entry]);
+        let disc = cover_from(source_covers[at], source_covers[at + 2u], source_covers[at + 3u], source_covers[at + 4u]);
+        let per_distance = inverted(to_term(difference(here, disc.center)));
+        let u = scaled(per_distance, real_term(disc.radius));
+        let terms = terms_for(span(term_rounded(u)), disc.terms);
+        let last = cell_at(lists[entry]).start + terms - 1u;
+        // The series is u P(u), and its derivative is -u (P + u P')/(z - centre).
+        var p = Value();
+        for (var k = owe(0u, terms); k < terms; k = paid(k)) {
+            p.slope = plus(product(p.slope, u), p.value);
+            p.value = plus(product(p.value, u), to_term(widened(coefficients[last - k])));
         }
-        value = add(value, times(polynomial, u));
-        derivative = add(derivative, -times(times(add(times(slope, u), polynomial), u), inverse));
+        work += terms;
+        let slope = product(product(plus(product(p.slope, u), p.value), u), per_distance);
+        sum = value_plus(sum, Value(product(p.value, u), -slope));
     }
-    store(slot, 0u, value);
-    store(slot, 1u, derivative);
-    sign_off(slot);
+    field[2u * node] = to_number(sum.value);
+    field[2u * node + 1u] = to_number(sum.slope);
 }

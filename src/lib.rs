@@ -42,6 +42,7 @@ mod map;
 mod numerics;
 mod plot;
 mod potential;
+mod resident;
 mod solver;
 mod sums;
 
@@ -54,8 +55,9 @@ pub use num_complex::Complex64;
 pub use numerics::Circle;
 pub use plot::{Grid, Picture, Plot};
 pub use potential::{Flow, FlowConditions, GreensFunction, HarmonicMeasure};
+pub use resident::{Device, devices};
 pub use solver::{Cause, Evaluator, Method, Progress, Shortfall, Solver};
-pub use sums::{Arithmetic, Backend, Device, DeviceUsage, devices};
+pub use sums::{Arithmetic, Backend, DeviceUsage};
 
 /// Runs the README's example with the doc tests.
 #[cfg(doctest)]

@@ -1,7 +1,9 @@
-//! What the benchmarks share: the lattice, timers, and the peer that they are compared with.
+//! What the benchmarks share: the regions, timers, and the peer that they are compared with.
 
 // Each benchmark uses its own part of this module.
 #![allow(dead_code)]
+
+pub mod workloads;
 
 use std::f64::consts::TAU;
 use std::hint::black_box;

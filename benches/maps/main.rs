@@ -7,7 +7,6 @@ mod common;
 mod processes;
 #[path = "../../tests/common/mod.rs"]
 mod regions;
-mod workloads;
 
 use std::f64::consts::TAU;
 use std::hint::black_box;
@@ -15,7 +14,7 @@ use std::time::Instant;
 
 use koebe::{Backend, CircularMap, Complex64, Curve, FlowConditions, Method, Region, Solver};
 
-use common::{best_of, lattice_nodes, on_threads, peer_seconds, random_numbers};
+use common::{best_of, lattice_nodes, on_threads, peer_seconds, random_numbers, workloads};
 
 const THREADS: usize = 2;
 

@@ -7,8 +7,8 @@ use std::time::Instant;
 
 use koebe::{Reader, Region, Result};
 
-use crate::common::{best_of, on_threads};
-use crate::{THREADS, share, solver, workloads};
+use crate::common::{best_of, on_threads, workloads};
+use crate::{THREADS, share, solver};
 
 /// With this argument, a region file and a tolerance, the benchmark solves that file as `koebe solve` does.
 pub const SOLVE_FILE: &str = "--solve-file";

@@ -8,10 +8,12 @@ mod nodes;
 mod spacing;
 
 pub(crate) use self::interpolant::{
-    Interpolant, PointInterpolant, displacement_charges, far_displacement, interpolate_all, quotient,
+    PointInterpolant, displacement, displacement_charges, displacement_near, far_displacement, quotient,
 };
 pub(crate) use self::inversion::Inversion;
-pub(crate) use self::mesh::{Gap, Mesh, Rules, TooMany};
-pub(crate) use self::neumann::{Step, map_to_circle, map_to_circles};
+pub(crate) use self::mesh::{Gap, Mesh, Rules};
+pub(crate) use self::neumann::{Step, map_to_circle};
 pub(crate) use self::nodes::Nodes;
 pub(crate) use self::spacing::Spacing;
+#[cfg(feature = "gpu")]
+pub(crate) use self::{interpolant::FLAT, interpolant::NEAR_BOUNDARY, neumann::RESIDUAL_FLOOR, spacing::SHORTEST_WAVE};

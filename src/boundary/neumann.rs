@@ -15,11 +15,11 @@
 
 use num_complex::Complex64;
 
-use super::nodes::{CurveMut, Nodes};
+use super::nodes::CurveMut;
 use super::spacing::Spacing;
 use crate::Result;
-use crate::numerics::{Gmres, GmresParams, Interval, add_scaled, inner_product, length, parallel};
-use crate::sums::{Curves, Points, Sums, accuracy_for};
+use crate::numerics::{Gmres, GmresParams, Interval, add_scaled, inner_product, length};
+use crate::sums::{Cpu, Curves, Kernel, Points, Sums, accuracy_for};
 
 /// Corners and long curves spread the spectrum, so that short cycles would stall; this many numbers
 /// (320 MB) bound the basis of a very long curve.
@@ -31,8 +31,8 @@ const MAX_ITERATIONS: usize = 1000;
 const MAX_ROUND_ITERATIONS: usize = 50;
 /// The residual gathers on at least one in this many nodes, so its norm overstates the largest entry.
 const RESIDUAL_SPREAD: f64 = 1000.0;
-/// Residuals below this share of the right-hand side are rounding error.
-const RESIDUAL_FLOOR: f64 = 2e-15;
+/// Residuals below this share of the right-hand side are the rounding error of doubles.
+pub(crate) const RESIDUAL_FLOOR: f64 = 2e-15;
 /// Rough products are trusted to shrink a residual to this share without a check, and given up if they do not.
 const ROUGH_GAIN: f64 = 1e-3;
 /// Within this factor of the residual wanted, rounding may be what holds them up.
@@ -55,188 +55,105 @@ pub(crate) struct Step<'a> {
     pub(crate) nearly_round: bool,
 }
 
+impl Step<'_> {
+    /// The norm of a residual that is small enough, on `count` nodes of a curve whose typical radius is `scale`.
+    pub(crate) fn allowed_residual(&self, count: usize, scale: f64) -> f64 {
+        self.error / scale * (count as f64 / RESIDUAL_SPREAD).sqrt().max(1.0)
+    }
+
+    pub(crate) fn max_iterations(&self) -> usize {
+        if self.nearly_round { MAX_ROUND_ITERATIONS } else { MAX_ITERATIONS }
+    }
+}
+
 /// Moves `curve` onto its circle. `poll` may end the work. Returns the GMRES iterations.
-pub(crate) fn map_to_circle(
-    sums: &dyn Sums,
-    poll: &dyn Fn() -> Result<()>,
-    mut curve: CurveMut,
-    step: &Step,
-) -> Result<usize> {
-    let mut equation = Equation::new(&mut curve, step);
-    let low: &[Complex64] = if curve.low.iter().all(|low| *low == Complex64::ZERO) { &[] } else { curve.low };
-    let mut kernel =
-        sums.kernel(Points { high: curve.high, low, curves: Curves::One }, curve.weights, equation.accuracy)?;
-    let mut product = vec![0.0; curve.high.len()];
-    while let Some(density) = equation.request() {
-        poll()?;
-        if equation.gmres.is_some() && equation.takes_real {
-            kernel.apply_real(density, &mut product)?;
-            equation.supply_real(&mut product);
-        } else {
-            equation.supply(kernel.apply(density)?, kernel.roughness());
-        }
+pub(crate) fn map_to_circle(poll: &dyn Fn() -> Result<()>, curve: CurveMut, step: &Step) -> Result<usize> {
+    let (CurveMut { high, low, weights }, a) = (curve, step.inner);
+    if step.nearly_round {
+        step.spacing.reconcile_weights(high, weights);
     }
+    // Measured from a typical radius, γ is as small as the curve is round, and needs as few digits.
+    let scale = weights.iter().map(|w| length(*w)).sum::<f64>();
+    let log_distance: Vec<f64> = high.iter().map(|z| (length(z - a) / scale).ln()).collect();
+    // dζ/(ζ − a)/(2πi) = (dμ − i dγ)/2π, where μ = arg(ζ − a).
+    let log_step: Vec<Complex64> = high.iter().zip(&*weights).map(|(z, w)| w / (z - a)).collect();
+    let accuracy = accuracy_for(step.error / scale, log_distance.iter().fold(0.0, |max: f64, x| max.max(x.abs())));
+    let lows: &[Complex64] = if low.iter().all(|low| *low == Complex64::ZERO) { &[] } else { low };
+    let mut kernel = Cpu.kernel(Points { high, low: lows, curves: Curves::One }, weights, accuracy)?;
+    let known = kernel.apply(&log_distance)?;
+    let rhs: Vec<f64> = known.iter().zip(&log_step).map(|(k, step)| k.im + step.im).collect();
+    let Solved { turn, found, iterations } =
+        solve(&mut *kernel, &rhs, step.allowed_residual(rhs.len(), scale), step.max_iterations(), poll)?;
     drop(kernel);
-    Ok(equation.finish(curve))
+
+    // Cauchy's formula at a gives f(∞) = 0, hence r; and f's term in 1/z gives c.
+    let (nodes, f) = (0..high.len(), |j: usize| Complex64::new(log_distance[j], turn[j]));
+    let log_radius =
+        (nodes.clone().map(|j| log_step[j] * f(j)).sum::<Complex64>() / log_step.iter().sum::<Complex64>()).re;
+    let center = a - nodes.clone().map(|j| weights[j] * (f(j) - log_radius)).sum::<Complex64>();
+    let radius = scale * log_radius.exp();
+    let mut turn_steps: Vec<f64> = nodes.map(|j| log_distance[j] - log_radius - known[j].re + found[j].im).collect();
+    step.spacing.reconcile(&turn, &mut turn_steps);
+    for (j, turn_step) in turn_steps.into_iter().enumerate() {
+        let arm = high[j] - a;
+        let new_arm = arm * Complex64::from_polar(radius / length(arm), -turn[j]);
+        (high[j], weights[j]) = (center + new_arm, new_arm * (log_step[j].re - turn_step));
+    }
+    low.fill(Complex64::ZERO);
+    Ok(iterations)
 }
 
-/// The same for all curves of `nodes`, one for each of `steps`. They share each product, which suits a device.
-pub(crate) fn map_to_circles(
-    sums: &dyn Sums,
-    poll: &dyn Fn() -> Result<()>,
-    nodes: &mut Nodes,
-    steps: &[Step],
-) -> Result<usize> {
-    let mut equations: Vec<_> =
-        steps.iter().enumerate().map(|(curve, step)| Equation::new(&mut nodes.curve_mut(curve), step)).collect();
-    let accuracy = equations.iter().map(|equation| equation.accuracy).fold(1.0, f64::min);
-    let (mut kernel, mut density) = (sums.kernel(nodes.points(), &nodes.weights, accuracy)?, vec![0.0; nodes.len()]);
-    while equations.iter().any(|equation| equation.request().is_some()) {
-        poll()?;
-        for (curve, equation) in equations.iter().enumerate() {
-            equation.request().inspect(|wanted| density[nodes.range(curve)].copy_from_slice(wanted));
-        }
-        let products = kernel.apply(&density)?;
-        parallel::update(&mut equations, 16, |curve, equation| {
-            if !equation.solved {
-                equation.supply(products[nodes.range(curve)].to_vec(), 0.0);
-            }
-        });
-    }
-    drop(kernel);
-    Ok(equations.into_iter().enumerate().map(|(curve, equation)| equation.finish(nodes.curve_mut(curve))).sum())
-}
-
-/// One curve's equation, which asks for one product after another: Kγ, those of GMRES, and Kφ. Where the real products
-/// are rough, GMRES runs again on the true residual.
-struct Equation<'a> {
-    step: &'a Step<'a>,
-    /// A typical radius. Measured from it, γ is as small as the curve is round, and needs as few digits.
-    scale: f64,
-    /// What the products need.
-    accuracy: f64,
-    log_distance: Vec<f64>,
-    /// dζ/(ζ − a)/(2πi) = (dμ − i dγ)/2π, where μ = arg(ζ − a).
-    log_step: Vec<Complex64>,
-    /// Kγ, once it is known.
-    known: Vec<Complex64>,
+struct Solved {
+    /// φ.
     turn: Vec<f64>,
     /// Kφ.
     found: Vec<Complex64>,
-    gmres: Option<Gmres>,
     iterations: usize,
-    /// The residual before the last run of GMRES, if that took rough products.
-    before_rough: Option<f64>,
-    /// Whether GMRES may take the kernel's real products, which may be rough.
-    takes_real: bool,
-    solved: bool,
 }
 
-impl<'a> Equation<'a> {
-    fn new(CurveMut { high, weights, .. }: &mut CurveMut, step: &'a Step) -> Self {
-        if step.nearly_round {
-            step.spacing.reconcile_weights(high, weights);
+/// Solves φ − Re Kφ = `rhs`. Where the real products are rough, GMRES runs again on the true residual. A system that
+/// falls short needs no report here: the check of the finished map sees its error.
+fn solve(
+    kernel: &mut dyn Kernel,
+    rhs: &[f64],
+    allowed: f64,
+    limit: usize,
+    poll: &dyn Fn() -> Result<()>,
+) -> Result<Solved> {
+    let (count, norm) = (rhs.len(), |vector: &[f64]| inner_product(vector, vector).sqrt());
+    let wanted = allowed.max(RESIDUAL_FLOOR * norm(rhs));
+    let restart = (BASIS_BUDGET / count).clamp(RESTART_RANGE.least, RESTART_RANGE.most);
+    let mut solved = Solved { turn: vec![0.0; count], found: vec![Complex64::ZERO; count], iterations: 0 };
+    let (mut product, mut before, mut takes_real) = (vec![0.0; count], f64::INFINITY, true);
+    loop {
+        let residual: Vec<f64> = (0..count).map(|j| rhs[j] + (solved.found[j].re - solved.turn[j])).collect();
+        let size = norm(&residual);
+        if !(wanted < size && solved.iterations < limit) {
+            return Ok(solved);
         }
-        let scale = weights.iter().map(|w| length(*w)).sum::<f64>();
-        let log_distance: Vec<f64> = high.iter().map(|z| (length(z - step.inner) / scale).ln()).collect();
-        Self {
-            step,
-            scale,
-            accuracy: accuracy_for(step.error / scale, log_distance.iter().fold(0.0, |max: f64, x| max.max(x.abs()))),
-            log_distance,
-            log_step: high.iter().zip(&**weights).map(|(z, w)| w / (z - step.inner)).collect(),
-            known: Vec::new(),
-            turn: vec![0.0; high.len()],
-            found: Vec::new(),
-            gmres: None,
-            iterations: 0,
-            before_rough: None,
-            takes_real: true,
-            solved: false,
-        }
-    }
-
-    /// The density whose product is needed next.
-    fn request(&self) -> Option<&[f64]> {
-        match &self.gmres {
-            Some(gmres) => gmres.request(),
-            None if self.solved => None,
-            None => Some(if self.known.is_empty() { &self.log_distance } else { &self.turn }),
-        }
-    }
-
-    fn supply_real(&mut self, product: &mut [f64]) {
-        if let Some(gmres) = &mut self.gmres {
-            product
-                .iter_mut()
-                .zip(gmres.request().unwrap_or_default())
-                .for_each(|(product, x)| *product = x - *product);
-            gmres.supply(product);
-        }
-        self.collect();
-    }
-
-    /// Takes the outcome of a run of GMRES that has ended.
-    fn collect(&mut self) {
-        if let Some(gmres) = self.gmres.take_if(|gmres| gmres.request().is_none()) {
-            let outcome = gmres.finish();
-            add_scaled(&mut self.turn, 1.0, &outcome.solution);
-            self.iterations += outcome.iterations;
-        }
-    }
-
-    fn supply(&mut self, product: Vec<Complex64>, roughness: f64) {
-        if self.gmres.is_some() {
-            return self.supply_real(&mut product.iter().map(|value| value.re).collect::<Vec<_>>());
-        }
-        let is_first = self.known.is_empty();
-        if is_first {
-            (self.found, self.known) = (vec![Complex64::ZERO; product.len()], product);
-        } else {
-            self.found = product;
-        }
-        let norm = |vector: &[f64]| inner_product(vector, vector).sqrt();
-        let mut residual: Vec<f64> = self.known.iter().zip(&self.log_step).map(|(k, step)| k.im + step.im).collect();
-        let spread = (residual.len() as f64 / RESIDUAL_SPREAD).sqrt().max(1.0);
-        let wanted = (self.step.error / self.scale * spread).max(RESIDUAL_FLOOR * norm(&residual));
-        (0..residual.len()).for_each(|j| residual[j] += self.found[j].re - self.turn[j]);
-        let (size, limit) =
-            (norm(&residual), if self.step.nearly_round { MAX_ROUND_ITERATIONS } else { MAX_ITERATIONS });
-        let before = self.before_rough.take();
         // An ill-conditioned system is too much for rough products.
-        self.takes_real &= before.is_none_or(|before| size < (ROUGH_GAIN * before).max(ROUGH_SLACK * wanted));
-        // A system that fell short needs no report here: the check of the finished map sees its error.
-        self.solved = !(wanted < size && (is_first || before.is_some()) && self.iterations < limit);
-        if !self.solved {
-            let roughness = if self.takes_real { roughness } else { 0.0 };
-            let tolerance = wanted.max(roughness * size);
-            let restart = (BASIS_BUDGET / residual.len()).clamp(RESTART_RANGE.least, RESTART_RANGE.most);
-            self.before_rough = (roughness > 0.0 && ROUGH_GAIN * size > wanted).then_some(size);
-            self.gmres =
-                Some(Gmres::new(residual, GmresParams { tolerance, restart, max_iterations: limit - self.iterations }));
-            self.collect();
+        takes_real &= size < (ROUGH_GAIN * before).max(ROUGH_SLACK * wanted);
+        let roughness = if takes_real { kernel.roughness() } else { 0.0 };
+        let tolerance = wanted.max(roughness * size);
+        let mut gmres =
+            Gmres::new(residual, GmresParams { tolerance, restart, max_iterations: limit - solved.iterations });
+        while let Some(density) = gmres.request() {
+            poll()?;
+            if takes_real {
+                kernel.apply_real(density, &mut product)?;
+            } else {
+                product = kernel.apply(density)?.iter().map(|value| value.re).collect();
+            }
+            product.iter_mut().zip(density).for_each(|(product, x)| *product = x - *product);
+            gmres.supply(&product);
         }
-    }
-
-    /// Moves the curve, and returns the GMRES iterations.
-    fn finish(self, CurveMut { high, low, weights }: CurveMut) -> usize {
-        let Self { step, scale, log_distance, log_step, known, turn, found, iterations, .. } = self;
-        // Cauchy's formula at a gives f(∞) = 0, hence r; and f's term in 1/z gives c.
-        let (nodes, f, a) = (0..high.len(), |j: usize| Complex64::new(log_distance[j], turn[j]), step.inner);
-        let log_radius =
-            (nodes.clone().map(|j| log_step[j] * f(j)).sum::<Complex64>() / log_step.iter().sum::<Complex64>()).re;
-        let center = a - nodes.clone().map(|j| weights[j] * (f(j) - log_radius)).sum::<Complex64>();
-        let radius = scale * log_radius.exp();
-        let mut turn_steps: Vec<f64> =
-            nodes.map(|j| log_distance[j] - log_radius - known[j].re + found[j].im).collect();
-        step.spacing.reconcile(&turn, &mut turn_steps);
-        for (j, turn_step) in turn_steps.into_iter().enumerate() {
-            let arm = high[j] - a;
-            let new_arm = arm * Complex64::from_polar(radius / length(arm), -turn[j]);
-            (high[j], weights[j]) = (center + new_arm, new_arm * (log_step[j].re - turn_step));
+        let outcome = gmres.finish();
+        add_scaled(&mut solved.turn, 1.0, &outcome.solution);
+        (solved.found, before) = (kernel.apply(&solved.turn)?, size);
+        solved.iterations += outcome.iterations;
+        if roughness == 0.0 || ROUGH_GAIN * size <= wanted {
+            return Ok(solved);
         }
-        low.fill(Complex64::ZERO);
-        iterations
     }
 }
 
@@ -245,7 +162,6 @@ mod tests {
     use std::f64::consts::TAU;
 
     use super::*;
-    use crate::sums::Cpu;
 
     /// (I − N)x on the clockwise curve whose points and derivatives `curve` gives.
     fn operator(curve: impl Fn(f64) -> (Complex64, Complex64), x: &[f64]) -> Vec<f64> {

@@ -148,18 +148,6 @@ impl Nodes {
         selection
     }
 
-    /// Writes back what [`Self::select`] took.
-    pub(crate) fn replace(&mut self, curves: impl IntoIterator<Item = usize>, selection: &Self) {
-        for (index, curve) in curves.into_iter().enumerate() {
-            let (here, there) = (self.range(curve), selection.range(index));
-            self.high[here.clone()].copy_from_slice(&selection.high[there.clone()]);
-            self.weights[here.clone()].copy_from_slice(&selection.weights[there.clone()]);
-            if !self.low.is_empty() {
-                self.low[here].copy_from_slice(&selection.low[there]);
-            }
-        }
-    }
-
     /// The farthest that a node has come from `before`, times its curve's `scale`.
     pub(crate) fn largest_move(&self, before: &[Complex64], scale: impl Fn(usize) -> f64 + Sync) -> f64 {
         let moved = |curve: usize| {
@@ -168,12 +156,5 @@ impl Nodes {
                 * largest(self.high[range.clone()].iter().zip(&before[range]).map(|(now, before)| now - before))
         };
         parallel::map_items(&self.starts, moved).into_iter().fold(0.0, worst)
-    }
-
-    /// The curves that are not among `curves`.
-    pub(crate) fn others(&self, curves: &[usize]) -> Vec<usize> {
-        let mut listed = vec![false; self.curves()];
-        curves.iter().for_each(|&curve| listed[curve] = true);
-        (0..self.curves()).filter(|&curve| !listed[curve]).collect()
     }
 }

@@ -14,7 +14,7 @@ use crate::numerics::{fourier, gauss};
 
 /// On equal steps the test functions are the waves at least this many nodes long. Shorter ones
 /// would alias, and errors that short do not grow.
-const SHORTEST_WAVE: usize = 32;
+pub(crate) const SHORTEST_WAVE: usize = 32;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Spacing {

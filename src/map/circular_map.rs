@@ -60,6 +60,9 @@ pub struct CircularMap {
 pub(super) struct Indices {
     pub(super) forward: Cache<PointInterpolant>,
     pub(super) backward: Cache<PointInterpolant>,
+    /// On the device that last evaluated the map.
+    #[cfg(feature = "gpu")]
+    pub(super) charts: std::sync::Mutex<Option<Arc<crate::resident::gpu::Charts>>>,
     pub(super) circles: Cache<DiscTree>,
     pub(super) crowds: Cache<bool>,
     pub(super) node_images: Cache<DiscTree>,

@@ -17,7 +17,7 @@ use crate::numerics::{Circle, DiscTree, NOWHERE, Precise};
 const SLACK: f64 = 4.0;
 const ROUNDING_SLACK: f64 = 1e-13;
 /// A first value stands if it misses by this share of the error estimate.
-const FIRST_SETTLED: f64 = 0.1;
+pub(super) const FIRST_SETTLED: f64 = 0.1;
 /// The same for a later value, or one held on the boundary.
 const SETTLED: f64 = 0.5;
 /// It needs one or two steps, but halves its step next to a corner.
@@ -34,7 +34,7 @@ impl CircularMap {
         self.indices.backward.get_or_build(build)
     }
 
-    pub(super) fn circle_tree(&self) -> &DiscTree {
+    fn circle_tree(&self) -> &DiscTree {
         self.indices.circles.get_or_build(|| DiscTree::new(&self.local_circles))
     }
 
@@ -55,7 +55,7 @@ impl CircularMap {
         [self.region.frame().to_user(z), slope / self.derivative_scale()]
     }
 
-    fn slack(&self) -> f64 {
+    pub(super) fn slack(&self) -> f64 {
         (SLACK * self.error_estimate + ROUNDING_SLACK) * self.image_size
     }
 
@@ -78,17 +78,11 @@ impl CircularMap {
     pub(super) fn local_backward(&self, w: Complex64, trusted_only: bool) -> [Complex64; 2] {
         let Solution { nodes, images, .. } = &*self.solution;
         let [displacement, _] = self.prepare_backward().at([images, nodes], self.image_in_solver_plane(w), false);
-        self.settle(w, self.first_value(w, displacement), None, trusted_only)
+        self.settle(w, self.first_value(w, displacement), trusted_only)
     }
 
-    /// Newton's method from `next`. `known` is ω and ω′ there, once it is brought into the region.
-    pub(super) fn settle(
-        &self,
-        w: Complex64,
-        mut next: Complex64,
-        mut known: Option<[Complex64; 2]>,
-        trusted_only: bool,
-    ) -> [Complex64; 2] {
+    /// Newton's method from `next`.
+    fn settle(&self, w: Complex64, mut next: Complex64, trusted_only: bool) -> [Complex64; 2] {
         let error = self.error_estimate * self.image_size;
         // The best point so far, with ω′ and the distance of its image.
         let (mut best, mut best_slope, mut least) = (next, NOWHERE, f64::INFINITY);
@@ -99,7 +93,7 @@ impl CircularMap {
             }
             let z = self.bring_into_region(next);
             let settled = if step == 0 && z == next { FIRST_SETTLED } else { SETTLED };
-            let [image, slope] = known.take().unwrap_or_else(|| self.local_forward(z.into(), true));
+            let [image, slope] = self.local_forward(z.into(), true);
             let miss = (image - w).norm();
             if miss < least {
                 (best, best_slope, least) = (z, slope, miss);

@@ -1,8 +1,9 @@
-//! Restarted GMRES for real systems, driven by its caller, so that many systems can share one product.
+//! Restarted GMRES for real systems, driven by its caller.
 //!
 //! Loop: read [`Gmres::request`], multiply that vector by the matrix, pass the result to
 //! [`Gmres::supply`].
 
+use super::hessenberg::Hessenberg;
 use super::slices::{add_scaled, inner_product};
 
 /// When to restart and when to stop.
@@ -23,7 +24,7 @@ pub(crate) struct GmresOutcome {
 }
 
 /// A cycle that keeps more than this share of its residual has met the products' rounding errors.
-const STALL_RATIO: f64 = 0.95;
+pub(crate) const STALL_RATIO: f64 = 0.95;
 
 /// One system's iteration, started from zero.
 pub(crate) struct Gmres {
@@ -32,10 +33,7 @@ pub(crate) struct Gmres {
     outcome: GmresOutcome,
     /// Empty between cycles, when the product asked for is that of the solution.
     basis: Vec<Vec<f64>>,
-    /// The columns of the Hessenberg matrix, made triangular by `rotations`.
-    columns: Vec<Vec<f64>>,
-    rotations: Vec<(f64, f64)>,
-    rotated_rhs: Vec<f64>,
+    hessenberg: Hessenberg,
     finished: bool,
 }
 
@@ -47,9 +45,7 @@ impl Gmres {
             rhs: rhs.clone(),
             outcome,
             basis: Vec::new(),
-            columns: Vec::new(),
-            rotations: Vec::new(),
-            rotated_rhs: Vec::new(),
+            hessenberg: Hessenberg::default(),
             finished: false,
         };
         gmres.start_cycle(rhs);
@@ -68,7 +64,7 @@ impl Gmres {
             return;
         }
         let mut next = product.to_vec();
-        let mut column: Vec<f64> = (self.basis.iter())
+        let column: Vec<f64> = (self.basis.iter())
             .map(|vector| {
                 let overlap = inner_product(vector, &next);
                 add_scaled(&mut next, -overlap, vector);
@@ -76,32 +72,19 @@ impl Gmres {
             })
             .collect();
         let length = inner_product(&next, &next).sqrt();
-        for (row, &(cos, sin)) in self.rotations.iter().enumerate() {
-            let (upper, lower) = (column[row], column[row + 1]);
-            column[row] = cos * upper + sin * lower;
-            column[row + 1] = cos * lower - sin * upper;
-        }
-        let last = self.columns.len();
-        let pivot = column[last].hypot(length);
-        if !pivot.is_normal() {
+        if !self.hessenberg.push(column.into_iter(), length) {
             self.end_cycle();
             self.finished = true;
             return;
         }
-        let (cos, sin) = (column[last] / pivot, length / pivot);
-        column[last] = pivot;
-        self.columns.push(column);
-        self.rotations.push((cos, sin));
-        self.rotated_rhs.push(-sin * self.rotated_rhs[last]);
-        self.rotated_rhs[last] *= cos;
         self.outcome.iterations += 1;
 
-        let residual = self.rotated_rhs[last + 1].abs();
+        let residual = self.hessenberg.residual();
         self.finished = residual <= self.params.tolerance || self.outcome.iterations >= self.params.max_iterations;
         if self.finished {
             self.outcome.residual = residual;
         }
-        if self.finished || self.columns.len() == self.params.restart {
+        if self.finished || self.hessenberg.len() == self.params.restart {
             self.end_cycle();
         } else {
             next.iter_mut().for_each(|x| *x /= length);
@@ -111,7 +94,7 @@ impl Gmres {
 
     /// The norm of the residual so far.
     pub(crate) fn residual(&self) -> f64 {
-        self.rotated_rhs.last().filter(|_| !self.basis.is_empty()).map_or(self.outcome.residual, |rest| rest.abs())
+        if self.basis.is_empty() { self.outcome.residual } else { self.hessenberg.residual() }
     }
 
     pub(crate) fn finish(self) -> GmresOutcome {
@@ -125,19 +108,15 @@ impl Gmres {
         if !self.finished {
             residual.iter_mut().for_each(|x| *x /= norm);
             self.basis.push(residual);
-            self.rotated_rhs = vec![norm];
+            self.hessenberg.start(norm);
         }
     }
 
     fn end_cycle(&mut self) {
-        for (index, column) in self.columns.iter().enumerate().rev() {
-            let coefficient = self.rotated_rhs[index] / column[index];
-            add_scaled(&mut self.rotated_rhs[..index], -coefficient, column);
-            add_scaled(&mut self.outcome.solution, coefficient, &self.basis[index]);
+        for (&coefficient, vector) in self.hessenberg.solve().iter().zip(&self.basis).rev() {
+            add_scaled(&mut self.outcome.solution, coefficient, vector);
         }
         self.basis.clear();
-        self.columns.clear();
-        self.rotations.clear();
     }
 }
 

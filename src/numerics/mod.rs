@@ -9,6 +9,7 @@ mod disc_tree;
 pub(crate) mod fourier;
 pub(crate) mod gauss;
 mod gmres;
+mod hessenberg;
 mod interval;
 mod memory;
 pub(crate) mod parallel;
@@ -16,7 +17,7 @@ mod planar;
 mod precise;
 mod slices;
 
-pub(crate) use self::anderson::Anderson;
+pub(crate) use self::anderson::{Anderson, Overlaps};
 pub(crate) use self::bounds::Bounds;
 pub(crate) use self::cache::Cache;
 pub(crate) use self::cholesky::Cholesky;
@@ -29,3 +30,5 @@ pub(crate) use self::memory::{available_memory, zeros};
 pub(crate) use self::planar::{NOWHERE, cross, distance_to_segment, dot, length, linear, projection, unit};
 pub(crate) use self::precise::Precise;
 pub(crate) use self::slices::{add_scaled, inner_product, largest, worst};
+#[cfg(feature = "gpu")]
+pub(crate) use self::{gmres::STALL_RATIO, hessenberg::Hessenberg};

@@ -12,7 +12,8 @@ use super::options::{Method, Options};
 use super::progress::{Callback, Monitor, Progress};
 use crate::geometry::Region;
 use crate::map::CircularMap;
-use crate::sums::{Backend, Engine};
+use crate::resident::Engine;
+use crate::sums::Backend;
 use crate::{Error, Result};
 
 /// Far above any machine's cores; more would only exhaust the system.
@@ -146,7 +147,7 @@ impl Solver {
         self.options.check()?;
         self.run(|engine| {
             let monitor = Monitor::new(self.callback.as_ref());
-            Refinement::solve(&Context { sums: engine, monitor: &monitor }, &self.options, region)
+            Refinement::solve(&Context { engine, monitor: &monitor }, &self.options, region)
         })
     }
 

@@ -1,9 +1,9 @@
 //! What every stage of a solve shares.
 
 use super::progress::Monitor;
-use crate::sums::Engine;
+use crate::resident::Engine;
 
 pub(crate) struct Context<'a> {
-    pub(crate) sums: &'a Engine,
+    pub(crate) engine: &'a Engine,
     pub(crate) monitor: &'a Monitor<'a>,
 }

@@ -4,8 +4,7 @@ use num_complex::Complex64;
 
 use super::builder::Solver;
 use crate::Result;
-use crate::map::CircularMap;
-use crate::sums::{Engine, Load};
+use crate::map::{CircularMap, Wanted};
 
 /// A map's evaluation methods on a [`Solver`]'s device and threads, where they can fail as a device can.
 ///
@@ -34,12 +33,7 @@ impl Solver {
 impl Evaluator<'_> {
     /// As [`CircularMap::eval`].
     pub fn eval(&self, points: &[Complex64]) -> Result<Vec<Complex64>> {
-        self.solver.run(|engine| match self.device(engine, points)? {
-            Some(sums) => {
-                Ok(self.map.forward_through(sums, points, false)?.into_iter().map(|[image, _]| image).collect())
-            }
-            None => Ok(self.map.eval(points)),
-        })
+        Ok(self.evaluate(points, Wanted::Values)?.0)
     }
 
     /// As [`CircularMap::derivative`].
@@ -49,10 +43,7 @@ impl Evaluator<'_> {
 
     /// As [`CircularMap::eval_with_derivative`].
     pub fn eval_with_derivative(&self, points: &[Complex64]) -> Result<(Vec<Complex64>, Vec<Complex64>)> {
-        self.solver.run(|engine| match self.device(engine, points)? {
-            Some(sums) => Ok(self.map.forward_through(sums, points, true)?.into_iter().map(<(_, _)>::from).unzip()),
-            None => Ok(self.map.eval_with_derivative(points)),
-        })
+        self.evaluate(points, Wanted::Derivatives)
     }
 
     /// As [`CircularMap::inverse`].
@@ -67,15 +58,10 @@ impl Evaluator<'_> {
 
     /// As [`CircularMap::inverse_with_derivative`].
     pub fn inverse_with_derivative(&self, images: &[Complex64]) -> Result<(Vec<Complex64>, Vec<Complex64>)> {
-        self.solver.run(|engine| match self.device(engine, images)? {
-            Some(sums) => Ok(self.map.backward_through(sums, images)?.into_iter().map(<(_, _)>::from).unzip()),
-            None => Ok(self.map.inverse_with_derivative(images)),
-        })
+        self.evaluate(images, Wanted::Inverse)
     }
 
-    /// The engine, if it would give the sums at `points` to a device.
-    fn device<'e>(&self, engine: &'e Engine, points: &[Complex64]) -> Result<Option<&'e Engine>> {
-        let load = Load::of_pairs(self.map.solution().nodes.len(), points.len());
-        Ok(engine.uses_device(load, self.map.accuracy())?.then_some(engine))
+    fn evaluate(&self, points: &[Complex64], wanted: Wanted) -> Result<(Vec<Complex64>, Vec<Complex64>)> {
+        self.solver.run(|engine| self.map.evaluate_on(engine, points, wanted))
     }
 }

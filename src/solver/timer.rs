@@ -12,11 +12,11 @@ pub(crate) struct Timer {
 
 impl Timer {
     pub(crate) fn start(context: &Context) -> Self {
-        Self { seconds: context.monitor.seconds(), counters: context.sums.counters() }
+        Self { seconds: context.monitor.seconds(), counters: context.engine.counters() }
     }
 
     pub(crate) fn finish(self, context: &Context, kind: SweepKind, step: f64, gmres_iterations: usize) -> Sweep {
-        let (seconds, device) = (context.monitor.seconds() - self.seconds, context.sums.usage_since(self.counters));
+        let (seconds, device) = (context.monitor.seconds() - self.seconds, context.engine.usage_since(self.counters));
         Sweep { kind, step, seconds, gmres_iterations, device }
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn check_points(points: Points) -> Result<()> {
     if count > most {
         return Err(Error::InvalidInput(format!("a sum takes at most {most} points, not {count}")));
     }
-    if let Curves::Starts(starts) = points.curves
+    if let Curves::Starts(starts) | Curves::Marked(starts, _) = points.curves
         && !(starts.first() == Some(&0) && starts.last() == Some(&count) && starts.is_sorted())
     {
         return Err(Error::InvalidInput(format!(

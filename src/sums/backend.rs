@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::gpu::DeviceUsage;
+use super::usage::DeviceUsage;
 
-/// Where the sums are computed.
+/// Where maps are computed and evaluated.
 ///
 /// ```
 /// use koebe::{Backend, Complex64, Curve, Region, Solver};
@@ -18,13 +18,13 @@ use super::gpu::DeviceUsage;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
-    /// A hardware GPU for the sums that it is measured to do faster, and the CPU for the rest.
+    /// A hardware GPU for the jobs that it would do faster, and the CPU for the rest.
     /// If the GPU fails, the work is finished on the CPU and [`DeviceUsage::dropped`] says why.
     #[default]
     Auto,
     /// The CPU. No graphics driver is loaded.
     Cpu,
-    /// A GPU for every sum, even a software one. If there is none, or it fails, that is an error.
+    /// A GPU for every job, even a software one. If there is none, or it fails, that is an error.
     Gpu,
 }
 

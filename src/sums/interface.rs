@@ -1,4 +1,4 @@
-//! The kinds of sum that take the solver's time, as the interface that CPU and GPU both implement.
+//! The kinds of sum that take the solver's time on the CPU.
 //!
 //! Every sum takes an `accuracy`: the error allowed, relative to the sum of the terms' magnitudes.
 //! At 1e-15 or below it asks for all that doubles give. Results do not depend on the thread count.
@@ -32,6 +32,8 @@ pub enum Curves<'a> {
     One,
     /// Curve c has the points `starts[c]..starts[c + 1]`, which run from 0 to the number of points.
     Starts(&'a [usize]),
+    /// The same, for targets of which only the curves marked true need their sums.
+    Marked(&'a [usize], &'a [bool]),
 }
 
 impl<'a> From<&'a [Complex64]> for Points<'a> {
@@ -50,7 +52,7 @@ impl<'a> Points<'a> {
         match self.curves {
             Curves::Scattered => self.high.len(),
             Curves::One => 1,
-            Curves::Starts(starts) => starts.len().saturating_sub(1),
+            Curves::Starts(starts) | Curves::Marked(starts, _) => starts.len().saturating_sub(1),
         }
     }
 
@@ -59,12 +61,8 @@ impl<'a> Points<'a> {
             Curves::Scattered => curve..curve + 1,
             Curves::One => 0..self.high.len(),
             Curves::Starts(starts) => starts[curve]..starts[curve + 1],
+            Curves::Marked(starts, marks) => starts[curve]..starts[curve + usize::from(marks[curve])],
         }
-    }
-
-    /// The points of each curve.
-    pub(crate) fn ranges(self) -> impl Iterator<Item = Range<usize>> {
-        (0..self.curve_count()).map(move |curve| self.range(curve))
     }
 
     /// The points in `range`, as one curve.
@@ -94,7 +92,7 @@ pub struct Field {
     pub derivatives: Vec<Complex64>,
 }
 
-/// A device that evaluates the sums.
+/// A way to evaluate the sums.
 pub trait Sums: Send + Sync {
     /// For each vector q of `charges` (one to three), Σ_j q_j/(source_j − target) at every target.
     /// A source that coincides with the target is left out.
@@ -121,7 +119,7 @@ pub trait Sums: Send + Sync {
     /// The sum of all the `series` and its derivative at every target.
     fn series(&self, series: &[Series], targets: Points, accuracy: f64) -> Result<Field>;
 
-    /// Prepares the boundary kernel for many products. Each curve of `nodes` has its own, and sees no other curve.
+    /// Prepares the boundary kernel of one curve for many products.
     fn kernel<'a>(&'a self, nodes: Points<'a>, weights: &'a [Complex64], accuracy: f64)
     -> Result<Box<dyn Kernel + 'a>>;
 }

@@ -16,7 +16,7 @@ pub(crate) const RESOLVED_TURNS: f64 = 0.47;
 /// Trailing terms below this share of the largest wait for a later sweep.
 pub(crate) const NEGLIGIBLE_TERM: f64 = 1e-3;
 /// Beyond this |ρ| a curve is no near-circle.
-pub(super) const MAX_HEIGHT: f64 = 0.2;
+pub(crate) const MAX_HEIGHT: f64 = 0.2;
 /// The departure that rounding alone leaves, relative to the coordinates.
 const ROUNDING: f64 = 3.0 * f64::EPSILON;
 

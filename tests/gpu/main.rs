@@ -4,33 +4,30 @@
 
 #[path = "../common/mod.rs"]
 mod common;
-mod limits;
+mod evaluation;
 mod maps;
-#[allow(dead_code)]
-#[path = "../../src/sums/cpu/tests/plain.rs"]
-mod plain;
-mod ranges;
-mod reference;
+mod traffic;
 mod translation;
-mod values;
 
-use koebe::Arithmetic;
-use koebe::internals::{self as sums, Gpu, GpuOptions};
+use koebe::{Backend, CircularMap, Region, Solver};
 
-/// The error that each arithmetic must stay below, relative to the sum of the terms' magnitudes.
-const ACCURACIES: [(Arithmetic, f64); 3] =
-    [(Arithmetic::F32, 1e-6), (Arithmetic::Extended, 3e-14), (Arithmetic::F64, 1e-14)];
+const TOLERANCE: f64 = 1e-12;
 
-fn open(options: GpuOptions) -> Gpu {
-    Gpu::open(&options).unwrap_or_else(|error| panic!("{error}"))
+fn solver() -> Solver {
+    Solver::new().backend(Backend::Gpu).tolerance(TOLERANCE)
 }
 
-/// Runs `test` on a device held to each arithmetic that the adapter has, with that arithmetic's accuracy.
-fn in_each_arithmetic(options: GpuOptions, test: impl Fn(&Gpu, f64)) {
-    for (arithmetic, accuracy) in ACCURACIES {
-        match Gpu::open(&GpuOptions { arithmetic: Some(arithmetic), ..options.clone() }) {
-            Ok(gpu) => test(&gpu, accuracy),
-            Err(error) => assert!(error.to_string().ends_with("it has no f64"), "{error}"),
-        }
-    }
+/// The map, once its report shows that shaders did the work of every sweep.
+fn solve(solver: &Solver, region: &Region) -> CircularMap {
+    let map = solver.solve(region).unwrap_or_else(|error| panic!("{error}"));
+    let (report, usage) = (map.report(), map.report().device());
+    assert!(usage.backend() == Backend::Gpu && usage.adapter().is_some() && usage.dropped().is_none(), "{usage:?}");
+    assert!(usage.work() > 100 * report.nodes() as u64 && usage.host_work() == 0, "{usage:?}");
+    assert!(report.sweeps().iter().all(|sweep| sweep.device().dispatches() > 0), "{report:?}");
+    map
+}
+
+#[track_caller]
+fn assert_within(error: f64, allowed: f64, what: &str) {
+    assert!(error <= allowed, "{what}: an error of {error:e}, and {allowed:e} is allowed");
 }

@@ -19,8 +19,8 @@ use num_complex::Complex64;
 
 use self::corner::Corner;
 use self::flatness::flat_lengths;
-pub(crate) use self::mesher::{Gap, TooMany};
-use self::mesher::{Mesher, Survey, inner_image, is_outer, orientation};
+pub(crate) use self::mesher::Gap;
+use self::mesher::{Mesher, Survey, TooMany, inner_image, is_outer, orientation};
 use self::rule::{Rule, Site};
 use super::inversion::Inversion;
 use super::nodes::{CurveMut, Nodes};

@@ -6,19 +6,23 @@
 //! sensitivity. At the nodes that residual is small by construction; it is measured between them,
 //! where boundary values that are not those of an analytic function show twice over.
 
+use std::f64::consts::TAU;
+
 use num_complex::Complex64;
 
 use crate::Result;
-use crate::boundary::{Interpolant, Mesh, Nodes};
-use crate::numerics::{Circle, length, parallel, worst};
-use crate::solver::context::Context;
+use crate::boundary::{Mesh, Nodes};
+use crate::numerics::{Circle, DiscTree, length, parallel, worst};
+use crate::resident::Resident;
 use crate::solver::iterate::{CurveRoundness, least_allowed, neighbours, roundness};
-use crate::sums::{Points, Series, Sums, accuracy_for};
+use crate::sums::{Points, Series, accuracy_for};
 
 /// The error along a circle is the residual's conjugate function, which can be somewhat larger.
 const SAFETY: f64 = 2.0;
 /// It is larger by this much for each factor e over which crowding spreads the residual's scales.
 const CROWDING_SAFETY: f64 = 0.5;
+/// That mean needs no more than every few nodes.
+const CROWDING_STRIDE: usize = 3;
 /// A gap that amplifies errors by less is taken to do so all round its curves.
 const NARROW_AMPLIFICATION: f64 = 5.0;
 /// Beyond that, a residual ρ shifts points along a gap of width h by this many times ∫ |ρ|/h ds/2π. It is twice
@@ -55,73 +59,90 @@ pub(crate) struct CurveError {
 }
 
 impl Estimate {
-    /// Checks the map that takes the mesh's nodes to `images`, finely enough to see errors of `tolerance`.
-    pub(crate) fn new(context: &Context, mesh: &Mesh, images: &Nodes, bounded: bool, tolerance: f64) -> Result<Self> {
-        let fits = images.fits();
+    /// Checks the map that takes the mesh's `nodes` to `images`, finely enough to see errors of `tolerance`. It also
+    /// gives those back.
+    pub(crate) fn new<R: Resident>(
+        mesh: &Mesh,
+        nodes: &R,
+        images: R,
+        bounded: bool,
+        tolerance: f64,
+    ) -> Result<(Nodes, Self)> {
+        let fits = images.fits()?;
         let (tree, neighbours) = neighbours(&fits);
         let rounds = roundness(&fits, &neighbours, bounded, tolerance);
-        let amplitude = images.largest_move(&mesh.nodes.high, |_| 1.0);
-        let accuracy = accuracy_for(CHECK_MARGIN * least_allowed(&rounds), amplitude);
-        let map = Interpolant::between(context.sums, &mesh.nodes, images, accuracy);
-        let displacements = map.near(mesh.probes.points())?;
-
-        let check = |curve: usize| {
-            let CurveRoundness { fit, sensitivity, is_sound, .. } = rounds[curve];
-            let Circle { center, radius } = fit.circle;
-            let is_narrow = is_sound && sensitivity.amplification > NARROW_AMPLIFICATION;
-            let range = images.range(curve);
-            let (mut residual, mut in_gaps, mut node, mut dipole) = (fit.departure, 0.0, range.start, Complex64::ZERO);
-            for j in range.clone() {
-                let (arm, share) = (mesh.probes.high[j] - center + displacements[j], length(images.weights[j]));
-                let height = length(arm) - radius;
-                if worst(residual, height.abs()) > residual {
-                    (residual, node) = (worst(residual, height.abs()), j);
-                }
-                dipole += arm * arm * (height * share);
-                if is_narrow && let Some((_, gap)) = tree.nearest(images.high[j], f64::INFINITY, Some(curve)) {
-                    let height = height.abs().max(fit.circle.distance(images.high[j]).abs());
-                    in_gaps += GAP_FACTOR * height * share / gap.max(sensitivity.gap.abs());
-                }
-            }
-            // Where a corner's tip is left out, its image is known only to lie between two nodes.
-            for &tip in &mesh.curves[curve].tips {
-                let hole =
-                    0.25 * length(images.high[range.start + tip] - images.high[range.start + (tip + 1) % range.len()]);
-                if hole > residual {
-                    (residual, node) = (hole, range.start + tip);
-                }
-            }
-            let amplification = if is_sound { sensitivity.amplification } else { 1.0 };
-            let amplified = (residual * amplification).min(worst(residual * NARROW_AMPLIFICATION, in_gaps));
-            let error = CurveError {
-                error: (SAFETY + CROWDING_SAFETY * crowding(mesh, images, curve, bounded, residual / radius))
-                    * (amplified + amplification * fit.rounding() / 3.0)
-                    * sensitivity.scale,
-                node,
-                amplification: sensitivity.amplification,
-                neighbour: sensitivity.neighbour,
-                size: radius * sensitivity.scale,
-                collapsed: !is_sound || sensitivity.gap <= 0.0,
-            };
-            let dipole = Some(dipole * (2.0 / radius.powi(3))).filter(|dipole| is_sound && dipole.is_finite());
-            (error, Series { center, radius, coefficients: dipole.into_iter().collect() })
-        };
-        let (curves, dipoles): (Vec<CurveError>, Vec<Series>) =
-            parallel::map_items(&images.starts, check).into_iter().unzip();
-
+        let amplitude = images.largest_move(nodes, &vec![1.0; fits.len()])?;
+        let displacements =
+            nodes.probe(&images, &mesh.probes, accuracy_for(CHECK_MARGIN * least_allowed(&rounds), amplitude))?;
+        let images = images.fetch()?;
+        let (curves, dipoles) = check_curves(mesh, &images, &displacements, (&tree, &rounds), bounded);
         let local = curves.iter().map(|curve| curve.error).fold(0.0, worst);
-        let error =
-            if local.is_finite() { local + joint_field(context, images, &dipoles, &rounds, bounded)? } else { local };
+        let error = if local.is_finite() { local + joint_field(nodes, dipoles, &rounds, bounded)? } else { local };
         let error = if error > LINEAR_RANGE { error.max(1.0) } else { error };
-        Ok(Self { error, circles: fits.iter().map(|fit| fit.circle).collect(), curves })
+        Ok((images, Self { error, circles: fits.iter().map(|fit| fit.circle).collect(), curves }))
     }
+}
+
+/// Each curve's error, and the dipole that its residual acts as. `tree` holds the circles of the `rounds`.
+fn check_curves(
+    mesh: &Mesh,
+    images: &Nodes,
+    displacements: &[Complex64],
+    (tree, rounds): (&DiscTree, &[CurveRoundness]),
+    bounded: bool,
+) -> (Vec<CurveError>, Vec<Series>) {
+    let check = |curve: usize| {
+        let CurveRoundness { fit, sensitivity, is_sound, .. } = rounds[curve];
+        let Circle { center, radius } = fit.circle;
+        let is_narrow = is_sound && sensitivity.amplification > NARROW_AMPLIFICATION;
+        let range = images.range(curve);
+        let (mut residual, mut in_gaps, mut node, mut dipole) = (fit.departure, 0.0, range.start, Complex64::ZERO);
+        for j in range.clone() {
+            // Where the denominator fails, the map is so flat that the node's image serves.
+            let is_flat = displacements[j] == f64::INFINITY.into();
+            let arm = if is_flat { images.high[j] - center } else { mesh.probes.high[j] - center + displacements[j] };
+            let share = length(images.weights[j]);
+            let height = length(arm) - radius;
+            if worst(residual, height.abs()) > residual {
+                (residual, node) = (worst(residual, height.abs()), j);
+            }
+            dipole += arm * arm * (height * share);
+            if is_narrow && let Some((_, gap)) = tree.nearest(images.high[j], f64::INFINITY, Some(curve)) {
+                let height = height.abs().max(fit.circle.distance(images.high[j]).abs());
+                in_gaps += GAP_FACTOR * height * share / gap.max(sensitivity.gap.abs());
+            }
+        }
+        // Where a corner's tip is left out, its image is known only to lie between two nodes.
+        for &tip in &mesh.curves[curve].tips {
+            let hole =
+                0.25 * length(images.high[range.start + tip] - images.high[range.start + (tip + 1) % range.len()]);
+            if hole > residual {
+                (residual, node) = (hole, range.start + tip);
+            }
+        }
+        let amplification = if is_sound { sensitivity.amplification } else { 1.0 };
+        let amplified = (residual * amplification).min(worst(residual * NARROW_AMPLIFICATION, in_gaps));
+        let error = CurveError {
+            error: (SAFETY + CROWDING_SAFETY * crowding(mesh, images, curve, bounded, residual / radius))
+                * (amplified + amplification * fit.rounding() / 3.0)
+                * sensitivity.scale,
+            node,
+            amplification: sensitivity.amplification,
+            neighbour: sensitivity.neighbour,
+            size: radius * sensitivity.scale,
+            collapsed: !is_sound || sensitivity.gap <= 0.0,
+        };
+        let dipole = Some(dipole * (2.0 / radius.powi(3))).filter(|dipole| is_sound && dipole.is_finite());
+        (error, Series { center, radius, coefficients: dipole.into_iter().collect() })
+    };
+    parallel::map_items(&images.starts, check).into_iter().unzip()
 }
 
 /// The mean along a curve of ln(1/|ω′|), where the map shrinks it more than it does on the whole.
 /// Shrinking below `resolution` cannot be seen.
 fn crowding(mesh: &Mesh, images: &Nodes, curve: usize, bounded: bool, resolution: f64) -> f64 {
     let steps = || {
-        images.range(curve).map(|j| {
+        images.range(curve).step_by(CROWDING_STRIDE).map(|j| {
             let inversion = if bounded { mesh.nodes.high[j].norm_sqr() } else { 1.0 };
             (length(mesh.nodes.weights[j]) / inversion, length(images.weights[j]))
         })
@@ -140,23 +161,26 @@ fn crowding(mesh: &Mesh, images: &Nodes, curve: usize, bounded: bool, resolution
 
 /// The error that the residuals of many curves add up to. Far from its curve, each acts as a dipole.
 fn joint_field(
-    context: &Context,
-    images: &Nodes,
-    dipoles: &[Series],
+    nodes: &impl Resident,
+    mut dipoles: Vec<Series>,
     rounds: &[CurveRoundness],
     bounded: bool,
 ) -> Result<f64> {
-    let curves: Vec<usize> = (0..images.curves()).filter(|&curve| rounds[curve].is_sound).collect();
+    let curves: Vec<usize> = (0..rounds.len()).filter(|&curve| rounds[curve].is_sound).collect();
+    if curves.is_empty() {
+        return Ok(0.0);
+    }
+    let dipoles: Vec<Series> = curves.iter().map(|&curve| std::mem::take(&mut dipoles[curve])).collect();
+    let turns: [Complex64; FIELD_SAMPLES] =
+        std::array::from_fn(|k| Complex64::cis(TAU * k as f64 / FIELD_SAMPLES as f64));
     let samples: Vec<Complex64> = (curves.iter())
         .flat_map(|&curve| {
             let Circle { center, radius } = rounds[curve].fit.circle;
-            (0..FIELD_SAMPLES).map(move |k| {
-                center + Complex64::from_polar(radius, std::f64::consts::TAU * k as f64 / FIELD_SAMPLES as f64)
-            })
+            turns.map(|turn| center + radius * turn)
         })
         .collect();
     let starts: Vec<usize> = (0..=samples.len()).step_by(FIELD_SAMPLES).collect();
-    let field = context.sums.series(dipoles, Points::on_curves(&samples, &starts), FIELD_ACCURACY)?.values;
+    let field = nodes.sum_series(&dipoles, Points::on_curves(&samples, &starts), FIELD_ACCURACY)?;
     // A shift of the outer circle is normalised away.
     let shift = match field.last_chunk::<FIELD_SAMPLES>() {
         Some(outer) if bounded => outer.iter().sum::<Complex64>() / FIELD_SAMPLES as f64,

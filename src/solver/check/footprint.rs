@@ -1,6 +1,8 @@
 //! The memory that a solve takes, from the peaks of `benches/maps`, with a margin.
 
+use crate::boundary::{Gap, Inversion, Rules};
 use crate::geometry::Region;
+use crate::numerics::available_memory;
 use crate::{Error, Result};
 
 /// Bytes for each node while the map is checked, and more for its low parts if any curve has joints.
@@ -12,9 +14,29 @@ const LONGEST_BYTES: usize = 500;
 /// Stacks, the allocator's arenas and the least Krylov basis.
 const FIXED_BYTES: usize = 64 << 20;
 
-/// More nodes than this cannot fit `available` bytes.
-pub(super) fn most_nodes(available: usize) -> usize {
-    available / NODE_BYTES
+/// Why some nodes cannot be had.
+pub(super) enum Excess {
+    Memory(Error),
+    /// They pass the caller's limit, perhaps for the sake of this gap.
+    Nodes(Option<Gap>),
+}
+
+/// The rules for these `errors`, if their nodes fit both the memory and the `limit`.
+pub(super) fn rules_within(
+    region: &Region,
+    inversion: Inversion,
+    errors: &[f64],
+    limit: usize,
+) -> Result<Rules, Excess> {
+    let (memory, curves) = (available_memory(), errors.len());
+    match Rules::adaptive(region, inversion, errors, limit.min(memory / NODE_BYTES)) {
+        Ok(rules) => check_memory(region, rules.counts(), memory).map(|()| rules).map_err(Excess::Memory),
+        Err(too_many) => {
+            let counts = std::iter::repeat_n(too_many.needed.div_ceil(curves), curves);
+            let short = check_memory(region, counts, memory).err().filter(|_| memory / NODE_BYTES < limit);
+            Err(short.map_or(Excess::Nodes(too_many.gap), Excess::Memory))
+        }
+    }
 }
 
 /// Refuses curves with these `counts` of nodes if they need more than is `available`.

@@ -1,23 +1,18 @@
 //! A whole solve: place nodes, iterate, check, and refine the curves that fail the check.
 
-use super::attempt::Attempt;
+use super::attempt::{Attempt, MESH_SHARE};
 use super::diagnosis::{Limit, Trouble};
-use super::estimate::Estimate;
-use super::footprint::{check_memory, most_nodes};
+use super::footprint::{Excess, check_memory, rules_within};
 use super::passes::{COARSEST, Decision, FINEST, Outcome, Passes, coarser, finer};
 use super::shortfall::Shortfall;
-use crate::boundary::{Inversion, Mesh, Rules, TooMany};
+use crate::boundary::{Inversion, Mesh, Rules};
 use crate::geometry::Region;
 use crate::map::{CircularMap, Report, Solution, Sweep};
 use crate::numerics::available_memory;
 use crate::solver::context::Context;
-use crate::solver::iterate::{Iteration, Stop};
+use crate::solver::iterate::Stop;
 use crate::solver::options::Options;
 use crate::{Error, Result};
-
-/// The shares of the tolerance that the nodes and the iteration each aim at.
-const MESH_SHARE: f64 = 0.08;
-const ITERATION_SHARE: f64 = 0.3;
 
 pub(crate) struct Refinement<'a> {
     context: &'a Context<'a>,
@@ -29,7 +24,7 @@ pub(crate) struct Refinement<'a> {
 
 impl<'a> Refinement<'a> {
     pub(crate) fn solve(context: &'a Context<'a>, options: &'a Options, region: &'a Region) -> Result<CircularMap> {
-        let counters = context.sums.counters();
+        let counters = context.engine.counters();
         context.monitor.update(|_| ())?;
         let given = region.alpha().map(|alpha| region.frame().to_local(alpha));
         // A chosen α is rounded as the caller will see it, so that it maps to 0 exactly.
@@ -43,7 +38,7 @@ impl<'a> Refinement<'a> {
         let shortfall = trouble.map(|trouble| trouble.diagnose(region, inversion, best.as_ref(), options.tolerance));
         let map =
             best.filter(|best| best.estimate.error.is_finite()).map(|Attempt { mesh, images, estimate, .. }| {
-                let (seconds, device) = (context.monitor.seconds(), context.sums.usage_since(counters));
+                let (seconds, device) = (context.monitor.seconds(), context.engine.usage_since(counters));
                 let report = Report { sweeps: refinement.log, nodes: images.len(), seconds, device };
                 let solution = Solution { inversion, nodes: mesh.nodes, images, circles: estimate.circles };
                 CircularMap::new(region.clone(), solution, estimate.error, options.tolerance, report)
@@ -86,24 +81,14 @@ impl<'a> Refinement<'a> {
         let mut best: Option<Attempt> = None;
         let mut passes = Passes::NONE;
         loop {
-            let memory = available_memory();
-            let affordable = most_nodes(memory);
-            let rules = Rules::adaptive(self.region, self.inversion, &errors, limit.min(affordable));
-            let fits = match &rules {
-                Ok(rules) => check_memory(self.region, rules.counts(), memory),
-                Err(too_many) if affordable < limit => {
-                    check_memory(self.region, std::iter::repeat_n(too_many.needed.div_ceil(curves), curves), memory)
-                }
-                Err(_) => Ok(()),
-            };
-            let rules = match (rules, fits) {
-                (_, Err(error)) if best.is_none() => return Err(error),
-                (_, Err(error)) => {
+            let rules = match rules_within(self.region, self.inversion, &errors, limit) {
+                Ok(rules) => rules,
+                Err(Excess::Memory(error)) if best.is_none() => return Err(error),
+                Err(Excess::Memory(error)) => {
                     trouble.limit = Some(Limit::Memory(error.to_string()));
                     break;
                 }
-                (Ok(rules), _) => rules,
-                (Err(TooMany { gap, .. }), _) => {
+                Err(Excess::Nodes(gap)) => {
                     log::debug!("the nodes exceed their limit of {limit}");
                     trouble = Trouble { limit: Some(Limit::Nodes(limit)), gap };
                     // Settle for the best map that fits.
@@ -143,23 +128,7 @@ impl<'a> Refinement<'a> {
 
     fn attempt(&mut self, rules: Rules, errors: &[f64]) -> Result<Attempt> {
         let mesh = Mesh::new(self.region, self.inversion, rules);
-        // The sweeps are as exact as the finest nodes: rougher ones would scramble those.
-        let tolerance = errors.iter().copied().fold(f64::INFINITY, f64::min) / MESH_SHARE;
         self.context.monitor.update(|progress| (progress.nodes, progress.step) = (mesh.nodes.len(), None))?;
-        let bounded = self.inversion.alpha.is_some();
-        let (context, Options { method, max_sweeps, .. }) = (self.context, *self.options);
-        let can_refine = errors.iter().any(|&error| error > FINEST);
-        let mut iteration = Iteration {
-            can_refine,
-            context,
-            method,
-            bounded,
-            tolerance: ITERATION_SHARE * tolerance,
-            max_sweeps,
-            log: &mut self.log,
-        };
-        let (images, stop) = iteration.run(&mesh, errors)?;
-        let estimate = Estimate::new(context, &mesh, &images, bounded, tolerance)?;
-        Ok(Attempt { mesh, images, estimate, stop })
+        Attempt::new(self.context, self.options, mesh, self.inversion.alpha.is_some(), errors, &mut self.log)
     }
 }

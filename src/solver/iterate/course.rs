@@ -14,6 +14,43 @@ const SHORT_PATIENCE: usize = 3;
 /// A later sweep that moves a node by the image's whole size has broken down, for want of nodes.
 const BREAKDOWN: f64 = 1.0;
 
+/// A curve takes series if it needs at most this share of the terms that its nodes carry. Each time
+/// that proves too bold the next figure is tried, and in the end every curve takes Koebe steps.
+const MAX_DEMANDS: [f64; 4] = [1.0, 0.7, 0.45, f64::NEG_INFINITY];
+/// Sweeps break down where nodes lie nearer than their errors have grown. Each time, they are thinned more.
+const COARSENINGS: [f64; 3] = [1.0, 30.0, 1000.0];
+
+/// How warily the later sweeps set out, after those that have broken down.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Caution {
+    demand: usize,
+    coarsening: usize,
+}
+
+impl Caution {
+    pub(super) fn max_demand(self) -> f64 {
+        MAX_DEMANDS[self.demand]
+    }
+
+    pub(super) fn coarsening(self) -> f64 {
+        COARSENINGS[self.coarsening]
+    }
+
+    /// Whether the curves that series failed on are to be tried with series again.
+    pub(super) fn is_fresh(self) -> bool {
+        self.demand == 0
+    }
+
+    /// For the next start; `None` if neither fewer series nor fewer nodes are left to try.
+    pub(super) fn raised(self, had_series: bool, was_thinned: bool) -> Option<Self> {
+        if had_series && self.demand + 1 < MAX_DEMANDS.len() {
+            return Some(Self { demand: self.demand + 1, ..self });
+        }
+        (was_thinned && self.coarsening + 1 < COARSENINGS.len())
+            .then_some(Self { demand: 0, coarsening: self.coarsening + 1 })
+    }
+}
+
 /// Why the iteration ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Stop {
@@ -90,6 +127,18 @@ mod tests {
     fn after(errors: &[f64], standing: Standing) -> Next {
         let decide = |(course, _): (Course, Next), &error| course.decide(Standing { error: Some(error), ..standing });
         errors.iter().fold((Course::START, Next::Sweep), decide).1
+    }
+
+    #[test]
+    fn fresh_starts_give_up_series_first_and_nodes_second() {
+        for (had_series, was_thinned, starts) in
+            [(false, false, 1), (true, false, 4), (false, true, 3), (true, true, 12)]
+        {
+            let all: Vec<_> =
+                std::iter::successors(Some(Caution::default()), |last| last.raised(had_series, was_thinned)).collect();
+            assert_eq!(all.len(), starts);
+            assert!(all.is_sorted_by_key(|caution| (caution.coarsening(), -caution.max_demand())), "{all:?}");
+        }
     }
 
     #[test]

@@ -1,14 +1,16 @@
 //! The iteration on one set of nodes: a first sweep, then more until the curves are round.
 
-use super::course::Stop;
-use super::thinning::Thinning;
+use super::course::{Caution, Stop};
+use super::sensitivity::neighbours;
+use super::thinning::{restore, thin_out};
 use crate::Result;
-use crate::boundary::{Mesh, Nodes, Spacing, Step};
+use crate::boundary::{Mesh, Spacing, Step};
 use crate::map::{Sweep, SweepKind};
-use crate::numerics::{Bounds, length, parallel};
+use crate::numerics::{Bounds, Circle, length, parallel};
+use crate::resident::Resident;
 use crate::solver::context::Context;
 use crate::solver::options::Method;
-use crate::solver::sweep::{Order, batch_sweep, follow, koebe_sweep};
+use crate::solver::sweep::{Order, batch_sweep, koebe_sweep};
 use crate::solver::timer::Timer;
 
 /// The errors of a step, as a share of those allowed in the nodes.
@@ -24,8 +26,6 @@ const THINNING: f64 = 100.0;
 /// And to at least this share of their coordinates; more where the many sweeps of a gap gather rounding errors.
 const LEAST_SPACING: f64 = 1e-13;
 const LEAST_SPACING_AT_GAP: f64 = 1e-12;
-/// Sweeps break down where nodes lie nearer than their errors have grown. Each time, they are thinned more.
-const COARSENINGS: [f64; 3] = [1.0, 30.0, 1000.0];
 
 pub(crate) struct Iteration<'a> {
     pub(crate) context: &'a Context<'a>,
@@ -41,8 +41,8 @@ pub(crate) struct Iteration<'a> {
 }
 
 impl Iteration<'_> {
-    /// The images of the mesh's nodes. `errors` are those that its curves were meshed for.
-    pub(crate) fn run(&mut self, mesh: &Mesh, errors: &[f64]) -> Result<(Nodes, Stop)> {
+    /// The images of the mesh's nodes, which are the `start`. `errors` are those that its curves were meshed for.
+    pub(crate) fn run<R: Resident>(&mut self, mesh: &Mesh, start: &R, errors: &[f64]) -> Result<(R, Stop)> {
         let count = mesh.nodes.curves();
         let boxes = parallel::map_items(&mesh.nodes.starts, |curve| {
             Bounds::of(mesh.nodes.high[mesh.nodes.range(curve)].iter().copied())
@@ -62,45 +62,52 @@ impl Iteration<'_> {
                     inner: survey.inner,
                     spacing: &survey.spacing,
                     error,
-                    last: self.is_outer(curve, count),
+                    last: self.bounded && curve + 1 == count,
                     isolated: survey.isolated,
                     nearly_round: false,
                 }
             })
             .collect();
-        let mut nodes = self.first_sweep(mesh, &steps, unit)?;
-        nodes.low = Vec::new();
+        let mut nodes = self.first_sweep(mesh, start, &steps, unit)?;
+        nodes.drop_lows();
+        if count == 1 { Ok((nodes, Stop::Round)) } else { self.later_sweeps(mesh, nodes, &steps) }
+    }
 
-        if count == 1 {
-            return Ok((nodes, Stop::Round));
-        }
-
-        let hard: Vec<bool> = mesh.curves.iter().map(|survey| survey.close || self.method == Method::Classic).collect();
-        for coarsening in COARSENINGS {
+    /// Sweeps from the `first` sweep's result until the curves are round, starting again as often as that may help.
+    fn later_sweeps<R: Resident>(&mut self, mesh: &Mesh, first: R, steps: &[Step]) -> Result<(R, Stop)> {
+        let (fits, gaps): (Vec<_>, Vec<_>) = first.fits_and_gaps()?.into_iter().unzip();
+        let (limit, (_, neighbours)) = ((self.log.len() - 1).saturating_add(self.max_sweeps), neighbours(&fits));
+        let (mut next, mut hard) = (Some(Caution::default()), Vec::new());
+        while let Some(caution) = next {
+            if caution.is_fresh() {
+                hard = mesh.curves.iter().map(|survey| survey.close || self.method == Method::Classic).collect();
+            }
             let distance = |step: &Step| {
                 let least = if mesh.curves[step.curve].close { LEAST_SPACING_AT_GAP } else { LEAST_SPACING };
-                coarsening * (THINNING * step.error).max(least * length(nodes.high[nodes.starts[step.curve]]))
+                let Circle { center, radius } = fits[step.curve].circle;
+                caution.coarsening() * (THINNING * step.error).max(least * length(center).max(radius))
             };
             let distances: Vec<f64> = steps.iter().map(distance).collect();
             let mut spacings: Vec<Spacing> = mesh.curves.iter().map(|survey| survey.spacing.clone()).collect();
-            let thinning = Thinning::new(&mut nodes, &mut spacings, &distances);
+            let is_squeezed = gaps.iter().zip(&distances).any(|(gap, distance)| gap < distance);
+            let kept = if is_squeezed { thin_out(&first.clone().fetch()?, &mut spacings, &distances) } else { None };
+            let mut nodes = kept.as_ref().map_or_else(|| first.clone(), |kept| first.load(kept.clone(), &spacings));
             let steps: Vec<Step> =
                 steps.iter().zip(&spacings).map(|(step, spacing)| Step { spacing, ..*step }).collect();
-            match (self.later_sweeps(&mut nodes, &steps, hard.clone())?, thinning) {
-                (Some(stop), Some(thinning)) => return Ok((thinning.restore(&nodes, &spacings), stop)),
-                (Some(stop), None) => return Ok((nodes, stop)),
-                (None, Some(thinning)) => nodes = thinning.undo(),
-                (None, None) => break,
+            next = caution.raised(hard.contains(&false), kept.is_some());
+            if let Some(stop) =
+                self.converge(&mut nodes, (&steps, &neighbours), &mut hard, caution.max_demand(), limit)?
+            {
+                let Some(kept) = kept else { return Ok((nodes, stop)) };
+                let all = restore(first.fetch()?, [&kept, &nodes.clone().fetch()?], &spacings);
+                return Ok((nodes.load(all, &[]), stop));
             }
+            log::debug!("the later sweeps have broken down; next comes {next:?}");
         }
-        Ok((nodes, Stop::Stalled))
+        Ok((first, Stop::Stalled))
     }
 
-    pub(crate) fn is_outer(&self, curve: usize, count: usize) -> bool {
-        self.bounded && curve + 1 == count
-    }
-
-    fn first_sweep(&mut self, mesh: &Mesh, steps: &[Step], unit: f64) -> Result<Nodes> {
+    fn first_sweep<R: Resident>(&mut self, mesh: &Mesh, start: &R, steps: &[Step], unit: f64) -> Result<R> {
         let timer = Timer::start(self.context);
         let error = least_error(steps) * if mesh.nodes.low.is_empty() { 1.0 } else { CORNER_MARGIN };
         let (mut kind, order) = match self.method {
@@ -117,7 +124,7 @@ impl Iteration<'_> {
             let (together, rest): (Vec<Step>, Vec<Step>) = steps.iter().partition(|step| joins(step));
             let is_new = isolated_only || together.iter().any(|step| !step.isolated);
             if batch.is_none() && is_new && order == Order::Tree && together.len() >= MIN_BATCH {
-                batch = batch_sweep(self.context, &mesh.nodes, &together, error)?.map(|batch| (batch, rest));
+                batch = batch_sweep(self.context, start, &together, error)?.map(|batch| (batch, rest));
                 log::debug!(
                     "a batch of {} curves is {}",
                     together.len(),
@@ -128,17 +135,16 @@ impl Iteration<'_> {
         let mut nodes = match batch {
             Some(((nodes, taken), rest)) => {
                 (kind, iterations, remaining) = (SweepKind::Batch, taken, rest);
-                for step in &mut remaining {
-                    step.inner = follow(step.inner, step.curve, &mesh.nodes, &nodes);
-                }
+                let bearings = nodes.bearings(start, &remaining)?;
+                remaining.iter_mut().zip(bearings).for_each(|(step, bearing)| step.inner = bearing.inner);
                 nodes
             }
-            None => mesh.nodes.clone(),
+            None => start.clone(),
         };
-        let (context, is_long) = (self.context, remaining.len() >= MIN_BATCH);
+        let (context, is_long) = (self.context, remaining.len() >= MIN_BATCH && R::USES_THREADS);
         let mut sweep = || koebe_sweep(context, &mut nodes, &mut remaining, order, error);
         iterations += if is_long { parallel::with_helper(sweep) } else { sweep() }?;
-        let step = nodes.largest_move(&mesh.nodes.high, |_| 1.0 / unit);
+        let step = nodes.largest_move(start, &vec![1.0 / unit; steps.len()])?;
         self.record(timer.finish(self.context, kind, step, iterations))?;
         Ok(nodes)
     }

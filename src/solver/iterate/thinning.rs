@@ -7,67 +7,49 @@
 use num_complex::Complex64;
 
 use crate::boundary::{Nodes, Spacing};
-use crate::numerics::{length, parallel};
+use crate::numerics::length;
 
 /// A curve that would keep fewer nodes is all below the spacing, and stays as it is.
 const MIN_NODES: usize = 8;
 
-/// All nodes, and the ones kept, as they were after the first sweep.
-pub(crate) struct Thinning {
-    all: Nodes,
-    kept: Nodes,
+/// Thins `nodes` until neighbours on curve c are `distances[c]` apart, and notes that in the `spacings`. `None` if no
+/// node can be left out.
+pub(crate) fn thin_out(nodes: &Nodes, spacings: &mut [Spacing], distances: &[f64]) -> Option<Nodes> {
+    let mut kept = Nodes::default();
+    for (curve, &distance) in distances.iter().enumerate() {
+        let (all_points, all_weights) = (&nodes.high[nodes.range(curve)], &nodes.weights[nodes.range(curve)]);
+        let (points, weights, representatives) = thin(all_points, all_weights, distance);
+        if points.len() < MIN_NODES || points.len() == all_points.len() {
+            kept.push(all_points.into(), all_weights);
+        } else {
+            kept.push(points[..].into(), &weights);
+            spacings[curve].representatives = representatives;
+        }
+    }
+    (kept.len() < nodes.len()).then_some(kept)
 }
 
-impl Thinning {
-    /// Thins `nodes` until neighbours on curve c are `distances[c]` apart; `None` if they are already.
-    pub(crate) fn new(nodes: &mut Nodes, spacings: &mut [Spacing], distances: &[f64]) -> Option<Self> {
-        let is_squeezed = |curve: usize| {
-            let (points, least) = (&nodes.high[nodes.range(curve)], distances[curve].powi(2));
-            points.windows(2).any(|pair| (pair[1] - pair[0]).norm_sqr() < least)
-        };
-        parallel::map_items(&nodes.starts, is_squeezed).contains(&true).then_some(())?;
-        let mut kept = Nodes::default();
-        for (curve, &distance) in distances.iter().enumerate() {
-            let (all_points, all_weights) = (&nodes.high[nodes.range(curve)], &nodes.weights[nodes.range(curve)]);
-            let (points, weights, representatives) = thin(all_points, all_weights, distance);
-            if points.len() < MIN_NODES || points.len() == all_points.len() {
-                kept.push(all_points.into(), all_weights);
-            } else {
-                kept.push(points[..].into(), &weights);
-                spacings[curve].representatives = representatives;
-            }
+/// `all` nodes, after those `kept` have become `moved`. The map is linear over a cluster.
+pub(crate) fn restore(mut all: Nodes, [kept, moved]: [&Nodes; 2], spacings: &[Spacing]) -> Nodes {
+    all.update(0..moved.curves(), &|curve, mut nodes| {
+        if spacings[curve].representatives.is_empty() {
+            return nodes.copy_from(moved, curve);
         }
-        (kept.len() < nodes.len()).then(|| Self { all: std::mem::replace(nodes, kept.clone()), kept })
-    }
-
-    /// All nodes, as they were.
-    pub(crate) fn undo(self) -> Nodes {
-        self.all
-    }
-
-    /// All nodes, after the kept ones have become `moved`. The map is linear over a cluster.
-    pub(crate) fn restore(self, moved: &Nodes, spacings: &[Spacing]) -> Nodes {
-        let Self { mut all, kept } = self;
-        all.update(0..moved.curves(), &|curve, mut nodes| {
-            if spacings[curve].representatives.is_empty() {
-                return nodes.copy_from(moved, curve);
+        let (range, members) = (kept.range(curve), &spacings[curve].representatives);
+        for (j, node) in members.iter().map(|node| range.start + node).enumerate() {
+            let count = members.len();
+            if [j + 1, j + count - 1].iter().all(|other| members[other % count] != members[j]) {
+                (nodes.high[j], nodes.weights[j]) = (moved.high[node], moved.weights[node]);
+                continue;
             }
-            let (range, members) = (kept.range(curve), &spacings[curve].representatives);
-            for (j, node) in members.iter().map(|node| range.start + node).enumerate() {
-                let count = members.len();
-                if [j + 1, j + count - 1].iter().all(|other| members[other % count] != members[j]) {
-                    (nodes.high[j], nodes.weights[j]) = (moved.high[node], moved.weights[node]);
-                    continue;
-                }
-                // A cluster reaches towards the next node. Its own weight is too small to give a slope.
-                let next = if node + 1 == range.end { range.start } else { node + 1 };
-                let slope = (moved.high[next] - moved.high[node]) / (kept.high[next] - kept.high[node]);
-                nodes.high[j] = moved.high[node] + (nodes.high[j] - kept.high[node]) * slope;
-                nodes.weights[j] *= slope;
-            }
-        });
-        all
-    }
+            // A cluster reaches towards the next node. Its own weight is too small to give a slope.
+            let next = if node + 1 == range.end { range.start } else { node + 1 };
+            let slope = (moved.high[next] - moved.high[node]) / (kept.high[next] - kept.high[node]);
+            nodes.high[j] = moved.high[node] + (nodes.high[j] - kept.high[node]) * slope;
+            nodes.weights[j] *= slope;
+        }
+    });
+    all
 }
 
 /// The nodes kept, their weights, and the one that stands for each of `points`.

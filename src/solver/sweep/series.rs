@@ -5,13 +5,7 @@
 //! converged, their last terms are a ripple that the nodes do not resolve, and a Koebe step on that
 //! curve would turn it into an error. So a curve takes series only if they can finish the job.
 
-use super::displace::displace;
-use crate::Result;
-use crate::boundary::Nodes;
-use crate::numerics::parallel::LIGHT_GRAIN;
-use crate::numerics::{largest, parallel};
-use crate::solver::context::Context;
-use crate::sums::{NEGLIGIBLE_TERM, Series, Spectrum, Sums};
+use crate::sums::{NEGLIGIBLE_TERM, Spectrum};
 
 /// Terms times the largest |ρ|: inside the circle, term k grows by e^(k|ρ|).
 const MAX_GROWTH: f64 = 1.5;
@@ -20,7 +14,7 @@ pub(crate) const MIN_EXPLAINED: f64 = 0.6;
 /// Terms below this share of the departure allowed are left out.
 const NEGLIGIBLE_SHARE: f64 = 0.01;
 /// A larger |d′| could fold the region.
-const MAX_SLOPE: f64 = 0.6;
+pub(crate) const MAX_SLOPE: f64 = 0.6;
 
 /// The terms of a curve's series in this sweep; `None` if it cannot make the curve round to within `allowed` with at
 /// most `max_demand` of the terms that the nodes carry. Its neighbours will bring terms that fall by e^(−`decay`)
@@ -33,15 +27,4 @@ pub(crate) fn series_terms(spectrum: &Spectrum, allowed: f64, decay: f64, max_de
     let worthwhile = leading as f64 * (largest / (NEGLIGIBLE_SHARE * allowed)).ln() / -NEGLIGIBLE_TERM.ln();
     let terms = worthwhile.ceil().min(MAX_GROWTH * fit.circle.radius / fit.departure) as usize;
     (explained >= MIN_EXPLAINED && demand <= max_demand).then_some(leading.min(terms))
-}
-
-/// Moves all nodes by the sum of the `series`; false, with the nodes untouched, if that is unsafe.
-pub(crate) fn series_sweep(context: &Context, nodes: &mut Nodes, series: &[Series], accuracy: f64) -> Result<bool> {
-    let field = context.sums.series(series, nodes.points(), accuracy)?;
-    let slopes = parallel::map_parts(field.derivatives.chunks(LIGHT_GRAIN), |slopes| largest(slopes.iter().copied()));
-    let safe = slopes.iter().all(|&slope| slope <= MAX_SLOPE);
-    if safe {
-        displace(nodes, 0..nodes.curves(), &field);
-    }
-    Ok(safe)
 }

@@ -7,9 +7,10 @@ use std::ops::Range;
 use fearless_simd::{f64x4, prelude::*};
 use num_complex::Complex64;
 
-use super::accuracy::Accuracy;
-use super::lanes::{Lanes, vectorized};
+use super::lanes::{LANES, Lanes, vectorized};
+use super::tally::tally;
 use super::tile::{Tile, VECTORS, Values};
+use crate::sums::accuracy::Accuracy;
 use crate::sums::interface::{Points, Series};
 
 /// Sources are added in blocks, which stay in the first cache for a whole tile and keep long sums' rounding small.
@@ -29,6 +30,7 @@ pub(crate) struct Charges<'a> {
 /// vectors, the second half takes the derivatives.
 #[inline(never)]
 pub(super) fn add_cauchy(sources: Charges, range: Range<usize>, tile: &Tile, sums: &mut [Values]) {
+    tally(|| range.len() * tile.range.len() * sources.vectors.len());
     if tile.low.is_some() || !sources.points.low.is_empty() {
         vectorized!(simd => cauchy::<_, true>(simd, sources, range, tile, sums));
     } else {
@@ -117,6 +119,7 @@ impl Layer<'_> {
 /// part of the sum is added.
 #[inline(never)]
 pub(super) fn add_layer(layer: Layer, tile: &Tile, own: &Values, real: bool, sums: &mut Values) {
+    tally(|| layer.weights.len() * tile.range.len());
     vectorized!(simd => match (real, tile.low.is_some()) {
         (false, false) => layer_sum::<_, false, false>(simd, layer, tile, own, sums),
         (false, true) => layer_sum::<_, false, true>(simd, layer, tile, own, sums),
@@ -179,6 +182,7 @@ fn series_pair<S: Simd>(simd: S, series: &Series, tile: &Tile, first: usize, acc
     // The precise maximum passes over a target that is NaN.
     let nearest = ratio[0].square().max_precise(ratio[1].square()).reduce_max_precise();
     let terms = series.coefficients.len().min(accuracy.terms(nearest));
+    tally(|| terms * (tile.range.len() - first * LANES).min(2 * LANES));
     // With u the ratio, the series is u P(u), and its derivative is −u (P + u P′)/(z − center).
     let (mut value, mut slope) = ([zero; 2], [zero; 2]);
     for &coefficient in series.coefficients[..terms].iter().rev() {

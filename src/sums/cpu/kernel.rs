@@ -7,15 +7,16 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::accuracy::Accuracy;
 use super::dense::{Matrix, RoughMatrix};
 use super::direct::{Charges, Layer, add_layer};
 use super::fmm::{Descent, FarField, Local, Sources, add_locals, cut_all, near_ranges};
 use super::lanes::Quad;
 use super::summation::Strategy;
+use super::tally::tally;
 use super::tile::{Output, Tile, Values, ZEROS, for_each_tile, tiles};
 use crate::Result;
-use crate::numerics::{NOWHERE, parallel};
+use crate::numerics::NOWHERE;
+use crate::sums::accuracy::Accuracy;
 use crate::sums::arguments::check_length;
 use crate::sums::curve_tree::{Member, TreeCell, grow};
 use crate::sums::interface::{Kernel, Points};
@@ -39,31 +40,11 @@ pub(super) struct CurveKernel<'a> {
     tree: Option<(Vec<TreeCell>, Vec<Complex64>)>,
 }
 
-/// The kernels of several curves, each with the range of its nodes.
-pub(super) struct CurveKernels<'a>(pub Vec<(Range<usize>, CurveKernel<'a>)>);
-
-impl Kernel for CurveKernels<'_> {
-    fn apply(&mut self, density: &[f64]) -> Result<Vec<Complex64>> {
-        check_length("density", density.len(), self.0.last().map_or(0, |(range, _)| range.end))?;
-        let products = parallel::map_parts(self.0.iter_mut(), |(range, kernel)| kernel.apply(&density[range.clone()]));
-        Ok(products.into_iter().collect::<Result<Vec<_>>>()?.concat())
-    }
-
-    fn apply_real(&mut self, density: &[f64], product: &mut [f64]) -> Result<()> {
-        check_length("product", product.len(), density.len())?;
-        product.iter_mut().zip(self.apply(density)?).for_each(|(real, value)| *real = value.re);
-        Ok(())
-    }
-
-    fn roughness(&self) -> f64 {
-        0.0
-    }
-}
-
 impl Kernel for CurveKernel<'_> {
     fn apply(&mut self, density: &[f64]) -> Result<Vec<Complex64>> {
         check_length("density", density.len(), self.weights.len())?;
         let Some(matrix) = &self.matrix else { return Ok(self.sum(density, false)) };
+        tally(|| density.len().pow(2));
         let mut parts = vec![0.0; 2 * density.len()];
         let (re, im) = parts.split_at_mut(density.len());
         matrix.apply(false, density, re);
@@ -74,6 +55,7 @@ impl Kernel for CurveKernel<'_> {
     fn apply_real(&mut self, density: &[f64], product: &mut [f64]) -> Result<()> {
         check_length("density", density.len(), self.weights.len())?;
         check_length("product", product.len(), self.weights.len())?;
+        tally(|| if self.matrix.is_some() || self.roughness() > 0.0 { density.len().pow(2) } else { 0 });
         if let Some(matrix) = &self.matrix {
             matrix.apply(false, density, product);
         } else if self.roughness() > 0.0 {

@@ -3,11 +3,12 @@
 use fearless_simd::prelude::*;
 use num_complex::Complex64;
 
-use super::accuracy::Accuracy;
 use super::direct::Charges;
 use super::fmm::{Atlas, FarField, Leaf, Local, SERIES_PAIRS, Sources, cut_all, near_ranges, series_members};
 use super::lanes::{LANES, Lanes, Quad, vectorized};
+use super::tally::tally;
 use crate::numerics::{Circle, NOWHERE, Precise, parallel};
+use crate::sums::accuracy::Accuracy;
 use crate::sums::curve_tree::{Member, grow};
 use crate::sums::interface::{Points, Series};
 
@@ -130,6 +131,7 @@ impl ChargeLookup {
         let first_charge = 1 + usize::from(self.has_lows);
         let mut sums = [[Lanes::zero(simd); 2]; K];
         for &cell in leaf.map_or(&[][..], |leaf| &leaf.near) {
+            tally(|| K * LANES * self.rows_of(cell).len() / (first_charge + self.vectors));
             for row in self.rows_of(cell).chunks_exact(first_charge + self.vectors) {
                 let apart = row[0].load(simd).minus(high);
                 let inverse = if self.has_lows { apart.plus(row[1].load(simd).minus(low)) } else { apart.minus(low) }

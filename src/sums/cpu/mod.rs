@@ -1,6 +1,5 @@
 //! The sums on the CPU: term by term in SIMD where they are small, by the fast multipole method where they are large.
 
-mod accuracy;
 mod dense;
 mod direct;
 mod fmm;
@@ -9,22 +8,20 @@ mod lanes;
 mod lookup;
 mod near_circle;
 mod summation;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod tile;
-
-use std::ops::Range;
 
 use num_complex::Complex64;
 
 use self::direct::Charges;
 use self::fmm::Sources;
-#[cfg(feature = "gpu")]
-pub(crate) use self::fmm::{Patch, Plan, PlanOptions};
-use self::kernel::{CurveKernel, CurveKernels};
+use self::kernel::CurveKernel;
 pub(crate) use self::lookup::{ChargeLookup, SeriesLookup};
 pub(crate) use self::near_circle::{analyse_curve, fit_circle};
 use self::summation::{Strategy, Sum};
+pub use self::tally::count_terms;
 use super::arguments::{check_charges, check_points};
 use super::interface::{Field, Kernel, Points, Series, Sums};
 use crate::Result;
@@ -81,13 +78,7 @@ macro_rules! implement_sums {
                 accuracy: f64,
             ) -> Result<Box<dyn Kernel + 'a>> {
                 check_charges(nodes, &[weights], false)?;
-                let of_curve = |range: Range<usize>| {
-                    CurveKernel::new(nodes.slice(range.clone()), &weights[range], accuracy, $method)
-                };
-                Ok(match nodes.curve_count() {
-                    1 => Box::new(of_curve(nodes.range(0))),
-                    _ => Box::new(CurveKernels(nodes.ranges().map(|range| (range.clone(), of_curve(range))).collect())),
-                })
+                Ok(Box::new(CurveKernel::new(nodes, weights, accuracy, $method)))
             }
         }
     };

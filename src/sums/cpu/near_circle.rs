@@ -4,6 +4,7 @@ use fearless_simd::{f64x4, prelude::*};
 use num_complex::Complex64;
 
 use super::lanes::{LANES, Lanes, Quad, vectorized};
+use super::tally::tally;
 use crate::numerics::{Circle, worst};
 use crate::sums::spectrum::{CircleFit, MAX_HEIGHT, MAX_TERMS, NEGLIGIBLE_TERM, RESOLVED_TURNS, Spectrum};
 
@@ -98,6 +99,7 @@ fn spectrum<S: Simd>(simd: S, fit: CircleFit, center: Complex64, rows: &mut [[Qu
     }
     let carried = (RESOLVED_TURNS / widest.reduce_max_precise()).min(MAX_TERMS as f64);
     let mut coefficients = vec![Complex64::ZERO; (carried as usize).saturating_sub(1)];
+    tally(|| coefficients.len() * rows.len() * LANES);
     for coefficient in &mut coefficients {
         let mut total = Lanes::zero(simd);
         for [direction, term] in rows.iter_mut() {

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::accuracy::Accuracy;
 use super::direct::{Charges, MOST_SUMS, add_cauchy, add_series};
 use super::fmm::{
     Descent, FarField, Local, SERIES_PAIRS, Sources, add_locals, cut_all, cut_long, cut_near, near_ranges,
@@ -12,6 +11,7 @@ use super::fmm::{
 };
 use super::tile::{Output, Tile, Values, ZEROS, for_each_tile, tiles};
 use crate::numerics::{NOWHERE, parallel};
+use crate::sums::accuracy::Accuracy;
 use crate::sums::curve_tree::{FORK_SIZE, Member, grow};
 use crate::sums::interface::Points;
 

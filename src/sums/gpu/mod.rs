@@ -1,27 +1,50 @@
-//! The sums through shaders. Without the `gpu` feature, only the types that describe a device remain.
+//! Vectors that stay on a GPU, and the sums and solves on them. `docs/gpu.md` describes the design.
+//!
+//! A [`Connection`] is an open device. A [`Session`] records one job's kernels on it, and runs them when a result is
+//! fetched. [`Rows`] are the nodes of some curves, on which `multipole`, `fields`, `layer` and `gmres` work.
 
-mod accelerator;
-mod arithmetic;
-#[cfg_attr(not(feature = "gpu"), path = "absent.rs")]
-mod device;
-mod usage;
+pub(crate) mod adapter;
+mod connection;
+mod fields;
+mod format;
+mod gmres;
+mod job;
+mod layer;
+mod layout;
+mod multipole;
+mod options;
+mod pool;
+mod rows;
+pub(crate) mod selftest;
+mod session;
+mod shader;
+mod totals;
 
-pub use self::accelerator::Device;
-pub(crate) use self::accelerator::{Accelerator, Load};
-pub use self::arithmetic::Arithmetic;
-#[cfg(feature = "gpu")]
-pub use self::device::{Gpu, GpuOptions, Shader};
-pub(crate) use self::device::{open, open_hardware};
-pub(crate) use self::usage::Counters;
-pub use self::usage::DeviceUsage;
+pub(crate) use self::connection::{Connection, without_panic};
+pub(crate) use self::fields::{Discs, FLAT_MARK};
+pub(crate) use self::format::{Format, Number, promise};
+pub(crate) use self::gmres::{Demand, Operator, Product, gmres};
+pub(crate) use self::job::Job;
+pub(crate) use self::layer::Layer;
+pub(crate) use self::layout::Tree;
+pub(crate) use self::multipole::{MOST_VISITS, Plan, Precision, Sources};
+pub use self::options::GpuOptions;
+pub(crate) use self::pool::Vector;
+pub(crate) use self::rows::Rows;
+pub(crate) use self::session::{Session, Tuning, is_too_large};
+pub use self::shader::Shader;
+pub(crate) use self::shader::{NONE, include};
 
-/// Opens and tests every GPU adapter, the preferred one first. Empty without the `gpu` feature.
-///
-/// ```no_run
-/// for (index, device) in koebe::devices().iter().enumerate() {
-///     println!("{index}: {device}");
-/// }
-/// ```
-pub fn devices() -> Vec<Device> {
-    device::survey()
-}
+/// The shaders of this layer.
+pub(crate) const SHADERS: [&Shader; 10] = [
+    &layout::LAYOUT,
+    &totals::TOTALS,
+    &multipole::COVERS,
+    &multipole::LISTS,
+    &multipole::UPWARD,
+    &multipole::DOWNWARD,
+    &fields::CAUCHY,
+    &fields::SERIES,
+    &layer::NEUMANN,
+    &gmres::KRYLOV,
+];

@@ -4,9 +4,10 @@ use fearless_simd::prelude::*;
 use num_complex::Complex64;
 
 use super::far_field::{FarField, Local, Receiver, Workbench};
-use super::orders::WIDEST_RATIO;
 use crate::numerics::{Circle, parallel};
+use crate::sums::accuracy::WIDEST_RATIO;
 use crate::sums::cpu::lanes::{LANES, Lanes, Quad};
+use crate::sums::cpu::tally::tally;
 use crate::sums::curve_tree::TreeCell;
 
 /// The expansions take most of the memory, so each so many sources allow as many near ones again.
@@ -160,6 +161,7 @@ fn chart<'a>(
 /// The polynomial with these coefficients at `u`, and its derivative. Each lane sums every fourth term.
 #[inline(always)]
 fn polynomial<S: Simd>(simd: S, coefficients: &[Quad], u: Complex64) -> [Complex64; 2] {
+    tally(|| coefficients.len() * LANES);
     let (square, zero) = (u * u, Lanes::zero(simd));
     let (cube, step) = (square * u, Lanes::splat(simd, square * square));
     let (mut value, mut slope) = (zero, zero);

@@ -2,13 +2,14 @@
 
 use num_complex::Complex64;
 
-use super::orders::{Demand, Orders, WIDEST_RATIO};
+use super::orders::{Demand, Orders};
 use super::point_expansions::expand_charges;
 use super::translate::{Expansions, Sender, Translator};
 use crate::numerics::{Circle, length, parallel};
-use crate::sums::cpu::accuracy::Accuracy;
+use crate::sums::accuracy::{Accuracy, WIDEST_RATIO};
 use crate::sums::cpu::direct::Charges;
 use crate::sums::cpu::lanes::{LANES, Quad};
+use crate::sums::cpu::tally::tally;
 use crate::sums::curve_tree::{FORK_SIZE, TreeCell};
 use crate::sums::interface::Series;
 
@@ -114,6 +115,11 @@ impl<'a> FarField<'a> {
     fn ascend(&self, index: usize, multipoles: &mut [Quad], translator: &mut Translator, scratch: &mut Vec<Quad>) {
         let (cell, stride) = (&self.cells[index], self.quads * self.vectors);
         let (own, below) = multipoles.split_at_mut(stride);
+        tally(|| match (cell.second, self.sources) {
+            (0, Sources::Charges(_)) => stride * LANES * cell.count as usize,
+            (0, Sources::Series(_)) => 0,
+            _ => stride * self.quads * LANES * LANES,
+        });
         if cell.second == 0 {
             return match self.sources {
                 Sources::Charges(charges) => expand_charges(charges, cell.range(), &cell.cover, own, scratch),
@@ -183,6 +189,13 @@ impl<'a> FarField<'a> {
         if !parent.quads.is_empty() {
             translator.downward(Expansions { circle: &parent.circle, quads: &parent.quads }, &circle, &mut local.quads);
         }
+        let across = || far.iter().map(|sender| sender.lengths[0] * sender.lengths[1]).sum::<usize>();
+        tally(|| {
+            LANES
+                * LANES
+                * self.vectors
+                * (across() + local.length() * (2 * parent.length()).saturating_sub(local.length()) / 2)
+        });
         far.sort_unstable_by_key(|sender| std::cmp::Reverse(sender.lengths[0] + sender.lengths[1]));
         translator.across(far, &circle, &mut local.quads);
     }

@@ -1,8 +1,8 @@
 //! How finely each curve is cut in the CPU's trees.
 
 use super::descent::LARGEST_LEAF;
-use super::orders::WIDEST_RATIO;
 use crate::numerics::{Bounds, Circle};
+use crate::sums::accuracy::WIDEST_RATIO;
 use crate::sums::curve_tree::Member;
 use crate::sums::interface::Series;
 

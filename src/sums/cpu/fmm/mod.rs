@@ -8,8 +8,6 @@ mod descent;
 mod far_field;
 mod leaves;
 mod orders;
-#[cfg(feature = "gpu")]
-mod plan;
 mod point_expansions;
 mod translate;
 
@@ -17,6 +15,4 @@ pub(crate) use self::atlas::{Atlas, Leaf};
 pub(crate) use self::descent::{Descent, near_ranges};
 pub(crate) use self::far_field::{FarField, Local, Sources};
 pub(crate) use self::leaves::{SERIES_PAIRS, cut_all, cut_long, cut_near, series_members};
-#[cfg(feature = "gpu")]
-pub(crate) use self::plan::{Patch, Plan, PlanOptions};
 pub(crate) use self::point_expansions::add_locals;

@@ -1,12 +1,9 @@
 //! The lengths of expansions, counted in quads of four terms.
 
 use crate::numerics::{Circle, length};
-use crate::sums::cpu::accuracy::Accuracy;
+use crate::sums::accuracy::{Accuracy, WIDEST_RATIO};
 use crate::sums::cpu::lanes::LANES;
 
-/// The most that a cell's radius may be of its centre's distance from the other cell's circle, for the two to interact
-/// through expansions. A larger ratio means fewer translations and longer ones; the time is flat near this value.
-pub(super) const WIDEST_RATIO: f64 = 0.55;
 /// The longest expansion: `WIDEST_RATIO` to the power 63 is below rounding.
 pub(super) const MOST_QUADS: usize = 16;
 

@@ -8,6 +8,7 @@ use num_complex::Complex64;
 use crate::numerics::Circle;
 use crate::sums::cpu::direct::{Charges, horner_step};
 use crate::sums::cpu::lanes::{LANES, Lanes, Quad, vectorized};
+use crate::sums::cpu::tally::tally;
 use crate::sums::cpu::tile::{TILE, Tile, VECTORS, Values};
 
 /// Adds the charges in `range` to the multipole expansions `to`: a_k = Σ q ((s − c)/r)^k. `sums` is scratch space.
@@ -78,6 +79,7 @@ pub(crate) fn add_locals(circle: &Circle, locals: &[Quad], quads: usize, tile: &
     if quads == 0 {
         return;
     }
+    tally(|| locals.len() * LANES * tile.range.len());
     let (values, derivatives) = sums.split_at_mut(locals.len() / quads);
     vectorized!(simd => {
         let scale = f64x4::splat(simd, 1.0 / circle.radius);

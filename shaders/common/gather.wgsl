@@ -1,0 +1,13 @@
+// Sums and maxima of the columns of `partials`, each in one order on every device.
+
+// Over some rows of so many `columns`, of which the first are `sums` and the others maxima.
+fn gather(first: u32, end: u32, column: u32, columns: u32, sums: u32) -> Number {
+    var sum = Number();
+    var most = vec2(0.0);
+    for (var row = owe(first, end); row < end; row = paid(row)) {
+        let entry = partials[row * columns + column];
+        sum = add(sum, entry);
+        most = worst(most, rounded(entry));
+    }
+    return select(widened(most), sum, column < sums);
+}

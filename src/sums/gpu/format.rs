@@ -1,0 +1,144 @@
+//! The bytes of the shaders' `Number` and `Place`, and the scale that keeps them within f32's range.
+//!
+//! One scale serves all lengths of a job. It is a power of two and nothing is centred, so scaling rounds nothing.
+
+use bytemuck::cast;
+use num_complex::Complex64;
+
+use crate::numerics::Precise;
+use crate::sums::arithmetic::Arithmetic;
+
+/// Two doubles; or the heads of two reals in f32, and then their tails.
+pub(crate) type Number = [u32; 4];
+
+/// Each limb of a place in the extended arithmetic is this times the next. Three of them add up exactly in f32.
+const LIMB: f64 = (1 << 23) as f64;
+/// The largest coordinate is scaled to at most 2^this. Places reach 16 times as far, and six limbs end just above f32's
+/// smallest normal number.
+const EXTENT_BITS: i32 = 19;
+/// Scales stay within 2^±this, so that they and their inverses are finite.
+const EXTREME_BITS: i32 = 900;
+
+/// The error that an arithmetic's sums are trusted to stay below, relative to the sum of the terms'
+/// magnitudes: a few times the largest in the tests.
+pub(crate) fn promise(arithmetic: Arithmetic) -> f64 {
+    match arithmetic {
+        Arithmetic::F32 => 2e-6,
+        Arithmetic::Extended => 1e-13,
+        Arithmetic::F64 => 1e-14,
+    }
+}
+
+/// How one job's numbers are written.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Format {
+    /// Extended or f64.
+    pub arithmetic: Arithmetic,
+    /// The `Number`s in a `Place`.
+    pub place: usize,
+    /// The factor on lengths, and its inverse.
+    pub scale: f64,
+    unit: f64,
+}
+
+impl Format {
+    /// How far from 0 a scaled place can lie.
+    pub const REACH: f64 = LIMB;
+
+    /// For nodes whose coordinates reach `extent`. Those that are `crowded` have low parts.
+    pub fn new(arithmetic: Arithmetic, extent: f64, crowded: bool) -> Self {
+        let bits = if extent.is_normal() { EXTENT_BITS - extent.log2().ceil() as i32 } else { 0 };
+        let (scale, limbs) = (2_f64.powi(bits.clamp(-EXTREME_BITS, EXTREME_BITS)), arithmetic != Arithmetic::F64);
+        Self { arithmetic, place: 1 + usize::from(limbs) + usize::from(crowded), scale, unit: 1.0 / scale }
+    }
+
+    /// At least the extent that it was made for.
+    pub fn extent(self) -> f64 {
+        f64::from(1 << EXTENT_BITS) * self.unit
+    }
+
+    /// For a number that is no length.
+    #[inline]
+    pub fn number(self, z: Complex64) -> Number {
+        if self.arithmetic == Arithmetic::F64 {
+            return cast(z);
+        }
+        let (re, im) = (z.re as f32, z.im as f32);
+        cast([re, im, (z.re - f64::from(re)) as f32, (z.im - f64::from(im)) as f32])
+    }
+
+    #[inline]
+    pub fn value(self, number: Number) -> Complex64 {
+        if self.arithmetic == Arithmetic::F64 {
+            return cast(number);
+        }
+        let [re, im, re_tail, im_tail] = cast::<_, [f32; 4]>(number).map(f64::from);
+        Complex64::new(re + re_tail, im + im_tail)
+    }
+
+    /// The length that a shader wrote.
+    #[inline]
+    pub fn length(self, number: Number) -> Complex64 {
+        self.value(number) * self.unit
+    }
+
+    /// Writes the `Place` of `point` at the start of `numbers`.
+    #[inline]
+    pub fn put_place(self, point: Precise, numbers: &mut [Number]) {
+        let (mut high, mut low, numbers) =
+            (point.high * self.scale, point.low * self.scale, &mut numbers[..self.place]);
+        if self.arithmetic == Arithmetic::F64 {
+            return numbers.iter_mut().zip([high, low]).for_each(|(number, z)| *number = cast(z));
+        }
+        // Adding and subtracting this rounds a double to the first limb's grid.
+        let mut rounder = 1.5 / f64::EPSILON;
+        for limb in numbers.as_flattened_mut().as_chunks_mut().0 {
+            *limb = [take_limb(&mut high.re, &mut low.re, rounder), take_limb(&mut high.im, &mut low.im, rounder)];
+            rounder *= 1.0 / LIMB;
+        }
+    }
+
+    /// Reads the `Place` at the start of `numbers`.
+    #[inline]
+    pub fn place(self, numbers: &[Number]) -> Precise {
+        // Two limbs add up exactly in a double.
+        let mut parts = numbers[..self.place].iter().map(|&number| self.length(number));
+        let [first, second, third] = std::array::from_fn(|_| parts.next().unwrap_or_default());
+        if self.place > 2 { Precise::sum(first, second) + third } else { Precise::sum(first, second) }
+    }
+}
+
+/// Takes the next limb out of `high + low`, exactly.
+#[inline]
+fn take_limb(high: &mut f64, low: &mut f64, rounder: f64) -> u32 {
+    let limb = (*high + rounder) - rounder;
+    let rest = *high - limb;
+    // `rest` is a multiple of the last place of `high`, and so of that of `low`.
+    *high = rest + *low;
+    *low -= *high - rest;
+    (limb as f32).to_bits()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn limbs_keep_tiny_differences_to_full_relative_accuracy() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let format = Format::new(Arithmetic::Extended, 1.0, true);
+        for _ in 0..1000 {
+            let high = Complex64::new(2.0 * rng.f64() - 1.0, 0.75);
+            let offset = Complex64::from_polar(10f64.powf(-18.0 - 8.0 * rng.f64()), 7.0 * rng.f64());
+            let [a, b] = [offset, Complex64::ZERO].map(|low| {
+                let mut numbers = [Number::default(); 3];
+                format.put_place(Precise { high, low }, &mut numbers);
+                assert!((format.place(&numbers) - Precise { high, low }).norm() < 1e-32);
+                cast::<_, [f32; 12]>(numbers)
+            });
+            let part = |axis: usize| (axis..12).step_by(2).map(|i| f64::from(a[i] - b[i])).sum::<f64>();
+            let difference = Complex64::new(part(0), part(1)) / format.scale;
+            assert!((difference - offset).norm() < 1e-14 * offset.norm(), "{difference} is not {offset}");
+        }
+    }
+}

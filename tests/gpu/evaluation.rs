@@ -1,0 +1,58 @@
+//! Finished maps at many points, against exact values and the CPU's.
+
+use koebe::{Backend, Complex64 as C, Region, Solver};
+
+use crate::common::exact::{Exact, scattered};
+use crate::common::{self, c, distance};
+use crate::{TOLERANCE, assert_within, solver};
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn values_inverses_and_derivatives_are_exact_up_to_the_boundary() {
+    let solver = solver();
+    for bounded in [true, false] {
+        let exact = Exact::smooth(scattered(30, 1.0, 1), bounded, 2);
+        let map = Solver::new().backend(Backend::Cpu).tolerance(TOLERANCE).solve(&exact.region).unwrap();
+        let (images, evaluator, allowed) = (exact.images(1000), solver.evaluator(&map), TOLERANCE * exact.size());
+        let (points, slopes): (Vec<_>, Vec<_>) = images.iter().map(|&w| (exact.inverse)(w)).unzip();
+        assert_within(distance(&evaluator.eval(&points).unwrap(), &images), allowed, "values");
+        let inverses: Vec<C> = slopes.iter().map(C::inv).collect();
+        assert_within(distance(&evaluator.derivative(&points).unwrap(), &inverses), 1e-9, "derivatives");
+        let (back, back_slopes) = evaluator.inverse_with_derivative(&images).unwrap();
+        assert_within(distance(&back, &points), allowed, "the inverse");
+        assert_within(distance(&back_slopes, &slopes), 1e-9, "its derivative");
+    }
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn points_outside_or_at_corners_fare_as_on_the_cpu() {
+    let triangle = common::polygon(&[[0.2, 0.1], [0.9, 0.2], [0.3, 0.4]]);
+    let wedge = common::polygon(&[[-2.0, -1.0], [3.0, 0.0], [-2.0, 1.0]]);
+    let (solver, mut rng) = (solver(), fastrand::Rng::with_seed(1));
+    for (region, tolerance) in
+        [(Region::bounded(wedge, [triangle.clone()]), 1e-10), (Region::unbounded([triangle]), 1e-3)]
+    {
+        let map = Solver::new().backend(Backend::Cpu).tolerance(tolerance).solve(&region.unwrap()).unwrap();
+        let centers = [C::ZERO, c(0.2, 0.1), c(0.9, 0.2), c(3.0, 0.0), c(-2.0, 1.0)];
+        let mut near =
+            |k: usize| centers[k % 5] + C::from_polar(4.0 * 1e-16_f64.powf(rng.f64().powi(2)), 7.0 * rng.f64());
+        let odd =
+            [c(f64::NAN, 0.0), c(f64::INFINITY, 0.0), c(1e9, 0.0), c(0.0, 1e300), map.alpha().unwrap_or_default()];
+        let points: Vec<C> = (0..2000).map(&mut near).chain(centers).chain(odd).collect();
+        let compare = |found: Vec<C>, expected: Vec<C>, sizes: &[C]| {
+            for (((found, expected), size), z) in found.iter().zip(&expected).zip(sizes).zip(&points) {
+                let allowed = tolerance * size.norm().max(1.0);
+                assert!(
+                    (found.is_nan() && expected.is_nan()) || (found - expected).norm() <= allowed,
+                    "{found}, not {expected}, for {z}"
+                );
+            }
+        };
+        let (evaluator, images) = (solver.evaluator(&map), map.eval(&points));
+        compare(evaluator.eval(&points).unwrap(), images.clone(), &vec![C::ONE; points.len()]);
+        let (back, slopes) = map.inverse_with_derivative(&points);
+        compare(evaluator.inverse(&points).unwrap(), back, &slopes);
+        assert!(evaluator.eval(&[]).unwrap().is_empty());
+    }
+}

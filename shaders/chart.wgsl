@@ -5,8 +5,10 @@
 // For each point, `Verdict` in src/resident/gpu/chart.rs.
 @group(1) @binding(9) var<storage, read_write> verdicts: array<u32>;
 
-// Cauchy's integral of 1 tells the sides apart where no node's term is larger than this, and it is this near to 0 or 1.
-const CLEAR = 0.15;
+// Cauchy's integral of 1 tells the sides apart where no node's term is larger than this, and it is this near to 1, or to 0.
+// Zero needs more care, as the integral is small in a sharp tip of the region too.
+const CLEARLY_INSIDE = 0.3;
+const CLEARLY_OUTSIDE = 0.15;
 
 struct Reading { result: Value, verdict: u32 }
 
@@ -33,11 +35,11 @@ fn read_at(here: Place) -> Reading {
     let to_outside = span(term_rounded(denominator));
     var result = quotient(sums);
     if job.d == 3u && to_inside > NEAR_BOUNDARY { result.slope = product(sums.third, inverted(denominator)); }
-    let is_clear = sums.largest.x < CLEAR && sums.largest.y * job.x < 1.0 && cover_at(cell).radius > 2.0 * job.x;
-    if is_clear && to_outside < CLEAR { return Reading(Value(), OUTSIDE); }
+    let is_clear = sums.largest.y * job.x < 1.0 && cover_at(cell).radius > 2.0 * job.x;
+    if is_clear && max(to_outside, sums.largest.x) < CLEARLY_OUTSIDE { return Reading(Value(), OUTSIDE); }
     let size = largest(term_rounded(result.value)) + largest(term_rounded(result.slope));
     if to_outside < FLAT || sums.largest.y > 0.5 / TINY || !is_finite(size + to_inside) { return Reading(Value(), FAILED); }
-    return Reading(result, select(UNSURE, INSIDE, is_clear && to_inside < CLEAR));
+    return Reading(result, select(UNSURE, INSIDE, is_clear && max(to_inside, sums.largest.x) < CLEARLY_INSIDE));
 }
 
 fn put(item: u32, reading: Reading) {

@@ -47,6 +47,7 @@ impl CircularMap {
     }
 
     /// An admitted point's image and derivative, in the caller's coordinates.
+    #[inline]
     pub(super) fn deliver(&self, [w, slope]: [Complex64; 2], curve: Option<usize>) -> [Complex64; 2] {
         [self.to_image(curve.map_or(w, |curve| self.keep_in_image(w, curve))), slope * self.derivative_scale()]
     }
@@ -65,12 +66,14 @@ impl CircularMap {
         self.displaced(z, self.prepare_forward().at([nodes, images], self.in_solver_plane(z), derivative))
     }
 
+    #[inline(always)]
     pub(super) fn in_solver_plane(&self, z: Precise) -> Precise {
         let Solution { inversion, nodes, .. } = &*self.solution;
         bring_in(if nodes.low.is_empty() { inversion.point(z.high).into() } else { inversion.precise_point(z) })
     }
 
     /// The image of `z` and the derivative, from the displacement in the solver's plane and its derivative.
+    #[inline]
     pub(super) fn displaced(&self, z: Precise, [displacement, slope]: [Complex64; 2]) -> [Complex64; 2] {
         match (self.solution.inversion.alpha, self.outer_circle()) {
             (Some(alpha), Some(outer)) => {

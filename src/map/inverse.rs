@@ -114,6 +114,7 @@ impl CircularMap {
         }
     }
 
+    #[inline(always)]
     pub(super) fn image_in_solver_plane(&self, w: Complex64) -> Precise {
         bring_in(self.outer_circle().map_or(w, |outer| outer.center + outer.radius / w).into())
     }

@@ -113,6 +113,7 @@ impl CircularMap {
     }
 
     /// ω and ω′ at `z`, unless it lies on the boundary.
+    #[inline]
     fn accept_image(&self, z: Complex64, reading: Reading) -> Option<[Complex64; 2]> {
         match if reading.verdict == Verdict::Inside { Location::Inside } else { self.region.locate(z) } {
             Location::Inside => {

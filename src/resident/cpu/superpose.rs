@@ -29,7 +29,7 @@ fn mend_near(nodes: &Nodes, charges: &[Complex64], close: &[usize], accuracy: f6
     let mend = |index: usize| -> Result<Vec<(usize, [Complex64; 2])>> {
         let (curve, range) = (close[index], nodes.range(close[index]));
         let (disc, others) =
-            neighbourhood(&tree, curve, covers[curve], largest(nodes.weights[range.clone()].iter().copied()));
+            neighbourhood(&tree, curve, covers[curve], largest(nodes.weights[range.clone()].iter().copied()), accuracy);
         let is_near = |&j: &usize| (nodes.high[j] - disc.center).norm_sqr() < disc.radius.powi(2);
         let near: Vec<usize> = others.into_iter().flat_map(|other| nodes.range(other)).filter(is_near).collect();
         let targets: Vec<Complex64> = near.iter().map(|&j| nodes.high[j]).collect();

@@ -195,7 +195,7 @@ pub(crate) struct Readings<'a> {
 }
 
 impl Readings<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn get(self, index: usize) -> Reading {
         let verdicts = [Verdict::Inside, Verdict::Outside, Verdict::Unsure];
         let row = &self.found[self.width * index..][..self.width];

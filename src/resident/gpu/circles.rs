@@ -108,13 +108,13 @@ impl<'a> Survey<'a> {
     }
 
     /// For each curve, the disc within which its plain quadrature fails if it is `close`, and the curves whose discs it meets.
-    pub fn neighbourhoods(self, close: &[usize]) -> Result<(Vec<Circle>, Vec<Vec<u32>>)> {
+    pub fn neighbourhoods(self, close: &[usize], accuracy: f64) -> Result<(Vec<Circle>, Vec<Vec<u32>>)> {
         let cover = |CircleFit { circle, departure }| Circle { radius: circle.radius + departure, ..circle };
         let (mut discs, weights): (Vec<_>, Vec<_>) =
             self.shapes(|shape| (cover(shape.fit), shape.largest_weight))?.into_iter().unzip();
         let (tree, mut near) = (DiscTree::new(&discs), vec![Vec::new(); discs.len()]);
         let found = parallel::map(close.len(), CURVES_A_JOB, |i| {
-            neighbourhood(&tree, close[i], discs[close[i]], weights[close[i]])
+            neighbourhood(&tree, close[i], discs[close[i]], weights[close[i]], accuracy)
         });
         for (&curve, (disc, others)) in close.iter().zip(found) {
             discs[curve] = disc;

@@ -149,7 +149,7 @@ impl Resident for Held {
             (Precision::new(&self.rows.session, accuracy, 1, true), moves::charges(&start.rows, &self.rows, 1));
         let field = start.rows.cauchy(&charges, &start.rows, Sources::OtherCurves, precision);
         if !close.is_empty() {
-            let (discs, near) = Survey::new(&start.rows).neighbourhoods(close)?;
+            let (discs, near) = Survey::new(&start.rows).neighbourhoods(close, accuracy)?;
             start.rows.mend(&charges, &field, &discs, &near, precision);
         }
         moves::relate(&self.rows, &start.rows, &field);

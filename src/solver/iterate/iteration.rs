@@ -21,6 +21,8 @@ const ROUGHEST_STEP: f64 = 1e-5;
 const CORNER_MARGIN: f64 = 0.06;
 /// Fewer isolated curves than this are not worth a batch.
 const MIN_BATCH: usize = 16;
+/// With this many nodes, the later sweeps hand out enough jobs to keep a second thread awake for.
+const MANY_NODES: usize = 2000;
 /// Nodes are thinned to this many times their error.
 const THINNING: f64 = 100.0;
 /// And to at least this share of their coordinates; more where the many sweeps of a gap gather rounding errors.
@@ -95,9 +97,10 @@ impl Iteration<'_> {
             let steps: Vec<Step> =
                 steps.iter().zip(&spacings).map(|(step, spacing)| Step { spacing, ..*step }).collect();
             next = caution.raised(hard.contains(&false), kept.is_some());
-            if let Some(stop) =
-                self.converge(&mut nodes, (&steps, &neighbours), &mut hard, caution.max_demand(), limit)?
-            {
+            let is_long = R::USES_THREADS && nodes.len() >= MANY_NODES;
+            let mut converge =
+                || self.converge(&mut nodes, (&steps, &neighbours), &mut hard, caution.max_demand(), limit);
+            if let Some(stop) = if is_long { parallel::with_helper(converge) } else { converge() }? {
                 let Some(kept) = kept else { return Ok((nodes, stop)) };
                 let all = restore(first.fetch()?, [&kept, &nodes.clone().fetch()?], &spacings);
                 return Ok((nodes.load(all, &[]), stop));

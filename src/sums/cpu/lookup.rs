@@ -16,12 +16,15 @@ use crate::sums::interface::{Points, Series};
 const NEAR_PAIRS: usize = 300;
 /// The same for series.
 const NEAR_SERIES: usize = 6;
+/// The charges that lie beside their points.
+const IN_ROW: usize = 2;
 
 /// Σ_j q_j/(source_j − z) for some vectors q of charges.
 pub(crate) struct ChargeLookup {
     /// `None` if there is no source, or one that is not finite.
     atlas: Option<Atlas>,
-    /// Four sources at a time, leaf by leaf: their points, their low parts if any, and their charges.
+    /// Four sources at a time, leaf by leaf: their points, their low parts if any, and their first two charges. A third
+    /// is seldom needed, and follows all rows of its leaf.
     rows: Vec<Quad>,
     /// Where each cell's rows start, and last where they end.
     starts: Vec<usize>,
@@ -65,8 +68,10 @@ impl ChargeLookup {
         let starts = &lookup.starts;
         parallel::by_runs(&mut lookup.rows, starts, |index, rows| {
             let range = cells[index].range();
-            for (first, row) in range.clone().step_by(LANES).zip(rows.chunks_exact_mut(columns.len())) {
-                for (number, (quad, column)) in row.iter_mut().zip(&columns).enumerate() {
+            let (count, width) = (rows.len() / columns.len(), columns.len() - vectors.len().saturating_sub(IN_ROW));
+            for (row, first) in range.clone().step_by(LANES).take(count).enumerate() {
+                for (number, column) in columns.iter().enumerate() {
+                    let quad = &mut rows[if number < width { row * width + number } else { count * number + row }];
                     // Spare lanes have a place and no charge.
                     let spare = if number + vectors.len() < columns.len() { column[first] } else { Complex64::ZERO };
                     *quad = Quad::of(std::array::from_fn(|lane| {
@@ -130,13 +135,17 @@ impl ChargeLookup {
         let (high, low) = (Lanes::splat(simd, point.high), Lanes::splat(simd, point.low));
         let first_charge = 1 + usize::from(self.has_lows);
         let mut sums = [[Lanes::zero(simd); 2]; K];
-        for &cell in leaf.map_or(&[][..], |leaf| &leaf.near) {
-            tally(|| K * LANES * self.rows_of(cell).len() / (first_charge + self.vectors));
-            for row in self.rows_of(cell).chunks_exact(first_charge + self.vectors) {
+        let (near, width) = (leaf.map_or(&[][..], |leaf| &leaf.near), first_charge + self.vectors.min(IN_ROW));
+        let split =
+            |cell: u32| self.rows_of(cell).split_at(self.rows_of(cell).len() / (first_charge + self.vectors) * width);
+        for (rows, thirds) in near.iter().map(|&cell| split(cell)) {
+            tally(|| K * LANES * rows.len() / width);
+            for (index, row) in rows.chunks_exact(width).enumerate() {
                 let apart = row[0].load(simd).minus(high);
                 let inverse = if self.has_lows { apart.plus(row[1].load(simd).minus(low)) } else { apart.minus(low) }
                     .inverse(simd);
-                for (sum, charge) in sums.iter_mut().zip(&row[first_charge..first_charge + K]) {
+                for (vector, sum) in sums.iter_mut().enumerate() {
+                    let charge = if vector < IN_ROW { &row[first_charge + vector] } else { &thirds[index] };
                     let term = charge.load(simd).times(inverse);
                     sum[0] = sum[0].plus(term);
                     if DERIVATIVES {

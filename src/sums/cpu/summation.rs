@@ -87,6 +87,9 @@ impl Sum<'_> {
     /// False if some point is not finite, or so large that no tree can hold it.
     fn by_trees(&self, targets: Points, outputs: &OutputArrays) -> bool {
         let mut receivers = Member::of_curves(targets);
+        if receivers.is_empty() {
+            return true;
+        }
         let (mut senders, points) = match self.sources {
             Sources::Charges(_) if self.others_only => (Vec::new(), targets),
             Sources::Charges(Charges { points, .. }) => (Member::of_curves(points), points),
@@ -97,9 +100,11 @@ impl Sum<'_> {
         }
         match self.sources {
             Sources::Charges(_) if self.others_only => cut_all(&mut receivers),
-            Sources::Charges(_) => {
-                cut_near(&mut senders, &receivers);
-                cut_near(&mut receivers, &senders);
+            Sources::Charges(Charges { vectors, .. }) => {
+                // A second vector is the denominator, which only curves that lie close need.
+                let are_apart = vectors.len() == 1;
+                cut_near(&mut senders, &receivers, are_apart);
+                cut_near(&mut receivers, &senders, are_apart);
             }
             Sources::Series(_) => cut_long(&mut receivers),
         }

@@ -58,7 +58,7 @@ impl Format {
     }
 
     /// For a number that is no length.
-    #[inline]
+    #[inline(always)]
     pub fn number(self, z: Complex64) -> Number {
         if self.arithmetic == Arithmetic::F64 {
             return cast(z);
@@ -67,7 +67,7 @@ impl Format {
         cast([re, im, (z.re - f64::from(re)) as f32, (z.im - f64::from(im)) as f32])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn value(self, number: Number) -> Complex64 {
         if self.arithmetic == Arithmetic::F64 {
             return cast(number);
@@ -77,19 +77,23 @@ impl Format {
     }
 
     /// The length that a shader wrote.
-    #[inline]
+    #[inline(always)]
     pub fn length(self, number: Number) -> Complex64 {
         self.value(number) * self.unit
     }
 
     /// Writes the `Place` of `point` at the start of `numbers`.
-    #[inline]
+    #[inline(always)]
     pub fn put_place(self, point: Precise, numbers: &mut [Number]) {
-        let (mut high, mut low, numbers) =
-            (point.high * self.scale, point.low * self.scale, &mut numbers[..self.place]);
-        if self.arithmetic == Arithmetic::F64 {
-            return numbers.iter_mut().zip([high, low]).for_each(|(number, z)| *number = cast(z));
+        let (high, low) = (point.high * self.scale, point.low * self.scale);
+        match (self.arithmetic, &mut numbers[..self.place]) {
+            (_, [only]) => *only = cast(high),
+            (Arithmetic::F64, [first, second]) => (*first, *second) = (cast(high), cast(low)),
+            (_, numbers) => Self::put_limbs(high, low, numbers),
         }
+    }
+
+    fn put_limbs(mut high: Complex64, mut low: Complex64, numbers: &mut [Number]) {
         // Adding and subtracting this rounds a double to the first limb's grid.
         let mut rounder = 1.5 / f64::EPSILON;
         for limb in numbers.as_flattened_mut().as_chunks_mut().0 {
@@ -99,12 +103,15 @@ impl Format {
     }
 
     /// Reads the `Place` at the start of `numbers`.
-    #[inline]
+    #[inline(always)]
     pub fn place(self, numbers: &[Number]) -> Precise {
         // Two limbs add up exactly in a double.
-        let mut parts = numbers[..self.place].iter().map(|&number| self.length(number));
-        let [first, second, third] = std::array::from_fn(|_| parts.next().unwrap_or_default());
-        if self.place > 2 { Precise::sum(first, second) + third } else { Precise::sum(first, second) }
+        let part = |index: usize| self.length(numbers[index]);
+        match self.place {
+            1 => part(0).into(),
+            2 => Precise::sum(part(0), part(1)),
+            _ => Precise::sum(part(0), part(1)) + part(2),
+        }
     }
 }
 

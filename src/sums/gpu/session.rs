@@ -144,7 +144,10 @@ impl Session {
                 part.map(|mut part| part.copy_from_slice(cast_slice(&numbers)))
             });
             // Dropping it queues the copy.
-            self.attempt(|| Some(view).map(drop));
+            self.attempt(|| {
+                drop(view);
+                Some(())
+            });
         }
         vector
     }

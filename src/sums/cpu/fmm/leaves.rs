@@ -10,13 +10,13 @@ use crate::sums::interface::Series;
 pub(crate) const LEAF_SIZE: usize = 32;
 /// The parts of a shorter curve have circles nearly as large as its own.
 const SHORTEST_CUT: usize = 48;
-/// Only a small part of a longer curve is near to others, so its leaves may be larger.
+/// Only a small part of a longer curve is near to others that lie apart, so its leaves may be larger.
 const LONG_CURVE: usize = 400;
 /// A series at one target costs about as much as this many pairs of points.
 pub(crate) const SERIES_PAIRS: usize = 24;
 
 /// Cuts into leaves those of `members` that may come near any of `others`.
-pub(crate) fn cut_near(members: &mut [Member], others: &[Member]) {
+pub(crate) fn cut_near(members: &mut [Member], others: &[Member], are_apart: bool) {
     let bounds = Bounds::round(others.iter().map(|other| other.cell.cover));
     let largest = others.iter().map(|other| other.cell.cover.radius).fold(0.0, f64::max);
     for member in members.iter_mut().filter(|member| member.cell.count as usize > SHORTEST_CUT) {
@@ -25,7 +25,7 @@ pub(crate) fn cut_near(members: &mut [Member], others: &[Member]) {
         member.leaf_size = if bounds.distance(center) >= clear {
             LARGEST_LEAF
         } else {
-            if member.cell.count as usize > LONG_CURVE { 2 * LEAF_SIZE } else { LEAF_SIZE }
+            if are_apart && member.cell.count as usize > LONG_CURVE { 2 * LEAF_SIZE } else { LEAF_SIZE }
         };
     }
 }

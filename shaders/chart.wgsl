@@ -5,7 +5,7 @@
 // For each point, `Verdict` in src/resident/gpu/chart.rs.
 @group(1) @binding(9) var<storage, read_write> verdicts: array<u32>;
 
-// Cauchy's integral of 1 tells the sides apart where no node's term is larger than this, and it is this near to 1, or to 0.
+// Cauchy's integral of 1 tells the side where it is this near to 1 or to 0, and no node's term is larger than that.
 // Zero needs more care, as the integral is small in a sharp tip of the region too.
 const CLEARLY_INSIDE = 0.3;
 const CLEARLY_OUTSIDE = 0.15;
@@ -38,7 +38,8 @@ fn read_at(here: Place) -> Reading {
     let is_clear = sums.largest.y * job.x < 1.0 && cover_at(cell).radius > 2.0 * job.x;
     if is_clear && max(to_outside, sums.largest.x) < CLEARLY_OUTSIDE { return Reading(Value(), OUTSIDE); }
     let size = largest(term_rounded(result.value)) + largest(term_rounded(result.slope));
-    if to_outside < FLAT || sums.largest.y > 0.5 / TINY || !is_finite(size + to_inside) { return Reading(Value(), FAILED); }
+    let is_on_node = sums.largest.y > 0.5 / TINY;
+    if to_outside < FLAT || is_on_node || !is_finite(size + to_inside) { return Reading(Value(), FAILED); }
     return Reading(result, select(UNSURE, INSIDE, is_clear && max(to_inside, sums.largest.x) < CLEARLY_INSIDE));
 }
 

@@ -121,7 +121,8 @@ fn bearings(item: u32) {
     for (var j = owe(tile.start, tile.start + tile.count); j < tile.start + tile.count; j = paid(j)) {
         let weight = over(other_weight_at(j), difference(other_place_at(j), inner));
         let turn = over(weight_at(j), difference(center_of(tile.curve), place_at(j)));
-        sums = array(add(sums[0], times(weight, difference(place_at(j), other_place_at(j)))), add(sums[1], weight), add(sums[2], turn));
+        let shift = times(weight, difference(place_at(j), other_place_at(j)));
+        sums = array(add(sums[0], shift), add(sums[1], weight), add(sums[2], turn));
     }
     partials[PARTIALS * item] = sums[0];
     partials[PARTIALS * item + 1u] = sums[1];

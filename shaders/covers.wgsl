@@ -69,7 +69,8 @@ fn cover_children(cell: u32) {
             radius = worst(radius, vec2(span(offset) + cover_at(child).radius));
         }
     }
-    put_cover(cell, Cover(center, MARGIN * min(span(extent), radius.x), min(anchor.terms, 1u) * job.terms), MARGIN * extent);
+    let terms = select(job.terms, 0u, anchor.terms == 0u);
+    put_cover(cell, Cover(center, MARGIN * min(span(extent), radius.x), terms), MARGIN * extent);
 }
 
 // A curve that stands for its series.

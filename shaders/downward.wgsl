@@ -1,7 +1,6 @@
 // Local expansions. On a cover (c, r), one is Σ b_l ((z - c)/r)^l.
 
 @group(1) @binding(4) var<storage, read_write> locals: array<Term>;
-@group(1) @binding(5) var<storage, read_write> source_covers: array<Number>;
 @group(1) @binding(6) var<storage, read_write> multipoles: array<Term>;
 
 // Four terms from `first` on of the parent's expansion, on this cover.
@@ -17,7 +16,8 @@ fn lowered(parent: u32, vector: u32, first: u32, cover: Cover) -> Four {
     for (var k = owe(first, terms); k < terms; k = paid(k)) {
         let m = terms - 1u - k;
         window = Four(locals[at + first + m], window.a, window.b, window.c);
-        sums = four_plus(four_product(sums, Four(shift, shift, shift, shift)), four_scaled(window, four_binomials(m, first)));
+        sums = four_product(sums, Four(shift, shift, shift, shift));
+        sums = four_plus(sums, four_scaled(window, four_binomials(m, first)));
     }
     work += 4u * (terms - first);
     let ratio = scaled(scaled(term_one(), real_term(cover.radius)), twice_per_radius);
@@ -26,8 +26,7 @@ fn lowered(parent: u32, vector: u32, first: u32, cover: Cover) -> Four {
 
 // The same of a far source's multipole expansion, of which `terms` count.
 fn translated(cell: u32, vector: u32, terms: u32, first: u32, cover: Cover) -> Four {
-    let row = cover_row(cell);
-    let source = cover_from(source_covers[row], source_covers[row + 2u], source_covers[row + 3u], source_covers[row + 4u]);
+    let source = source_cover_at(cell);
     let per_distance = inverted(to_term(difference(cover.center, source.center)));
     let before = scaled(per_distance, real_term(2.0 * source.radius));
     let after = scaled(per_distance, real_term(-2.0 * cover.radius));
@@ -55,7 +54,8 @@ fn descend(item: u32) {
     if first >= record.terms { return; }
     let cover = cover_at(cell);
     var sums = Four();
-    if here.parent != NONE && !(job.b == OWN_CURVE && here.level == 0u) { sums = lowered(here.parent, vector, first, cover); }
+    let is_top = here.parent == NONE || (job.b == OWN_CURVE && here.level == 0u);
+    if !is_top { sums = lowered(here.parent, vector, first, cover); }
     let count = (record.far_end - record.far) / 2u;
     for (var k = owe(0u, count); k < count; k = paid(k)) {
         let terms = lists[record.far + 2u * k + 1u];

@@ -56,7 +56,10 @@ fn integrals(item: u32) {
         let f = pair(log_distance[j], turn[j]);
         let weight = weight_at(j);
         let log_step = over(weight, arm_at(j));
-        sums = array(add(sums[0], times(log_step, f)), add(sums[1], log_step), add(sums[2], times(weight, f)), add(sums[3], weight));
+        sums[0] = add(sums[0], times(log_step, f));
+        sums[1] = add(sums[1], log_step);
+        sums[2] = add(sums[2], times(weight, f));
+        sums[3] = add(sums[3], weight);
     }
     partials[4u * item] = sums[0];
     partials[4u * item + 1u] = sums[1];

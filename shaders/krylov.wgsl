@@ -27,7 +27,7 @@ fn overlap(item: u32) {
     partials[item] = sum;
 }
 
-// d: 1 if these overlaps are a second pass, plus 2 if it is the last.
+// d: whether this is a SECOND_PASS, and whether the LAST_PASS.
 fn project(node: u32) {
     let curve = curve_of(node);
     if job.a >= until[curve] { return; }
@@ -39,16 +39,20 @@ fn project(node: u32) {
         let overlaps = totals[at + p];
         along = add(along, multiply(overlaps, basis[p * job.b + node]));
         squares = add(squares, multiply(overlaps, overlaps));
-        if keeps_column { columns[job.c + at + p] = add(overlaps, select(Number(), columns[job.c + at + p], (job.d & 1u) == 1u)); }
+        if keeps_column {
+            let earlier = select(Number(), columns[job.c + at + p], (job.d & SECOND_PASS) != 0u);
+            columns[job.c + at + p] = add(overlaps, earlier);
+        }
     }
     let rest = both_x(subtract(next[node], add(along, both_y(along))));
-    if job.d < 2u {
+    if (job.d & LAST_PASS) == 0u {
         next[node] = rest;
         return;
     }
     // Any length near the true one will do, as long as the host is told the same.
-    let left = sqrt(max(rounded(subtract(totals[at + pairs()], add(squares, both_y(squares)))).x, 0.0));
-    if keeps_column { columns[job.c + at + pairs()] = real(select(left, rounded(totals[at + pairs()]).x, !is_finite(rounded(totals[at + pairs()]).x))); }
+    let square = rounded(subtract(totals[at + pairs()], add(squares, both_y(squares)))).x;
+    let left = select(square, sqrt(max(square, 0.0)), is_finite(square));
+    if keeps_column { columns[job.c + at + pairs()] = real(left); }
     let entry = select(Number(), multiply(rest, inverse(real(left))), left > 0.0);
     newest[node] = entry;
     let slot = job.a / 2u * job.b + node;

@@ -1,7 +1,6 @@
 // Which sources each cell of the targets takes into its expansions, and which it passes on.
 
 @group(1) @binding(4) var<storage, read_write> source_index: array<u32>;
-@group(1) @binding(5) var<storage, read_write> source_covers: array<Number>;
 // Where the next list goes.
 @group(1) @binding(6) var<storage, read_write> next_list: atomic<u32>;
 
@@ -27,8 +26,7 @@ fn sort_sources(start: Walk, top: u32, own_curve: u32, cover: Cover, is_leaf: bo
     while height > 0u {
         height--;
         let cell = stack[height];
-        let at = cover_row(cell);
-        let source = cover_from(source_covers[at], source_covers[at + 2u], source_covers[at + 3u], source_covers[at + 4u]);
+        let source = source_cover_at(cell);
         let curve = source_index[CELL_WORDS * cell + 4u];
         if source.terms == 0u || (job.b == OTHER_CURVES && curve == own_curve && curve != SEVERAL) { continue; }
         let apart = size_of(difference(source.center, cover.center));
@@ -41,7 +39,10 @@ fn sort_sources(start: Walk, top: u32, own_curve: u32, cover: Cover, is_leaf: bo
                 lists[walk.far] = cell;
                 lists[walk.far + 1u] = terms.x | (terms.y << 16u);
             }
-            walk = Walk(walk.near, walk.far + 2u, max(walk.terms, terms.y), min(walk.reach, apart - source.radius), walk.loops + vec2(0u, terms.x + OVERHEAD));
+            walk.far += 2u;
+            walk.terms = max(walk.terms, terms.y);
+            walk.reach = min(walk.reach, apart - source.radius);
+            walk.loops.y += OVERHEAD + terms.x;
         } else if children > 0u && (is_leaf || source.radius > cover.radius) {
             for (var k = owe(0u, children); k < children; k = paid(k)) {
                 stack[height + k] = source_index[CELL_WORDS * cell + 2u] + children - 1u - k;
@@ -90,16 +91,17 @@ fn make_lists(cell: u32) {
     // A shift is exact with the parent's terms, and a smaller cell usually needs fewer.
     let inherited = terms_for(cover.radius / max(parent.reach, TINY), parent.terms);
     var record = Record(NONE, 0u, 0u, 0u, 0u, inherited, parent.reach);
-    // The first round counts, and the second writes.
-    for (var round = owe(0u, 2u); round < 2u; round = paid(round)) {
+    // The first turn counts, and the second writes.
+    for (var turn = owe(0u, 2u); turn < 2u; turn = paid(turn)) {
         var walk = Walk(record.near, record.far, record.terms, record.reach, vec2(0u));
         for (var entry = owe(parent.near, parent.near_end); entry < parent.near_end; entry = paid(entry)) {
             let top = select(lists[entry], entry, is_top);
-            walk = sort_sources(walk, top, here.curve, cover, is_leaf, round == 1u);
+            walk = sort_sources(walk, top, here.curve, cover, is_leaf, turn == 1u);
         }
-        if round == 0u {
+        if turn == 0u {
             let first = atomicAdd(&next_list, walk.near + walk.far);
-            record = Record(NONE, first, first + walk.near, first + walk.near, first + walk.near + walk.far, walk.terms, walk.reach);
+            let middle = first + walk.near;
+            record = Record(NONE, first, middle, middle, middle + walk.far, walk.terms, walk.reach);
             if record.far_end > job.a || f32(max(walk.loops.y, select(0u, walk.loops.x, is_leaf))) > job.x {
                 atomicAdd(&receipts[2u * SLOTS], 1u);
                 record = Record(cell, 0u, 0u, 0u, 0u, 0u, 0.0);

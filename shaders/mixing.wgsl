@@ -32,7 +32,8 @@ fn overlaps(item: u32) {
         with_newest = add(with_newest, multiply(change[3u * j], operand[3u * j]));
         with_residual = add(with_residual, multiply(change[3u * j], residual[j]));
     }
-    partials[item * job.a + job.b] = add(pair(with_newest, with_residual), pair(both_y(with_newest), both_y(with_residual)));
+    let imaginary = pair(both_y(with_newest), both_y(with_residual));
+    partials[item * job.a + job.b] = add(pair(with_newest, with_residual), imaginary);
 }
 
 // Adds x + y times a change to the correction. a: 0 to start from nothing.

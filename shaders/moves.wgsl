@@ -36,7 +36,9 @@ fn slopes(item: u32) {
 }
 
 // Turns a derivative along the other set into one along this.
-fn relate(node: u32) { field[2u * node + 1u] = times(field[2u * node + 1u], over(other_weight_at(node), weight_at(node))); }
+fn relate(node: u32) {
+    field[2u * node + 1u] = times(field[2u * node + 1u], over(other_weight_at(node), weight_at(node)));
+}
 
 fn before(node: u32, curve: Curve) -> u32 { return select(node, curve.start + curve.count, node == curve.start) - 1u; }
 
@@ -46,7 +48,8 @@ fn extents(item: u32) {
     var most = vec2(0.0);
     for (var j = owe(tile.start, tile.start + tile.count); j < tile.start + tile.count; j = paid(j)) {
         let here = place_at(j);
-        most = worst(most, vec2(size_of(difference(here, place_at(curve.start))), size_of(difference(here, place_at(before(j, curve))))));
+        let gap = size_of(difference(here, place_at(before(j, curve))));
+        most = worst(most, vec2(size_of(difference(here, place_at(curve.start))), gap));
     }
     partials[item] = widened(most);
 }

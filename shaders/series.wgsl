@@ -1,6 +1,5 @@
 // The sum of the curves' series in u = radius/(z - centre) at their own nodes, and its derivative.
 
-@group(1) @binding(5) var<storage, read_write> source_covers: array<Number>;
 // A curve's series has its coefficients at its first nodes' places.
 @group(1) @binding(6) var<storage, read_write> coefficients: array<vec2<f32>>;
 @group(1) @binding(7) var<storage, read_write> field: array<Number>;
@@ -11,8 +10,7 @@ fn series(node: u32) {
     let record = record_at(holder);
     var sum = local_at(here, holder, 0u);
     for (var entry = owe(record.near, record.near_end); entry < record.near_end; entry = paid(entry)) {
-        let at = cover_row(lists[entry]);
-        let disc = cover_from(source_covers[at], source_covers[at + 2u], source_covers[at + 3u], source_covers[at + 4u]);
+        let disc = source_cover_at(lists[entry]);
         let per_distance = inverted(to_term(difference(here, disc.center)));
         let u = scaled(per_distance, real_term(disc.radius));
         let terms = terms_for(span(term_rounded(u)), disc.terms);

@@ -10,20 +10,24 @@
 @group(1) @binding(5) var<storage, read_write> defects: array<Number>;
 
 // `count` is of the nodes before any thinning, which are called sites here. The other fields say where tables start:
-// roots; each panel's first site and Gauss nodes; each site's panel; each site's node; each node's first site and sites.
+// roots; each panel's first site and Gauss nodes; each site's panel, and its node; each node's first site and sites.
 struct Rule { count: u32, tests: u32, sign: f32, roots: u32, panels: u32, panel_of: u32, node_of: u32, sites: u32 }
 
 fn rule_of(curve: Curve) -> Rule {
     let at = curve.rule;
     let sign = bitcast<f32>(tables[at + 2u]);
-    return Rule(tables[at], tables[at + 1u], sign, tables[at + 3u], tables[at + 4u], tables[at + 5u], tables[at + 6u], tables[at + 7u]);
+    return Rule(
+        tables[at], tables[at + 1u], sign, tables[at + 3u],
+        tables[at + 4u], tables[at + 5u], tables[at + 6u], tables[at + 7u],
+    );
 }
 
 struct Sample { value: Number, differential: Number }
 
 // The sites of a node share its differential.
 fn sample_at(curve: Curve, rule: Rule, site: u32) -> Sample {
-    if rule.node_of == NONE { return Sample(samples[2u * (curve.start + site)], samples[2u * (curve.start + site) + 1u]); }
+    let own = curve.start + site;
+    if rule.node_of == NONE { return Sample(samples[2u * own], samples[2u * own + 1u]); }
     let node = tables[rule.node_of + site];
     let share = inverse(real(f32(tables[rule.sites + 2u * node + 1u])));
     return Sample(samples[2u * (curve.start + node)], multiply(samples[2u * (curve.start + node) + 1u], share));
@@ -60,7 +64,8 @@ fn hat_defect(curve: Curve, rule: Rule, hat: u32) -> Number {
         for (var site = owe(tables[rule.panels + 2u * panel], end); site < end; site = paid(site)) {
             let here = sample_at(curve, rule, site);
             let gauss = gauss_at(rule, panel, site);
-            let rising = add(multiply(here.differential, both_x(gauss)), shifted(multiply(here.value, both_y(gauss)), rule.sign));
+            let by_parts = shifted(multiply(here.value, both_y(gauss)), rule.sign);
+            let rising = add(multiply(here.differential, both_x(gauss)), by_parts);
             sum = add(sum, select(subtract(here.differential, rising), rising, side == 1u));
             sites++;
         }
@@ -73,7 +78,11 @@ fn defect(slot: u32) {
     let rule = rule_of(curve);
     let test = slot - job.a * curve.start;
     if test >= rule.tests { return; }
-    if rule.panels == NONE { defects[slot] = wave_defect(curve, rule, test); } else { defects[slot] = hat_defect(curve, rule, test); }
+    if rule.panels == NONE {
+        defects[slot] = wave_defect(curve, rule, test);
+    } else {
+        defects[slot] = hat_defect(curve, rule, test);
+    }
 }
 
 fn undrift(node: u32) {

@@ -14,7 +14,8 @@ const SEGMENT = 16384u;
 fn departure_of(curve: u32) -> f32 { return max(rounded(discs[job.c * curve]).y, TINY); }
 
 fn takes_series(curve: u32) -> bool {
-    return hard[curve] == 0u && is_finite(departure_of(curve)) && departure_of(curve) <= MAX_HEIGHT * rounded(radius_of(curve)).x;
+    let departure = rounded(discs[job.c * curve]).y;
+    return hard[curve] == 0u && is_finite(departure) && departure <= MAX_HEIGHT * rounded(radius_of(curve)).x;
 }
 
 // Columns 9 and 10: the mean square of the heights, and the widest share.
@@ -29,7 +30,8 @@ fn measure_bumps(item: u32) {
         let apart = modulus(arm);
         let direction = rounded(arm) / rounded(apart);
         // ln(x) = 2(x - 1)/(x + 1) to third order.
-        let height = rounded(subtract(apart, radius)).x / departure_of(tile.curve) * (2.0 / (1.0 + rounded(apart).x / rounded(radius).x));
+        let rise = rounded(subtract(apart, radius)).x / departure_of(tile.curve);
+        let height = rise * (2.0 / (1.0 + rounded(apart).x / rounded(radius).x));
         let share = -dot(rounded(weight_at(j)), direction) / rounded(apart).x;
         bumps[j] = vec4(direction, height * share, 0.0);
         energy += share * height * height;

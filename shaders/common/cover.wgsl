@@ -4,6 +4,7 @@
 @group(1) @binding(2) var<storage, read_write> covers: array<Number>;
 // A `Record` for each cell, and then the lists.
 @group(1) @binding(3) var<storage, read_write> lists: array<u32>;
+@group(1) @binding(5) var<storage, read_write> source_covers: array<Number>;
 
 // A source with no terms has no field.
 struct Cover { center: Place, radius: f32, terms: u32 }
@@ -21,6 +22,11 @@ fn cover_from(size: Number, a: Number, b: Number, c: Number) -> Cover {
 fn cover_at(cell: u32) -> Cover {
     let at = cover_row(cell);
     return cover_from(covers[at], covers[at + 2u], covers[at + 3u], covers[at + 4u]);
+}
+
+fn source_cover_at(cell: u32) -> Cover {
+    let at = cover_row(cell);
+    return cover_from(source_covers[at], source_covers[at + 2u], source_covers[at + 3u], source_covers[at + 4u]);
 }
 
 fn record_at(cell: u32) -> Record {

@@ -29,7 +29,8 @@ fn with_slope(charge: Number, per_distance: Term) -> Value {
 }
 
 fn sums_plus(a: Sums, b: Sums) -> Sums {
-    return Sums(value_plus(a.first, b.first), value_plus(a.second, b.second), plus(a.third, b.third), max(a.largest, b.largest));
+    let most = max(a.largest, b.largest);
+    return Sums(value_plus(a.first, b.first), value_plus(a.second, b.second), plus(a.third, b.third), most);
 }
 
 // A source that coincides with the point is left out.
@@ -47,7 +48,8 @@ fn direct_sums(here: Place, nodes: vec2<u32>, vectors: u32) -> Sums {
             if vectors > 1u {
                 let second = with_slope(source_rows[row_of(j) + job.place], per_distance);
                 sums.second = value_plus(sums.second, second);
-                sums.largest = max(sums.largest, vec2(largest(term_rounded(second.value)), largest(term_rounded(per_distance))));
+                let sizes = vec2(largest(term_rounded(second.value)), largest(term_rounded(per_distance)));
+                sums.largest = max(sums.largest, sizes);
             }
             if vectors > 2u { sums.third = plus(sums.third, product(to_term(charges[stride * j + 1u]), per_distance)); }
         }
@@ -65,7 +67,9 @@ fn tree_sums(here: Place, holder: u32, vectors: u32) -> Sums {
     var sums = Sums();
     for (var vector = owe(0u, vectors); vector < vectors; vector = paid(vector)) {
         let far = local_at(here, holder, vector);
-        if vector == 0u { sums.first = far; } else if vector == 1u { sums.second = far; } else { sums.third = far.value; }
+        if vector == 0u { sums.first = far; }
+        if vector == 1u { sums.second = far; }
+        if vector == 2u { sums.third = far.value; }
     }
     let record = record_at(holder);
     for (var entry = owe(record.near, record.near_end); entry < record.near_end; entry = paid(entry)) {

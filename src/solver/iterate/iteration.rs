@@ -21,7 +21,7 @@ const ROUGHEST_STEP: f64 = 1e-5;
 const CORNER_MARGIN: f64 = 0.06;
 /// Fewer isolated curves than this are not worth a batch.
 const MIN_BATCH: usize = 16;
-/// With this many nodes, the later sweeps hand out enough jobs to keep a second thread awake for.
+/// With this many nodes, the steps of hard curves hand out enough short jobs to keep a second thread awake for.
 const MANY_NODES: usize = 2000;
 /// Nodes are thinned to this many times their error.
 const THINNING: f64 = 100.0;
@@ -97,7 +97,7 @@ impl Iteration<'_> {
             let steps: Vec<Step> =
                 steps.iter().zip(&spacings).map(|(step, spacing)| Step { spacing, ..*step }).collect();
             next = caution.raised(hard.contains(&false), kept.is_some());
-            let is_long = R::USES_THREADS && nodes.len() >= MANY_NODES;
+            let is_long = R::USES_THREADS && nodes.len() >= MANY_NODES && hard.contains(&true);
             let mut converge =
                 || self.converge(&mut nodes, (&steps, &neighbours), &mut hard, caution.max_demand(), limit);
             if let Some(stop) = if is_long { parallel::with_helper(converge) } else { converge() }? {

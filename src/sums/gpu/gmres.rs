@@ -4,6 +4,8 @@
 //! overlaps, solves the small problems, and decides how many more to take. Many systems take their products in f32,
 //! and start again from the true residual; one alone would spend more on the round trips than that saves.
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 
 use super::format::Number;
@@ -11,32 +13,27 @@ use super::job::Job;
 use super::pool::Vector;
 use super::rows::Rows;
 use super::shader::Shader;
+use super::system::{Demand, System};
 use crate::Result;
-use crate::numerics::{Hessenberg, Interval, STALL_RATIO};
+use crate::numerics::Interval;
 
 /// The `Number`s of a basis, two vectors in each, and the iterations in a cycle.
 const BASIS_BUDGET: usize = 1 << 22;
 const RESTARTS: Interval<usize> = Interval { least: 29, most: 299 };
-/// Products in f32 shrink a residual to this share in a cycle of at most so many iterations.
-const ROUGH_AIM: f64 = 3e-6;
+/// With products in f32 a cycle is no longer than this.
 const ROUGH_RESTART: usize = 11;
-/// They are trusted to shrink it to this share without a check, and given up if they do not.
-const ROUGH_GAIN: f64 = 1e-3;
+
+/// What the kernel `project` is told of a pass.
+const SECOND_PASS: u32 = 1;
+const LAST_PASS: u32 = 2;
 
 pub(super) const KRYLOV: Shader = Shader {
     name: "krylov",
     kernels: &["overlap", "project", "combine"],
     parts: &[include_str!("../../../shaders/krylov.wgsl")],
-    integers: &[],
+    integers: &[("SECOND_PASS", SECOND_PASS as usize), ("LAST_PASS", LAST_PASS as usize)],
     reals: &[],
 };
-
-/// What is asked of one system.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Demand {
-    pub residual: f64,
-    pub max_iterations: usize,
-}
 
 /// Records one product, on the curves whose number is greater than the one given.
 pub(crate) type Product<'a> = Box<dyn Fn(usize) + 'a>;
@@ -61,52 +58,6 @@ pub(crate) trait Operator {
     fn demand(&self, survey: &[Number], curve: usize, rhs_norm: f64) -> Demand;
 }
 
-#[derive(Clone, Default)]
-struct System {
-    hessenberg: Hessenberg,
-    /// Known after the first round trip.
-    demand: Option<Demand>,
-    iterations: usize,
-    /// The residual at the start of this cycle, and that at which it ends.
-    start: f64,
-    aim: f64,
-    is_running: bool,
-    is_solved: bool,
-}
-
-impl System {
-    /// Starts a cycle from a residual of this `norm`, after one that `was_rough`. Returns whether such products have
-    /// failed it.
-    fn begin(&mut self, norm: f64, demand: Demand, was_rough: bool) -> bool {
-        let before = if self.demand.replace(demand).is_some() { self.start } else { f64::INFINITY };
-        let may_gain = was_rough || norm < STALL_RATIO * before;
-        self.is_running = norm > demand.residual && self.iterations < demand.max_iterations && may_gain;
-        (self.start, self.aim, self.is_solved) = (norm, demand.residual, !self.is_running);
-        self.hessenberg.start(norm);
-        self.is_running && norm >= ROUGH_GAIN * before
-    }
-
-    /// Takes the `overlaps` of A v with the basis, whose last vector is v, and the length that they leave.
-    fn advance(&mut self, overlaps: impl Iterator<Item = f64>, left: f64, rough: bool, restart: usize) {
-        let (last, demand) = (self.hessenberg.len(), self.demand.unwrap_or_default());
-        let column = overlaps.take(last + 1).enumerate().map(|(row, overlap)| f64::from(row == last) - overlap);
-        let is_regular = self.hessenberg.push(column, -left);
-        self.iterations += 1;
-        self.aim = if rough { demand.residual.max(ROUGH_AIM * self.start) } else { demand.residual };
-        let has_arrived = self.hessenberg.residual() <= self.aim;
-        let is_trusted = !rough || ROUGH_GAIN * self.start <= demand.residual;
-        self.is_solved = (has_arrived && is_trusted) || !is_regular || self.iterations >= demand.max_iterations;
-        self.is_running = !self.is_solved && !has_arrived && self.hessenberg.len() < restart;
-    }
-
-    /// The iterations that this cycle still needs, if it goes on as it has.
-    fn outlook(&self) -> usize {
-        let (done, residual) = (self.hessenberg.len() as f64, self.hessenberg.residual());
-        let more = done * (residual / self.aim).ln() / (self.start / residual).ln();
-        if done == 0.0 { 2 } else { (more.ceil() as usize).clamp(1, 2 * done as usize) }
-    }
-}
-
 /// Solves the systems, and returns their iterations. The first round trip takes `guess` of them. A system that falls
 /// short needs no report here: the check of the finished map sees its error.
 pub(crate) fn gmres(
@@ -115,97 +66,152 @@ pub(crate) fn gmres(
     guess: usize,
     poll: &dyn Fn() -> Result<()>,
 ) -> Result<usize> {
-    let (session, format, curves, nodes) =
-        (&rows.session, rows.session.format, rows.layout.curves(), rows.layout.nodes());
-    let mut systems = vec![System::default(); curves];
-    let (next, newest, blank) = (rows.per_node(1), rows.per_node(1), session.blank());
-    let (mut rough, mut ahead) = (curves > 1 && session.tuning.has_single, guess);
-    let pairs = |vectors: usize| vectors.div_ceil(2);
+    let (mut systems, mut ahead) = (vec![System::default(); rows.layout.curves()], guess);
+    let mut rough = systems.len() > 1 && rows.session.tuning.has_single;
     while systems.iter().any(|system| !system.is_solved) {
-        let roomy = (2 * BASIS_BUDGET / nodes)
-            .clamp(RESTARTS.least, RESTARTS.most)
-            .min((2 * (session.capacity() / nodes)).max(4) - 1);
-        let restart = if rough { ROUGH_RESTART.min(roomy) } else { roomy };
-        let width = pairs(restart + 1);
-        let (basis, partials, totals) = (rows.per_node(width), rows.per_tile(width + 1), rows.per_curve(width + 1));
-        let adder = rows.totals(&partials, &totals);
-        operator.residual(&next);
+        let cycle = Cycle::new(rows, rough);
+        operator.residual(&cycle.next);
         for system in &mut systems {
             system.is_running = !system.is_solved;
             system.hessenberg.start(0.0);
         }
-        // The vectors in the basis, and those that this round trip adds.
-        let mut block = 0..(1 + ahead).min(restart + 1);
+        // A later cycle first asks only for its residual, which may be small enough.
+        let mut block = 0..(1 + std::mem::take(&mut ahead)).min(cycle.restart + 1);
         while !block.is_empty() {
             poll()?;
-            let until: Vec<u32> =
-                systems.iter().map(|system| if system.is_running { block.end as u32 } else { 0 }).collect();
-            let offset =
-                |vectors: usize| (block.start..vectors).map(|known| curves * (pairs(known) + 1)).sum::<usize>();
-            let (until, columns) = (session.upload(&until), session.vector(offset(block.end)));
-            let stage = rows.stage(&KRYLOV, false, &[&basis, &next, &newest, &partials, &totals, &until, &columns]);
-            let product = operator.product([&newest, &next, &until], rough);
-            for known in block.clone() {
-                if known > 0 {
-                    product(known);
-                }
-                // A second pass keeps the basis orthogonal down to the last digits.
-                let passes: &[u32] = if rough || known == 0 { &[2] } else { &[0, 3] };
-                for &d in passes {
-                    let job = Job { a: known as u32, b: nodes as u32, c: offset(known) as u32, d, ..Job::default() };
-                    stage.run("overlap", rows.layout.tiles * (pairs(known) + 1), job);
-                    adder.run([pairs(known) + 1, 0], 0, pairs(known) + 1);
-                    stage.run_on("project", 0..nodes, 1 + known, job);
-                }
-            }
-            let survey = if systems[0].demand.is_none() { operator.survey() } else { blank };
-            let has_failed = session.fetch([&columns, survey], |[columns, survey]| {
-                let mut has_failed = false;
-                for (known, first) in block.clone().map(|known| (known, offset(known))) {
-                    let rows = columns[first..].chunks_exact(pairs(known) + 1).zip(&mut systems).enumerate();
-                    for (curve, (row, system)) in rows.filter(|(_, (_, system))| system.is_running) {
-                        let left = format.value(row[pairs(known)]).re;
-                        if known == 0 {
-                            let demand = system.demand.unwrap_or_else(|| operator.demand(survey, curve, left));
-                            has_failed |= system.begin(left, demand, rough);
-                        } else {
-                            let overlaps =
-                                row.iter().map(|&number| format.value(number)).flat_map(|two| [two.re, two.im]);
-                            system.advance(overlaps, left, rough, restart);
-                        }
-                    }
-                }
-                has_failed
-            })?;
-            rough &= !has_failed;
-            let mut outlooks: Vec<usize> =
-                systems.iter().filter(|system| system.is_running).map(System::outlook).collect();
-            let middle = outlooks.len() / 2;
-            let more = if outlooks.is_empty() {
-                0
-            } else {
-                *outlooks.select_nth_unstable(middle).1 + usize::from(curves == 1)
-            };
-            block = block.end..(block.end + more).min(restart + 1);
+            let columns = cycle.extend(operator, &systems, block.clone(), rough);
+            rough &= !cycle.read(operator, &mut systems, &columns, block.clone(), rough)?;
+            block = block.end..(block.end + further(&systems)).min(cycle.restart + 1);
         }
-        ahead = 0;
-        let lengths: Vec<u32> = systems.iter().map(|system| system.hessenberg.len() as u32).collect();
-        let width = pairs(lengths.iter().copied().max().unwrap_or(0) as usize);
-        if width > 0 {
-            let mut coefficients = vec![Number::default(); curves * width];
-            for (system, row) in systems.iter_mut().zip(coefficients.chunks_exact_mut(width)) {
-                let pair = |two: &[f64]| format.number(Complex64::new(two[0], two.get(1).copied().unwrap_or(0.0)));
-                row.iter_mut().zip(system.hessenberg.solve().chunks(2)).for_each(|(number, two)| *number = pair(two));
-            }
-            let (lengths, coefficients) = (session.upload(&lengths), session.upload(&coefficients));
-            let stage = rows.stage(
-                &KRYLOV,
-                false,
-                &[&basis, operator.solution(), blank, blank, blank, &lengths, &coefficients],
-            );
-            stage.run_on("combine", 0..nodes, width, Job { b: nodes as u32, c: width as u32, ..Job::default() });
-            operator.update(&lengths);
-        }
+        cycle.finish(operator, &mut systems);
     }
     Ok(systems.iter().map(|system| system.iterations).sum())
+}
+
+/// The iterations of the next round trip: what half of the running systems still need, or one alone with one to spare.
+fn further(systems: &[System]) -> usize {
+    let mut outlooks: Vec<usize> = systems.iter().filter(|system| system.is_running).map(System::outlook).collect();
+    let middle = outlooks.len() / 2;
+    if outlooks.is_empty() { 0 } else { *outlooks.select_nth_unstable(middle).1 + usize::from(systems.len() == 1) }
+}
+
+/// The `Number`s that so many real vectors take at a node.
+fn pairs(vectors: usize) -> usize {
+    vectors.div_ceil(2)
+}
+
+/// The vectors of shaders/krylov.wgsl, from one start to the next.
+struct Cycle<'a> {
+    rows: &'a Rows,
+    restart: usize,
+    basis: Vector,
+    next: Vector,
+    newest: Vector,
+    partials: Vector,
+    totals: Vector,
+}
+
+impl<'a> Cycle<'a> {
+    fn new(rows: &'a Rows, rough: bool) -> Self {
+        let nodes = rows.layout.nodes();
+        let wanted =
+            if rough { ROUGH_RESTART } else { (2 * BASIS_BUDGET / nodes).clamp(RESTARTS.least, RESTARTS.most) };
+        let restart = wanted.min((2 * (rows.session.capacity() / nodes)).max(RESTARTS.least / 2) - 1);
+        let width = pairs(restart + 1);
+        let (partials, totals) = (rows.per_tile(width + 1), rows.per_curve(width + 1));
+        Self {
+            rows,
+            restart,
+            basis: rows.per_node(width),
+            next: rows.per_node(1),
+            newest: rows.per_node(1),
+            partials,
+            totals,
+        }
+    }
+
+    /// Where the columns of basis vector `known` start, among those of a `block`.
+    fn offset(&self, block: &Range<usize>, known: usize) -> usize {
+        (block.start..known).map(|earlier| self.rows.layout.curves() * (pairs(earlier) + 1)).sum()
+    }
+
+    /// Adds a `block` of vectors to the bases of the running systems. Returns their columns.
+    fn extend(&self, operator: &impl Operator, systems: &[System], block: Range<usize>, rough: bool) -> Vector {
+        let (Self { rows, basis, next, newest, partials, totals, .. }, layout) = (self, &self.rows.layout);
+        let until: Vec<u32> =
+            systems.iter().map(|system| if system.is_running { block.end as u32 } else { 0 }).collect();
+        let (until, columns) = (rows.session.upload(&until), rows.session.vector(self.offset(&block, block.end)));
+        let stage = rows.stage(&KRYLOV, false, &[basis, next, newest, partials, totals, &until, &columns]);
+        let (product, adder) = (operator.product([newest, next, &until], rough), rows.totals(partials, totals));
+        for known in block.clone() {
+            if known > 0 {
+                product(known);
+            }
+            // A second pass keeps the basis orthogonal down to the last digits.
+            for &d in if rough || known == 0 { &[LAST_PASS][..] } else { &[0, SECOND_PASS | LAST_PASS] } {
+                let job = Job {
+                    a: known as u32,
+                    b: layout.nodes() as u32,
+                    c: self.offset(&block, known) as u32,
+                    d,
+                    ..Job::default()
+                };
+                stage.run("overlap", layout.tiles * (pairs(known) + 1), job);
+                adder.run([pairs(known) + 1, 0], 0, pairs(known) + 1);
+                stage.run_on("project", 0..layout.nodes(), 1 + known, job);
+            }
+        }
+        columns
+    }
+
+    /// Hands the systems their `columns`. Returns whether `rough` products have failed any.
+    fn read(
+        &self,
+        operator: &impl Operator,
+        systems: &mut [System],
+        columns: &Vector,
+        block: Range<usize>,
+        rough: bool,
+    ) -> Result<bool> {
+        let (session, format) = (&self.rows.session, self.rows.session.format);
+        let survey = if systems[0].demand.is_none() { operator.survey() } else { session.blank() };
+        session.fetch([columns, survey], |[columns, survey]| {
+            let mut has_failed = false;
+            for known in block.clone() {
+                let rows =
+                    columns[self.offset(&block, known)..].chunks_exact(pairs(known) + 1).zip(&mut *systems).enumerate();
+                for (curve, (row, system)) in rows.filter(|(_, (_, system))| system.is_running) {
+                    let left = format.value(row[pairs(known)]).re;
+                    if known == 0 {
+                        let demand = system.demand.unwrap_or_else(|| operator.demand(survey, curve, left));
+                        has_failed |= system.begin(left, demand, rough);
+                    } else {
+                        let overlaps = row.iter().map(|&number| format.value(number)).flat_map(|two| [two.re, two.im]);
+                        system.advance(overlaps, left, rough, self.restart);
+                    }
+                }
+            }
+            has_failed
+        })
+    }
+
+    /// Adds each system's best combination of its basis to the solution.
+    fn finish(self, operator: &impl Operator, systems: &mut [System]) {
+        let (session, blank, nodes) = (&self.rows.session, self.rows.session.blank(), self.rows.layout.nodes());
+        let lengths: Vec<u32> = systems.iter().map(|system| system.hessenberg.len() as u32).collect();
+        let width = pairs(lengths.iter().copied().max().unwrap_or(0) as usize);
+        if width == 0 {
+            return;
+        }
+        let mut coefficients = vec![Number::default(); systems.len() * width];
+        for (system, row) in systems.iter_mut().zip(coefficients.chunks_exact_mut(width)) {
+            let pair = |two: &[f64]| session.format.number(Complex64::new(two[0], two.get(1).copied().unwrap_or(0.0)));
+            row.iter_mut().zip(system.hessenberg.solve().chunks(2)).for_each(|(number, two)| *number = pair(two));
+        }
+        let (lengths, coefficients) = (session.upload(&lengths), session.upload(&coefficients));
+        let operands = [&self.basis, operator.solution(), blank, blank, blank, &lengths, &coefficients];
+        let job = Job { b: nodes as u32, c: width as u32, ..Job::default() };
+        self.rows.stage(&KRYLOV, false, &operands).run_on("combine", 0..nodes, width, job);
+        operator.update(&lengths);
+    }
 }

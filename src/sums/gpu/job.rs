@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-/// `Job` in shaders/common/job.wgsl. A [`Stage`](super::Stage) fills in the fields down to `nodes_at`.
+/// `Job` in shaders/common/job.wgsl. A stage fills in the fields down to `nodes_at`.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Job {

@@ -14,16 +14,19 @@ mod layout;
 mod multipole;
 mod options;
 mod pool;
+mod recording;
 mod rows;
 pub(crate) mod selftest;
 mod session;
 mod shader;
+mod stage;
+mod system;
 mod totals;
 
 pub(crate) use self::connection::{Connection, without_panic};
 pub(crate) use self::fields::{Discs, FLAT_MARK};
 pub(crate) use self::format::{Format, Number, promise};
-pub(crate) use self::gmres::{Demand, Operator, Product, gmres};
+pub(crate) use self::gmres::{Operator, Product, gmres};
 pub(crate) use self::job::Job;
 pub(crate) use self::layer::Layer;
 pub(crate) use self::layout::Tree;
@@ -34,6 +37,7 @@ pub(crate) use self::rows::Rows;
 pub(crate) use self::session::{Session, Tuning, is_too_large};
 pub use self::shader::Shader;
 pub(crate) use self::shader::{NONE, include};
+pub(crate) use self::system::Demand;
 
 /// The shaders of this layer.
 pub(crate) const SHADERS: [&Shader; 10] = [

@@ -7,8 +7,9 @@ use num_complex::Complex64;
 use super::job::Job;
 use super::layout::{LAYOUT, Layout, Member};
 use super::pool::Vector;
-use super::session::{Session, Stage};
+use super::session::Session;
 use super::shader::Shader;
+use super::stage::Stage;
 use crate::numerics::Precise;
 use crate::sums::interface::Points;
 

@@ -3,17 +3,16 @@
 //! Recording cannot fail. After a fault it does nothing, and the next fetch returns the error.
 
 use std::collections::HashMap;
-use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use bytemuck::{Pod, bytes_of, cast_slice};
-use wgpu::{BindGroup, Buffer, BufferUsages, ComputePipeline};
+use bytemuck::{Pod, cast_slice};
+use wgpu::{BindGroup, Buffer, BufferUsages};
 
-use super::connection::{Connection, Variant, lock, without_panic};
+use super::connection::{Connection, lock, without_panic};
 use super::format::{Format, Number};
 use super::job::Job;
 use super::pool::{Pool, READBACK, STORAGE, Vector};
-use super::shader::{GROUP, SLOTS, Shader};
+use super::recording::{Audit, Launch, RECEIPT_WORDS, Recording};
 use crate::numerics::parallel;
 use crate::sums::arithmetic::Arithmetic;
 use crate::{Error, Result};
@@ -22,10 +21,6 @@ use crate::{Error, Result};
 const MOST_LAUNCHES: usize = 1024;
 /// The most sets of operands that are kept bound.
 const MOST_GROUPS: usize = 1024;
-/// Two for each slot and one for lists that did not fit, in whole `Number`s.
-const RECEIPT_WORDS: usize = 2 * SLOTS + 4;
-/// What an item of a kernel that sums nothing is taken to cost.
-const LIGHT_TERMS: usize = 64;
 /// The items that one thread converts at a time.
 const UPLOAD_GRAIN: usize = 2048;
 const TOO_LARGE: &str = "the job is too large for the GPU";
@@ -42,24 +37,6 @@ pub(crate) struct Tuning {
     pub has_single: bool,
     /// Whether even the smallest go through a tree, and the shortest curves are taken tile by tile.
     pub as_if_large: bool,
-}
-
-struct Launch {
-    pipeline: ComputePipeline,
-    operands: BindGroup,
-    groups: u32,
-}
-
-/// What has been recorded since the last submission, and what is owed since the last round trip.
-#[derive(Default)]
-struct Recording {
-    launches: Vec<Launch>,
-    jobs: Vec<u8>,
-    terms: f64,
-    submissions: u32,
-    items: u32,
-    /// They are never cleared, so that a round trip that did not run cannot pass for one that did.
-    receipts: Vec<u32>,
 }
 
 pub(crate) struct Session {
@@ -80,8 +57,7 @@ pub(crate) struct Session {
 impl Session {
     pub fn new(connection: &Arc<Connection>, format: Format, tuning: Tuning) -> Arc<Self> {
         let pool = Arc::new(Mutex::new(Pool::inheriting(std::mem::take(&mut lock(&connection.spare)))));
-        let recording = Mutex::new(Recording { receipts: vec![0; RECEIPT_WORDS], ..Recording::default() });
-        let (binomials, fixtures, groups, failure) = Default::default();
+        let (binomials, fixtures, groups, recording, failure) = Default::default();
         Arc::new(Self {
             connection: connection.clone(),
             format,
@@ -156,9 +132,9 @@ impl Session {
         &self.fixtures().0[2]
     }
 
-    /// Binds the `operands` of a shader, whose terms are in f32 if `single`.
-    pub fn stage(&self, shader: &'static Shader, single: bool, operands: &[&Vector]) -> Stage<'_> {
-        let group = self.attempt(|| {
+    /// The `operands` of a shader, bound.
+    pub(super) fn group(&self, operands: &[&Vector]) -> Option<BindGroup> {
+        self.attempt(|| {
             let buffers: Vec<Buffer> = operands.iter().map(|vector| vector.buffer().cloned()).collect::<Option<_>>()?;
             let mut groups = lock(&self.groups);
             if groups.len() == MOST_GROUPS {
@@ -168,10 +144,16 @@ impl Session {
                 self.bind(buffers.len(), buffers.iter().map(Buffer::as_entire_binding).collect())
             };
             Some(groups.entry(buffers).or_insert_with_key(bind).clone())
-        });
-        let (variant, operands) =
-            ((shader.name, self.format.arithmetic, single), operands.iter().copied().cloned().collect());
-        Stage { session: self, shader, variant, group, operands, addresses: [0; 3] }
+        })
+    }
+
+    /// Records a dispatch of about so many `terms`, and submits what is recorded once that is enough.
+    pub(super) fn record(&self, launch: Launch, job: Job, terms: usize) {
+        let mut recording = lock(&self.recording);
+        recording.push(launch, job, self.connection.job_bytes, terms);
+        if recording.terms >= self.connection.terms_a_submission() || recording.launches.len() == MOST_LAUNCHES {
+            self.submit(&mut recording, &[], None);
+        }
     }
 
     /// Runs all that is recorded, checks the receipts, and shows `read` the `vectors`.
@@ -205,24 +187,17 @@ impl Session {
     }
 
     fn check(&self, recording: &mut Recording, receipts: &[u32]) -> Result<()> {
-        let gained = |word: usize| receipts[word].wrapping_sub(recording.receipts[word]);
-        let finished = (0..SLOTS).fold(0_u32, |sum, slot| sum.wrapping_add(gained(2 * slot)));
-        let (work, spilled) =
-            ((0..SLOTS).map(|slot| u64::from(gained(2 * slot + 1))).sum::<u64>(), gained(2 * SLOTS) > 0);
+        let Audit { work, missing, spilled } = recording.audit(receipts);
         self.connection.count(|counters| counters.work += work);
-        recording.receipts.copy_from_slice(receipts);
-        let items = std::mem::take(&mut recording.items);
-        if spilled {
-            Err(Error::Device(TOO_LARGE.into()))
-        } else if finished != items {
-            Err(self.connection.failure(format!("its work was cut short: {finished} of {items} items were finished")))
-        } else {
-            Ok(())
+        match (spilled, missing) {
+            (true, _) => Err(Error::Device(TOO_LARGE.into())),
+            (false, 0) => Ok(()),
+            _ => Err(self.connection.failure(format!("its work was cut short, and {missing} items were not finished"))),
         }
     }
 
     /// `call`, unless the session has failed; a panic in wgpu makes it fail.
-    fn attempt<T>(&self, call: impl FnOnce() -> Option<T>) -> Option<T> {
+    pub(super) fn attempt<T>(&self, call: impl FnOnce() -> Option<T>) -> Option<T> {
         if self.failure.get().is_some() {
             return None;
         }
@@ -296,9 +271,7 @@ impl Session {
             Some(self.connection.queue.submit([encoder.finish()]))
         });
         self.connection.count(|counters| counters.dispatches += recording.launches.len() as u64);
-        (recording.terms, recording.submissions) = (0.0, recording.submissions + 1);
-        recording.launches.clear();
-        recording.jobs.clear();
+        recording.note_submission();
         lock(&self.pool).note_submission();
     }
 }
@@ -309,57 +282,6 @@ impl Drop for Session {
         self.fixtures.take();
         if self.failure.get().is_none() {
             *lock(&self.connection.spare) = lock(&self.pool).bequeath();
-        }
-    }
-}
-
-/// A shader with its operands.
-pub(crate) struct Stage<'a> {
-    session: &'a Session,
-    shader: &'static Shader,
-    variant: Variant,
-    group: Option<BindGroup>,
-    /// Held, so that no other vector gets their buffers.
-    operands: Vec<Vector>,
-    /// As [`Job::curves_at`] and the next two.
-    pub(super) addresses: [u32; 3],
-}
-
-impl Stage<'_> {
-    /// Records a kernel that sums nothing, on so many `items`.
-    pub fn run(&self, kernel: &'static str, items: usize, job: Job) {
-        self.run_on(kernel, 0..items, LIGHT_TERMS, job);
-    }
-
-    /// Records a kernel on some `items`, each of which costs about so many `terms`.
-    pub fn run_on(&self, kernel: &'static str, items: Range<usize>, terms: usize, job: Job) {
-        let (session, connection) = (self.session, &self.session.connection);
-        if items.end > u32::MAX as usize / 2 {
-            session.refuse();
-        }
-        let compile = || {
-            Some((connection.pipeline(self.shader, self.variant, kernel, self.operands.len()), self.group.as_ref()?))
-        };
-        let Some((pipeline, operands)) = session.attempt(compile) else { return };
-        let (budget, [curves_at, tiles_at, nodes_at]) = (connection.terms_a_submission(), self.addresses);
-        let longest = GROUP * ((budget / (GROUP * terms) as f64) as usize).clamp(1, connection.groups);
-        let mut recording = lock(&session.recording);
-        for first in items.clone().step_by(longest) {
-            let count = longest.min(items.end - first);
-            let (first, end, place) = (first as u32, (first + count) as u32, session.format.place as u32);
-            recording.launches.push(Launch {
-                pipeline: pipeline.clone(),
-                operands: operands.clone(),
-                groups: count.div_ceil(GROUP) as u32,
-            });
-            recording.jobs.extend(bytes_of(&Job { first, end, place, curves_at, tiles_at, nodes_at, ..job }));
-            let length = recording.launches.len() * connection.job_bytes;
-            recording.jobs.resize(length, 0);
-            recording.items = recording.items.wrapping_add(count as u32);
-            recording.terms += (count * terms) as f64;
-            if recording.terms >= budget || recording.launches.len() == MOST_LAUNCHES {
-                session.submit(&mut recording, &[], None);
-            }
         }
     }
 }

@@ -3,8 +3,8 @@
 use super::job::Job;
 use super::pool::Vector;
 use super::rows::Rows;
-use super::session::Stage;
 use super::shader::{Shader, include};
+use super::stage::Stage;
 
 /// The most rows that one item adds up, and those that are left to the host.
 const LONGEST_RUN: usize = 1024;

@@ -6,6 +6,7 @@
 mod curve;
 mod frame;
 mod index;
+mod medial;
 mod region;
 mod region_error;
 #[cfg(test)]

@@ -38,6 +38,8 @@ const FAT: f64 = 0.65;
 pub struct Region {
     shared: Arc<Shared>,
     alpha: Option<C>,
+    /// In the frame: where the solver puts α if there is none, in place of the deepest point.
+    default_alpha: Option<C>,
 }
 
 /// Curves are indexed with the holes first, in the order given, and the outer curve last.
@@ -95,7 +97,7 @@ impl Region {
         }
         let outlines = Outlines::new(&given, frame);
         let local = outlines.all.iter().map(|outline| outline.curve.clone()).collect();
-        Ok(Self { shared: Arc::new(Shared { given, local, holes, outlines }), alpha: None })
+        Ok(Self { shared: Arc::new(Shared { given, local, holes, outlines }), alpha: None, default_alpha: None })
     }
 
     /// The same bounded region, with the point α that its map takes to 0.
@@ -116,7 +118,7 @@ impl Region {
             (Some(foot), _) => ("alpha lies on", foot.curve),
             (None, Some(index)) if index < self.shared.holes => ("alpha lies inside", index),
             (None, Some(index)) => ("alpha lies outside", index),
-            (None, None) => return Ok(Self { shared: self.shared.clone(), alpha: Some(alpha) }),
+            (None, None) => return Ok(Self { alpha: Some(alpha), ..self.clone() }),
         };
         let advice = "choose a point inside the region, or leave alpha out to have one chosen";
         Err(fault(lead).of([self.boundary(index)]).at(alpha, 0.0).advising(advice).into())
@@ -199,10 +201,22 @@ impl Region {
         deepest(outline, |p| signed(outline.nearest(p, f64::INFINITY, &|_| true), outline.side(p, 0.0).inside))
     }
 
-    /// A point of a bounded region that is far from all its curves. It is searched for at each call.
+    /// A point of a bounded region that is far from all its curves. Unless one was set, it is searched for at each call.
     pub(crate) fn deep_point(&self) -> C {
+        if let Some(point) = self.default_alpha {
+            return point;
+        }
         let outer = &self.shared.outlines.all[self.shared.given.len() - 1];
         deepest(outer, |p| signed(self.nearest(p, f64::INFINITY, |_| true), self.survey(p, 0.0).0.is_none()))
+    }
+
+    /// The same region, with this for its [`deep_point`](Self::deep_point).
+    pub(crate) fn with_default_alpha(&self, point: C) -> Self {
+        Self { default_alpha: Some(point), ..self.clone() }
+    }
+
+    pub(crate) fn default_alpha(&self) -> Option<C> {
+        self.default_alpha
     }
 
     /// A curve's nearly straight parts, in order.

@@ -12,6 +12,8 @@ use super::laplace::{Conditions, Potential};
 use crate::geometry::Boundary;
 use crate::map::CircularMap;
 use crate::numerics::Circle;
+use crate::solver::Solver;
+use crate::sums::Backend;
 use crate::{Error, Result};
 
 impl CircularMap {
@@ -32,19 +34,10 @@ impl CircularMap {
     ///
     /// [`Error::NotApplicable`] for other regions. This and the other invariants give
     /// [`Error::NotConverged`] when the circles are too small or too close to carry the digits asked for.
+    /// If the solver's own α is to blame, this and [`modulus`](Self::modulus) first solve the region again on the CPU,
+    /// as [`Solver::move_alpha`] does.
     pub fn capacity(&self) -> Result<f64> {
-        let image = CircularRegion::new(self);
-        if !image.bounded || image.circles.is_empty() {
-            return Err(not_applicable("the capacity needs an outer curve and at least one hole", &image));
-        }
-        if image.circles.len() == 1 {
-            return Ok(TAU / ring_width(&image)?);
-        }
-        let conditions = Conditions::Levels { levels: vec![1.0; image.circles.len()], total_charge: 0.0 };
-        let solution = image.solve(Complex64::ZERO, Vec::new(), conditions)?;
-        let capacity = -TAU * solution.charges.iter().sum::<f64>();
-        check_energy(&image, &solution, capacity, "capacity")?;
-        Ok(capacity)
+        self.at_any_alpha(capacity)
     }
 
     /// The q for which a region with two curves is conformally the annulus q < |w| < 1.
@@ -53,7 +46,7 @@ impl CircularMap {
     ///
     /// [`Error::NotApplicable`] for any other number of curves.
     pub fn modulus(&self) -> Result<f64> {
-        Ok((-ring_width(&CircularRegion::new(self))?).exp())
+        self.at_any_alpha(modulus)
     }
 
     /// The conformal radius of a bounded region at [`alpha`](Self::alpha): the R in Green's function
@@ -88,6 +81,45 @@ impl CircularMap {
         check_energy(&image, &solution, TAU, "logarithmic capacity")?;
         Ok(image.scale * (-solution.function.constant.re).exp())
     }
+
+    /// An invariant that does not depend on α.
+    fn at_any_alpha(&self, invariant: fn(&Self) -> Result<f64>) -> Result<f64> {
+        let outcome = invariant(self);
+        if !matches!(outcome, Err(Error::NotConverged(_))) {
+            return outcome;
+        }
+        let moved = Solver::new().backend(Backend::Cpu).tolerance(self.tolerance()).move_alpha(self)?;
+        moved.map_or(outcome, |map| invariant(&map))
+    }
+}
+
+/// The capacity, the modulus, the conformal radius and the logarithmic capacity, from this map's circles alone and
+/// to a `tolerance` that may be looser than its own.
+pub fn invariants(map: &CircularMap, tolerance: f64) -> [Result<f64>; 4] {
+    let (region, solution, report) = (map.region().clone(), || map.solution().clone(), map.report().clone());
+    let looser = (tolerance > map.tolerance())
+        .then(|| CircularMap::new(region, solution(), map.error_estimate(), tolerance, report));
+    let map = looser.as_ref().unwrap_or(map);
+    [capacity(map), modulus(map), map.conformal_radius(), map.logarithmic_capacity()]
+}
+
+fn capacity(map: &CircularMap) -> Result<f64> {
+    let image = CircularRegion::new(map);
+    if !image.bounded || image.circles.is_empty() {
+        return Err(not_applicable("the capacity needs an outer curve and at least one hole", &image));
+    }
+    if image.circles.len() == 1 {
+        return Ok(TAU / ring_width(&image)?);
+    }
+    let conditions = Conditions::Levels { levels: vec![1.0; image.circles.len()], total_charge: 0.0 };
+    let solution = image.solve(Complex64::ZERO, Vec::new(), conditions)?;
+    let capacity = -TAU * solution.charges.iter().sum::<f64>();
+    check_energy(&image, &solution, capacity, "capacity")?;
+    Ok(capacity)
+}
+
+fn modulus(map: &CircularMap) -> Result<f64> {
+    Ok((-ring_width(&CircularRegion::new(map))?).exp())
 }
 
 fn not_applicable(need: &str, image: &CircularRegion) -> Error {

@@ -12,3 +12,4 @@ mod laplace;
 pub(crate) use self::flow::FlowField;
 pub use self::flow::{Flow, FlowConditions};
 pub use self::harmonic::{GreensFunction, HarmonicMeasure};
+pub use self::invariants::invariants;

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::alpha;
 use super::check::Refinement;
 use super::context::Context;
 use super::options::{Method, Options};
@@ -138,16 +139,35 @@ impl Solver {
 
     /// The circular map of `region`.
     ///
+    /// A bounded region without an α gets one far from its boundary. If the map cannot meet the tolerance there, α
+    /// moves as in [`Self::move_alpha`], and [`CircularMap::alpha_was_moved`] says so.
+    ///
     /// # Errors
     ///
     /// [`Error::ToleranceNotMet`] with the reason and the best map; [`Error::Device`] if
     /// [`Backend::Gpu`] has no working device; [`Error::InvalidInput`] for an option out of range;
     /// [`Error::Cancelled`].
     pub fn solve(&self, region: &Region) -> Result<CircularMap> {
+        self.solving(|solve| alpha::solve_moving(region, solve))
+    }
+
+    /// The map of the same region, with α midway between its curves where the smallest circle is largest. That is the
+    /// remedy when a result is refused because a circle is too small. `None` if the region has an α of its own, or if
+    /// no other place serves clearly better.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::solve`], except that a tolerance that is not met gives `None`.
+    pub fn move_alpha(&self, map: &CircularMap) -> Result<Option<CircularMap>> {
+        self.solving(|solve| alpha::search(map.region(), Some(map), solve))
+    }
+
+    /// Gives `work` the means to solve regions, on one clock.
+    fn solving<T: Send>(&self, work: impl FnOnce(alpha::Solve) -> Result<T> + Send) -> Result<T> {
         self.options.check()?;
         self.run(|engine| {
             let monitor = Monitor::new(self.callback.as_ref());
-            Refinement::solve(&Context { engine, monitor: &monitor }, &self.options, region)
+            work(&|region| Refinement::solve(&Context { engine, monitor: &monitor }, &self.options, region))
         })
     }
 

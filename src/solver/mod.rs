@@ -1,5 +1,6 @@
 //! Computing the circular map: nodes, sweeps, the error estimate and refinement.
 
+mod alpha;
 mod builder;
 mod check;
 mod context;

@@ -1,6 +1,7 @@
 //! Flows, invariants and harmonic functions, against closed forms and published values.
 
 mod airfoils;
+mod alpha;
 #[path = "../common/mod.rs"]
 mod common;
 mod flows;

@@ -39,6 +39,18 @@ pub fn is_closed_pipe(error: &Error) -> bool {
     matches!(error, Error::Io { source, .. } if source.kind() == ErrorKind::BrokenPipe)
 }
 
+/// Whether the input or the command is at fault, rather than the solver or the machine.
+pub fn is_bad_input(error: &Error) -> bool {
+    !matches!(
+        error,
+        Error::ToleranceNotMet(_)
+            | Error::NotConverged(_)
+            | Error::Device(_)
+            | Error::OutOfMemory { .. }
+            | Error::Cancelled
+    )
+}
+
 /// Unlike `eprintln!`, this survives a closed standard error.
 fn say(text: std::fmt::Arguments) {
     let _ = io::stderr().write_all(text.to_string().as_bytes());

@@ -5,8 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use koebe::{
-    Backend, Boundary, Circle, CircularMap, CurveKind, Error, Method, Picture, Plot, Reader, Reading, Result, Side,
-    Solver,
+    Backend, Boundary, CircularMap, CurveKind, Error, Method, Picture, Plot, Reader, Reading, Result, Side, Solver,
 };
 
 use crate::args::{self, Job, Machine};
@@ -17,8 +16,6 @@ pub struct Assignment<'a> {
     job: &'a Job,
     solver: Solver,
     pub reading: Reading,
-    /// Every circle must hold the tolerance relative to its own radius, not only to the image's size.
-    pub relative_radii: bool,
 }
 
 impl<'a> Assignment<'a> {
@@ -50,17 +47,26 @@ impl<'a> Assignment<'a> {
         }
         let reading = read(&reader, &job.files)?;
         reading.warnings().iter().for_each(console::warn);
-        Ok(Self { job, solver, reading, relative_radii: false })
+        Ok(Self { job, solver, reading })
     }
 
     /// Solves, saves what was asked for, and hands the map to `present`. When the tolerance is not met, all that
     /// is done with the best map, and the shortfall is the error.
     pub fn solve(&self, present: impl FnOnce(&CircularMap) -> Result<()>) -> Result<()> {
+        self.solve_and_improve(Ok, present)
+    }
+
+    /// The same, where `improve` may put another map in place of one that meets the tolerance.
+    pub fn solve_and_improve(
+        &self,
+        improve: impl FnOnce(CircularMap) -> Result<CircularMap>,
+        present: impl FnOnce(&CircularMap) -> Result<()>,
+    ) -> Result<()> {
         let mut region = self.reading.region().clone();
         if let Some(alpha) = self.job.alpha {
             region = region.with_alpha(alpha).map_err(|error| self.with_sources(error))?;
         }
-        let outcome = self.solver.solve(&region).and_then(|map| self.sharpen(map));
+        let outcome = self.solver.solve(&region).and_then(improve);
         console::clear_progress();
         if let Err(Error::ToleranceNotMet(shortfall)) = &outcome {
             for &boundary in
@@ -75,6 +81,13 @@ impl<'a> Assignment<'a> {
             Err(_) => None,
         };
         let Some(map) = map else { return outcome.map(drop) };
+        if let Some(alpha) = map.alpha().filter(|_| map.alpha_was_moved()) {
+            console::note(format_args!(
+                "alpha was moved to {}, where the smallest circle is largest; at the point farthest from the boundary \
+                 a circle was too small",
+                console::point(alpha)
+            ));
+        }
         if let Some(place) = map.crowding() {
             console::warn(format_args!(
                 "crowding near {}: the map shrinks the region there to less than its own error, so the values hold but \
@@ -85,38 +98,19 @@ impl<'a> Assignment<'a> {
         if let Some(reason) = map.report().device().dropped() {
             console::warn(format_args!("the GPU was given up and the CPU finished the work: {reason}"));
         }
-        // One output that fails must not cost the others.
-        let steps = [
-            self.job.output.as_ref().map_or(Ok(()), |path| map.save(path)),
-            present(map),
-            self.job.convergence.as_ref().map_or(Ok(()), |path| Plot::convergence(map).draw()?.save(path)),
-        ];
-        all(steps.into_iter().chain([outcome.map(drop)]))
+        // One output that fails must not cost the others, but a run that is refused leaves the old map in place.
+        let map = map.clone();
+        let draw = |path| Plot::convergence(&map).draw()?.save(path);
+        let shown = all([present(&map), self.job.convergence.as_ref().map_or(Ok(()), draw), outcome.map(drop)]);
+        match &self.job.output {
+            Some(path) if !shown.as_ref().is_err_and(console::is_bad_input) => all([map.save(path), shown]),
+            _ => shown,
+        }
     }
 
-    /// Solves again, as far as doubles allow, where the map's error would be a large part of a small circle.
-    fn sharpen(&self, map: CircularMap) -> Result<CircularMap> {
-        /// The map's error estimate overstates that of a radius by at least this factor.
-        const MARGIN: f64 = 30.0;
-        const FINEST: f64 = 1e-12;
-        let circles = map.circles();
-        let reach = |circle: &Circle| (circle.center - circles[0].center).norm() + circle.radius;
-        let size = if map.alpha().is_some() { 1.0 } else { 2.0 * circles.iter().map(reach).fold(0.0, f64::max) };
-        let smallest = circles.iter().map(|circle| circle.radius / size).fold(1.0, f64::min);
-        let needed = (MARGIN * smallest * map.tolerance()).max(FINEST).min(map.tolerance());
-        if !self.relative_radii || self.job.nodes.is_some() || map.error_estimate() <= needed {
-            return Ok(map);
-        }
-        match solver(self.job).tolerance(needed).solve(map.region()) {
-            Err(Error::ToleranceNotMet(shortfall)) => {
-                console::warn("the smallest circle could not be had to the tolerance, so the last digits may be off");
-                Ok(shortfall
-                    .into_map()
-                    .filter(|sharper| sharper.error_estimate() < map.error_estimate())
-                    .unwrap_or(map))
-            }
-            outcome => outcome,
-        }
+    /// A solver with the options that were given.
+    pub fn solver(&self) -> Solver {
+        solver(self.job)
     }
 
     /// Draws the map if `--plot` asks for it.

@@ -13,7 +13,7 @@ mod solve;
 use std::process::ExitCode;
 
 use clap::Parser;
-use koebe::{Error, Result};
+use koebe::Result;
 
 use args::{Arguments, Command};
 
@@ -37,14 +37,7 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     console::error(&error);
-    ExitCode::from(match error {
-        Error::ToleranceNotMet(_)
-        | Error::NotConverged(_)
-        | Error::Device(_)
-        | Error::OutOfMemory { .. }
-        | Error::Cancelled => SHORTFALL,
-        _ => BAD_INPUT,
-    })
+    ExitCode::from(if console::is_bad_input(&error) { BAD_INPUT } else { SHORTFALL })
 }
 
 fn devices() -> Result<()> {

@@ -1,8 +1,10 @@
 //! `koebe measure`: the conformal invariants that a region has.
 
+use std::cell::Cell;
 use std::io::{self, Write};
 
-use koebe::{Boundary, CircularMap, Error, Reader, Result};
+use koebe::internals::invariants;
+use koebe::{Boundary, Circle, CircularMap, Error, Reader, Result};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -11,14 +13,8 @@ use crate::console::{self, table};
 use crate::job::{Assignment, all};
 use crate::solve::write_heading;
 
-type Invariant = fn(&CircularMap) -> Result<f64>;
-
-const INVARIANTS: [(&str, Invariant); 4] = [
-    ("capacity", CircularMap::capacity),
-    ("modulus", CircularMap::modulus),
-    ("conformal_radius", CircularMap::conformal_radius),
-    ("logarithmic_capacity", CircularMap::logarithmic_capacity),
-];
+/// In the order of [`invariants`].
+const NAMES: [&str; 4] = ["capacity", "modulus", "conformal_radius", "logarithmic_capacity"];
 
 #[derive(Default, Serialize)]
 struct Invariants {
@@ -36,12 +32,24 @@ struct HarmonicMeasures {
 }
 
 pub fn run(args: &Measure) -> Result<()> {
-    let mut problem = Assignment::read(&args.job, Reader::new(), None)?;
-    problem.relative_radii = true;
-    problem.solve(|map| {
+    let problem = Assignment::read(&args.job, Reader::new(), None)?;
+    let (known, asked) = (Cell::new(None), Cell::new(0.0));
+    let improve = |map: CircularMap| {
+        asked.set(map.tolerance());
+        let map = sharpen(&problem, args, map)?;
+        let values = invariants(&map, map.tolerance());
+        if !values.iter().any(|value| matches!(value, Err(Error::NotConverged(_)))) {
+            known.set(Some(values));
+            return Ok(map);
+        }
+        problem.solver().move_alpha(&map)?.map_or(Ok(map), |moved| sharpen(&problem, args, moved))
+    };
+    problem.solve_and_improve(improve, |map| {
+        // A circle that is small at any α need only give the digits that were asked for, not those of the sharper map.
+        let values = known.take().unwrap_or_else(|| invariants(map, asked.get()));
         let (mut invariants, mut steps) = (Invariants::default(), Vec::new());
-        for (name, invariant) in INVARIANTS {
-            match invariant(map) {
+        for (name, value) in NAMES.into_iter().zip(values) {
+            match value {
                 Ok(value) => drop(invariants.values.insert(name.to_owned(), value.into())),
                 Err(Error::NotApplicable(_)) => {}
                 Err(error) => steps.push(Err(error)),
@@ -61,6 +69,28 @@ pub fn run(args: &Measure) -> Result<()> {
         steps.push(problem.plot(map));
         all(steps)
     })
+}
+
+/// Solves again, as far as doubles allow, where the map's error would be a large part of a small circle.
+fn sharpen(problem: &Assignment, args: &Measure, map: CircularMap) -> Result<CircularMap> {
+    /// The map's error estimate overstates that of a radius by at least this factor.
+    const MARGIN: f64 = 30.0;
+    const FINEST: f64 = 1e-12;
+    let circles = map.circles();
+    let reach = |circle: &Circle| (circle.center - circles[0].center).norm() + circle.radius;
+    let size = if map.alpha().is_some() { 1.0 } else { 2.0 * circles.iter().map(reach).fold(0.0, f64::max) };
+    let smallest = circles.iter().map(|circle| circle.radius / size).fold(1.0, f64::min);
+    let needed = (MARGIN * smallest * map.tolerance()).max(FINEST).min(map.tolerance());
+    if args.job.nodes.is_some() || map.error_estimate() <= needed {
+        return Ok(map);
+    }
+    match problem.solver().tolerance(needed).solve(map.region()) {
+        Err(Error::ToleranceNotMet(shortfall)) => {
+            console::warn("the smallest circle could not be had to the tolerance, so the last digits may be off");
+            Ok(shortfall.into_map().filter(|sharper| sharper.error_estimate() < map.error_estimate()).unwrap_or(map))
+        }
+        outcome => outcome,
+    }
 }
 
 fn harmonic_measures(map: &CircularMap) -> Result<HarmonicMeasures> {

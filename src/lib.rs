@@ -21,7 +21,7 @@
 //! | To | Use |
 //! |---|---|
 //! | describe a region | [`Curve`], [`Piece`], [`Region`] |
-//! | read one from point lists, airfoil files, SVG or GeoJSON | [`Reader`] |
+//! | read one from point lists, airfoil files, SVG, DXF, GeoJSON or WKT | [`Reader`] |
 //! | compute its map | [`Solver`], and [`Shortfall`] if the tolerance cannot be met |
 //! | evaluate, invert or save the map, and measure invariants | [`CircularMap`] |
 //! | compute a potential flow | [`FlowConditions`], [`Flow`] |

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use num_complex::Complex64;
 
-use super::drawing::{Drawing, Meaning};
-use super::geojson::degrees_warning;
+use super::drawing::{Drawing, MAX_WARNINGS, Meaning};
+use super::features::degrees_warnings;
 use super::read_error::ReadError;
 use super::reading::{Names, Reading, Side};
 use crate::geometry::{Curve, Region, RegionErrorKind, nesting};
@@ -13,9 +13,6 @@ use crate::{Error, Result};
 
 /// The regions that a message lists: enough for the lakes or the countries of a world map.
 const MAX_LISTED: usize = 2000;
-
-/// The warnings kept from one file, where each of its curves may earn the same one.
-const MAX_WARNINGS: usize = 10;
 
 /// What the caller has said about the region.
 #[derive(Debug, Clone, Copy, Default)]
@@ -79,8 +76,8 @@ pub(super) fn assemble(mut files: Vec<(PathBuf, Drawing)>, choice: Choice) -> Re
     }
 
     if let Some(path) = geographic {
-        let warning = degrees_warning(tops.iter().map(|&index| &forest.curves[index]));
-        warnings.extend(warning.map(|warning| format!("{}: {warning}", path.display())));
+        let found = degrees_warnings(&tops.iter().map(|&index| &forest.curves[index]).collect::<Vec<_>>());
+        warnings.extend(found.iter().map(|warning| format!("{}: {warning}", path.display())));
     }
     let (region, names) = forest.region(outer, holes, alpha).map_err(|error| after(error, &warnings))?;
     Ok(Reading { region, names, warnings })

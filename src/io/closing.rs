@@ -10,15 +10,15 @@ use crate::numerics::Bounds;
 const SAME_POINT: f64 = 1e-12;
 
 /// A gap this small is rounding whatever surrounds it: single precision leaves as much.
-const SINGLE_PRECISION: f64 = 1e-6;
+pub(super) const SINGLE_PRECISION: f64 = 1e-6;
 
 /// The widest gap that may be rounding. Icons are written to 0.001 in a square of 16, and relative coordinates
 /// add up several such errors on a curve a tenth of that size.
-const WIDEST_GAP: f64 = 2e-3;
+pub(super) const WIDEST_GAP: f64 = 2e-3;
 
 /// Such a gap must also be this small beside the sides that meet at it, and beside the distance between them.
 /// The second keeps the short end of a thin rectangle.
-const BESIDE_NEIGHBOURS: f64 = 0.1;
+pub(super) const BESIDE_NEIGHBOURS: f64 = 0.1;
 
 /// The cosine of the turn beyond which a side runs back along its neighbour (172°).
 const DOUBLING_BACK: f64 = -0.99;

@@ -30,7 +30,8 @@ pub(super) fn join_points(
             "the surfaces cross at the trailing edge by {percent:.2} % of the chord, and were drawn to a point"
         ));
     }
-    let (closed, gap) = drop_closing_point(&mut points);
+    let is_blunt = is_airfoil && airfoil::has_base(&points);
+    let (closed, gap) = if is_blunt { (false, None) } else { drop_closing_point(&mut points) };
     if let Some(gap) = gap {
         warn(format!("the last point, {gap:.1e} from the first, is taken to repeat it"));
     }
@@ -54,7 +55,8 @@ pub(super) fn join_points(
         warn(format!("{ends}{size}; it was closed with a straight line"));
     }
 
-    Ok(match kind {
+    let edge = is_airfoil.then(|| airfoil::stated_edge(&points, closed));
+    let mut curve = match kind {
         CurveKind::Polygon => Curve::polygon(points),
         CurveKind::Samples => Curve::samples(points),
         CurveKind::Spline => {
@@ -67,5 +69,15 @@ pub(super) fn join_points(
                 (0..points.len()).filter(|i| marks[*i] || (is_open && ends.contains(i))).collect();
             Curve::spline(points, &corners)
         }
-    })
+    };
+    if is_airfoil
+        && kind == CurveKind::Spline
+        && let Some((untangled, place)) = airfoil::untangled(&curve)
+    {
+        let (x, y) = (place.re as f32, place.im as f32);
+        warn(format!("the spline through the points would cross itself at ({x}, {y}), and was made straighter there"));
+        curve = untangled;
+    }
+    curve.trailing_edge = edge;
+    Ok(curve)
 }

@@ -1,14 +1,19 @@
 //! Files: reading the outlines that people have, and writing results without losing what was there.
 //!
-//! `text` decodes a file, a format's module turns it into `outline`s, and `assemble` makes one region of those.
+//! `text` decodes a file, a format's module turns it into a `drawing`, and `assemble` makes one region of those.
+//! SVG and DXF get their curves from `linework`; GeoJSON and WKT from `features`.
 
 mod airfoil;
 mod assemble;
 mod closing;
 mod corners;
 mod drawing;
+mod dxf;
+mod features;
+mod foreign;
 mod geojson;
 mod joining;
+mod linework;
 mod map_file;
 mod point_list;
 mod pressure_file;
@@ -19,6 +24,7 @@ mod region_file;
 mod svg;
 mod table;
 mod text;
+mod wkt;
 mod write;
 
 pub use self::read_error::{ReadError, io_error};

@@ -41,6 +41,7 @@ pub(super) fn read(name: &Path, text: &str, kind: Option<CurveKind>) -> Result<D
         let curve = curve.map_err(|message| ReadError::new(format!("{prefix}{message}")))?;
         drawing.outlines.push(DrawnCurve { curve, place });
     }
+    drawing.may_be_degrees = table.geographic;
     drawing.warnings = warnings;
     Ok(drawing)
 }

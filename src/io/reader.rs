@@ -12,15 +12,15 @@ use super::drawing::{Drawing, DrawnCurve, MAX_CURVES, Meaning};
 use super::read_error::ReadError;
 use super::reading::{CurveKind, Names, Reading, Side};
 use super::table::{Content, Table};
-use super::{geojson, point_list, svg, text};
+use super::{dxf, foreign, geojson, point_list, svg, text, wkt};
 use crate::geometry::{Boundary, Region};
 use crate::{Error, Result};
 
-/// Makes a region of point lists, airfoil tables, GeoJSON, SVG and region files. The content tells the format.
+/// Makes a region of point lists, airfoil tables, SVG, DXF, GeoJSON, WKT and region files. The content tells the format.
 ///
 /// Unless a [`side`](Self::side) is given, nested curves mean the region between them, a single curve its inside,
-/// an airfoil its outside, and curves side by side the region outside them all. Shapes side by side in one SVG or
-/// GeoJSON file are separate regions, of which the caller has to [`pick`](Self::pick) one.
+/// an airfoil its outside, and curves side by side the region outside them all. Shapes side by side in one
+/// drawing or map are separate regions, of which the caller has to [`pick`](Self::pick) one.
 ///
 /// ```
 /// use koebe::{Boundary, Reader};
@@ -50,7 +50,7 @@ impl Reader {
         Self::default()
     }
 
-    /// How the points of point lists, airfoils and GeoJSON are joined.
+    /// How the points of point lists, airfoils, GeoJSON and WKT are joined.
     pub fn curve(mut self, kind: CurveKind) -> Self {
         self.kind = Some(kind);
         self
@@ -98,7 +98,7 @@ impl Reader {
         for file in texts {
             let (path, text) = file?;
             let parsed = self.parse(&path, &text).map_err(|error| match error {
-                Error::Read(error) => error.in_file(&path).into(),
+                Error::Read(error) => foreign::by_extension(&path).map_or(error, ReadError::new).in_file(&path).into(),
                 Error::Region(fault) => ReadError::new(fault.to_string()).caused_by(fault).in_file(&path).into(),
                 other => other,
             })?;
@@ -132,16 +132,23 @@ impl Reader {
         let drawing = if start.is_empty() {
             return Err(ReadError::new("the file is empty").into());
         } else if start.starts_with('<') || has_extension(&["svg"]) {
-            let mut drawing = svg::read(text)?;
-            drawing.warnings.extend(self.unused_kind());
-            drawing
+            self.with_own_curves(svg::read(text)?)
+        } else if dxf::is_dxf(text) {
+            self.with_own_curves(dxf::read(text)?)
         } else if start.starts_with('{') || has_extension(&["json", "geojson"]) {
             if !is_geojson(text)? {
                 return Region::from_json(text).map(Parsed::Region);
             }
             geojson::read(text, self.kind)?
+        } else if wkt::is_wkt(text) {
+            wkt::read(text, self.kind)?
         } else {
-            point_list::read(path, text, self.kind)?
+            // If it is no point list either, the format that the name promises knows best what is wrong.
+            match point_list::read(path, text, self.kind) {
+                Err(_) if has_extension(&["wkt", "ewkt"]) => wkt::read(text, self.kind)?,
+                Err(_) if has_extension(&["dxf"]) => dxf::read(text)?,
+                outcome => outcome?,
+            }
         };
         match drawing.outlines.len() {
             0 => Err(ReadError::new("the file holds no points").into()),
@@ -163,6 +170,10 @@ impl Reader {
         drawing.outlines =
             curves.map(|(boundary, curve)| DrawnCurve { curve: curve.clone(), place: boundary.to_string() }).collect();
         drawing.alpha = region.alpha();
+        self.with_own_curves(drawing)
+    }
+
+    fn with_own_curves(&self, mut drawing: Drawing) -> Drawing {
         drawing.warnings.extend(self.unused_kind());
         drawing
     }

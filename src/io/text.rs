@@ -6,6 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::foreign;
 use super::read_error::{ReadError, io_error};
 use crate::Result;
 
@@ -17,20 +18,6 @@ const HEAD_BYTES: usize = 1024;
 
 /// The longest stretch of a file that a message repeats.
 const MAX_QUOTED_CHARS: usize = 40;
-
-/// Formats that people mistake for text: how each begins, and what to do instead.
-const BINARY_FORMATS: [(&[u8], &str); 10] = [
-    (b"KOEBEMAP", "this is a saved map, which only eval and plot take; give the files that it was made from"),
-    (b"PK\x03\x04", "this is a workbook or a zip archive; save the sheet as CSV, or unpack the archive"),
-    (b"\xD0\xCF\x11\xE0", "this is an Excel workbook; save the sheet as CSV"),
-    (b"\x1F\x8B", "this file is compressed; unpack it with gunzip"),
-    (b"\x93NUMPY", "this is a NumPy array; save it with numpy.savetxt"),
-    (b"MATLAB 5.0 MAT", "this is a MAT-file; save the points with writematrix"),
-    (b"MATLAB 7.3 MAT", "this is a MAT-file; save the points with writematrix"),
-    (b"\x00\x00\x27\x0A", "this is a shapefile; convert it with ogr2ogr -f GeoJSON"),
-    (b"\x89PNG", "this is a PNG picture; trace its outline and save that as SVG"),
-    (b"%PDF-", "this is a PDF document; export the drawing as SVG"),
-];
 
 /// Opens a file, refusing one that is too large before any of it is read.
 pub(super) fn open(path: &Path) -> Result<File> {
@@ -48,7 +35,7 @@ pub(super) fn read(name: &Path, stream: impl Read) -> Result<String> {
     let mut stream = stream.take(MAX_BYTES as u64 + 1);
     let mut bytes = Vec::new();
     stream.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut bytes).map_err(failure)?;
-    let marked = marked_encoding(&bytes).map_err(|error| error.in_file(name))?;
+    let marked = marked_encoding(name, &bytes).map_err(|error| error.in_file(name))?;
     // A short head means that the stream has ended, and a terminal would wait for a second end of input.
     if bytes.len() == HEAD_BYTES {
         stream.read_to_end(&mut bytes).map_err(failure)?;
@@ -78,9 +65,9 @@ fn too_large() -> ReadError {
 }
 
 /// The encoding that the first bytes give away, if any; an error if they are not text.
-fn marked_encoding(head: &[u8]) -> Result<Option<&'static Encoding>, ReadError> {
-    if let Some((_, advice)) = BINARY_FORMATS.iter().find(|(magic, _)| head.starts_with(magic)) {
-        return Err(ReadError::new(*advice));
+fn marked_encoding(name: &Path, head: &[u8]) -> Result<Option<&'static Encoding>, ReadError> {
+    if let Some(refusal) = foreign::by_signature(head) {
+        return Err(ReadError::new(refusal));
     }
     let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let has_null_character = head.chunks_exact(2).any(|pair| pair == [0, 0]);
@@ -91,9 +78,9 @@ fn marked_encoding(head: &[u8]) -> Result<Option<&'static Encoding>, ReadError> 
         None => None,
     };
     if has_null_character || (encoding.is_none() && head.contains(&0)) {
-        return Err(ReadError::new(
-            "this is not text in UTF-8 or UTF-16; give a point list, an airfoil, GeoJSON, SVG or a region file",
-        ));
+        let unknown = "this is not text in UTF-8 or UTF-16; give a point list, an airfoil, SVG, DXF, GeoJSON, WKT or a \
+                       region file";
+        return Err(ReadError::new(foreign::by_extension(name).unwrap_or_else(|| unknown.to_owned())));
     }
     Ok(encoding)
 }

@@ -3,6 +3,7 @@
 
 mod eval;
 mod failures;
+mod ordinary;
 mod potential;
 mod solve;
 
@@ -26,15 +27,19 @@ struct Outcome {
 impl Folder {
     fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data")).unwrap() {
-            let path = entry.unwrap().path();
-            if path.is_file() {
-                fs::copy(&path, folder.0.path().join(path.file_name().unwrap())).unwrap();
-            }
-        }
+        folder.copy_from("tests/data");
         folder.write("disc.svg", "<svg><circle r='2'/></svg>");
         folder.write("square.csv", "-1,-1\n1,-1\n1,1\n-1,1\n");
         folder
+    }
+
+    fn copy_from(&self, samples: &str) {
+        for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(samples)).unwrap() {
+            let path = entry.unwrap().path();
+            if path.is_file() {
+                fs::copy(&path, self.0.path().join(path.file_name().unwrap())).unwrap();
+            }
+        }
     }
 
     fn path(&self, name: &str) -> PathBuf {

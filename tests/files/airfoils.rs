@@ -136,3 +136,63 @@ fn other_dat_files_are_point_lists() {
     assert_eq!(reading.region().outer().unwrap().corners().len(), 40);
     assert_eq!(read("square.dat", "A square\n1 0\n1 1\n0 1\n0 0").region().outer().unwrap().corners().len(), 4);
 }
+
+#[test]
+fn titles_and_remarks_leave_the_curve_as_it_is() {
+    let table = rows(section(&CLASSIC_STATIONS, 0.12, CLOSED));
+    let expected = read("a.dat", format!("NACA\n{table}")).region().to_json();
+    for title in ["0012", "20-32C AIRFOIL", "12% section", "30P30N", "Wing\n-2 3 -2.5 2.5"] {
+        assert_eq!(read("a.dat", format!("{title}\n{table}")).region().to_json(), expected, "{title}");
+    }
+    for remarks in [
+        "25/09/2007",
+        "Re Cl\n100000 1.2",
+        "\np= 10.5 a0= -2.1\nCm0 -0.05",
+        "0.12 -0.03->0301",
+        "was\n0.5 0.1 -> 0.5 0.2",
+        "\"J. D\n400,000",
+    ] {
+        let reading = read("a.dat", format!("NACA\n{table}{remarks}"));
+        assert_eq!(reading.region().to_json(), expected, "{remarks}");
+        assert_warned(&reading, Some("below the table"));
+    }
+    for damage in ["0.5 ......", "see below", "0.5"] {
+        let mut lines: Vec<&str> = table.lines().collect();
+        lines[6] = damage;
+        assert_refused("a.dat", format!("NACA\n{}\nA remark", lines.join("\n")), Some(8), "column");
+    }
+}
+
+#[test]
+fn a_section_is_an_airfoil_at_any_angle() {
+    let main = section(&CLASSIC_STATIONS, 0.12, CLOSED);
+    for degrees in [40.0, -90.0, 180.0] {
+        let turn = Complex64::cis(f64::to_radians(degrees));
+        let tilted = rows(main.iter().map(|z| z * turn + 3.0));
+        for before in [String::new(), rows(main.clone()) + "999 999\n", rows(main.clone()) + "\nFlap\n"] {
+            let reading = read("a.dat", format!("Wing\n{before}{tilted}"));
+            assert!(reading.region().outer().is_none());
+            assert_points(&all_corners(&reading).pop().unwrap(), &[(3.0 + turn.re, turn.im)]);
+        }
+    }
+}
+
+#[test]
+fn a_short_base_is_kept() {
+    let points = section(&CLASSIC_STATIONS, 0.12, CLOSED - 0.0005);
+    assert_points(&all_corners(&read("naca.dat", selig(&points)))[0], &[(1.0, 0.0003), (1.0, -0.0003)]);
+}
+
+#[test]
+fn a_spline_that_would_cross_itself_still_passes_through_the_table() {
+    let reading = Reader::new().read([data("cases/spline-crosses.dat")]).unwrap();
+    let points = koebe::read_points(data("cases/spline-crosses.dat")).unwrap();
+    let (curve, count) = (&reading.region().holes()[0], points.len() - 1);
+    assert!((0..count).all(|i| (curve.point(TAU * i as f64 / count as f64) - points[i]).norm() < 1e-14));
+    assert_points(&corners(curve), &[(1.0, 0.0)]);
+    assert_warned(&reading, Some("would cross itself"));
+
+    let mut crossed = section(&CLASSIC_STATIONS, 0.12, CLOSED);
+    crossed[2].im = -0.05;
+    assert_refused("a.dat", selig(&crossed), None, "crosses itself");
+}

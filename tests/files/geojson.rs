@@ -53,6 +53,15 @@ fn what_bounds_no_area_is_left_out_with_a_warning() {
 }
 
 #[test]
+fn an_empty_geometry_is_passed_over_and_hides_no_fault() {
+    for empty in [feature("Point", "[]"), feature("Polygon", "[[]]"), feature("MultiPoint", "null")] {
+        let with = |rings: &str| collection(&[empty.clone(), feature("Polygon", &format!("[{rings}]"))]);
+        assert_eq!(all_corners(&read("a.geojson", with(SHELL))).concat().len(), 4);
+        assert_refused("a.geojson", with("[[null,null]]"), None, "null");
+    }
+}
+
+#[test]
 fn a_hole_outside_its_polygon_is_a_fault_and_not_another_region() {
     let text = feature("Polygon", &format!("[{SHELL},[[7,7],[8,7],[7,8],[7,7]]]"));
     let error = refusal(try_read(&Reader::new(), "lake.geojson", text));

@@ -1,12 +1,16 @@
 //! The readers, and writing files.
 
 mod airfoils;
+mod dxf;
+mod foreign;
 mod geojson;
 mod limits;
+mod linework;
 mod random;
 mod regions;
 mod svg;
 mod tables;
+mod wkt;
 mod writing;
 
 use std::f64::consts::TAU;
@@ -55,6 +59,13 @@ fn assert_refused(name: &str, content: impl AsRef<[u8]>, line: Option<usize>, ca
     let Err(Error::Read(error)) = try_read(&Reader::new(), name, content) else { panic!("not refused:\n{shown}") };
     let message = error.to_string();
     assert!(message.contains(name) && message.contains(cause) && error.line() == line, "{message}\n{shown}");
+}
+
+/// Checks that a warning holds these words, or that there is none.
+#[track_caller]
+fn assert_warned(reading: &Reading, words: Option<&str>) {
+    let warnings = reading.warnings();
+    assert!(words.map_or(warnings.is_empty(), |words| warnings.concat().contains(words)), "{words:?}: {warnings:?}");
 }
 
 fn corners(curve: &Curve) -> Vec<Complex64> {

@@ -5,8 +5,18 @@ use koebe::{CurveKind, Reader, Side, read_points_from};
 
 use super::*;
 
-const SAMPLES: [&str; 6] =
-    ["frame.csv", "naca2412.dat", "naca2412_lednicer.dat", "plate.svg", "ponds.geojson", "ring.json"];
+const SAMPLES: [&str; 10] = [
+    "frame.csv",
+    "naca2412.dat",
+    "naca2412_lednicer.dat",
+    "plate.svg",
+    "ponds.geojson",
+    "ring.json",
+    "bracket.dxf",
+    "basin.wkt",
+    "exported.svg",
+    "cases/spline-crosses.dat",
+];
 
 /// What the formats give a meaning to, and numbers at the ends of the range.
 const TOKENS: [&str; 44] = [

@@ -37,6 +37,10 @@ fn every_way_to_draw_a_rectangle_gives_it_the_right_way_up() {
         ),
         r##"<symbol id="s" viewBox="1 1 3 4"><rect x="1" y="1" width="3" height="4"/></symbol>
             <use href="#s" y="20" width="50" height="40"/>"##,
+        r#"<style>#a { d: path("M10 20H40V60H10z") }</style><path id="a" d="M0 0H1V1z"/>"#,
+        r#"<rect style="x: 10px; width: 15%" y="20" width="1" height="40"/>"#,
+        r#"<switch><title/><circle systemLanguage="de" r="5"/>
+           <rect systemLanguage="fr,en-GB" x="10" y="20" width="30" height="40"/></switch>"#,
         r#"<switch><foreignObject requiredExtensions="x"/>
            <rect x="10" y="20" width="30" height="40"/><circle r="5"/></switch>"#,
     ] {
@@ -67,6 +71,17 @@ fn what_is_not_seen_is_not_read() {
         dot(r#"style="fill:red; visibility: hidden""#),
         dot(r#"fill="none""#),
         dot(r#"opacity="0""#),
+        dot(r#"style="/* off */ opacity: 0%""#),
+        dot(r#"fill="rgba(9,9,9,0)" stroke="red" stroke-width="0px""#),
+        dot(r#"fill="currentColor" color="transparent""#),
+        dot(r#"systemLanguage="fr, de""#),
+        format!(r#"<g fill-opacity="0" stroke="red" stroke-opacity="0">{}</g>"#, dot("")),
+        format!(
+            "<style>svg > g circle[r] {{ fill: none !important }}</style><g><a>{}</a></g>",
+            dot("style='fill:red'")
+        ),
+        format!("<style>@import 'a'; @media screen {{ style + * {{ -x: 'y'; display: none }} }}</style>{}", dot("")),
+        "<style>@media print { rect { display: none } } rect:hover { opacity: 0 }</style>".into(),
         r#"<circle r="0"/><rect width="5"/><path d=""/>"#.into(),
         format!(r#"<g style="display:none">{}</g>"#, dot(r#"display="inline""#)),
         format!(
@@ -89,13 +104,43 @@ fn what_is_seen_but_not_used_draws_a_warning() {
         ("<text>B</text>", "line 3: text is left out"),
         (r#"<path fill="none" stroke="red" d="M1 1 2 2 3 1"/><line x2="1"/>"#, "line 3 and 1 more: an open line"),
         (r#"<g clip-path="url(#c)"/>"#, "clip paths"),
-        ("<style>g > rect { display: none }</style>", "\"g > rect\" is not applied"),
+        ("<style>g ~ rect { display: none }</style>", "\"g ~ rect\" is not applied"),
     ] {
         let reading = read("a.svg", svg(&format!("<circle r=\"9\"/>\n{extra}")));
         assert!(reading.warnings()[0].contains(warning), "{:?}", reading.warnings());
     }
     let page = read("a.svg", svg(r#"<rect width="100%" height="100%"/><circle cx="50" cy="50" r="9"/>"#));
     assert!(page.warnings()[0].contains("background"));
+}
+
+#[test]
+fn a_white_page_is_no_boundary_and_any_other_plate_is() {
+    let disc = r#"<circle cx="50" cy="50" r="9"/>"#;
+    for (behind, is_background) in [
+        (r#"<g><path d="M0 100L200 100L200 0L0 0z" style="fill: #ffffff"/></g>"#, true),
+        (r#"<rect x="-9" y="-9" width="300" height="300" fill="rgb(100%,100%,100%)"/>"#, true),
+        (r#"<rect width="100%" height="100%" fill="white"/><path d="M9 9H90V90H9z" fill="white"/>"#, true),
+        (r#"<rect width="100%" height="100%" fill="silver"/>"#, false),
+        (r#"<rect width="100%" height="100%" fill="white" stroke="black"/>"#, false),
+        (r#"<rect width="90" height="90" fill="white"/>"#, false),
+    ] {
+        let reading = read("a.svg", svg(&format!("{behind}{disc}")));
+        assert_eq!(reading.region().holes().is_empty(), is_background, "{behind}");
+        assert_eq!(reading.warnings().concat().contains("white background"), is_background, "{behind}");
+    }
+    let white_icon = r#"<g fill="white"><rect width="200" height="100"/></g>"#;
+    assert_eq!(only_curve(white_icon).corners().len(), 4);
+}
+
+#[test]
+fn a_hole_that_the_fill_rule_hides_draws_a_warning() {
+    for (rule, hole, warning) in
+        [("nonzero", "h1v1", Some("fill-rule")), ("nonzero", "v1h1", None), ("evenodd", "h1v1", None)]
+    {
+        let reading = read("a.svg", svg(&format!(r#"<path fill-rule="{rule}" d="M0 0H9V9H0zM4 4{hole}z"/>"#)));
+        assert_eq!(reading.region().holes().len(), 1);
+        assert_warned(&reading, warning);
+    }
 }
 
 #[test]

@@ -31,6 +31,7 @@ const SPELLINGS: &[&str] = &[
     "id,t,x,y,z,note\n1,0.1,-1.5,0,7.5,\n2,0.2,0,-2.25,7.6,\"keel, \nlow\"\n3,0.3,4,0,7.7,5\n4,0.4,0,2.25,7.8,",
     "-1.5,0,0\n0,-2.25,0\n4,0,0\n0,2.25,0",
     "A,-1.5,0\nB,0,-2.25\nC,4,0\nD,0,2.25",
+    "#1 -1.5 0\n#2 0 -2.25\n# a comment\n#3 4 0\n#4 0 2.25",
     "-1.5+0i\n0-2.25i\n4+0i\n0+2.25i",
     "z\n-1.5\n-2.25i\n4\n2.25j",
     " (-1.5e+00+0.0e+00j)\n (0.0e+00+-2.25e+00j)\n (4.0e+00+0.0e+00j)\n (0.0e+00+225e-02j)",
@@ -90,6 +91,7 @@ fn curves_are_separated_in_every_usual_way() {
         format!("{}{}", labelled(outer, "7"), labelled(inner, "3")),
         format!("{}\n{}", labelled(outer, "1.0e+00"), labelled(inner, "2.0e+00")),
         format!("ring,x,y\n{}{}", labelled(outer, "shore"), labelled(inner, "island")),
+        format!("{}{}", labelled(outer, "é").replacen('é', "e\u{301}", 2), labelled(inner, "e")),
         "part,x,y\na,0,0\n,9,0\n,9,9\n,0,9\nb,1,1\n,3,1\n,1,3".into(),
         "0+0i\n9+0i\n9+9i\n0+9i\nNaN+0i\n1+1i\n3+1i\n1+3i".into(),
     ] {
@@ -125,6 +127,9 @@ fn faulty_and_ambiguous_rows_are_refused_with_their_line() {
         ("0,5,0,25\n0,75,0,5\n0,25,0,75", 1, "semicolons"),
         ("0.1,0,0\n0.2,1,0\n0.3,1,1\n0.4,0,1", 1, "names two of them x and y"),
         ("r,theta\n1,0\n1,2\n1,4", 2, "angle"),
+        ("0,0,a\n1,0,\"b\n1,1,c\n0,1,d\"\n0,2,e", 2, "a quote opens here"),
+        ("0 0\n1 0\n1 1\n0 1\n0.5 O.5", 5, "\"O.5\""),
+        ("1 0 0\n2 1 0\n3 1\n4 0 1", 3, "empty"),
         ("0\n1.5\n2\n3", 1, "a row needs two numbers"),
         ("0,0\n9,0\n9,9\n\n5,1\n6,1\n6,2\n\n7,1\n8,1", 9, "needs 3 points"),
         ("0,0\n1,0\n2,0\n2,1\n\n2,2\n1,2\n0,2\n0,1", 5, "seems to interrupt one curve"),
@@ -142,6 +147,23 @@ fn a_stray_blank_row_is_passed_over_with_a_warning() {
     let reading = read("kite.csv", "-1.5,0\n\n0,-2.25\n4,0\n0,2.25");
     assert_points(&all_corners(&reading)[0], &KITE);
     assert!(reading.warnings()[0].contains("blank line 2"), "{:?}", reading.warnings());
+}
+
+#[test]
+fn a_row_that_might_be_a_point_is_never_left_out_in_silence() {
+    for (text, warning) in [
+        ("-1.5,0\n0,-2.25\n#2,-1\n4,0\n0,2.25", "line 3: \"#2,-1\" looks like a point"),
+        ("1,-1.5,0\n2,0,-2.25\n#9,2,-1\n3,4,0\n4,0,2.25", "line 3"),
+        ("A;-1.5;0\nB;0;-2.25\n%C;2;-1\nD;4;0\nE;0;2.25", "line 3"),
+        ("-1.5 0\n0 -2.25\n4 0\n0 2.25\n7 seven", "line 5"),
+        ("-1.5 0\n0 -2.25\n4 0\n0 2.25\nChanged 1.1 to 1.0\n0.5 0.25 -> 0.5 0.2", "lines 5–6"),
+        ("-1.5 0 1\n0 -2.25\n4 0 -1\n0 2.25 1", "column 3"),
+    ] {
+        let reading = read("kite.txt", text);
+        assert_points(&all_corners(&reading).concat(), &KITE);
+        assert_warned(&reading, Some(warning));
+    }
+    assert_eq!(refusal(read_points_from("p", "1 2\n3 4\n7 seven".as_bytes())).line(), Some(3));
 }
 
 #[test]

@@ -145,3 +145,29 @@ fn the_surface_pressure_is_saved_as_csv() {
         assert_near(row[3], 1.0 - 4.0 * height * height, 1e-6);
     }
 }
+
+#[test]
+fn a_round_edge_is_where_its_table_starts() {
+    // An ellipse whose flow leaves the end of its major axis has the circulation 2π(a + b) sin α.
+    let row = |i: u32| Complex64::cis(std::f64::consts::TAU * f64::from(i % 160) / 160.0);
+    let rows: String = (0..=160).map(row).map(|z| format!("{} {}\n", 0.5 + 0.5 * z.re, 0.1 * z.im)).collect();
+    let reading = koebe::Reader::new().read_from([("ellipse.dat", format!("Ellipse\n{rows}").as_bytes())]).unwrap();
+    let map = Solver::new().tolerance(1e-7).solve(reading.region()).unwrap();
+    let flow = FlowConditions::new().stream(1.0, 0.1).kutta().solve(&map).unwrap();
+    assert_eq!(flow.trailing_edges(), [Some(Complex64::ONE)]);
+    assert!((flow.circulations()[0] - std::f64::consts::TAU * 0.6 * 0.1f64.sin()).abs() < 1e-6);
+    assert!(FlowConditions::new().stream(1.0, 3.0).kutta().solve(&map).is_err());
+}
+
+#[test]
+fn stubby_and_wide_edges_are_where_their_tables_put_them() {
+    let half = (0..=20).map(|i| f64::from(i) / 20.0).map(|s| (s * s, 0.3 * s - 0.2 * s.powi(3)));
+    let rows = half.clone().rev().chain(half.skip(1).map(|(x, y)| (x, -y))).map(|(x, y)| format!("{x} {y}\n"));
+    let flatback = format!("Flatback\n{}", rows.collect::<String>());
+    for table in [include_str!("../data/cases/stubby-edge.dat"), &flatback] {
+        let reading = koebe::Reader::new().read_from([("a.dat", table.as_bytes())]).unwrap();
+        let map = Solver::new().tolerance(1e-7).solve(reading.region()).unwrap();
+        let flow = FlowConditions::new().stream(1.0, 0.1).kutta().solve(&map).unwrap();
+        assert!((flow.trailing_edges()[0].unwrap() - 1.0).norm() < 1e-5, "{:?}", flow.trailing_edges());
+    }
+}

@@ -124,7 +124,7 @@ pub struct Flow {
 /// What `solve`, `measure` and `flow` share.
 #[derive(Args)]
 pub struct Job {
-    /// Point lists, airfoils (.dat), GeoJSON, SVG or region files, which together make one region; - is standard input
+    /// Point lists, airfoils (.dat), SVG, DXF, GeoJSON, WKT or region files, which together make one region; - is standard input
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
 
@@ -140,7 +140,7 @@ pub struct Job {
     /// Take one of several separate regions, by its number in the message that lists them
     #[arg(long, value_name = "NUMBER", help_heading = "Region")]
     pub pick: Option<usize>,
-    /// The point of a bounded region that goes to 0 [default: one far from the boundary]
+    /// The point of a bounded region that goes to 0 [default: one far from the boundary, moved if need be]
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point, help_heading = "Region")]
     pub alpha: Option<Complex64>,
 

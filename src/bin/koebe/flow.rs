@@ -32,6 +32,9 @@ pub fn run(args: &args::Flow) -> Result<()> {
                 console::warn(format_args!("{source} has no sharp edge, so its circulation is left at 0"));
             }
         }
+        if !args.kutta && args.circulation.is_empty() && args.vortex.is_empty() && args.source.is_empty() {
+            console::note("no circulation, so no lift; for an airfoil add --kutta, or else give a --circulation");
+        }
         let loads = Loads {
             circulations: flow.circulations(),
             lift: (args.speed > 0.0).then(|| flow.lift()).transpose()?,

@@ -44,7 +44,11 @@ const USE_PIECES: &str = "a curve with corners or cusps is made with Curve::from
 /// assert_eq!(half_disc.corners(), [0.0, PI]);
 /// ```
 #[derive(Clone, Debug)]
-pub struct Curve(Result<Arc<[Piece]>, RegionError>);
+pub struct Curve {
+    pieces: Result<Arc<[Piece]>, RegionError>,
+    /// Where an airfoil's table puts its trailing edge: the parameters of the ends of its base, equal if it has none.
+    pub(crate) trailing_edge: Option<[f64; 2]>,
+}
 
 impl Curve {
     /// A circle, anticlockwise from its rightmost point.
@@ -178,7 +182,7 @@ impl Curve {
     }
 
     fn build(pieces: impl FnOnce() -> Result<Vec<Piece>, RegionError>) -> Self {
-        Self(pieces().map(Arc::from))
+        Self { pieces: pieces().map(Arc::from), trailing_edge: None }
     }
 
     pub(crate) fn fourier(series: Fourier) -> Self {
@@ -196,12 +200,12 @@ impl Curve {
     }
 
     pub(crate) fn fault(&self) -> Option<&RegionError> {
-        self.0.as_ref().err()
+        self.pieces.as_ref().err()
     }
 
     /// None if the curve is faulty. A smooth loop is one piece.
     pub(crate) fn pieces(&self) -> &[Piece] {
-        self.0.as_deref().unwrap_or_default()
+        self.pieces.as_deref().unwrap_or_default()
     }
 
     /// The piece that the finite parameter `t` falls on, and its own parameter there. The `t` of a joint gives s = 0.
@@ -235,7 +239,8 @@ impl Curve {
     }
 
     pub(crate) fn to_local(&self, frame: Frame) -> Self {
-        Self(self.0.clone().map(|pieces| pieces.iter().map(|piece| piece.to_local(frame)).collect()))
+        let pieces = self.pieces.clone().map(|pieces| pieces.iter().map(|piece| piece.to_local(frame)).collect());
+        Self { pieces, ..*self }
     }
 }
 

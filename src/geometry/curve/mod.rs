@@ -14,5 +14,6 @@ pub(crate) use self::conic::{Ellipse, EllipticArc};
 pub(crate) use self::fourier_series::Fourier;
 pub(crate) use self::path::parse_path;
 pub use self::piece::Piece;
-pub(crate) use self::piece::{MAX_CLOSURE_SAMPLES, Shape};
+pub(crate) use self::piece::{MAX_CLOSURE_SAMPLES, Shape, bounds_of};
 pub(crate) use self::polynomial::Polynomial;
+pub(crate) use self::spline::open_spline;

@@ -259,6 +259,16 @@ impl Piece {
         self.mapped(start, end, |vector| vector)
     }
 
+    /// The same open piece, from its end to its start.
+    pub(crate) fn reversed(&self) -> Self {
+        let shape = match &self.shape {
+            Shape::Arc(arc) => Shape::Arc(arc.reversed()),
+            Shape::Polynomial(polynomial) => Shape::Polynomial(polynomial.reversed()),
+            other => other.clone(),
+        };
+        Self::new(self.end, self.start, shape)
+    }
+
     /// The image of an open piece under the SVG matrix `[a, b, c, d, e, f]`.
     pub(crate) fn transformed(&self, matrix: [f64; 6]) -> Self {
         let image = |z| linear(matrix, z) + C::new(matrix[4], matrix[5]);

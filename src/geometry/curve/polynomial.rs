@@ -56,6 +56,12 @@ impl Polynomial {
         Self { handles, remainder: remainder.into() }
     }
 
+    /// The same with 1 − s for s. C_j has the parity of j.
+    pub(crate) fn reversed(&self) -> Self {
+        let remainder = self.remainder.iter().enumerate().map(|(j, &g)| if j % 2 == 0 { g } else { -g }).collect();
+        Self { handles: [self.handles[1], self.handles[0]], remainder }
+    }
+
     /// The image under a real-linear map.
     pub(crate) fn mapped(&self, map: impl Fn(C) -> C) -> Self {
         let handles = self.handles.map(&map);

@@ -17,15 +17,8 @@ type SplineRow = ([f64; 3], C);
 /// The closed spline through three or more distinct points, a piece from each to the next.
 pub(crate) fn pieces(points: &[C], is_corner: &[bool]) -> Vec<Piece> {
     let n = points.len();
-    let step = |i: usize| {
-        let chord = points[(i + 1) % n] - points[i % n];
-        (chord.norm(), chord / chord.norm())
-    };
-    let piece = |i: usize, slopes: [C; 2]| {
-        let third = step(i).0 / 3.0;
-        let shape = Shape::Polynomial(Polynomial::cubic([third * slopes[0], -third * slopes[1]]));
-        Piece::new(points[i % n], points[(i + 1) % n], shape)
-    };
+    let step = |i: usize| knot_step(points[i % n], points[(i + 1) % n]);
+    let piece = |i: usize, slopes: [C; 2]| cubic(points[i % n], points[(i + 1) % n], slopes);
     let corners: Vec<usize> = (0..n).filter(|&i| is_corner[i]).collect();
     let Some(&first) = corners.first() else {
         let slopes = periodic_slopes(&(0..n).map(step).collect::<Vec<_>>());
@@ -42,6 +35,29 @@ pub(crate) fn pieces(points: &[C], is_corner: &[bool]) -> Vec<Piece> {
     }
     pieces.rotate_right(first);
     pieces
+}
+
+/// The open spline through two or more distinct points. At each end it has the unit tangent given, or no curvature.
+pub(crate) fn open_spline(points: &[C], tangents: [Option<C>; 2]) -> Vec<Piece> {
+    let steps: Vec<KnotStep> = points.windows(2).map(|pair| knot_step(pair[0], pair[1])).collect();
+    let end_row = |tangent: Option<C>, (_, secant): KnotStep, natural: [f64; 3]| {
+        tangent.map_or((natural, 3.0 * secant), |tangent| ([0.0, 1.0, 0.0], tangent))
+    };
+    let mut rows = vec![end_row(tangents[0], steps[0], [0.0, 2.0, 1.0])];
+    rows.extend(steps.windows(2).map(|pair| inner_row(pair[0], pair[1])));
+    rows.push(end_row(tangents[1], steps[steps.len() - 1], [1.0, 2.0, 0.0]));
+    let slopes = solve_tridiagonal(rows);
+    (0..steps.len()).map(|i| cubic(points[i], points[i + 1], [slopes[i], slopes[i + 1]])).collect()
+}
+
+fn knot_step(from: C, to: C) -> KnotStep {
+    let chord = to - from;
+    (chord.norm(), chord / chord.norm())
+}
+
+fn cubic(from: C, to: C, slopes: [C; 2]) -> Piece {
+    let third = (to - from).norm() / 3.0;
+    Piece::new(from, to, Shape::Polynomial(Polynomial::cubic([third * slopes[0], -third * slopes[1]])))
 }
 
 fn inner_row((h0, d0): KnotStep, (h1, d1): KnotStep) -> SplineRow {

@@ -2,124 +2,92 @@
 //!
 //! The tree is walked here because the crates that do so round to single precision and turn arcs into Béziers.
 
+mod paint;
 mod shapes;
+mod sheet;
 mod style;
 mod viewport;
+mod xml;
 
 use std::collections::{BTreeMap, HashMap};
 
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::Node;
 
-use self::shapes::Stroke;
-use self::style::{Style, StyleSheet};
+use self::paint::{Paint, page_coverage};
+use self::sheet::StyleSheet;
+use self::style::Style;
 use self::viewport::Viewport;
-use super::drawing::{Drawing, DrawnCurve, MAX_CURVES, Meaning};
+use super::drawing::{Budget, Drawing, MAX_DEPTH, Meaning, OPEN_LINE, Place};
+use super::linework::{Closure, Stroke, add_strokes};
 use super::read_error::ReadError;
-use super::text::{MAX_BYTES, quote};
+use super::text::quote;
 use crate::Result;
+use crate::numerics::Bounds;
 
 const SVG_NAMESPACE: &str = "http://www.w3.org/2000/svg";
 
-/// Groups and `<use>` references within each other. Drawings have a few dozen at most.
-const MAX_DEPTH: usize = 200;
+/// A background covers this share of the page's width and height; some programs leave a margin.
+const BACKGROUND_COVERAGE: f64 = 0.9;
 
-/// XML nodes in the file, and elements after every `<use>` is expanded.
-const MAX_NODES: usize = 4 * MAX_CURVES;
-
-/// Bytes of attributes after every `<use>` is expanded; about ten million pieces.
-const MAX_EXPANDED_BYTES: usize = 128 << 20;
-
-/// The references that roxmltree allows inside one entity.
-const NESTED_REFERENCES: usize = 255;
+/// The language of the viewer, for a `switch`. It is fixed, so that a file means the same on every machine.
+const LANGUAGE: &str = "en";
 
 pub(super) fn read(text: &str) -> Result<Drawing, ReadError> {
-    let document = parse(text)?;
+    let document = xml::parse(text)?;
     let root = document.root_element();
     if root.tag_name().name() != "svg" {
         let tag = quote(root.tag_name().name());
         return Err(ReadError::new(format!("this is XML with the root {tag}, not SVG; convert it to SVG or GeoJSON")));
     }
-    let elements = document.descendants().rev();
+    let fault = |message: String| ReadError::new(format!("{}: {message}", describe(root)));
+    let frame = Viewport::root(root)
+        .map_err(|message| fault(message).at_line(document.text_pos_at(root.range().start).row as usize))?;
+    let (elements, sheet) = (document.descendants().rev(), sheet::text(&document));
     let mut walk = DocumentWalk {
         ids: elements.filter_map(|node| Some((node.attribute("id")?, node))).collect(),
-        sheet: StyleSheet::new(&document),
+        sheet: StyleSheet::new(&sheet),
         line_ends: text.match_indices('\n').map(|(at, _)| at).collect(),
-        drawing: Drawing::new(Meaning::Areas),
+        page: frame.page(root),
+        strokes: Vec::new(),
+        background: None,
+        is_marked: false,
         notes: BTreeMap::new(),
-        nodes: 0,
-        bytes: 0,
+        budget: Budget::default(),
     };
-    let frame = Viewport::root(root).map_err(|message| walk.fault(root, &message))?;
-    walk.element(root, State { frame, visible: true, filled: true, stroked: false, depth: 0, user: None })?;
+    walk.element(root, State { frame, paint: Paint::INITIAL, depth: 0, user: None })?;
 
-    let DocumentWalk { mut drawing, notes, sheet, .. } = walk;
-    for (note, (line, count)) in notes {
-        let more = if count > 1 { format!(" and {} more", count - 1) } else { String::new() };
-        drawing.warnings.push(format!("line {line}{more}: {note}"));
+    let mut drawing = Drawing::new(Meaning::Areas);
+    add_strokes(&mut drawing, walk.strokes);
+    for line in &drawing.open_lines {
+        walk.notes.entry(OPEN_LINE).or_insert((line.place.line, 0)).1 += 1;
     }
-    if let Some(selector) = sheet.unsupported {
+    for (note, (line, count)) in walk.notes {
+        drawing.warn_at(line, count, note);
+    }
+    if let Some(selector) = walk.sheet.unsupported {
         drawing.warnings.push(format!("the style rule for {} is not applied", quote(selector)));
     }
-    if drawing.outlines.is_empty() {
-        let reasons: String = drawing.warnings.iter().map(|warning| format!("; {warning}")).collect();
-        return Err(ReadError::new(format!("the drawing shows no closed path or shape{reasons}")));
-    }
-    Ok(drawing)
-}
-
-fn parse(text: &str) -> Result<Document<'_>, ReadError> {
-    // Illustrator declares entities, so they are allowed, as far as they cannot swell the text past the limit.
-    let value = |declaration: &'_ str| -> (usize, bool) {
-        let start = declaration.find(['"', '\'']).unwrap_or(declaration.len());
-        let (mark, rest) = declaration[start..].split_at(usize::from(start < declaration.len()));
-        let value = rest.split(mark).next().unwrap_or_default();
-        (if value.len() == rest.len() { text.len() } else { value.len() }, value.contains('&'))
-    };
-    let swelling = |(length, nests): (usize, bool)| (length, if nests { NESTED_REFERENCES } else { 1 });
-    let entities = text.split("<!ENTITY").skip(1).map(value).map(swelling);
-    let (longest, fan_out) = entities.fold((0, 0), |most, entity| (most.0.max(entity.0), most.1.max(entity.1)));
-    if longest.saturating_mul(fan_out).saturating_mul(text.matches('&').count()) > MAX_BYTES {
-        return Err(ReadError::new(
-            "the XML entities may expand past the limit on a file's size; save it as plain SVG",
-        ));
-    }
-    let options = ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES as u32, ..ParsingOptions::default() };
-    Document::parse_with_options(text, options).map_err(|error| match error {
-        roxmltree::Error::NodesLimitReached => {
-            ReadError::new(format!("the XML has more than the limit of {MAX_NODES} nodes"))
-        }
-        roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
-            ReadError::new("the XML ends too early; the file may have been cut short")
-        }
-        _ => {
-            let cause: String = error.to_string().chars().filter(|c| !c.is_control()).take(200).collect();
-            ReadError::new(format!("this is not valid XML: {cause}")).at_line(error.pos().row as usize)
-        }
-    })
+    drawing.with_curves("the drawing shows no closed path or shape")
 }
 
 /// What an element inherits.
 #[derive(Clone, Copy)]
 struct State<'a, 'input> {
     frame: Viewport,
-    visible: bool,
-    filled: bool,
-    stroked: bool,
+    paint: Paint,
     depth: usize,
     /// The outermost `<use>` that is being expanded.
     user: Option<Node<'a, 'input>>,
 }
 
 impl State<'_, '_> {
-    fn styled(mut self, style: &Style) -> Result<Self, String> {
-        let paints =
-            |property| style.get(property).map(|_| !style.is(property, "none") && !style.is(property, "transparent"));
-        self.filled = paints("fill").unwrap_or(self.filled);
-        self.stroked = paints("stroke").unwrap_or(self.stroked);
-        self.visible = style.get("visibility").map_or(self.visible, |_| style.is("visibility", "visible"));
-        self.frame = self.frame.transformed(style)?;
-        self.depth += 1;
-        Ok(self)
+    fn styled(self, style: &Style) -> Result<Self, String> {
+        Ok(Self {
+            frame: self.frame.transformed(style)?,
+            paint: self.paint.styled(style),
+            depth: self.depth + 1,
+            ..self
+        })
     }
 }
 
@@ -127,11 +95,15 @@ struct DocumentWalk<'a, 'input> {
     ids: HashMap<&'a str, Node<'a, 'input>>,
     sheet: StyleSheet<'a>,
     line_ends: Vec<usize>,
-    drawing: Drawing,
+    page: Option<Bounds>,
+    strokes: Vec<(Stroke, Place)>,
+    /// The white rectangle behind all else, until something is drawn on it.
+    background: Option<Node<'a, 'input>>,
+    /// Whether anything but white has been drawn.
+    is_marked: bool,
     /// Each warning's first line and count.
     notes: BTreeMap<&'static str, (usize, usize)>,
-    nodes: usize,
-    bytes: usize,
+    budget: Budget,
 }
 
 impl<'a, 'input> DocumentWalk<'a, 'input> {
@@ -147,16 +119,12 @@ impl<'a, 'input> DocumentWalk<'a, 'input> {
         inherited: State<'a, 'input>,
     ) -> Result<(), ReadError> {
         self.count(node, inherited.depth)?;
-        if !node.is_element() || node.tag_name().namespace().is_some_and(|namespace| namespace != SVG_NAMESPACE) {
-            return Ok(());
-        }
         let tag = node.tag_name().name();
-        let is_container = matches!(tag, "svg" | "g" | "a" | "switch") || (tag == "symbol" && user.is_some());
-        if !(is_container || shapes::is_shape(tag) || matches!(tag, "use" | "text" | "image")) {
+        if !(is_drawn(node) || (tag == "symbol" && user.is_some())) {
             return Ok(());
         }
-        let style = self.sheet.style(node);
-        if style.is("display", "none") || style.get("opacity").is_some_and(|opacity| opacity.parse() == Ok(0.0)) {
+        let style = self.sheet.style(node).map_err(|message| self.fault(node, &message))?;
+        if style.is("display", "none") || style.is_zero("opacity") == Some(true) {
             return Ok(());
         }
         let mut state = inherited.styled(&style).map_err(|message| self.fault(node, &message))?;
@@ -165,37 +133,30 @@ impl<'a, 'input> DocumentWalk<'a, 'input> {
         }
         match tag {
             "use" => return self.reference(node, state),
-            "text" => self.note(node, "text is left out; convert it to paths to use it"),
-            "image" => self.note(node, "an embedded picture is left out; trace it to use it"),
+            "text" | "foreignObject" => return self.leave_out(node, "text is left out; convert it to paths to use it"),
+            "image" => return self.leave_out(node, "an embedded picture is left out; trace it to use it"),
             "svg" | "symbol" if state.depth > 1 => {
                 state.frame = state.frame.viewport(node, user).map_err(|message| self.fault(node, &message))?;
             }
             "switch" => {
-                let choice =
-                    node.children().find(|child| child.is_element() && !child.has_attribute("requiredExtensions"));
-                return choice.map_or(Ok(()), |child| self.element(child, state));
+                return node
+                    .children()
+                    .find(|&child| is_drawn(child))
+                    .map_or(Ok(()), |child| self.element(child, state));
             }
-            _ if !is_container => self.shape(node, state)?,
+            _ if shapes::is_shape(tag) => return self.shape(node, &style, state),
             _ => {}
         }
-        node.children().filter(|_| is_container).try_for_each(|child| self.element(child, state))
+        node.children().try_for_each(|child| self.element(child, state))
     }
 
     fn count(&mut self, node: Node, depth: usize) -> Result<(), ReadError> {
-        self.nodes += 1;
-        self.bytes += node.attributes().filter(|a| a.name() != "href").map(|a| a.value().len()).sum::<usize>();
         if depth > MAX_DEPTH {
             let message = format!("it lies more than {MAX_DEPTH} groups deep, or a <use> refers to itself");
             return Err(self.fault(node, &message));
         }
-        if self.nodes > MAX_NODES || self.bytes > MAX_EXPANDED_BYTES || self.drawing.outlines.len() > MAX_CURVES {
-            let megabytes = MAX_EXPANDED_BYTES >> 20;
-            return Err(ReadError::new(format!(
-                "with each <use> expanded, the drawing is past the limit of {MAX_CURVES} curves, {MAX_NODES} nodes or \
-                 {megabytes} MiB of attributes"
-            )));
-        }
-        Ok(())
+        let bytes = node.attributes().filter(|a| a.name() != "href").map(|a| a.value().len()).sum();
+        self.budget.spend(bytes, self.strokes.len(), "<use>")
     }
 
     fn reference(&mut self, node: Node<'a, 'input>, mut state: State<'a, 'input>) -> Result<(), ReadError> {
@@ -209,37 +170,66 @@ impl<'a, 'input> DocumentWalk<'a, 'input> {
         self.shown_by(target, Some(node), state)
     }
 
-    fn shape(&mut self, node: Node, state: State) -> Result<(), ReadError> {
-        if !state.visible || !(state.filled || state.stroked) {
+    fn shape(&mut self, node: Node<'a, 'input>, style: &Style, state: State) -> Result<(), ReadError> {
+        let closure = match (state.paint.fills(), state.paint.strokes()) {
+            (false, false) => return Ok(()),
+            (true, false) => Closure::Always,
+            (true, true) => Closure::IfAlone,
+            (false, true) => Closure::Never,
+        };
+        let strokes =
+            shapes::strokes(node, style, &state.frame, closure).map_err(|message| self.fault(node, &message))?;
+        // A path's data may come from a rule that any number of elements share.
+        self.budget.spend(style.get("d").filter(|d| d.starts_with("path(")).map_or(0, str::len), 0, "<use>")?;
+        if strokes.is_empty() {
             return Ok(());
         }
-        let strokes = shapes::strokes(node, &state.frame).map_err(|message| self.fault(node, &message))?;
-        let shown = state.user.unwrap_or(node);
-        let element = format!("{} on line {}", describe(shown), self.line(shown));
-        let several = strokes.len() > 1;
-        for (number, stroke) in (1..).zip(strokes) {
-            let curve = match stroke {
-                Stroke::Closed(curve) => curve,
-                Stroke::Open(curve) if state.filled => curve,
-                Stroke::Open(_) | Stroke::Line => {
-                    self.note(node, "an open line bounds no area and is left out");
-                    continue;
-                }
-            };
-            let bounds = curve.bounds();
-            let size = bounds.max - bounds.min;
-            if node.has_tag_name("rect")
-                && self.drawing.outlines.is_empty()
-                && state.frame.viewport == Some([size.re, size.im])
-            {
+        if !state.paint.is_blank() {
+            self.mark_page();
+        }
+        if let Some(coverage) = page_coverage(&strokes, self.page).filter(|_| self.strokes.is_empty()) {
+            if state.paint.is_blank() && !self.is_marked && coverage >= BACKGROUND_COVERAGE {
+                self.background = Some(node);
+            } else if self.page.is_some() && coverage >= 1.0 {
                 self.note(
                     node,
                     "a rectangle as large as the page is taken as a boundary; delete it if it is a background",
                 );
             }
-            let place = if several { format!("{element}, subpath {number}") } else { element.clone() };
-            self.drawing.outlines.push(DrawnCurve { curve, place });
         }
+        if state.paint.fills_a_hole(&strokes) {
+            self.note(
+                node,
+                "a subpath is taken as a hole, though a viewer fills it; fill-rule=\"evenodd\" would show it",
+            );
+        }
+        let shown = state.user.unwrap_or(node);
+        let (line, several) = (self.line(node), strokes.len() > 1);
+        let element = format!("{} on line {}", describe(shown), self.line(shown));
+        for (number, stroke) in (1..).zip(strokes) {
+            // Without a stroke it is not seen, and must not become part of an outline.
+            if matches!(stroke, Stroke::Open(..)) && !state.paint.strokes() {
+                self.note(node, OPEN_LINE);
+                continue;
+            }
+            let name = if several { format!("{element}, subpath {number}") } else { element.clone() };
+            self.strokes.push((stroke, Place { name, line }));
+        }
+        Ok(())
+    }
+
+    /// Something other than white is drawn. If a white page lay behind it, that and all white on it were not seen.
+    fn mark_page(&mut self) {
+        self.is_marked = true;
+        if let Some(node) = self.background.take() {
+            self.strokes.clear();
+            self.note(node, "the white background of the page is left out");
+        }
+    }
+
+    fn leave_out(&mut self, node: Node, note: &'static str) -> Result<(), ReadError> {
+        self.mark_page();
+        self.note(node, note);
         Ok(())
     }
 
@@ -255,6 +245,17 @@ impl<'a, 'input> DocumentWalk<'a, 'input> {
     fn fault(&self, node: Node, message: &str) -> ReadError {
         ReadError::new(format!("{}: {message}", describe(node))).at_line(self.line(node))
     }
+}
+
+/// Whether a viewer draws this kind of node, and meets its conditions.
+fn is_drawn(node: Node) -> bool {
+    let (tag, namespace) = (node.tag_name().name(), node.tag_name().namespace());
+    let is_spoken =
+        |language: &str| language.trim().split('-').next().is_some_and(|main| main.eq_ignore_ascii_case(LANGUAGE));
+    (shapes::is_shape(tag) || matches!(tag, "svg" | "g" | "a" | "switch" | "use" | "text" | "foreignObject" | "image"))
+        && namespace.is_none_or(|namespace| namespace == SVG_NAMESPACE)
+        && !node.has_attribute("requiredExtensions")
+        && node.attribute("systemLanguage").is_none_or(|languages| languages.split(',').any(is_spoken))
 }
 
 fn describe(node: Node) -> String {

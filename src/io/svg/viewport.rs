@@ -1,12 +1,14 @@
 //! SVG's coordinate systems: lengths, transforms and viewports.
 
 use kurbo::Affine;
+use num_complex::Complex64;
 use roxmltree::Node;
 use svgtypes::{Align, AspectRatio, Length, LengthUnit, Transform, ViewBox};
 
 use super::style::Style;
 use crate::Result;
 use crate::io::text::quote;
+use crate::numerics::Bounds;
 
 /// CSS fixes the inch at 96 user units.
 const INCH: f64 = 96.0;
@@ -29,9 +31,21 @@ impl Viewport {
         Ok(Self { viewport: view_box(svg)?.map(|view| [view.w, view.h]).or_else(size), ..frame })
     }
 
+    /// The page of the root `svg`, whose frame this is, in the region's coordinates.
+    pub fn page(&self, svg: Node) -> Option<Bounds> {
+        let [width, height] = self.viewport?;
+        let (x, y) = view_box(svg).ok()?.map_or((0.0, 0.0), |view| (view.x, view.y));
+        Some(Bounds::of([Complex64::new(x, -y), Complex64::new(x + width, -y - height)]))
+    }
+
     /// The attribute in user units.
     pub fn length(&self, node: Node, name: &str) -> Result<Option<f64>, String> {
-        let Some(text) = node.attribute(name).map(str::trim).filter(|&text| text != "auto") else { return Ok(None) };
+        self.measure(name, node.attribute(name))
+    }
+
+    /// The value of the attribute or property `name` in user units.
+    pub fn measure(&self, name: &str, text: Option<&str>) -> Result<Option<f64>, String> {
+        let Some(text) = text.map(str::trim).filter(|&text| text != "auto") else { return Ok(None) };
         let fault = |reason| format!("{name}={} {reason}", quote(text));
         let Length { number, unit } = text.parse().map_err(|_| fault("is not a length"))?;
         let per_unit = match unit {
@@ -44,8 +58,8 @@ impl Viewport {
             LengthUnit::Percent => {
                 let [width, height] = self.viewport.ok_or_else(|| fault("needs a viewBox on the <svg>"))?;
                 let whole = match name {
-                    "x" | "cx" | "rx" | "width" => width,
-                    "y" | "cy" | "ry" | "height" => height,
+                    "x" | "x1" | "x2" | "cx" | "rx" | "width" => width,
+                    "y" | "y1" | "y2" | "cy" | "ry" | "height" => height,
                     _ => width.hypot(height) / std::f64::consts::SQRT_2,
                 };
                 return Ok(Some(number * whole / 100.0));

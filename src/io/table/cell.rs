@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use num_complex::Complex64;
+use unicode_normalization::UnicodeNormalization;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Cell {
@@ -32,7 +33,7 @@ impl Cell {
             text.split_once(" #").or_else(|| text.split_once(" % ")).map_or(text, |(value, _)| value.trim_end());
         match real(value) {
             Some((x, mark)) => Self::Real(x, mark),
-            None => complex(value).map_or_else(|| Self::Text(text.into()), |(z, mark)| Self::Complex(z, mark)),
+            None => complex(value).map_or_else(|| Self::Text(composed(text)), |(z, mark)| Self::Complex(z, mark)),
         }
     }
 
@@ -84,6 +85,11 @@ impl Cell {
                 || (text.starts_with('#') && text.ends_with(['!', '?']) && !text.contains(' '))
         })
     }
+}
+
+/// One spelling of a label, whether its accents are characters of their own or not.
+fn composed(text: &str) -> Box<str> {
+    if text.is_ascii() { text.into() } else { text.nfc().collect::<String>().into() }
 }
 
 fn real(text: &str) -> Option<(f64, Mark)> {

@@ -10,6 +10,7 @@ use crate::io::text::quote;
 
 const X_NAMES: &[&str] = &["x", "re", "real", "lon", "lng", "long", "longitude", "east", "easting", "xcoord"];
 const Y_NAMES: &[&str] = &["y", "im", "imag", "imaginary", "lat", "latitude", "north", "northing", "ycoord"];
+const LONGITUDE_NAMES: &[&str] = &["lon", "lng", "long", "longitude"];
 const ANGLE_NAMES: &[&str] = &["theta", "θ", "phi", "φ", "angle", "arg"];
 const HEIGHT_NAMES: &[&str] = &["z", "alt", "altitude", "elevation", "height", "depth"];
 const ID_NAMES: &[&str] = &[
@@ -32,6 +33,9 @@ const ID_NAMES: &[&str] = &[
 
 /// Columns further right are never coordinates or ids. Keeps the search linear in the size of the file.
 const MAX_COLUMNS: usize = 256;
+
+/// Grid generators mark a corner with the quarter turns that it makes, or with its number.
+const MAX_MARK: f64 = 9.0;
 
 /// A curve has at least this many points.
 pub(crate) const MIN_POINTS: usize = 3;
@@ -57,6 +61,8 @@ pub(super) struct ColumnRoles {
     /// The first row below the header; 0 without one.
     pub below_header: usize,
     pub named: bool,
+    /// Whether x is named as a longitude.
+    pub geographic: bool,
     /// A number further right than this is a fault.
     pub width: usize,
     pub coordinates: Coordinates,
@@ -66,7 +72,8 @@ pub(super) struct ColumnRoles {
 impl ColumnRoles {
     /// `None` if no row holds a point.
     pub fn find(rows: &Rows, warnings: &mut Vec<String>) -> Result<Option<Self>, ReadError> {
-        let numeric = numeric_columns(rows);
+        let marked = first_mark(rows);
+        let numeric = if marked.is_some() { vec![0, 1] } else { numeric_columns(rows) };
         let is_full = |row: &Row| numeric.iter().all(|&column| row.cell(column).is_number());
         let (Some(&last), Some(body)) = (numeric.last(), rows.iter().position(|row| is_full(&row))) else {
             return Ok(None);
@@ -131,7 +138,8 @@ impl ColumnRoles {
             }
         };
 
-        let width = names.len().max(last + 1).max(rows.get(body).cells.len().min(first_extra_number(rows, body, last)));
+        let mut width =
+            names.len().max(last + 1).max(rows.get(body).cells.len().min(first_extra_number(rows, body, last)));
         let mut ids = Vec::new();
         for c in (0..width.min(MAX_COLUMNS)).filter(|c| !coordinates.columns().contains(c)) {
             let runs = run_lengths(column(c).filter(|cell| **cell != Cell::Empty)).len();
@@ -145,7 +153,14 @@ impl ColumnRoles {
                 }
             }
         }
-        Ok(Some(Self { body, below_header, named: pair.is_some(), width, coordinates, ids }))
+        if let Some(line) = marked.filter(|_| names.len() < 3) {
+            warnings.push(format!(
+                "line {line} and others have a small whole number in column 3, which is taken for a mark and ignored"
+            ));
+            (width, ids) = (3, Vec::new());
+        }
+        let geographic = is_named(coordinates.columns()[0], LONGITUDE_NAMES);
+        Ok(Some(Self { body, below_header, named: pair.is_some(), geographic, width, coordinates, ids }))
     }
 }
 
@@ -153,6 +168,25 @@ fn too_many_columns(count: usize, may_be_halves: bool) -> ReadError {
     let commas =
         if may_be_halves { ", or, if the commas are decimal marks, separate the columns with semicolons" } else { "" };
     ReadError::new(format!("{count} columns hold numbers; add a header row that names two of them x and y{commas}"))
+}
+
+/// The line of the first mark, if two or more rows of x and y, but not all, end in a small whole number.
+fn first_mark(rows: &Rows) -> Option<usize> {
+    let points = rows.iter().filter(Row::could_hold_a_point);
+    let is_mark = |cell: &Cell| cell.whole_number().is_some_and(|number| number.abs() <= MAX_MARK);
+    let is_plain = |row: Row| row.numbers() == row.cells.len() && (row.cells.len() == 2 || is_mark(row.cell(2)));
+    if !points.clone().all(|row| row.cells.len() <= 3 && is_plain(row))
+        || points.clone().all(|row| row.cells.len() == 3)
+    {
+        return None;
+    }
+    let mut marked = points.clone().filter(|row| row.cells.len() == 3);
+    let line = marked.next().filter(|_| marked.next().is_some())?.line;
+    // `1,5,0` may have a decimal comma, and `7 0` may be a numbered row that has lost a coordinate.
+    let commas_separate = || points.clone().flat_map(|row| row.cells).any(|cell| cell.mark() == Mark::Point);
+    let first_column = points.clone().map(|row| row.cell(0));
+    let is_clear = rows.separator != Separator::Byte(b',') || commas_separate();
+    (is_clear && !counts_rows(first_column.clone()) && !labels_runs(first_column)).then_some(line)
 }
 
 /// The columns that hold a number on most of the rows that could hold a point.

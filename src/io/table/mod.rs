@@ -1,21 +1,26 @@
 //! Points in a table, as MATLAB, NumPy and spreadsheets save them.
 //!
-//! A row is either used or provably not a point; nothing that might be a damaged point is passed over.
+//! A row is used, or is plainly no point, or is named in an error or a warning.
 
 mod cell;
 mod columns;
+mod point;
+mod remarks;
 mod rows;
+
+use std::ops::Range;
 
 use num_complex::Complex64;
 
 use self::cell::{Cell, Mark};
+use self::columns::ColumnRoles;
 pub(crate) use self::columns::MIN_POINTS;
-use self::columns::{ColumnRoles, Coordinates};
+use self::point::point;
+use self::remarks::{end_of_points, first_row, is_title, resembles_point};
 use self::rows::{Row, Rows, Separator};
 use super::read_error::ReadError;
 use super::text::quote;
 use crate::Result;
-use crate::numerics::NOWHERE;
 
 /// What lies between a point and the one before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +45,8 @@ pub(super) struct Table {
     pub entries: Vec<Entry>,
     /// Whether text that is not a header stands above the points.
     pub titled: bool,
+    /// Whether the header names a longitude.
+    pub geographic: bool,
     pub warnings: Vec<String>,
 }
 
@@ -70,25 +77,70 @@ impl Table {
                 None => Ok(table),
             };
         };
-        let start = first_row(&rows, &layout, content);
+        let start = first_row(&rows, &layout, content == Content::TitledCurves);
+        let end = end_of_points(&rows, start, &layout, content == Content::TitledCurves);
         table.titled = start > 0 && !layout.named;
-        table.take_rows(&rows, start, &layout)?;
-        check_decimal_marks(&rows, start, &layout)?;
+        table.geographic = layout.geographic;
+        let mut passed = table.take_rows(&rows, start..end, &layout)?;
+        check_decimal_marks(&rows, start..end, &layout)?;
+        table.pass_remarks(&rows, end);
+        // A title may be any text, but what else stands above the points is not above suspicion.
+        let is_heading = |row: &Row| row.line == rows.get(0).line && row.numbers() == 0;
+        passed.extend(rows.range(0..start).filter(|row| !is_heading(row) && resembles_point(*row, &layout, true)));
+        if content == Content::Points {
+            // The caller has no way to hear of a row that is left out.
+            passed.extend(rows.range(end..rows.len()).filter(|row| resembles_point(*row, &layout, false)));
+            if let Some(row) = passed.first() {
+                return Err(no_point(text, row.line));
+            }
+        }
+        if let Some(row) = passed.first() {
+            table.leave_out(text, row.line, passed.len(), "is taken for a title, not a point");
+        }
+        let is_point = |row: &Row| row.cells.len() <= layout.width && point(*row, &layout).is_ok();
+        if let Some(row) = rows.commented().find(is_point) {
+            let count = rows.commented().filter(is_point).count();
+            table.leave_out(text, row.line, count, "looks like a point, but its first character makes it a comment");
+        }
         if start == 0 && may_be_pandas_header(&rows) {
             table.warnings.push("the first row is taken as the point (0, 1); if it is a header, write x,y".into());
         }
         Ok(table)
     }
 
-    fn take_rows(&mut self, rows: &Rows, start: usize, layout: &ColumnRoles) -> Result<(), ReadError> {
+    /// Warns that `count` rows are left out, the first on `line`.
+    fn leave_out(&mut self, text: &str, line: usize, count: usize, reason: &str) {
+        let more = if count > 1 { format!(", with {} more like it", count - 1) } else { String::new() };
+        self.warnings.push(format!("line {line}: {} {reason}, and is left out{more}", quote_line(text, line)));
+    }
+
+    /// Warns of the rows from `end` on, unless they are a mere word such as `END`.
+    fn pass_remarks(&mut self, rows: &Rows, end: usize) {
+        let Some(row) = rows.range(end..rows.len()).next() else { return };
+        let last = rows.get(rows.len() - 1).line;
+        if last > row.line {
+            self.warnings.push(format!("lines {}–{last} are taken for remarks below the table", row.line));
+        } else if row.cells.iter().any(|cell| cell.text().is_none_or(|text| text.contains(char::is_numeric))) {
+            self.warnings.push(format!("line {last} is taken for a remark below the table"));
+        }
+    }
+
+    /// Returns the titles between curves that resemble points.
+    fn take_rows<'a>(
+        &mut self,
+        rows: &'a Rows,
+        range: Range<usize>,
+        layout: &ColumnRoles,
+    ) -> Result<Vec<Row<'a>>, ReadError> {
+        let mut doubtful = Vec::new();
         let mut ids = vec![&Cell::Empty; layout.ids.len()];
         let mut titled = false;
         let header = layout.below_header.checked_sub(1).map(|index| rows.get(index).cells);
-        for index in start..rows.len() {
-            let row = rows.get(index);
+        for row in rows.range(range) {
             // Text between curves must be set off from the points, or it could be a point gone wrong.
-            let set_off = row.blanks > 0 || titled || index + 1 == rows.len() || Some(row.cells) == header;
+            let set_off = row.blanks > 0 || titled || Some(row.cells) == header;
             if set_off && is_title(row, layout, rows.separator) {
+                doubtful.extend(resembles_point(row, layout, false).then_some(row));
                 titled = true;
                 continue;
             }
@@ -106,12 +158,16 @@ impl Table {
             }
             self.entries.push(Entry { point, line: row.line, gap });
         }
-        Ok(())
+        Ok(doubtful)
     }
 }
 
+fn quote_line(text: &str, line: usize) -> String {
+    quote(text.lines().nth(line - 1).unwrap_or_default().trim())
+}
+
 fn no_point(text: &str, line: usize) -> ReadError {
-    let found = quote(text.lines().nth(line - 1).unwrap_or_default().trim());
+    let found = quote_line(text, line);
     ReadError::new(format!(
         "{found} is not a point; a row needs two numbers (1.5,2) or a complex one (1.5+2i), with no units or \
          thousands separators"
@@ -130,90 +186,10 @@ fn turn_upright(rows: &Rows, content: Content) -> Option<Rows> {
     sideways.then(|| rows.transposed(&data))
 }
 
-/// The row at which the points begin. Rows just above the first complete one count if they might be points.
-fn first_row(rows: &Rows, layout: &ColumnRoles, content: Content) -> usize {
-    let mut start = layout.body;
-    // An MSES airfoil has the four or five bounds of its grid below the title.
-    if content == Content::TitledCurves && start == 1 && layout.width == 2 && matches!(rows.get(1).numbers(), 4 | 5) {
-        return 2;
-    }
-    while start > layout.below_header {
-        let row = rows.get(start - 1);
-        let is_name = start == 1
-            && content == Content::TitledCurves
-            && row.cell(0).text().is_some_and(|text| text.starts_with(char::is_alphabetic))
-            && !row.cell(0).is_missing_value();
-        let is_count = row.cells.len() == 1 && row.cell(0).whole_number() == Some((rows.len() - start) as f64);
-        // pandas numbers the columns that have no names: `,0,1`.
-        let is_numbering = start == 1
-            && *row.cell(0) == Cell::Empty
-            && rows.get(start).cell(0).whole_number() == Some(0.0)
-            && row.cells[1..].iter().zip(0..).all(|(cell, number)| *cell == Cell::Real(f64::from(number), Mark::None));
-        let is_apart = rows.get(start).blanks > 0 && row.cell(0).text().is_some() && !row.cell(0).is_missing_value();
-        if is_name || is_count || is_numbering || is_apart || is_title(row, layout, rows.separator) {
-            break;
-        }
-        start -= 1;
-    }
-    start
-}
-
-/// Whether the row is plainly text.
-fn is_title(row: Row, layout: &ColumnRoles, separator: Separator) -> bool {
-    let coordinates = layout.coordinates.columns().map(|column| row.cell(column));
-    if coordinates.iter().any(|cell| cell.is_missing_value()) {
-        return false;
-    }
-    let looks_numeric = |cell: &Cell| cell.is_number() || cell.is_spoiled_number();
-    let has_word = row.cells.iter().any(|cell| cell.text().is_some() && !looks_numeric(cell));
-    // Spaces also cut a name such as `NACA 0012` into cells.
-    let is_name = separator == Separator::Whitespace
-        && has_word
-        && !coordinates.iter().all(|cell| cell.is_number())
-        && coordinates.iter().all(|cell| cell.mark() == Mark::None);
-    is_name || !coordinates.into_iter().any(looks_numeric)
-}
-
-fn point(row: Row, layout: &ColumnRoles) -> Result<Complex64, ReadError> {
-    let fault = |message: String| ReadError::new(message).at_line(row.line);
-    if row.cells.iter().all(|cell| cell.is_nan() || *cell == Cell::Empty) {
-        return Ok(NOWHERE);
-    }
-    if let Some(extra) = (layout.width..row.cells.len()).find(|&column| row.cell(column).is_number())
-        && layout.coordinates.columns().iter().all(|&column| row.cell(column).is_number())
-    {
-        let (column, width) = (extra + 1, layout.width);
-        return Err(fault(format!("there is a number in column {column}, but the other rows have {width} columns")));
-    }
-    let not_a_number = |column: usize| {
-        let position = column + 1;
-        fault(match row.cell(column) {
-            Cell::Text(text) if text.starts_with(|c: char| c.is_ascii_digit() || c == '-') => {
-                format!("{} in column {position} is not a number; write no units or thousands separators", quote(text))
-            }
-            Cell::Text(text) => format!(
-                "{} in column {position} is not a number; correct it, or start the line with # if it is a remark",
-                quote(text)
-            ),
-            Cell::Empty => format!("column {position} is empty; a point needs both coordinates"),
-            _ => format!("column {position} holds a complex number, but the other rows hold x and y"),
-        })
-    };
-    let real = |column| if let Cell::Real(x, _) = *row.cell(column) { Ok(x) } else { Err(not_a_number(column)) };
-    match layout.coordinates {
-        Coordinates::Pair(x, y) => Ok(Complex64::new(real(x)?, real(y)?)),
-        Coordinates::Complex(column) => match *row.cell(column) {
-            ref cell if cell.is_nan() => Ok(NOWHERE),
-            Cell::Complex(z, _) => Ok(z),
-            _ => real(column).map(Complex64::from),
-        },
-    }
-}
-
 /// Refuses a file in which a point or a comma might group thousands.
-fn check_decimal_marks(rows: &Rows, start: usize, layout: &ColumnRoles) -> Result<(), ReadError> {
+fn check_decimal_marks(rows: &Rows, range: Range<usize>, layout: &ColumnRoles) -> Result<(), ReadError> {
     let mut first_lines = [None; 4];
-    for row in rows.range(start..rows.len()) {
+    for row in rows.range(range) {
         for column in layout.coordinates.columns() {
             first_lines[row.cell(column).mark() as usize].get_or_insert(row.line);
         }

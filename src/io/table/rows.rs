@@ -10,6 +10,9 @@ use crate::io::read_error::ReadError;
 /// Ten million points with three more columns; about a gigabyte in memory.
 const MAX_CELLS: usize = 50_000_000;
 
+/// Enough comments to tell that some are points.
+const MAX_COMMENTED: usize = 10_000;
+
 /// The lines on which separators are tried: more than any title block has.
 const SAMPLE_LINES: usize = 500;
 
@@ -59,29 +62,45 @@ pub(super) struct Rows {
     cells: Vec<Cell>,
     /// Each row's line, blank rows above, and cells.
     rows: Vec<(usize, usize, Range<usize>)>,
+    /// The lines and cells of comments that could hold a point.
+    commented: Vec<(usize, Vec<Cell>)>,
+    /// The first line with a quote that runs on over rows of numbers.
+    open_quote: Option<usize>,
+    /// Whether `#3` at the start of a row of numbers is a label.
+    hash_labels: bool,
     blanks: usize,
     seen_point: bool,
 }
 
 impl Rows {
     pub fn parse(text: &str) -> Result<Self, ReadError> {
-        let sample: Vec<&str> =
-            text.lines().filter(|line| line.len() > 1 && !is_comment(line)).take(SAMPLE_LINES).collect();
-        let sample = sample.join("\n");
+        // Where other rows start with a number, `#3,2,2` is such a row made a comment.
+        let is_labelled = |rows: &Self| rows.iter().all(|row| !row.could_hold_a_point() || !row.cell(0).is_number());
+        let labelled = text.lines().any(has_hash_label).then(|| Self::best_split(text, true)).transpose()?;
+        let rows = labelled.filter(is_labelled).map_or_else(|| Self::best_split(text, false), Ok)?;
+        let message = "a quote opens here and takes in the rows below; close it or remove it";
+        rows.open_quote.map_or(Ok(rows), |line| Err(ReadError::new(message).at_line(line)))
+    }
+
+    fn best_split(text: &str, hash_labels: bool) -> Result<Self, ReadError> {
+        let is_row = |line: &&str| line.len() > 1 && (!is_comment(line) || (hash_labels && has_hash_label(line)));
+        let balanced =
+            |line: &str| line.replace('"', if line.matches('"').count().is_multiple_of(2) { "\"" } else { "" });
+        let sample = text.lines().filter(is_row).take(SAMPLE_LINES).map(balanced).collect::<Vec<_>>().join("\n");
 
         let occurs =
             |separator: &Separator| !matches!(separator, Separator::Byte(byte) if !sample.contains(*byte as char));
         let mut best = None;
         for separator in SEPARATORS.into_iter().filter(occurs) {
-            let score = Self::split(&sample, separator)?.score();
+            let score = Self::split(&sample, separator, hash_labels)?.score();
             if best.is_none_or(|(_, highest)| score > highest) {
                 best = Some((separator, score));
             }
         }
         match best {
-            Some((separator, (1.., _))) => Self::split(text, separator),
+            Some((separator, (1.., _))) => Self::split(text, separator, hash_labels),
             // No row holds a point; whole lines make the clearest message.
-            _ => Self::split(text, Separator::Byte(b'\0')),
+            _ => Self::split(text, Separator::Byte(b'\0'), hash_labels),
         }
     }
 
@@ -102,6 +121,11 @@ impl Rows {
         self.range(0..self.len())
     }
 
+    /// The comments that could hold a point, without their first character.
+    pub fn commented(&self) -> impl Iterator<Item = Row<'_>> {
+        self.commented.iter().map(|(line, cells)| Row { line: *line, blanks: 0, cells })
+    }
+
     /// The table whose rows are the columns of `rows`.
     pub fn transposed(&self, rows: &[Row]) -> Self {
         let mut table = Self::new(Separator::Byte(b','));
@@ -112,7 +136,17 @@ impl Rows {
     }
 
     fn new(separator: Separator) -> Self {
-        Self { separator, comment: Vec::new(), cells: Vec::new(), rows: Vec::new(), blanks: 0, seen_point: false }
+        Self {
+            separator,
+            comment: Vec::new(),
+            cells: Vec::new(),
+            rows: Vec::new(),
+            commented: Vec::new(),
+            open_quote: None,
+            hash_labels: false,
+            blanks: 0,
+            seen_point: false,
+        }
     }
 
     /// The more rows with a point the better; then, the fewer other cells on those rows.
@@ -125,8 +159,8 @@ impl Rows {
         (good.clone().count(), Reverse(good.map(|row| row.cells.len() - row.numbers()).sum()))
     }
 
-    fn split(text: &str, separator: Separator) -> Result<Self, ReadError> {
-        let mut table = Self::new(separator);
+    fn split(text: &str, separator: Separator, hash_labels: bool) -> Result<Self, ReadError> {
+        let mut table = Self { hash_labels, ..Self::new(separator) };
         let Separator::Byte(delimiter) = separator else {
             for (index, line) in text.lines().enumerate() {
                 table.add(index + 1, line, words(line))?;
@@ -148,6 +182,11 @@ impl Rows {
             let raw = text.get(start..).unwrap_or_default();
             let skipped = raw.bytes().take_while(|&byte| byte == b'\n').count();
             table.blanks += skipped;
+            let is_row =
+                |line: &str| line.split(char::from(delimiter)).map(Cell::parse).map(weight).sum::<usize>() >= 2;
+            if record.iter().flat_map(|field| field.lines().skip(1)).any(is_row) {
+                table.open_quote.get_or_insert(line + skipped);
+            }
             table.add(line + skipped, &raw[skipped..], record.iter())?;
         }
     }
@@ -156,14 +195,19 @@ impl Rows {
     fn add<'a>(&mut self, line: usize, raw: &str, fields: impl Iterator<Item = &'a str>) -> Result<(), ReadError> {
         let room = MAX_CELLS - self.cells.len();
         let fields = fields.take(room + 1);
-        if is_comment(raw) {
-            if !self.seen_point {
-                let cells = fields.map(|field| Cell::parse(field.trim_start().trim_start_matches(['#', '%', '/'])));
-                self.comment = cells.filter(|cell| *cell != Cell::Empty).collect();
+        // GMT puts `>` between two curves.
+        let is_divider = raw.starts_with('>');
+        if is_divider || (is_comment(raw) && !(self.hash_labels && has_hash_label(raw))) {
+            let cells = fields.map(|field| Cell::parse(field.trim_start().trim_start_matches(['#', '%', '/', '>'])));
+            let cells: Vec<Cell> = cells.filter(|cell| *cell != Cell::Empty).collect();
+            if (Row { line, blanks: 0, cells: &cells }).could_hold_a_point() && self.commented.len() < MAX_COMMENTED {
+                self.commented.push((line, cells.clone()));
             }
-        } else if raw.starts_with('>') {
-            // GMT's mark between two curves.
-            self.blanks += 1;
+            if is_divider {
+                self.blanks += 1;
+            } else if !self.seen_point {
+                self.comment = cells;
+            }
         } else {
             self.push(line, fields.map(Cell::parse));
         }
@@ -186,6 +230,19 @@ impl Rows {
             self.seen_point = self.seen_point || self.get(self.len() - 1).could_hold_a_point();
         }
     }
+}
+
+/// How many coordinates a cell could give.
+fn weight(cell: Cell) -> usize {
+    usize::from(cell.is_number()) + usize::from(cell.is_complex())
+}
+
+/// Whether the line starts with a label such as `#3`, and goes on with a point.
+fn has_hash_label(raw: &str) -> bool {
+    let Some(rest) = raw.trim_start_matches(' ').strip_prefix('#') else { return false };
+    let mut cells = rest.lines().next().unwrap_or_default().split([',', ';', '\t', ' ', '|']);
+    cells.next().is_some_and(|label| label.parse::<u64>().is_ok())
+        && cells.map(Cell::parse).map(weight).sum::<usize>() >= 2
 }
 
 fn is_comment(raw: &str) -> bool {

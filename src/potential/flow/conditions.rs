@@ -99,7 +99,8 @@ impl FlowConditions {
     ///
     /// The edge is the sharpest of the corners that face downstream and are sharper than a right angle.
     /// Two corners joined by a base of at most 5 % of the chord count as one blunt edge, which the flow
-    /// leaves from between them. A body with no edge has no circulation: see [`Flow::trailing_edges`].
+    /// leaves from between them. An airfoil that a [`Reader`](crate::Reader) made has its edge where its table
+    /// starts, however round or blunt. A body with no edge has no circulation: see [`Flow::trailing_edges`].
     pub fn kutta(mut self) -> Self {
         self.kutta = true;
         self

@@ -10,6 +10,8 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 use num_complex::Complex64;
 
 use crate::Result;
+use crate::geometry::Curve;
+use crate::numerics::dot;
 use crate::potential::circular_region::CircularRegion;
 
 /// Angles that differ by less than this are equal: a right angle stays one when its coordinates are rounded.
@@ -76,7 +78,8 @@ impl Tip {
         Self { parameters: [t; 2], ..Self::default() }
     }
 
-    /// The sharpest tip that points `downstream`, and of equally sharp ones the farthest that way.
+    /// The sharpest tip that points `downstream`, and of equally sharp ones the farthest that way. If an
+    /// airfoil's table states the edge, only tips beside it count, and without one the stated edge stands.
     pub(crate) fn find(image: &CircularRegion, hole: usize, downstream: Complex64) -> Option<Self> {
         let along = |vector: Complex64| (vector * downstream.conj()).re;
         let corners = convex_corners(image, hole);
@@ -91,9 +94,24 @@ impl Tip {
         });
         let faces_downstream = |tip: &Tip| along(tip.directions[0] - tip.directions[1]) > ANGLE_RESOLUTION;
         let mut tips: Vec<Tip> = corners.iter().copied().chain(blunt).filter(faces_downstream).collect();
+        let stated = Self::stated(&image.map.region().local()[hole], downstream);
+        if let Some(stated) = stated {
+            tips.retain(|tip| (tip.point - stated.point).norm() <= MAX_BASE * image.circles[hole].radius);
+        }
         let sharpest = tips.iter().map(|tip| tip.turn).fold(0.0, f64::max);
         tips.retain(|tip| tip.turn > EDGE_TURN.max(sharpest - ANGLE_RESOLUTION));
-        tips.into_iter().max_by(|a, b| along(a.point).total_cmp(&along(b.point)))
+        tips.into_iter().max_by(|a, b| along(a.point).total_cmp(&along(b.point))).or(stated)
+    }
+
+    /// The edge that the curve's table states, unless it lies on the body's upstream side.
+    fn stated(curve: &Curve, downstream: Complex64) -> Option<Self> {
+        let parameters = curve.trailing_edge?;
+        let point = 0.5 * (curve.point(parameters[0]) + curve.point(parameters[1]));
+        (dot(point - curve.bounds().center(), downstream) > 0.0).then_some(Self {
+            parameters,
+            point,
+            ..Self::default()
+        })
     }
 }
 

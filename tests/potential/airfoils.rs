@@ -161,10 +161,14 @@ fn a_round_edge_is_where_its_table_starts() {
 
 #[test]
 fn stubby_and_wide_edges_are_where_their_tables_put_them() {
-    let half = (0..=20).map(|i| f64::from(i) / 20.0).map(|s| (s * s, 0.3 * s - 0.2 * s.powi(3)));
-    let rows = half.clone().rev().chain(half.skip(1).map(|(x, y)| (x, -y))).map(|(x, y)| format!("{x} {y}\n"));
-    let flatback = format!("Flatback\n{}", rows.collect::<String>());
-    for table in [include_str!("../data/cases/stubby-edge.dat"), &flatback] {
+    let flatback = |height: fn(f64) -> f64| {
+        let half = (0..=20).map(|i| f64::from(i) / 20.0).map(|s| (s * s, height(s)));
+        let rows = half.clone().rev().chain(half.skip(1).map(|(x, y)| (x, -y))).map(|(x, y)| format!("{x} {y}\n"));
+        format!("Flatback\n{}", rows.collect::<String>())
+    };
+    // The second flares, so that each corner of its base is sharper than a right angle.
+    let (tapering, flaring) = (flatback(|s| 0.3 * s - 0.2 * s.powi(3)), flatback(|s| 0.03 * s));
+    for table in [include_str!("../data/cases/stubby-edge.dat"), &tapering, &flaring] {
         let reading = koebe::Reader::new().read_from([("a.dat", table.as_bytes())]).unwrap();
         let map = Solver::new().tolerance(1e-7).solve(reading.region()).unwrap();
         let flow = FlowConditions::new().stream(1.0, 0.1).kutta().solve(&map).unwrap();

@@ -56,15 +56,14 @@ impl Edge {
         let ends = image.map.boundary_angles(&places)?;
         let angles: Vec<f64> =
             ends.chunks(2).map(|pair| (Complex64::cis(pair[0]) + Complex64::cis(pair[1])).arg()).collect();
-        let is_blunt = |tip: &Tip| tip.parameters[0] != tip.parameters[1];
-        let bases: Vec<Complex64> = (tips.iter().zip(&angles).filter(|((_, tip), _)| is_blunt(tip)))
+        let bases: Vec<Complex64> = (tips.iter().zip(&angles).filter(|((_, tip), _)| tip.is_blunt()))
             .map(|(&(hole, _), &angle)| {
                 image.circles[hole].center + Complex64::from_polar(image.circles[hole].radius, angle)
             })
             .collect();
         let mut bases = image.preimages(&bases).0.into_iter();
         for ((hole, tip), angle) in tips.into_iter().zip(angles) {
-            let base = if is_blunt(&tip) { bases.next() } else { None };
+            let base = if tip.is_blunt() { bases.next() } else { None };
             let point = base.unwrap_or_else(|| image.map.region().holes()[hole].point(tip.parameters[0]));
             edges[hole] = Some(Self { point, angle });
         }
@@ -76,6 +75,10 @@ impl Tip {
     /// The point of a body with the parameter `t`, be it a corner or not.
     pub(crate) fn at(t: f64) -> Self {
         Self { parameters: [t; 2], ..Self::default() }
+    }
+
+    fn is_blunt(&self) -> bool {
+        self.parameters[0] != self.parameters[1]
     }
 
     /// The sharpest tip that points `downstream`, and of equally sharp ones the farthest that way. If an
@@ -96,7 +99,9 @@ impl Tip {
         let mut tips: Vec<Tip> = corners.iter().copied().chain(blunt).filter(faces_downstream).collect();
         let stated = Self::stated(&image.map.region().local()[hole], downstream);
         if let Some(stated) = stated {
-            tips.retain(|tip| (tip.point - stated.point).norm() <= MAX_BASE * image.circles[hole].radius);
+            let is_beside = |tip: &Tip| (tip.point - stated.point).norm() <= MAX_BASE * image.circles[hole].radius;
+            // One corner of a base is no edge, however sharp.
+            tips.retain(|tip| is_beside(tip) && (tip.is_blunt() || !stated.is_blunt()));
         }
         let sharpest = tips.iter().map(|tip| tip.turn).fold(0.0, f64::max);
         tips.retain(|tip| tip.turn > EDGE_TURN.max(sharpest - ANGLE_RESOLUTION));

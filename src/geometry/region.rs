@@ -7,7 +7,7 @@ use num_complex::Complex64 as C;
 
 use super::curve::Curve;
 use super::frame::Frame;
-use super::index::{Chord, Foot, Outline, Outlines, deepest};
+use super::index::{Chord, Foot, Outline, Outlines, deepest, fat_middle};
 use super::region_error::{Boundary, RegionError, RegionErrorKind as Kind};
 use super::validate::first_fault;
 use crate::numerics::Bounds;
@@ -18,9 +18,6 @@ const BOUNDARY_BAND: f64 = 1e-12;
 
 /// The spacings of doubles by which a computed point of a curve can miss it.
 const BOUNDARY_ROUNDINGS: f64 = 4.0;
-
-/// The middle of a curve's box is well inside it if it is this share of a disc's radius from it, for a disc of equal area.
-const FAT: f64 = 0.65;
 
 /// A connected open set whose boundary is one or more closed curves that do not meet. Cloning is cheap.
 ///
@@ -192,13 +189,8 @@ impl Region {
         if let Some(ellipse) = outline.curve.conic() {
             return ellipse.center;
         }
-        // Most holes are fat, and any point near their middle will do.
-        let middle = Bounds::of(outline.chords.iter().map(|chord| chord.a)).center();
-        let enough = FAT * (outline.area.abs() / std::f64::consts::PI).sqrt();
-        if outline.clearance(middle, enough) >= enough && outline.side(middle, 0.0).inside {
-            return middle;
-        }
-        deepest(outline, |p| signed(outline.nearest(p, f64::INFINITY, &|_| true), outline.side(p, 0.0).inside))
+        let depth = |p| signed(outline.nearest(p, f64::INFINITY, &|_| true), outline.side(p, 0.0).inside);
+        fat_middle(outline).unwrap_or_else(|| deepest(outline, depth))
     }
 
     /// A point of a bounded region that is far from all its curves. Unless one was set, it is searched for at each call.

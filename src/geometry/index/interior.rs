@@ -6,7 +6,7 @@ use std::f64::consts::{PI, SQRT_2};
 use num_complex::Complex64 as C;
 
 use super::outline::Outline;
-use crate::numerics::{Bounds, length, unit};
+use crate::numerics::{Bounds, Interval, length, unit};
 
 /// The search ends when no point can have this many times the best clearance.
 const GOOD_ENOUGH: f64 = 1.15;
@@ -16,6 +16,29 @@ const MAX_SQUARES: usize = 1000;
 
 /// From how many places on the boundary a thin shape is probed.
 const PROBES: usize = 32;
+
+/// As shares of the radius of a disc with a curve's area: the clearance that needs no search, and the least that a short
+/// one may end with.
+const FAT: Interval<f64> = Interval { least: 0.5, most: 0.65 };
+/// The steps of that search, as shares of the clearance so far.
+const CLIMBS: [f64; 4] = [0.5, 0.4, 0.25, 0.12];
+
+/// Most holes are fat, and any point near their middle will do. This finds one from the chords alone, if there is one.
+pub(crate) fn fat_middle(outline: &Outline) -> Option<C> {
+    let radius = (outline.area.abs() / PI).sqrt();
+    let with_clearance = |point: C| (outline.clearance(point, radius), point);
+    let mut best = with_clearance(Bounds::of(outline.chords.iter().map(|chord| chord.a)).center());
+    if !outline.side(best.1, 0.0).inside {
+        return None;
+    }
+    for (share, turn) in CLIMBS.into_iter().zip([C::ONE, C::new(1.0, 1.0) / SQRT_2].into_iter().cycle()) {
+        if best.0 < FAT.most * radius {
+            let around = [C::ONE, C::I, -C::ONE, -C::I].map(|way| with_clearance(best.1 + share * best.0 * turn * way));
+            best = around.into_iter().fold(best, |best, other| if other.0 > best.0 { other } else { best });
+        }
+    }
+    (best.0 >= FAT.least * radius).then_some(best.1)
+}
 
 /// A point near the centre of the largest disc inside `outline`, where `clearance` is the signed distance to the
 /// boundary. The centroid is preferred, so that symmetric shapes get their centre.

@@ -9,6 +9,6 @@ mod rectangles;
 
 pub(crate) use self::chord::{Chord, Foot, Span};
 pub(crate) use self::copies::copies;
-pub(crate) use self::interior::deepest;
+pub(crate) use self::interior::{deepest, fat_middle};
 pub(crate) use self::nesting::nesting;
 pub(crate) use self::outline::{Outline, Outlines};

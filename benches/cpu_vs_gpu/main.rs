@@ -14,7 +14,7 @@ use std::process::ExitCode;
 use clock::{Times, WORKER};
 use common::{random_numbers, workloads};
 use koebe::internals::{Gpu, GpuOptions, count_terms, solver_on, usage_of};
-use koebe::{Backend, Complex64, DeviceUsage, Result, Solver};
+use koebe::{Arithmetic, Backend, Complex64, DeviceUsage, Result, Solver};
 
 const TOLERANCE: f64 = 1e-10;
 const POINTS: usize = 1_000_000;
@@ -86,7 +86,13 @@ fn compare(adapter: Option<String>, only: &str) -> Result<String> {
     let mut report = Report { text: String::new(), solvers };
     let (system, threads) = ([std::env::consts::OS, std::env::consts::ARCH].join(" "), rayon::current_num_threads());
     report.say(&format!("koebe {} on {system}, {threads} threads, to {TOLERANCE:e}", env!("CARGO_PKG_VERSION")));
-    report.say(&format!("GPU: {device}"));
+    let errors =
+        Arithmetic::ALL.iter().filter_map(|&number| Some(format!("{number} {:.0e}", device.accuracy(number)?)));
+    report.say(&format!(
+        "GPU: {}; self-test: {}",
+        device.name(),
+        errors.chain(device.faults().iter().cloned()).collect::<Vec<_>>().join(", ")
+    ));
     report.say(&format!(
         "Opened in {:.1} s. A round trip takes {:.0} µs, a dispatch {:.0} µs, a term {:.3} ns, and {:.3} ns on the CPU.",
         opening.wall,

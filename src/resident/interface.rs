@@ -3,6 +3,8 @@
 //! Only a few numbers for each curve go in or come out, but for [`Resident::load`], [`Resident::fetch`] and
 //! [`Resident::probe`]. A device may put work off until a result is asked for, and report its failure then.
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 
 use crate::Result;
@@ -51,8 +53,8 @@ pub(crate) trait Resident: Clone + Send + Sync {
 
     fn fetch(self) -> Result<Nodes>;
 
-    /// A copy that need not have the weights.
-    fn places(&self) -> Self;
+    /// A copy of some curves that need not have their weights or low parts.
+    fn places(&self, curves: Range<usize>) -> Self;
 
     /// A copy of some curves, in the order given.
     fn select(&self, curves: &[usize]) -> Self;

@@ -4,6 +4,7 @@ mod displace;
 mod history;
 mod superpose;
 
+use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -39,9 +40,10 @@ impl Resident for Nodes {
         Ok(self)
     }
 
-    fn places(&self) -> Self {
-        let high = parallel::tabulate(self.len(), |j| self.high[j]);
-        Self { starts: self.starts.clone(), high, ..Self::default() }
+    fn places(&self, curves: Range<usize>) -> Self {
+        let span = self.span(curves.clone());
+        let starts = self.starts[curves.start..=curves.end].iter().map(|start| start - span.start).collect();
+        Self { starts, high: parallel::tabulate(span.len(), |j| self.high[span.start + j]), ..Self::default() }
     }
 
     fn select(&self, curves: &[usize]) -> Self {

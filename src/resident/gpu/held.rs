@@ -1,5 +1,6 @@
 //! Nodes on a device, behind the solver's interface.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -73,8 +74,8 @@ impl Resident for Held {
         Ok(nodes)
     }
 
-    fn places(&self) -> Self {
-        self.clone()
+    fn places(&self, curves: Range<usize>) -> Self {
+        self.select(&curves.collect::<Vec<_>>())
     }
 
     fn select(&self, curves: &[usize]) -> Self {

@@ -24,6 +24,8 @@ const LOCAL_SHARE: f64 = 0.3;
 const LOCAL_DECAY: f64 = 0.1;
 const LOCAL_GAIN: f64 = 1e-3;
 const LOCAL_SWEEPS: usize = 40;
+/// Hard curves do not hold the sweeps up if, of the worst curves, this many times more lie apart from them than do not.
+const APART: usize = 3;
 
 impl Iteration<'_> {
     /// Sweeps until there is a reason to stop, or until the log has `limit` entries. `first` are the first sweep's
@@ -38,7 +40,7 @@ impl Iteration<'_> {
     ) -> Result<Option<Stop>> {
         let classic = self.method == Method::Classic;
         let (mut mixing, mut course, mut gain) = (Mixing::new(), Course::START, 1.0);
-        let mut has_series = vec![false; hard.len()];
+        let (mut has_series, mut may_rest, mut before_rest) = (vec![false; hard.len()], None, None);
         loop {
             let timer = Timer::start(self.context);
             let (spectra, coefficients) = nodes.analyse(hard)?;
@@ -87,13 +89,16 @@ impl Iteration<'_> {
                 return Ok(None);
             }
 
-            let before = nodes.places();
+            let before = nodes.places(0..hard.len());
             let accuracy = accuracy_for(STEP_MARGIN * least_allowed(&curves), amplitude);
             if amplitude > 0.0 && nodes.add_series(coefficients, &lengths, accuracy)? > MAX_SLOPE {
                 mark_worst(&curves, hard);
                 return Ok(None);
             }
-            let iterations = self.hard_steps(nodes, first, hard, &curves)?;
+            // It is decided once, as mixing needs the same kind of sweep each time.
+            may_rest = may_rest.or_else(|| mixing.is_on().then(|| hard_can_wait(nodes, hard, &curves)));
+            let rests = may_rest == Some(true) && before_rest.is_none();
+            let iterations = if rests { 0 } else { self.hard_steps(nodes, first, hard, &curves)? };
             let scales: Vec<f64> = curves.iter().map(CurveRoundness::scale).collect();
             let step = nodes.largest_move(&before, &scales)?;
             if has_broken_down(step) {
@@ -101,8 +106,10 @@ impl Iteration<'_> {
             }
             // Many small departures can add up to a far larger step, and the error with it.
             gain = (step / error.unwrap_or(step)).max(1.0).min(nodes.curves() as f64);
-            if !classic {
-                mixing.mix(&before, nodes, step, &scales)?;
+            if rests {
+                before_rest = Some(before);
+            } else if !classic {
+                mixing.mix(&before_rest.take().unwrap_or(before), nodes, step, &scales)?;
             }
             let kind = match self.method {
                 Method::Classic => SweepKind::Classic,
@@ -151,6 +158,18 @@ impl Iteration<'_> {
     }
 }
 
+/// Whether the `hard` curves may step only in every second sweep, which is then mixed as one with the last. Moving all
+/// others along costs as much as the series do, so that pays where they are few and not what makes the sweeps slow.
+fn hard_can_wait(nodes: &impl Resident, hard: &[bool], curves: &[CurveRoundness]) -> bool {
+    let hard_nodes: usize = (0..hard.len()).filter(|&curve| hard[curve]).map(|curve| nodes.count(curve)).sum();
+    let mut slow = vec![false; hard.len()];
+    mark_worst(curves, &mut slow);
+    let is_apart = |curve: usize| !hard[curve] && curves[curve].sensitivity.neighbour.is_none_or(|other| !hard[other]);
+    let (apart, near): (Vec<usize>, Vec<usize>) =
+        (0..hard.len()).filter(|&curve| slow[curve]).partition(|&curve| is_apart(curve));
+    hard_nodes > 0 && (hard_nodes as f64) < LOCAL_SHARE * nodes.len() as f64 && apart.len() > APART * near.len()
+}
+
 /// Mixed tree sweeps among a few curves, so that their slow convergence does not hold up the many.
 fn settle<R: Resident>(
     context: &Context,
@@ -168,7 +187,7 @@ fn settle<R: Resident>(
     let enough = (LOCAL_GAIN * excess(nodes, steps)?).max(1.0);
     let (mut mixing, mut iterations, scales) = (Mixing::new(), 0, vec![1.0; steps.len()]);
     for _ in 0..LOCAL_SWEEPS {
-        let before = nodes.places();
+        let before = nodes.places(0..steps.len());
         iterations += koebe_sweep(context, nodes, &mut steps.to_vec(), Order::Tree, error)?;
         let step = nodes.largest_move(&before, &scales)?;
         mixing.mix(&before, nodes, step, &scales)?;

@@ -31,6 +31,11 @@ impl<R: Resident> Mixing<R> {
         Self { depth: 0, anderson: Anderson::default(), history: R::History::default(), last_step: f64::INFINITY }
     }
 
+    /// Whether the sweeps have proved slow.
+    pub(crate) fn is_on(&self) -> bool {
+        self.depth > 0
+    }
+
     /// Moves the result of a sweep, which took this `step` from `before`, towards the best combination of the last
     /// ones, as far as is safe. `scales` weigh each curve's step, and are 0 for a curve that does not count.
     pub(crate) fn mix(&mut self, before: &R, nodes: &mut R, step: f64, scales: &[f64]) -> Result<()> {

@@ -23,9 +23,11 @@ const STEP: Traffic = Traffic { dispatches: 200.0, round_trips: 2.5 };
 /// The same to make a map's tree, and its terms for each node and for each point.
 const CHART: Traffic = Traffic { dispatches: 60.0, round_trips: 2.0 };
 const CHART_TERMS: f64 = 1500.0;
-const POINT_TERMS: f64 = 600.0;
+const POINT_TERMS: f64 = 450.0;
 /// The inverse costs this many times as much.
 const INVERSE_FACTOR: f64 = 3.0;
+/// The share of a solve's terms that are in f32.
+const SOLVE_ROUGH_SHARE: f64 = 0.5;
 /// The shares of the CPU's time that stay with the host.
 const SOLVE_HOST_SHARE: f64 = 0.2;
 const POINTS_HOST_SHARE: f64 = 0.1;
@@ -35,7 +37,7 @@ const MARGIN: f64 = 1.25;
 /// About the time to open a device, compile its shaders and test them.
 const OPENING_SECONDS: f64 = 2.0;
 /// What is assumed until a device is open: a good card, and a term on one of today's cores.
-const GOOD_CARD: Speeds = Speeds { round_trip: 1.5e-4, dispatch: 2e-5, term: 1e-11, cpu_term: 0.0 };
+const GOOD_CARD: Speeds = Speeds { round_trip: 1.5e-4, dispatch: 2e-5, term: 2e-11, rough_term: 4e-12, cpu_term: 0.0 };
 const CORE_TERM_SECONDS: f64 = 7e-10;
 
 /// A time long enough to measure.
@@ -59,6 +61,7 @@ pub(crate) struct Workload {
     /// What its sums need.
     pub accuracy: f64,
     traffic: Traffic,
+    rough_share: f64,
     host_share: f64,
 }
 
@@ -76,7 +79,7 @@ impl Workload {
             dispatches: SOLVE.dispatches + steps * STEP.dispatches,
             round_trips: SOLVE.round_trips + steps * STEP.round_trips,
         };
-        Self { terms, accuracy, traffic, host_share: SOLVE_HOST_SHARE }
+        Self { terms, accuracy, traffic, rough_share: SOLVE_ROUGH_SHARE, host_share: SOLVE_HOST_SHARE }
     }
 
     /// `nodes` are those of the map, if it has yet to be sent.
@@ -84,7 +87,7 @@ impl Workload {
         let terms =
             (count as f64 * POINT_TERMS + nodes as f64 * CHART_TERMS) * if inverse { INVERSE_FACTOR } else { 1.0 };
         let traffic = if nodes > 0 { CHART } else { Traffic { dispatches: 2.0, round_trips: 1.0 } };
-        Self { terms, accuracy, traffic, host_share: POINTS_HOST_SHARE }
+        Self { terms, accuracy, traffic, rough_share: 0.0, host_share: POINTS_HOST_SHARE }
     }
 }
 
@@ -94,6 +97,8 @@ pub(crate) struct Speeds {
     pub round_trip: f64,
     pub dispatch: f64,
     pub term: f64,
+    /// In f32.
+    pub rough_term: f64,
     /// On all threads.
     pub cpu_term: f64,
 }
@@ -113,30 +118,34 @@ impl Speeds {
             // The first run may make buffers.
             Ok(once()?.min(once()?))
         };
-        let (points, precision) =
-            (circle(SOURCES, 1.0), Precision { job: Job { vectors: 2, ..Job::default() }, single: false });
-        let (sources, single) = (curve(&points), curve(&points[..1]));
-        let sums = |from: &Rows, targets: &Rows, count: usize| {
+        let points = circle(SOURCES, 1.0);
+        let (sources, lone) = (curve(&points), curve(&points[..1]));
+        let sums = |from: &Rows, targets: &Rows, count: usize, single: bool| {
+            let precision = Precision { job: Job { vectors: 2, ..Job::default() }, single };
             time(&|| {
                 (0..count).for_each(|_| drop(from.cauchy(&from.vector, targets, Sources::All, precision)));
                 session.fetch([], |[]| ())
             })
         };
-        let round_trip = sums(&single, &single, 1)?;
-        let dispatch = (sums(&single, &single, DISPATCHES)? - round_trip).max(0.0) / DISPATCHES as f64;
-        let mut term = 0.0;
-        for count in TARGETS.into_iter().filter(|count| 4 * count <= session.capacity()) {
-            let seconds = sums(&sources, &curve(&circle(count, 0.5)), 1)?;
-            // Noise in the round trip must not make the terms look free.
-            term = (seconds - round_trip).max(seconds / 4.0) / (2 * SOURCES * count) as f64;
-            if seconds - round_trip >= ENOUGH_SECONDS {
-                break;
+        let round_trip = sums(&lone, &lone, 1, false)?;
+        let dispatch = (sums(&lone, &lone, DISPATCHES, false)? - round_trip).max(0.0) / DISPATCHES as f64;
+        let per_term = |single: bool| -> Result<f64> {
+            let mut term = 0.0;
+            for count in TARGETS.into_iter().filter(|count| 4 * count <= session.capacity()) {
+                let seconds = sums(&sources, &curve(&circle(count, 0.5)), 1, single)?;
+                // Noise in the round trip must not make the terms look free.
+                term = (seconds - round_trip).max(seconds / 4.0) / (2 * SOURCES * count) as f64;
+                if seconds - round_trip >= ENOUGH_SECONDS {
+                    break;
+                }
             }
-        }
+            Ok(term)
+        };
+        let (term, rough_term) = (per_term(false)?, per_term(session.tuning.has_single)?);
         let targets = circle(TARGETS[3], 0.5);
         let on_cpu =
             time(&|| Direct.cauchy(points[..].into(), &[&points, &points], targets[..].into(), 0.0).map(drop))?;
-        Ok(Self { round_trip, dispatch, term, cpu_term: on_cpu / (2 * SOURCES * targets.len()) as f64 })
+        Ok(Self { round_trip, dispatch, term, rough_term, cpu_term: on_cpu / (2 * SOURCES * targets.len()) as f64 })
     }
 
     /// The seconds that the device would save; negative unless it is clearly faster.
@@ -145,7 +154,7 @@ impl Speeds {
         on_cpu
             - MARGIN
                 * (workload.host_share * on_cpu
-                    + workload.terms * self.term
+                    + workload.terms * (self.term + workload.rough_share * (self.rough_term - self.term))
                     + dispatches * self.dispatch
                     + round_trips * self.round_trip)
     }
@@ -168,7 +177,7 @@ mod tests {
     const THREADS: usize = 8;
     const FAST_CARD: Speeds = Speeds { cpu_term: CORE_TERM_SECONDS / THREADS as f64, ..GOOD_CARD };
     /// One that shares the processor's memory and power, and has no doubles.
-    const SLOW_CARD: Speeds = Speeds { term: 5e-10, ..FAST_CARD };
+    const SLOW_CARD: Speeds = Speeds { term: 5e-10, rough_term: 3e-11, ..FAST_CARD };
 
     fn solve(side: usize, hole: impl Fn(Complex64) -> Curve) -> Workload {
         let holes = (0..side * side).map(|k| hole(Complex64::new((k % side) as f64, (k / side) as f64)));

@@ -16,6 +16,7 @@ pub struct Gpu {
     description: Device,
     /// That of the nodes.
     arithmetic: Arithmetic,
+    tuning: Tuning,
     pub(crate) speeds: Speeds,
 }
 
@@ -94,11 +95,11 @@ impl Gpu {
             let faults = description.faults;
             return Err(connection.failure(if faults.is_empty() { "it has no f64".into() } else { faults.join("; ") }));
         };
-        let tuning = Tuning { has_single: false, as_if_large: false };
+        let tuning = Tuning { has_single: description.accuracy(Arithmetic::F32).is_some(), as_if_large: false };
         let speeds = Speeds::measure(&Session::new(&connection, Format::new(arithmetic, 1.0, false), tuning))?;
         connection.term_seconds.get_or_init(|| speeds.term);
         connection.count(std::mem::take);
-        Ok(Self { connection, description, arithmetic, speeds })
+        Ok(Self { connection, description, arithmetic, tuning, speeds })
     }
 
     /// The adapter, and what its self-test found.
@@ -113,8 +114,7 @@ impl Gpu {
 
     /// For a job whose coordinates reach `extent`. Nodes that are `crowded` have low parts.
     pub(crate) fn session(&self, extent: f64, crowded: bool) -> Arc<Session> {
-        let tuning = Tuning { has_single: self.description.accuracy(Arithmetic::F32).is_some(), as_if_large: false };
-        Session::new(&self.connection, Format::new(self.arithmetic, extent, crowded), tuning)
+        Session::new(&self.connection, Format::new(self.arithmetic, extent, crowded), self.tuning)
     }
 
     /// Whether it has the digits for a job, and by its measured speed beats the CPU.

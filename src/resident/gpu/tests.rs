@@ -10,7 +10,7 @@ use crate::sums::gpu::GpuOptions;
 use crate::{Arithmetic, Backend, CircularMap, Curve, Error, Region, Result, Solver};
 
 /// With these `Auto` takes a device for every job, software or not.
-const EAGER: Speeds = Speeds { round_trip: 0.0, dispatch: 0.0, term: 0.0, cpu_term: 1.0 };
+const EAGER: Speeds = Speeds { round_trip: 0.0, dispatch: 0.0, term: 0.0, rough_term: 0.0, cpu_term: 1.0 };
 
 fn sabotaged(sabotage: fn(String) -> String) -> GpuOptions {
     GpuOptions { arithmetic: Some(Arithmetic::Extended), sabotage: Some(sabotage), ..GpuOptions::default() }
@@ -123,10 +123,18 @@ fn a_device_destroyed_mid_solve_is_dropped_under_auto_and_an_error_under_gpu() {
 fn auto_goes_by_the_speeds_and_by_the_digits() {
     let open = || Gpu::open(&GpuOptions { arithmetic: Some(Arithmetic::Extended), ..GpuOptions::default() }).unwrap();
     let backend = |solver: &Solver, count| solver.solve(&ellipses(count)).unwrap().report().device().backend();
-    let fast = solver(Backend::Auto, open(), Speeds { round_trip: 1e-4, dispatch: 1e-6, term: 1e-11, cpu_term: 1e-9 });
+    let fast = solver(
+        Backend::Auto,
+        open(),
+        Speeds { round_trip: 1e-4, dispatch: 1e-6, term: 1e-11, rough_term: 1e-11, cpu_term: 1e-9 },
+    );
     assert_eq!([2, 200].map(|count| backend(&fast, count)), [Backend::Cpu, Backend::Gpu]);
     assert_eq!(backend(&fast.tolerance(1e-13), 200), Backend::Cpu);
-    let slow = solver(Backend::Auto, open(), Speeds { round_trip: 1e-4, dispatch: 1e-6, term: 2e-9, cpu_term: 1e-9 });
+    let slow = solver(
+        Backend::Auto,
+        open(),
+        Speeds { round_trip: 1e-4, dispatch: 1e-6, term: 2e-9, rough_term: 2e-9, cpu_term: 1e-9 },
+    );
     assert_eq!(backend(&slow, 200), Backend::Cpu);
 }
 

@@ -16,7 +16,8 @@ const LEAST_RADIUS: f64 = 1e-150;
 /// The least radius relative to the coordinates, which covers low parts. It also keeps the rounding of a centre from
 /// moving a circle far out of its parent's, where a translation would be unstable.
 const LEAST_RELATIVE_RADIUS: f64 = 2.0 * f64::EPSILON;
-/// Two cells are worked on side by side if each has this many points, some 30 µs of work.
+/// Two cells are worked on side by side if each has this many points, some 30 µs of work. The halves of a
+/// root need fewer, as there is no other work for a second thread.
 pub(crate) const FORK_SIZE: usize = 300;
 /// In place of a curve's index, for a cell of several.
 pub(crate) const SEVERAL: u32 = u32::MAX;

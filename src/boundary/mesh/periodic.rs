@@ -51,8 +51,7 @@ pub(super) fn rule(mesher: &mut Mesher) -> Result<Rule, TooMany> {
     let (mut width, mut room) = (f64::INFINITY, f64::INFINITY);
     for (j, clearance) in clearances.into_iter().enumerate() {
         let clearance = clearance.min(to_alpha(&points[j]));
-        let facing = (0..if is_ellipse { 0 } else { lookouts }).filter(|&k| dot(derivatives[k], derivatives[j]) < 0.0);
-        let across = facing.map(|k| (points[k] - points[j]).norm_sqr()).fold(f64::INFINITY, f64::min).sqrt();
+        let across = if is_ellipse { f64::INFINITY } else { across(&points, &derivatives, j) };
         (width, room) = (width.min(clearance.min(across) / speeds[j]), room.min(clearance));
     }
     let mut strips = Strips { across: width.ln_1p(), bend };
@@ -82,6 +81,15 @@ pub(super) fn rule(mesher: &mut Mesher) -> Result<Rule, TooMany> {
     }
 }
 
+/// The distance from point `j` to the nearest at which the loop runs the other way.
+fn across(points: &[Complex64], derivatives: &[Complex64], j: usize) -> f64 {
+    let square = |(point, &derivative): (&Complex64, &Complex64)| {
+        if dot(derivative, derivatives[j]) < 0.0 { (point - points[j]).norm_sqr() } else { f64::INFINITY }
+    };
+    // Unlike `f64::min`, this needs no branch.
+    points.iter().zip(derivatives).map(square).fold(f64::INFINITY, |a, b| if b < a { b } else { a }).sqrt()
+}
+
 /// The nodes that the loop would need if it were alone: those that integrate dζ/(ζ − a) for a point
 /// a inside it; infinite if they are very many. And the strip that its bends leave.
 fn own_nodes(mesher: &Mesher, digits: f64) -> (f64, f64) {
@@ -95,11 +103,14 @@ fn own_nodes(mesher: &Mesher, digits: f64) -> (f64, f64) {
     let threshold = (-digits).exp().max(SPECTRUM_NOISE * (1.0 + length(inner) / mesher.size));
     while count <= MAX_SAMPLES {
         let (points, derivatives) = mesher.curve.pieces()[0].sample_loop(count);
-        let mut spectrum: Vec<Complex64> =
-            points.iter().zip(&derivatives).map(|(z, dz)| dz / (TAU * (z - inner))).collect();
+        let mut spectrum: Vec<Complex64> = points
+            .iter()
+            .zip(&derivatives)
+            .map(|(z, dz)| dz * (z - inner).conj() * (TAU * (z - inner).norm_sqr()).recip())
+            .collect();
         fourier::analyse(&mut spectrum);
-        let significant = (0..count).filter(|&k| spectrum[k].norm_sqr() > threshold * threshold);
-        let highest = significant.map(|k| fourier::frequency(k, count).unsigned_abs()).max().unwrap_or(0);
+        let is_significant = |k: usize| spectrum[k].norm_sqr() > threshold * threshold;
+        let highest = (1..=count / 2).rfind(|&k| is_significant(k) || is_significant(count - k)).unwrap_or(0);
         if 3 * highest < count {
             // Below the noise the spectrum goes on falling as it did above.
             let turn = |pair: &[Complex64]| (pair[1] - pair[0]).norm_sqr() / (pair[1] + pair[0]).norm_sqr();

@@ -18,7 +18,7 @@ use crate::sums::gpu::{Discs, FLAT_MARK, Job, Precision, Rows, Session, Sources}
 use crate::sums::{CircleFit, Points, Series, Spectrum, accuracy_for};
 
 /// The nodes that take their steps together: enough to fill a device, and a bound on the memory of their bases.
-const GROUP_NODES: usize = 1 << 18;
+const GROUP_NODES: usize = 1 << 19;
 /// The `Number`s for each node in the longest vector of a step.
 const STEP_NUMBERS: usize = 16;
 /// A sum at fewer nodes is not worth a round trip to learn how few digits it needs.

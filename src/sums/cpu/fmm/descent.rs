@@ -37,7 +37,7 @@ impl<'a> Descent<'a> {
         let (first, second) = (index + 1, index + cell.second as usize);
         if cell.second == 0 || (is_curve && local.near.is_empty() && count <= LARGEST_LEAF) {
             (self.visit)(cell.range(), &local);
-        } else if count >= 2 * FORK_SIZE {
+        } else if count >= FORK_SIZE * if index == 0 { 1 } else { 2 } {
             let mut other = || self.descend(second, &local, &mut self.far.workbench(), &mut Vec::new());
             parallel::both(true, &mut || self.descend(first, &local, bench, spare), &mut other);
         } else {

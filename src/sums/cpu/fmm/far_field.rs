@@ -132,7 +132,7 @@ impl<'a> FarField<'a> {
         }
         let (first, second) = (index + 1, index + cell.second as usize);
         let (under_first, under_second) = below.split_at_mut((second - first) * stride);
-        if cell.count as usize >= 4 * FORK_SIZE {
+        if cell.count as usize >= FORK_SIZE * if index == 0 { 1 } else { 4 } {
             let mut other = || self.ascend(second, under_second, &mut Translator::new(self.vectors), &mut Vec::new());
             parallel::both(true, &mut || self.ascend(first, under_first, translator, scratch), &mut other);
         } else {

@@ -29,7 +29,7 @@
 //!
 //! The library never prints, and reports bad data as an [`Error`].
 //!
-//! The features `gpu` (sums through wgpu), `png` (pictures as PNG) and `cli` (the `koebe` binary)
+//! The features `gpu` (solves and evaluation through wgpu), `png` (pictures as PNG) and `cli` (the `koebe` binary)
 //! are on by default.
 
 mod boundary;

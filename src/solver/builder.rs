@@ -110,7 +110,7 @@ impl Solver {
         self
     }
 
-    /// Chooses where the sums run.
+    /// Chooses where the work is done.
     #[must_use]
     pub fn backend(self, backend: Backend) -> Self {
         Self { engine: Engine::new(backend, self.adapter.clone()), backend, ..self }

@@ -3,7 +3,7 @@
 //! Each is a series sweep for the easy curves and Koebe steps for the hard ones, which no series
 //! serves. The classic method treats all curves as hard, and does not mix.
 
-use super::course::{Course, Next, Standing, Stop, has_broken_down, must_restart};
+use super::course::{Burden, Course, FEW, Next, Standing, Stop, has_broken_down, must_restart};
 use super::iteration::{Iteration, STEP_MARGIN};
 use super::mixing::Mixing;
 use super::roundness::{CurveRoundness, largest_error, least_allowed, mark_worst, roundness};
@@ -17,15 +17,12 @@ use crate::solver::sweep::{MAX_SLOPE, MIN_EXPLAINED, Order, koebe_sweep, series_
 use crate::solver::timer::Timer;
 use crate::sums::{CircleFit, accuracy_for};
 
-/// Hard curves with less than this share of the nodes sweep among themselves before the others move:
-/// until their departures have fallen by this factor, but at most this many times.
-const LOCAL_SHARE: f64 = 0.3;
-/// They do so if two are this close, in the measure of [`Sensitivity::decay`](super::sensitivity::Sensitivity::decay).
+/// [`FEW`] hard curves sweep among themselves before the others move, if two are this close, in the measure of
+/// [`Sensitivity::decay`](super::sensitivity::Sensitivity::decay).
 const LOCAL_DECAY: f64 = 0.1;
+/// They do so until their departures have fallen by this factor, but at most this many times.
 const LOCAL_GAIN: f64 = 1e-3;
 const LOCAL_SWEEPS: usize = 40;
-/// Hard curves do not hold the sweeps up if, of the worst curves, this many times more lie apart from them than do not.
-const APART: usize = 3;
 
 impl Iteration<'_> {
     /// Sweeps until there is a reason to stop, or until the log has `limit` entries. `first` are the first sweep's
@@ -96,7 +93,7 @@ impl Iteration<'_> {
                 return Ok(None);
             }
             // It is decided once, as mixing needs the same kind of sweep each time.
-            may_rest = may_rest.or_else(|| mixing.is_on().then(|| hard_can_wait(nodes, hard, &curves)));
+            may_rest = may_rest.or_else(|| mixing.is_on().then(|| burden(nodes, hard, &curves).can_wait()));
             let rests = may_rest == Some(true) && before_rest.is_none();
             let iterations = if rests { 0 } else { self.hard_steps(nodes, first, hard, &curves)? };
             let scales: Vec<f64> = curves.iter().map(CurveRoundness::scale).collect();
@@ -148,8 +145,7 @@ impl Iteration<'_> {
             let sensitivity = curves[curve].sensitivity;
             sensitivity.decay < LOCAL_DECAY && sensitivity.neighbour.is_some_and(|other| hard[other])
         };
-        if (part.len() as f64) < LOCAL_SHARE * nodes.len() as f64 && order == Order::Tree && active.iter().any(holds_up)
-        {
+        if (part.len() as f64) < FEW * nodes.len() as f64 && order == Order::Tree && active.iter().any(holds_up) {
             let allowed: Vec<f64> = active.iter().map(|&curve| curves[curve].allowed).collect();
             within(nodes, &mut steps, error, |part, steps| settle(self.context, part, steps, &allowed, error))
         } else {
@@ -158,16 +154,15 @@ impl Iteration<'_> {
     }
 }
 
-/// Whether the `hard` curves may step only in every second sweep, which is then mixed as one with the last. Moving all
-/// others along costs as much as the series do, so that pays where they are few and not what makes the sweeps slow.
-fn hard_can_wait(nodes: &impl Resident, hard: &[bool], curves: &[CurveRoundness]) -> bool {
+/// How the `hard` curves weigh against the others.
+fn burden(nodes: &impl Resident, hard: &[bool], curves: &[CurveRoundness]) -> Burden {
     let hard_nodes: usize = (0..hard.len()).filter(|&curve| hard[curve]).map(|curve| nodes.count(curve)).sum();
-    let mut slow = vec![false; hard.len()];
-    mark_worst(curves, &mut slow);
+    let mut worst = vec![false; hard.len()];
+    mark_worst(curves, &mut worst);
     let is_apart = |curve: usize| !hard[curve] && curves[curve].sensitivity.neighbour.is_none_or(|other| !hard[other]);
     let (apart, near): (Vec<usize>, Vec<usize>) =
-        (0..hard.len()).filter(|&curve| slow[curve]).partition(|&curve| is_apart(curve));
-    hard_nodes > 0 && (hard_nodes as f64) < LOCAL_SHARE * nodes.len() as f64 && apart.len() > APART * near.len()
+        (0..hard.len()).filter(|&curve| worst[curve]).partition(|&curve| is_apart(curve));
+    Burden { share: hard_nodes as f64 / nodes.len() as f64, worst_apart: apart.len(), worst_near: near.len() }
 }
 
 /// Mixed tree sweeps among a few curves, so that their slow convergence does not hold up the many.

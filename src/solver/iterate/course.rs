@@ -13,6 +13,10 @@ const PATIENCE: usize = 20;
 const SHORT_PATIENCE: usize = 3;
 /// A later sweep that moves a node by the image's whole size has broken down, for want of nodes.
 const BREAKDOWN: f64 = 1.0;
+/// Hard curves are few if they have less than this share of the nodes.
+pub(super) const FEW: f64 = 0.3;
+/// Hard curves do not hold the sweeps up if, of the worst curves, this many times more lie apart from them than do not.
+const APART: usize = 3;
 
 /// A curve takes series if it needs at most this share of the terms that its nodes carry. Each time
 /// that proves too bold the next figure is tried, and in the end every curve takes Koebe steps.
@@ -110,6 +114,24 @@ impl Course {
     }
 }
 
+/// How the hard curves weigh against the others.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Burden {
+    /// Their share of the nodes.
+    pub(super) share: f64,
+    /// Of the least round curves, those that are neither hard nor next to a hard one, and the rest.
+    pub(super) worst_apart: usize,
+    pub(super) worst_near: usize,
+}
+
+impl Burden {
+    /// Whether the hard curves may step only in every second sweep, which is then mixed as one with the last. Moving
+    /// all others along costs as much as the series do, so that pays where they are few and not what makes sweeps slow.
+    pub(super) fn can_wait(self) -> bool {
+        self.share > 0.0 && self.share < FEW && self.worst_apart > APART * self.worst_near
+    }
+}
+
 /// Whether the sweeps must start again, when a curve with this `departure` gives up its series.
 pub(super) fn must_restart(departure: f64, allowed: f64) -> bool {
     departure > RIPPLE * allowed
@@ -138,6 +160,21 @@ mod tests {
                 std::iter::successors(Some(Caution::default()), |last| last.raised(had_series, was_thinned)).collect();
             assert_eq!(all.len(), starts);
             assert!(all.is_sorted_by_key(|caution| (caution.coarsening(), -caution.max_demand())), "{all:?}");
+        }
+    }
+
+    #[test]
+    fn only_few_hard_curves_apart_from_the_worst_can_wait() {
+        for (share, worst_apart, worst_near, can_wait) in [
+            (0.1, 10, 0, true),
+            (0.1, 10, 3, true),
+            (0.1, 10, 4, false),
+            (0.1, 0, 0, false),
+            (0.0, 10, 0, false),
+            (0.5, 10, 0, false),
+        ] {
+            let burden = Burden { share, worst_apart, worst_near };
+            assert_eq!(burden.can_wait(), can_wait, "{burden:?}");
         }
     }
 

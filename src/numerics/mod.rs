@@ -16,6 +16,7 @@ pub(crate) mod parallel;
 mod planar;
 mod precise;
 mod slices;
+pub(crate) mod square;
 
 pub(crate) use self::anderson::{Anderson, Overlaps};
 pub(crate) use self::bounds::Bounds;

@@ -1,21 +1,17 @@
 //! The squares of a finished map's tree. The host cuts them; the device gives them their expansions.
 
-use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
 use num_complex::Complex64;
 
 use crate::boundary::Nodes;
+use crate::numerics::square::{self, is_finest, quarter_center};
 use crate::numerics::{Bounds, Circle, length};
 use crate::sums::WIDEST_RATIO;
 use crate::sums::gpu::NONE;
 
 /// The nodes that are taken as one source, about as many as a tile has.
 const RUN: usize = 36;
-/// A smaller square, relative to its coordinates, has no distinct points left.
-const SMALLEST: f64 = 8.0 * f64::EPSILON;
-/// Bounds the depth next to the origin, where no such limit holds.
-const MAX_DEPTH: usize = 100;
 
 #[derive(Clone, Copy)]
 pub(super) struct Square {
@@ -29,7 +25,7 @@ pub(super) struct Square {
 
 impl Square {
     pub fn radius(&self) -> f64 {
-        SQRT_2 * self.half + 2.0 * f64::EPSILON * self.center.l1_norm()
+        square::radius(self.center, self.half)
     }
 }
 
@@ -65,16 +61,14 @@ pub(super) fn quadtree(nodes: &Nodes, half: f64, near: usize) -> (Vec<Square>, V
                     cost += if cover.radius < 4.0 * half { count } else { 0 };
                 }
             }
-            if cost <= near || half < SMALLEST * center.l1_norm() || levels.len() == MAX_DEPTH {
+            if cost <= near || is_finest(center, half, levels.len()) {
                 next_lists.truncate(start);
                 continue;
             }
             next_spans.push(start..next_lists.len());
             squares[index].quarters = squares.len() as u32;
-            let corners =
-                [(-0.5, -0.5), (0.5, -0.5), (-0.5, 0.5), (0.5, 0.5)].map(|(x, y)| center + half * Complex64::new(x, y));
-            squares.extend(corners.map(|center| Square {
-                center,
+            squares.extend((0..4).map(|quarter| Square {
+                center: quarter_center(center, half, quarter),
                 half: 0.5 * half,
                 parent: index as u32,
                 quarters: 0,

@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 use num_complex::Complex64;
 
 use super::far_field::{FarField, Local, Receiver, Workbench};
+use crate::numerics::square::{self, is_finest, quarter_center};
 use crate::numerics::{Circle, parallel};
 use crate::sums::accuracy::WIDEST_RATIO;
 use crate::sums::cpu::lanes::{LANES, Lanes, Quad};
@@ -12,10 +13,6 @@ use crate::sums::curve_tree::TreeCell;
 
 /// The expansions take most of the memory, so each so many sources allow as many near ones again.
 const LARGE: usize = 8_000_000;
-/// A smaller square, relative to its coordinates, has no distinct points left.
-const SMALLEST: f64 = 8.0 * f64::EPSILON;
-/// Bounds the depth next to the origin, where no such limit holds.
-const MAX_DEPTH: usize = 100;
 /// Squares down to this depth are worked on side by side.
 const FORK_DEPTH: usize = 6;
 
@@ -40,12 +37,6 @@ pub(crate) struct Atlas {
     /// The multipole expansions of all sources, which serve outside the root.
     outside: Vec<Quad>,
     vectors: usize,
-}
-
-/// The centre of a square's quarter, given half its own side.
-fn quarter_center(center: Complex64, half: f64, quarter: usize) -> Complex64 {
-    let offset = |bit: usize| if quarter & bit == 0 { -0.5 * half } else { 0.5 * half };
-    center + Complex64::new(offset(1), offset(2))
 }
 
 impl Atlas {
@@ -134,14 +125,14 @@ fn chart<'a>(
     parent: &Local,
     bench: &mut Workbench<'a>,
 ) -> Square {
-    let circle = Circle { center, radius: std::f64::consts::SQRT_2 * half + 2.0 * f64::EPSILON * center.l1_norm() };
+    let circle = Circle { center, radius: square::radius(center, half) };
     let mut local = Local::start();
     let receiver = Receiver { circle, count: u32::MAX as usize, is_leaf: false, except: None };
     far.receive(receiver, parent, &mut local, bench);
     // Sources much larger than the square stay near to all its quarters.
     let near = local.near.iter().map(|&index| &far.cells[index as usize]);
     let cost: usize = near.filter(|cell| cell.cover.radius < 4.0 * half).map(|cell| cell.count as usize).sum();
-    if cost <= allowed || half < SMALLEST * center.l1_norm() || depth == MAX_DEPTH {
+    if cost <= allowed || is_finest(center, half, depth) {
         far.receive(Receiver { is_leaf: true, ..receiver }, parent, &mut local, bench);
         local.near.shrink_to_fit();
         return Square::Leaf(Leaf { local, number: 0 });

@@ -40,6 +40,7 @@ pub mod internals;
 mod io;
 mod map;
 mod numerics;
+mod opening;
 mod plot;
 mod potential;
 mod resident;

@@ -8,29 +8,44 @@ use num_complex::Complex64;
 
 use crate::numerics::Precise;
 
-/// All in the region's frame.
-#[derive(Clone, Copy, Debug)]
+/// All in the frame of the opened region.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Inversion {
     /// `None` for an unbounded region, which stays as it is.
     pub(crate) alpha: Option<Complex64>,
+    /// The openings' derivative at α, if there are any. It stands above the line, so that ω′(α) stays as it is.
+    pub(crate) residue: Option<Complex64>,
 }
 
 impl Inversion {
+    /// 1/u, for a point that lies `offset` from α.
+    #[inline]
+    pub(crate) fn reciprocal(&self, offset: Complex64) -> Complex64 {
+        self.residue.map_or(offset, |residue| offset / residue)
+    }
+
+    /// The inverse of [`Self::reciprocal`].
+    #[inline]
+    pub(crate) fn offset(&self, reciprocal: Complex64) -> Complex64 {
+        self.residue.map_or(reciprocal, |residue| reciprocal * residue)
+    }
+
     pub(crate) fn point(&self, z: Complex64) -> Complex64 {
-        self.alpha.map_or(z, |alpha| (z - alpha).inv())
+        self.alpha.map_or(z, |alpha| self.offset((z - alpha).inv()))
     }
 
     pub(crate) fn precise_point(&self, z: Precise) -> Precise {
-        self.alpha.map_or(z, |alpha| (z + -alpha).inv())
+        let u = self.alpha.map_or(z, |alpha| (z + -alpha).inv());
+        self.residue.map_or(u, |residue| u.times(residue))
     }
 
     /// du/dz at the point whose image is `u`.
     pub(crate) fn derivative(&self, u: Complex64) -> Complex64 {
-        if self.alpha.is_some() { -u * u } else { Complex64::ONE }
+        if self.alpha.is_some() { self.reciprocal(-u * u) } else { Complex64::ONE }
     }
 
     /// The inverse of [`Self::point`].
     pub(crate) fn back(&self, u: Complex64) -> Complex64 {
-        self.alpha.map_or(u, |alpha| alpha + u.inv())
+        self.alpha.map_or(u, |alpha| alpha + self.offset(u.inv()))
     }
 }

@@ -5,6 +5,7 @@ mod inversion;
 mod mesh;
 mod neumann;
 mod nodes;
+mod plane;
 mod spacing;
 
 pub(crate) use self::interpolant::{
@@ -14,6 +15,7 @@ pub(crate) use self::inversion::Inversion;
 pub(crate) use self::mesh::{Gap, Mesh, Rules};
 pub(crate) use self::neumann::{Step, map_to_circle};
 pub(crate) use self::nodes::Nodes;
+pub(crate) use self::plane::{OpenedPoint, Plane};
 pub(crate) use self::spacing::Spacing;
 #[cfg(feature = "gpu")]
 pub(crate) use self::{interpolant::FLAT, interpolant::NEAR_BOUNDARY, neumann::RESIDUAL_FLOOR, spacing::SHORTEST_WAVE};

@@ -16,6 +16,9 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
+    /// For curves that are in a frame already.
+    pub(crate) const SAME: Self = Self { origin: C::ZERO, scale: 1.0 };
+
     pub(crate) fn around(bounds: Bounds) -> Self {
         /// From this many sizes on, all coordinates are within a factor 2 of the origin's, and subtract exactly.
         const FAR: f64 = 4.0;

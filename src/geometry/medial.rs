@@ -22,7 +22,7 @@ impl Region {
         let (mut points, mut ahead) = (Vec::new(), 0.5 * step);
         for chord in chords() {
             let (piece, span) = (&self.local()[chord.curve].pieces()[chord.piece], length(chord.b - chord.a));
-            let region_is_left = self.anticlockwise(chord.curve) == (chord.curve == self.holes().len());
+            let region_is_left = self.is_left_of(chord.curve);
             while ahead < span {
                 let (point, derivative) = piece.eval(chord.s0 + (chord.s1 - chord.s0) * ahead / span);
                 points.extend(self.largest_disc(point, unit(derivative) * if region_is_left { C::I } else { -C::I }));

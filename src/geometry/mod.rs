@@ -9,16 +9,18 @@ mod index;
 mod medial;
 mod region;
 mod region_error;
+mod retrace;
 #[cfg(test)]
 mod tests;
 mod validate;
 
-pub use self::curve::{Curve, Piece};
 pub(crate) use self::curve::{
-    Ellipse, EllipticArc, Fourier, MAX_CLOSURE_SAMPLES, Polynomial, Shape, bounds_of, open_spline, parse_path,
+    Chain, Ellipse, EllipticArc, Fourier, MAX_CLOSURE_SAMPLES, Polynomial, Shape, Spot, bounds_of, open_spline,
+    parse_path,
 };
+pub use self::curve::{Curve, Piece};
 pub(crate) use self::frame::Frame;
-pub(crate) use self::index::{Chord, Foot, copies, nesting};
+pub(crate) use self::index::{Chord, Foot, Outline, copies, nesting};
 pub(crate) use self::region::Location;
 pub use self::region::Region;
 pub use self::region_error::{Boundary, RegionError, RegionErrorKind};

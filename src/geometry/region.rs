@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64 as C;
 
-use super::curve::Curve;
+use super::curve::{Curve, Spot};
 use super::frame::Frame;
 use super::index::{Chord, Foot, Outline, Outlines, deepest, fat_middle};
 use super::region_error::{Boundary, RegionError, RegionErrorKind as Kind};
@@ -56,6 +56,17 @@ pub(crate) enum Location {
     Outside,
 }
 
+/// A point of the closed region.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Footing {
+    /// Moved onto the boundary if it lay outside.
+    pub(crate) point: C,
+    /// The curve that it lies on.
+    pub(crate) curve: Option<usize>,
+    /// The curve and the spot that it lies on or just beside, on the side that faces it.
+    pub(crate) beside: Option<(usize, Spot)>,
+}
+
 impl Region {
     /// The region inside `outer` and outside the `holes`.
     ///
@@ -75,7 +86,17 @@ impl Region {
 
     pub(crate) fn new(outer: Option<Curve>, holes: Vec<Curve>) -> Result<Self> {
         let region = Self::indexed(outer, holes, None)?;
-        first_fault(&region.shared.outlines, region.shared.holes).map_or(Ok(region), |fault| Err(fault.into()))
+        region.fault().map_or(Ok(region), |fault| Err(fault.into()))
+    }
+
+    pub(crate) fn fault(&self) -> Option<RegionError> {
+        first_fault(&self.shared.outlines, self.shared.holes)
+    }
+
+    /// A region, not yet checked, with other curves in the place of this one's. They are in its frame, and stay there.
+    pub(crate) fn with_curves(&self, mut curves: Vec<Curve>) -> Result<Self> {
+        let outer = self.outer().and_then(|_| curves.pop());
+        Self::indexed(outer, curves, Some(Frame::SAME))
     }
 
     /// A region that was valid in this `frame`, whatever today's checks and choice of frame would say.
@@ -165,7 +186,20 @@ impl Region {
     }
 
     pub(crate) fn anticlockwise(&self, index: usize) -> bool {
-        self.shared.outlines.all[index].area > 0.0
+        self.shared.outlines.all[index].anticlockwise
+    }
+
+    /// Whether the region lies on the left of a curve as it is parametrised.
+    pub(crate) fn is_left_of(&self, index: usize) -> bool {
+        self.anticlockwise(index) == (index == self.shared.holes)
+    }
+
+    pub(crate) fn outline(&self, index: usize) -> &Outline {
+        &self.shared.outlines.all[index]
+    }
+
+    pub(crate) fn has_slits(&self) -> bool {
+        self.shared.outlines.all.iter().any(|outline| outline.retrace.is_some())
     }
 
     pub(crate) fn boundary(&self, index: usize) -> Boundary {
@@ -241,16 +275,40 @@ impl Region {
             return Location::Outside;
         }
         let (excluded_by, close) = self.survey(p, self.band());
-        let within = match excluded_by {
-            Some(_) => self.band(),
-            None => BOUNDARY_ROUNDINGS * f64::EPSILON * p.l1_norm().max(self.bounds().size() / self.frame().scale),
-        };
+        let within = if excluded_by.is_some() { self.band() } else { self.rounding(p) };
         let foot = if close { self.nearest(p, within, |_| true) } else { None };
         foot.map_or(if excluded_by.is_some() { Location::Outside } else { Location::Inside }, Location::Near)
     }
 
+    /// As [`Self::locate`], for a region whose curves may have two sides in one place. `None` outside.
+    pub(crate) fn footing(&self, p: C) -> Option<Footing> {
+        let (excluded_by, close) = p.is_finite().then(|| self.survey(p, self.band()))?;
+        let Some(nearest) = close.then(|| self.nearest(p, self.band(), |_| true)).flatten() else {
+            return excluded_by.is_none().then_some(Footing { point: p, curve: None, beside: None });
+        };
+        let (index, Frame { origin, scale }) = (nearest.curve, self.frame());
+        let piece = &self.local()[index].pieces()[nearest.piece];
+        let ends = if piece.is_line() { Bounds::of([piece.start(), piece.end()]) } else { piece.bounds() };
+        let largest = |low: f64, high: f64, origin: f64| high.max(-low) + (origin / scale).abs();
+        let sizes = C::new(largest(ends.min.re, ends.max.re, origin.re), largest(ends.min.im, ends.max.im, origin.im));
+        let foot = self.outline(index).facing(
+            p,
+            nearest,
+            self.is_left_of(index),
+            0.5 * BOUNDARY_ROUNDINGS * f64::EPSILON * sizes,
+        );
+        let is_on = excluded_by.is_some() || foot.distance < self.rounding(p);
+        let point = if is_on { foot.or_rounded(p) } else { p };
+        Some(Footing { point, curve: is_on.then_some(index), beside: Some((index, foot.spot())) })
+    }
+
+    /// How far inside a point may lie and count as on the boundary.
+    fn rounding(&self, p: C) -> f64 {
+        BOUNDARY_ROUNDINGS * f64::EPSILON * p.l1_norm().max(self.bounds().size() / self.frame().scale)
+    }
+
     /// How far outside a point may lie and count as on the boundary.
-    fn band(&self) -> f64 {
+    pub(crate) fn band(&self) -> f64 {
         (BOUNDARY_BAND * self.bounds().size() + BOUNDARY_ROUNDINGS * self.bounds().rounding()) / self.frame().scale
     }
 

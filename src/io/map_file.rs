@@ -1,11 +1,12 @@
 //! Saved maps.
 //!
-//! Format version 1, with all numbers little-endian:
+//! All numbers are little-endian. A map without openings is written as version 1, which lacks their line.
 //!
 //! ```text
 //! "KOEBEMAP"   u32 version   u64 length, header (JSON)   u64 length, region (a region file)
 //! f64 pairs, one array after another: nodes, their low parts (if the header says so), weights,
 //!     images, image weights, centres;   f64 radii
+//! the openings (see `opening_file`)
 //! u32 CRC-32 of all before it
 //! ```
 
@@ -15,17 +16,18 @@ use std::path::Path;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+use super::opening_file;
 use super::read_error::ReadError;
 use super::region_file::to_text;
 use super::write::write_atomically;
-use crate::boundary::{Inversion, Nodes};
+use crate::boundary::{Inversion, Nodes, Plane};
 use crate::geometry::{Frame, Region};
 use crate::map::{CircularMap, Report, Solution, Sweep, SweepKind};
 use crate::numerics::Circle;
 use crate::{Error, Result};
 
 const MAGIC: &[u8; 8] = b"KOEBEMAP";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -34,6 +36,9 @@ struct MapHeader {
     origin: Complex64,
     scale: f64,
     alpha: Option<Complex64>,
+    /// From version 2: α after the openings, and their derivative there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    opened_alpha: Option<[Complex64; 2]>,
     /// The nodes on each curve, the outer one last.
     nodes: Vec<u32>,
     low_parts: bool,
@@ -95,14 +100,15 @@ impl CircularMap {
 
     /// The content of the file that [`Self::save`] writes.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let (Solution { inversion, nodes, images, circles }, frame) = (self.solution(), self.region().frame());
+        let (Solution { plane, nodes, images, circles }, frame) = (self.solution(), self.region().frame());
         let sweep = |sweep: &Sweep| {
             (sweep.kind, Some(sweep.step).filter(|step| step.is_finite()), sweep.seconds, sweep.gmres_iterations)
         };
         let header = MapHeader {
             origin: frame.origin,
             scale: frame.scale,
-            alpha: inversion.alpha,
+            alpha: plane.alpha,
+            opened_alpha: plane.inversion.alpha.zip(plane.inversion.residue).map(<[Complex64; 2]>::from),
             nodes: (0..nodes.curves()).map(|curve| nodes.range(curve).len() as u32).collect(),
             low_parts: !nodes.low.is_empty(),
             error_estimate: self.error_estimate(),
@@ -110,7 +116,8 @@ impl CircularMap {
             seconds: self.report().seconds,
             sweeps: self.report().sweeps.iter().map(sweep).collect(),
         };
-        let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
+        let version = if plane.openings.is_some() { VERSION } else { 1 };
+        let mut bytes = [&MAGIC[..], &version.to_le_bytes()].concat();
         for text in [to_text(&header), self.region().to_json()] {
             bytes.extend((text.len() as u64).to_le_bytes());
             bytes.extend(text.bytes());
@@ -120,6 +127,7 @@ impl CircularMap {
         let numbers =
             arrays.into_iter().flatten().flat_map(|z| [z.re, z.im]).chain(circles.iter().map(|circle| circle.radius));
         bytes.extend(numbers.flat_map(f64::to_le_bytes));
+        plane.openings.iter().for_each(|openings| opening_file::write(openings, &mut bytes));
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         bytes
     }
@@ -132,9 +140,9 @@ fn decode(bytes: &[u8]) -> Result<CircularMap, String> {
     };
     let (version, rest) = rest.split_first_chunk().ok_or_else(|| damaged("it is cut short"))?;
     let version = u32::from_le_bytes(*version);
-    if version != VERSION {
+    if !(1..=VERSION).contains(&version) {
         return Err(format!(
-            "the map has format version {version}, but this release reads version {VERSION}; upgrade koebe"
+            "the map has format version {version}, but this release reads versions 1 to {VERSION}; upgrade koebe"
         ));
     }
     let (mut rest, checksum) = rest.split_last_chunk().ok_or_else(|| damaged("it is cut short"))?;
@@ -156,7 +164,7 @@ fn decode(bytes: &[u8]) -> Result<CircularMap, String> {
     };
     let sweeps = header.sweeps.iter().map(sweep).collect();
     let report = Report { sweeps, nodes: solution.nodes.len(), seconds: header.seconds, device: Default::default() };
-    Ok(CircularMap::new(region, solution, header.error_estimate, header.tolerance, report))
+    Ok(CircularMap::new(solution, header.error_estimate, header.tolerance, report))
 }
 
 fn take_text<'a>(bytes: &mut &'a [u8]) -> Option<&'a str> {
@@ -173,10 +181,11 @@ fn solution(header: &MapHeader, region: &Region, bytes: &[u8]) -> Option<Solutio
     }
     let (count, curves, frame) = (*starts.last()?, header.nodes.len(), region.frame());
     let arrays = 4 + usize::from(header.low_parts);
+    let (bytes, rest) = bytes.split_at_checked(count.checked_mul(16 * arrays)?.checked_add(24 * curves)?)?;
     let fits = curves == region.local().len()
         && header.alpha.is_some() == region.outer().is_some()
         && (header.origin, header.scale) == (frame.origin, frame.scale)
-        && bytes.len() == count.checked_mul(16 * arrays)?.checked_add(24 * curves)?;
+        && header.opened_alpha.is_some() == (header.alpha.is_some() && !rest.is_empty());
     if !fits {
         return None;
     }
@@ -188,5 +197,8 @@ fn solution(header: &MapHeader, region: &Region, bytes: &[u8]) -> Option<Solutio
     let nodes = Nodes { starts: starts.clone(), high, low, weights: array(count)? };
     let images = Nodes { starts, high: array(count)?, low: Vec::new(), weights: array(count)? };
     let circles = array(curves)?.into_iter().zip(numbers).map(|(center, radius)| Circle { center, radius }).collect();
-    Some(Solution { inversion: Inversion { alpha: header.alpha }, nodes, images, circles })
+    let openings = if rest.is_empty() { None } else { Some(opening_file::read(region, rest)?.into()) };
+    let [alpha, residue] = header.opened_alpha.map_or([header.alpha, None], |pair| pair.map(Some));
+    let plane = Plane { given: region.clone(), openings, alpha: header.alpha, inversion: Inversion { alpha, residue } };
+    Some(Solution { plane, nodes, images, circles })
 }

@@ -15,6 +15,7 @@ mod geojson;
 mod joining;
 mod linework;
 mod map_file;
+mod opening_file;
 mod point_list;
 mod pressure_file;
 mod read_error;

@@ -14,8 +14,8 @@ use crate::geometry::{
 };
 use crate::numerics::parallel;
 
-/// The newest format that can be read, and the one that is written.
-const VERSION: u64 = 1;
+/// The newest format. It adds slits, and a region with none is written as version 1.
+const VERSION: u64 = 2;
 /// Fewer curves are read or written faster than a job is handed over.
 const CURVES_A_JOB: usize = 16;
 
@@ -82,6 +82,7 @@ enum CurveType {
     Path,
     Fourier,
     Pieces,
+    Slit,
 }
 
 /// Declares a curve's object: its `type` and these keys, and no others.
@@ -105,6 +106,15 @@ objects! {
     PathObject { d: String }
     FourierObject { center: Point, modes: Vec<[Point; 2]> }
     PiecesObject { pieces: Vec<PieceObject> }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SlitObject {
+    r#type: CurveType,
+    points: Option<Vec<Point>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    d: Option<String>,
 }
 
 /// A piece that ends where the next starts, with the numbers of its [`Shape`].
@@ -222,6 +232,10 @@ impl<'a> Source<'a> {
             true => Curve::trusted(vec![Piece::closed(Shape::Ellipse(Ellipse::new(center.into(), semi_axes, angle)))]),
             false => Curve::ellipse(center.into(), semi_axes, angle),
         };
+        let polygon = |vertices: &[Point]| {
+            let sides = vertices.iter().zip(vertices.iter().cycle().skip(1));
+            Curve::trusted(sides.map(|(&start, &end)| Piece::line(start.into(), end.into())).collect())
+        };
         Ok(match self.object::<Tag<CurveType>>(text, owner)?.r#type {
             CurveType::Circle => {
                 let CircleObject { center, radius, .. } = self.object(text, owner)?;
@@ -232,11 +246,7 @@ impl<'a> Source<'a> {
                 ellipse(center, semi_axes.0, angle.unwrap_or(0.0))
             }
             CurveType::Samples => Curve::samples(complex(self.object::<PointsObject>(text, owner)?.points)),
-            CurveType::Polygon if self.trusted => {
-                let vertices = self.object::<PolygonObject>(text, owner)?.vertices;
-                let sides = vertices.iter().zip(vertices.iter().cycle().skip(1));
-                Curve::trusted(sides.map(|(&start, &end)| Piece::line(start.into(), end.into())).collect())
-            }
+            CurveType::Polygon if self.trusted => polygon(&self.object::<PolygonObject>(text, owner)?.vertices),
             CurveType::Polygon => Curve::polygon(complex(self.object::<PolygonObject>(text, owner)?.vertices)),
             CurveType::Arcs => Curve::arcs(complex(self.object::<PointsObject>(text, owner)?.points)),
             CurveType::Spline => {
@@ -244,6 +254,14 @@ impl<'a> Source<'a> {
                 Curve::spline(complex(points), &corners.unwrap_or_default())
             }
             CurveType::Path => Curve::path(&self.object::<PathObject>(text, owner)?.d),
+            CurveType::Slit => match self.object(text, owner)? {
+                SlitObject { points: Some(points), d: None, .. } if self.trusted => {
+                    polygon(&points.iter().chain(points.iter().skip(1).rev().skip(1)).copied().collect::<Vec<_>>())
+                }
+                SlitObject { points: Some(points), d: None, .. } => Curve::slit(complex(points)),
+                SlitObject { points: None, d: Some(d), .. } => Curve::slit_path(&d),
+                _ => return Err(self.fault(text, 1, &owner(), "a slit needs either the key `points` or the key `d`")),
+            },
             CurveType::Fourier => {
                 let FourierObject { center, modes, .. } = self.object(text, owner)?;
                 let series = Fourier::new(center.into(), modes.into_iter().map(|pair| pair.map(C::from)).collect());
@@ -284,7 +302,11 @@ fn curve_to_text(curve: &Curve) -> String {
             to_text(&FourierObject { r#type: CurveType::Fourier, center: series.center.into(), modes })
         }
         _ if pieces.iter().all(Piece::is_line) => {
-            let vertices = pieces.iter().map(|piece| piece.start().into()).collect();
+            let mut vertices: Vec<Point> = pieces.iter().map(|piece| piece.start().into()).collect();
+            if pieces.iter().zip(pieces.iter().rev()).all(|(out, back)| out.start() == back.end()) {
+                vertices.truncate(pieces.len() / 2 + 1);
+                return to_text(&SlitObject { r#type: CurveType::Slit, points: Some(vertices), d: None });
+            }
             to_text(&PolygonObject { r#type: CurveType::Polygon, vertices })
         }
         _ => to_text(&PiecesObject { r#type: CurveType::Pieces, pieces: pieces.iter().map(PieceObject::of).collect() }),
@@ -322,9 +344,12 @@ impl Region {
     fn parse(text: &str, trusted: bool) -> Result<(Option<Curve>, Vec<Curve>, Option<C>)> {
         let (source, body) = (Source { text, trusted }, text.trim_start_matches('\u{feff}').trim_start());
         let owner = || "the region".to_owned();
-        if let Some(version) = source.object::<Versioned>(body, &owner)?.version.filter(|&version| version != VERSION) {
+        if let Some(version) =
+            source.object::<Versioned>(body, &owner)?.version.filter(|version| !(1..=VERSION).contains(version))
+        {
             let advice = if version > VERSION { "; a newer koebe is needed" } else { "" };
-            let message = format!("the region has format version {version}, but only {VERSION} can be read{advice}");
+            let message =
+                format!("the region has format version {version}, but only 1 to {VERSION} can be read{advice}");
             return Err(ReadError::new(message).into());
         }
         let file: File = source.object(body, &owner)?;
@@ -337,7 +362,7 @@ impl Region {
 
     /// The text of a region file from which [`Region::from_json`] restores the same curves, bit for bit.
     pub fn to_json(&self) -> String {
-        let mut entries = vec![format!("\"version\": {VERSION}")];
+        let mut entries = vec![format!("\"version\": {}", if self.has_slits() { VERSION } else { 1 })];
         entries.extend(self.outer().map(|outer| format!("\"outer\": {}", curve_to_text(outer))));
         entries.extend(self.alpha().map(|alpha| format!("\"alpha\": {}", to_text(&Point::from(alpha)))));
         if !self.holes().is_empty() {

@@ -42,7 +42,6 @@ pub(crate) const GRAIN: usize = 128;
 /// ```
 #[derive(Clone)]
 pub struct CircularMap {
-    pub(super) region: Region,
     pub(super) solution: Arc<Solution>,
     pub(super) error_estimate: f64,
     tolerance: f64,
@@ -71,7 +70,8 @@ pub(super) struct Indices {
 }
 
 impl CircularMap {
-    pub(crate) fn new(region: Region, solution: Solution, error_estimate: f64, tolerance: f64, report: Report) -> Self {
+    pub(crate) fn new(solution: Solution, error_estimate: f64, tolerance: f64, report: Report) -> Self {
+        let region = &solution.plane.given;
         let holes = &solution.circles[..region.holes().len()];
         let frame = region.frame();
         let (local_circles, circles): (Vec<Circle>, Vec<Circle>) = match solution.circles.get(holes.len()) {
@@ -81,8 +81,7 @@ impl CircularMap {
                 .unzip(),
         };
         Self {
-            region,
-            image_size: if solution.inversion.alpha.is_some() { 1.0 } else { diameter(&local_circles) },
+            image_size: if solution.plane.alpha.is_some() { 1.0 } else { diameter(&local_circles) },
             solution: solution.into(),
             error_estimate,
             tolerance,
@@ -100,12 +99,12 @@ impl CircularMap {
 
     /// The region that is mapped.
     pub fn region(&self) -> &Region {
-        &self.region
+        &self.solution.plane.given
     }
 
     /// The point of a bounded region that goes to 0: the region's own, or else the solver's choice.
     pub fn alpha(&self) -> Option<Complex64> {
-        self.region.alpha().or(self.solution.inversion.alpha.map(|alpha| self.region.frame().to_user(alpha)))
+        self.region().alpha().or(self.solution.plane.alpha.map(|alpha| self.region().frame().to_user(alpha)))
     }
 
     /// The estimated error of centres, radii and map values, in the units of the tolerance.
@@ -123,7 +122,7 @@ impl CircularMap {
         &self.report
     }
 
-    /// ω at each point.
+    /// ω at each point. A point on a slit gets the image of the slit's left side.
     pub fn eval(&self, points: &[Complex64]) -> Vec<Complex64> {
         self.prepare_forward();
         parallel::map(points.len(), GRAIN, |index| self.forward(points[index], false)[0])
@@ -170,6 +169,11 @@ impl CircularMap {
         &self.solution
     }
 
+    /// The region whose map the nodes give. "Between the frames" starts from here.
+    pub(super) fn opened(&self) -> &Region {
+        self.solution.plane.opened()
+    }
+
     /// The outer curve's circle in the solver's plane.
     pub(super) fn outer_circle(&self) -> Option<&Circle> {
         self.solution.circles.get(self.circles.len())
@@ -177,12 +181,12 @@ impl CircularMap {
 
     /// An unbounded image shares the region's frame; a bounded one is the unit disc, and needs none.
     pub(super) fn to_image(&self, local: Complex64) -> Complex64 {
-        if self.outer_circle().is_some() { local } else { self.region.frame().to_user(local) }
+        if self.outer_circle().is_some() { local } else { self.region().frame().to_user(local) }
     }
 
     /// ω′ for each unit of its value between the frames.
     pub(super) fn derivative_scale(&self) -> f64 {
-        if self.outer_circle().is_some() { 1.0 / self.region.frame().scale } else { 1.0 }
+        if self.outer_circle().is_some() { 1.0 / self.region().frame().scale } else { 1.0 }
     }
 
     pub(crate) fn accuracy(&self) -> f64 {

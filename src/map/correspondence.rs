@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::circular_map::{CircularMap, GRAIN};
-use crate::geometry::{Boundary, Curve};
-use crate::numerics::{Circle, Precise, parallel};
+use crate::geometry::Boundary;
+use crate::numerics::{Circle, parallel};
 use crate::{Error, Result};
 
 impl CircularMap {
@@ -25,8 +25,8 @@ impl CircularMap {
     ///
     /// If the region has no such curve.
     pub fn prevertices(&self, boundary: Boundary) -> Result<Vec<Complex64>> {
-        let index = self.region.index(boundary)?;
-        let places: Vec<_> = self.region.local()[index].corners().into_iter().map(|t| (index, t)).collect();
+        let index = self.region().index(boundary)?;
+        let places: Vec<_> = self.region().local()[index].corners().into_iter().map(|t| (index, t)).collect();
         let images = self.boundary_images(&places);
         Ok(images.into_iter().map(|w| self.to_image(w)).collect())
     }
@@ -38,7 +38,7 @@ impl CircularMap {
     ///
     /// If the region has no such curve, or a parameter is not finite.
     pub fn boundary_correspondence(&self, boundary: Boundary, parameters: &[f64]) -> Result<Vec<f64>> {
-        let index = self.region.index(boundary)?;
+        let index = self.region().index(boundary)?;
         check_finite("parameter", parameters)?;
         self.boundary_angles(&parameters.iter().map(|&t| (index, t)).collect::<Vec<_>>())
     }
@@ -65,16 +65,15 @@ impl CircularMap {
 
     /// The same, with the best parameter found where it cannot be trusted, unless `trusted_only`.
     pub(crate) fn any_parameters(&self, boundary: Boundary, angles: &[f64], trusted_only: bool) -> Result<Vec<f64>> {
-        let index = self.region.index(boundary)?;
+        let index = self.region().index(boundary)?;
         check_finite("angle", angles)?;
         let Circle { center, radius } = self.local_circle(index);
         let images: Vec<Complex64> =
             angles.iter().map(|&angle| center + Complex64::from_polar(radius, angle)).collect();
-        let pieces = self.region.local()[index].pieces().len() as f64;
         let parameter = |z: Complex64| {
             let foot =
-                z.is_finite().then(|| self.region.nearest(z, f64::INFINITY, |chord| chord.curve == index)).flatten();
-            foot.map_or(f64::NAN, |foot| wrap(TAU * (foot.piece as f64 + foot.s) / pieces))
+                z.is_finite().then(|| self.opened().nearest(z, f64::INFINITY, |chord| chord.curve == index)).flatten();
+            foot.map_or(f64::NAN, |foot| self.solution.plane.parameter(index, foot.spot()))
         };
         self.prepare_backward();
         Ok(parallel::map(images.len(), GRAIN, |j| parameter(self.local_backward(images[j], trusted_only)[0])))
@@ -87,28 +86,10 @@ impl CircularMap {
     /// For pairs of a curve's index and a parameter.
     pub(super) fn boundary_images(&self, places: &[(usize, f64)]) -> Vec<Complex64> {
         self.prepare_forward();
-        let image =
-            |(index, t): (usize, f64)| self.local_forward(precise_point(&self.region.local()[index], t), false)[0];
+        let image = |(index, t): (usize, f64)| {
+            self.local_forward(self.opened().local()[index].precise(self.solution.plane.spot(index, t)), false)[0]
+        };
         parallel::map(places.len(), GRAIN, |place| image(places[place]))
-    }
-}
-
-/// The point as an offset from the nearer joint. Next to a corner the map magnifies rounding errors
-/// enormously, so a parameter within rounding of a joint means the joint.
-fn precise_point(curve: &Curve, t: f64) -> Precise {
-    if curve.is_loop() {
-        return curve.point(t).into();
-    }
-    let count = curve.pieces().len();
-    let position = wrap(t) / TAU * count as f64;
-    let joint = position.round();
-    let s = if (position - joint).abs() <= 4.0 * f64::EPSILON * joint { 0.0 } else { position - joint };
-    if s >= 0.0 {
-        let piece = &curve.pieces()[joint as usize % count];
-        Precise::sum(piece.start(), piece.offset_from_start(s))
-    } else {
-        let piece = &curve.pieces()[joint as usize - 1];
-        Precise::sum(piece.end(), piece.offset_from_end(-s))
     }
 }
 

@@ -22,7 +22,7 @@ impl CircularMap {
         let mut longest = (MIN_STRETCH.max(MIN_SHRINKING * blur), None);
         for curve in 0..solution.nodes.curves() {
             let range = solution.nodes.range(curve);
-            let point = |j: usize| solution.inversion.back(solution.nodes.high[j]);
+            let point = |j: usize| solution.plane.inversion.back(solution.nodes.high[j]);
             let mut first = range.start;
             for j in range {
                 if length(solution.images.high[j] - solution.images.high[first]) > blur * size {
@@ -32,6 +32,6 @@ impl CircularMap {
                 }
             }
         }
-        longest.1.map(|z| self.region.frame().to_user(z))
+        longest.1.map(|z| self.region().frame().to_user(solution.plane.close(z).0))
     }
 }

@@ -26,7 +26,7 @@ impl CircularMap {
         // Between the close nodes of a corner, ω′ can be any size where the map crowds.
         let is_clear = DERIVATIVE_MARGIN * error * length(found[1]) <= reach
             && !(*self.indices.crowds.get_or_build(|| self.crowding().is_some())
-                && self.region.nearest(found[0], reach, |_| true).is_some());
+                && self.opened().nearest(found[0], reach, |_| true).is_some());
         if is_clear || ROUGH_DOUBT * self.error_estimate >= 1.0 {
             return found;
         }
@@ -43,7 +43,7 @@ impl CircularMap {
 
     /// The error of an image, and the doubt allowed in its point.
     fn doubt(&self) -> (f64, f64) {
-        let size = self.region.bounds().size() / self.region.frame().scale;
+        let size = self.region().bounds().size() / self.region().frame().scale;
         (
             self.error_estimate.max(f64::EPSILON) * self.image_size,
             size * MAX_DOUBT.max(ROUGH_DOUBT * self.error_estimate),
@@ -54,12 +54,13 @@ impl CircularMap {
     /// flattens the map over a long stretch, but its own image still names it.
     fn corner_at(&self, w: Complex64, error: f64) -> Option<Complex64> {
         let (tree, corners) = self.indices.prevertices.get_or_build(|| {
-            let curves = self.region.local();
+            let (plane, curves) = (&self.solution.plane, self.region().local());
             let corners = |index: usize| curves[index].corners().into_iter().map(move |t| (index, t));
             let places: Vec<_> = (0..curves.len()).flat_map(corners).collect();
             let images =
                 places.iter().zip(self.boundary_images(&places)).map(|(&(index, _), w)| self.keep_in_image(w, index));
-            (DiscTree::of_points(images), places.iter().map(|&(index, t)| curves[index].point(t)).collect())
+            let corner = |&(index, t): &(usize, f64)| plane.opened().local()[index].precise(plane.spot(index, t)).high;
+            (DiscTree::of_points(images), places.iter().map(corner).collect())
         });
         let (corner, _) = tree.nearest(w, 4.0 * f64::EPSILON * w.l1_norm(), None)?;
         tree.nearest(w, DERIVATIVE_MARGIN * error, Some(corner)).is_none().then(|| corners[corner])

@@ -4,8 +4,7 @@ use num_complex::Complex64;
 
 use super::circular_map::CircularMap;
 use super::solution::Solution;
-use crate::boundary::PointInterpolant;
-use crate::geometry::{Foot, Location};
+use crate::boundary::{OpenedPoint, PointInterpolant};
 use crate::numerics::{NOWHERE, Precise};
 
 /// Beyond this distance in the solver's plane the displacement is far below rounding, and the
@@ -17,39 +16,30 @@ pub(super) fn bring_in(u: Precise) -> Precise {
     if u.high.l1_norm() < FAR { u } else { Complex64::new(FAR, 0.0).into() }
 }
 
-/// A point that is on the boundary to rounding stays as it is, since next to a corner even an ulp shows.
-pub(super) fn onto_boundary(z: Complex64, foot: &Foot) -> Complex64 {
-    const ROUNDING: f64 = 32.0 * f64::EPSILON;
-    if foot.distance <= ROUNDING * z.l1_norm().max(1.0) { z } else { foot.point }
-}
-
 impl CircularMap {
     /// Builds the index on all threads, which the first point's thread would otherwise do while the others wait.
     pub(crate) fn prepare_forward(&self) -> &PointInterpolant {
+        self.solution.plane.openings.iter().for_each(|openings| openings.prepare());
         let build = || PointInterpolant::new(&self.solution.nodes, &self.solution.images, true, self.accuracy());
         self.indices.forward.get_or_build(build)
     }
 
     /// ω in the caller's coordinates, and ω′ if asked for.
     pub(crate) fn forward(&self, point: Complex64, derivative: bool) -> [Complex64; 2] {
-        self.admit(point)
-            .map_or([NOWHERE; 2], |(z, curve)| self.deliver(self.local_forward(z.into(), derivative), curve))
+        self.admit(point).map_or([NOWHERE; 2], |z| self.deliver(self.local_forward(z.point, derivative), z))
     }
 
-    /// The point between the frames, and the curve that it lies on if any; `None` outside the region.
-    pub(super) fn admit(&self, point: Complex64) -> Option<(Complex64, Option<usize>)> {
-        let z = self.region.frame().to_local(point);
-        match self.region.locate(z) {
-            Location::Inside => Some((z, None)),
-            Location::Near(foot) => Some((onto_boundary(z, &foot), Some(foot.curve))),
-            Location::Outside => None,
-        }
-    }
-
-    /// An admitted point's image and derivative, in the caller's coordinates.
+    /// The point between the frames; `None` outside the region.
     #[inline]
-    pub(super) fn deliver(&self, [w, slope]: [Complex64; 2], curve: Option<usize>) -> [Complex64; 2] {
-        [self.to_image(curve.map_or(w, |curve| self.keep_in_image(w, curve))), slope * self.derivative_scale()]
+    pub(super) fn admit(&self, point: Complex64) -> Option<OpenedPoint> {
+        self.solution.plane.open(self.region().frame().to_local(point))
+    }
+
+    /// The image and the derivative at an admitted point, in the caller's coordinates.
+    #[inline]
+    pub(super) fn deliver(&self, [w, slope]: [Complex64; 2], z: OpenedPoint) -> [Complex64; 2] {
+        let w = self.to_image(z.curve.map_or(w, |curve| self.keep_in_image(w, curve)));
+        [w, z.slope.map_or(slope, |factor| slope * factor) * self.derivative_scale()]
     }
 
     /// Puts `w` on the circle of curve `index` if it lies beyond. Next to a corner, a point that is outside
@@ -68,19 +58,23 @@ impl CircularMap {
 
     #[inline(always)]
     pub(super) fn in_solver_plane(&self, z: Precise) -> Precise {
-        let Solution { inversion, nodes, .. } = &*self.solution;
+        let (inversion, nodes) = (&self.solution.plane.inversion, &self.solution.nodes);
         bring_in(if nodes.low.is_empty() { inversion.point(z.high).into() } else { inversion.precise_point(z) })
     }
 
     /// The image of `z` and the derivative, from the displacement in the solver's plane and its derivative.
     #[inline]
     pub(super) fn displaced(&self, z: Precise, [displacement, slope]: [Complex64; 2]) -> [Complex64; 2] {
-        match (self.solution.inversion.alpha, self.outer_circle()) {
+        let inversion = &self.solution.plane.inversion;
+        match (inversion.alpha, self.outer_circle()) {
             (Some(alpha), Some(outer)) => {
                 // R/(u + d − c) with u = 1/x, in a form that holds at x = 0.
-                let x = z.high - alpha;
+                let x = inversion.reciprocal(z.high - alpha);
                 let reciprocal = (1.0 + x * (displacement - outer.center)).inv();
-                [outer.radius * x * reciprocal, outer.radius * (1.0 + slope) * reciprocal * reciprocal]
+                [
+                    outer.radius * x * reciprocal,
+                    inversion.reciprocal(outer.radius * (1.0 + slope) * reciprocal * reciprocal),
+                ]
             }
             _ => [z.high + displacement, 1.0 + slope],
         }

@@ -7,7 +7,7 @@
 use num_complex::Complex64;
 
 use super::circular_map::CircularMap;
-use super::forward::{bring_in, onto_boundary};
+use super::forward::bring_in;
 use super::solution::Solution;
 use crate::boundary::PointInterpolant;
 use crate::geometry::Location;
@@ -45,14 +45,15 @@ impl CircularMap {
 
     /// The point between the frames; `None` outside the image.
     pub(super) fn admit_image(&self, image: Complex64) -> Option<Complex64> {
-        let frame = self.region.frame();
+        let frame = self.region().frame();
         let bounded = self.outer_circle().is_some();
         let held = if bounded { 0.0 } else { 4.0 * f64::EPSILON * frame.origin.l1_norm() / frame.scale };
         self.in_image(if bounded { image } else { frame.to_local(image) }, self.slack() + held)
     }
 
     pub(super) fn deliver_point(&self, [z, slope]: [Complex64; 2]) -> [Complex64; 2] {
-        [self.region.frame().to_user(z), slope / self.derivative_scale()]
+        let (z, factor) = self.solution.plane.close(z);
+        [self.region().frame().to_user(z), factor.map_or(slope, |factor| slope / factor) / self.derivative_scale()]
     }
 
     pub(super) fn slack(&self) -> f64 {
@@ -121,9 +122,10 @@ impl CircularMap {
 
     /// From the displacement `d` that Cauchy's formula gives in the solver's plane.
     pub(super) fn first_value(&self, w: Complex64, d: Complex64) -> Complex64 {
-        match (self.solution.inversion.alpha, self.outer_circle()) {
+        let inversion = &self.solution.plane.inversion;
+        match (inversion.alpha, self.outer_circle()) {
             // α + 1/(c + R/w + d), in a form that holds at w = 0.
-            (Some(alpha), Some(outer)) => alpha + w / (outer.radius + w * (outer.center + d)),
+            (Some(alpha), Some(outer)) => alpha + inversion.offset(w / (outer.radius + w * (outer.center + d))),
             _ => w + d,
         }
     }
@@ -131,10 +133,10 @@ impl CircularMap {
     /// The point, or the boundary's nearest if it lies outside the region.
     pub(super) fn bring_into_region(&self, point: Complex64) -> Complex64 {
         let z = if point.is_finite() { point } else { Complex64::ZERO };
-        match self.region.locate(z) {
+        match self.opened().locate(z) {
             Location::Inside => z,
-            Location::Near(foot) => onto_boundary(z, &foot),
-            Location::Outside => self.region.nearest(z, f64::INFINITY, |_| true).map_or(z, |foot| foot.point),
+            Location::Near(foot) => foot.or_rounded(z),
+            Location::Outside => self.opened().nearest(z, f64::INFINITY, |_| true).map_or(z, |foot| foot.point),
         }
     }
 
@@ -147,6 +149,6 @@ impl CircularMap {
             .indices
             .node_images
             .get_or_build(|| DiscTree::of_points(solution.images.high.iter().map(|&u| image(u))));
-        Some(solution.inversion.back(solution.nodes.high[tree.nearest(w, within, None)?.0]))
+        Some(solution.plane.inversion.back(solution.nodes.high[tree.nearest(w, within, None)?.0]))
     }
 }

@@ -10,6 +10,7 @@ use super::inverse::FIRST_SETTLED;
 use super::solution::Solution;
 use super::wanted::{Found, Wanted};
 use crate::Result;
+use crate::boundary::OpenedPoint;
 use crate::geometry::Location;
 use crate::numerics::{NOWHERE, parallel, zeros};
 use crate::resident::Engine;
@@ -49,16 +50,22 @@ impl CircularMap {
             let charts = Arc::new(Charts::new(&gpu.connection, [nodes, images], self.accuracy()));
             self.indices.charts.lock().unwrap_or_else(PoisonError::into_inner).insert(charts).clone()
         });
-        let (query, frame, on_host) = (self.query(wanted, charts.size()), self.region.frame(), AtomicUsize::new(0));
+        let (query, frame, on_host) = (self.query(wanted, charts.size()), self.region().frame(), AtomicUsize::new(0));
         let local = |point: Complex64| {
             if wanted == Wanted::Inverse && query.outer.is_some() { point } else { frame.to_local(point) }
         };
+        // Openings need the side of a point, so the host takes them first.
+        let is_opened = self.solution.plane.openings.is_some() && wanted != Wanted::Inverse;
+        let opened = parallel::map(if is_opened { points.len() } else { 0 }, GRAIN, |index| self.admit(points[index]));
         let place = |index: usize| match wanted {
             Wanted::Inverse => self.image_in_solver_plane(local(points[index])),
+            _ if is_opened => self.in_solver_plane(opened[index].map_or(NOWHERE.into(), |z| z.point)),
             _ => self.in_solver_plane(local(points[index]).into()),
         };
-        let finish = |point: Complex64, reading: Reading| {
+        let finish = |index: usize, reading: Reading| {
+            let point = points[index];
             let found = match (reading.verdict, wanted) {
+                _ if is_opened => opened[index].map_or(Some([NOWHERE; 2]), |z| self.accept_opened(z, reading)),
                 (Verdict::Outside, _) => Some([NOWHERE; 2]),
                 (Verdict::Failed, _) => None,
                 (_, Wanted::Inverse) => self.accept_inverse(point, local(point), reading),
@@ -84,7 +91,7 @@ impl CircularMap {
                     values[run.clone()].chunks_mut(GRAIN).map(|values| (values, slopes.next().unwrap_or_default()));
                 parallel::map_parts(parts.zip((0..).step_by(GRAIN)), |((values, slopes), first)| {
                     for (i, value) in values.iter_mut().enumerate() {
-                        let [found, slope] = finish(points[run.start + first + i], readings.get(first + i));
+                        let [found, slope] = finish(run.start + first + i, readings.get(first + i));
                         *value = found;
                         if let Some(entry) = slopes.get_mut(i) {
                             *entry = slope;
@@ -98,7 +105,8 @@ impl CircularMap {
 
     /// `size` is the largest coordinate in the solver's plane.
     fn query(&self, wanted: Wanted, size: f64) -> Query {
-        let (bounds, scale, outer) = (self.region.bounds(), self.region.frame().scale, self.outer_circle().copied());
+        let (bounds, scale, outer) =
+            (self.region().bounds(), self.region().frame().scale, self.outer_circle().copied());
         let rounding = 8.0 * bounds.rounding() / scale;
         // Next to a corner whose tip has no nodes, the nodes' region is not quite the true one.
         let margins = [(BAND + self.error_estimate) * bounds.size() / scale + rounding, self.slack() + rounding];
@@ -115,13 +123,22 @@ impl CircularMap {
     /// ω and ω′ at `z`, unless it lies on the boundary.
     #[inline]
     fn accept_image(&self, z: Complex64, reading: Reading) -> Option<[Complex64; 2]> {
-        match if reading.verdict == Verdict::Inside { Location::Inside } else { self.region.locate(z) } {
-            Location::Inside => {
-                Some(self.deliver(self.displaced(z.into(), [reading.displacement, reading.derivative]), None))
-            }
+        match if reading.verdict == Verdict::Inside { Location::Inside } else { self.region().locate(z) } {
+            Location::Inside => Some(self.image_of(OpenedPoint { point: z.into(), slope: None, curve: None }, reading)),
             Location::Outside => Some([NOWHERE; 2]),
             Location::Near(_) => None,
         }
+    }
+
+    /// The same for a point that has been admitted.
+    fn accept_opened(&self, z: OpenedPoint, reading: Reading) -> Option<[Complex64; 2]> {
+        let is_read = reading.verdict == Verdict::Inside || reading.verdict == Verdict::Unsure;
+        (is_read && z.curve.is_none()).then(|| self.image_of(z, reading))
+    }
+
+    #[inline]
+    fn image_of(&self, z: OpenedPoint, reading: Reading) -> [Complex64; 2] {
+        self.deliver(self.displaced(z.point, [reading.displacement, reading.derivative]), z)
     }
 
     /// ω⁻¹ and its derivative at `image`, which is `w` between the frames, unless either lies on the boundary.
@@ -129,7 +146,7 @@ impl CircularMap {
         let z = self.first_value(w, reading.displacement);
         if reading.verdict == Verdict::Unsure {
             let Some(admitted) = self.admit_image(image) else { return Some([NOWHERE; 2]) };
-            (admitted == w && matches!(self.region.locate(z), Location::Inside)).then_some(())?;
+            (admitted == w && matches!(self.opened().locate(z), Location::Inside)).then_some(())?;
         }
         let [_, slope] = self.displaced(z.into(), [-reading.displacement, reading.derivative]);
         Some(self.deliver_point(self.unless_doubtful(w, [z, slope.inv()])))

@@ -1,12 +1,12 @@
 //! What a map is made of.
 
-use crate::boundary::{Inversion, Nodes};
+use crate::boundary::{Nodes, Plane};
 use crate::numerics::Circle;
 
 /// A circular map in the solver's plane.
 #[derive(Clone, Debug)]
 pub(crate) struct Solution {
-    pub(crate) inversion: Inversion,
+    pub(crate) plane: Plane,
     pub(crate) nodes: Nodes,
     pub(crate) images: Nodes,
     /// The outer curve's last.

@@ -28,7 +28,9 @@ pub(crate) use self::disc_tree::{DiscCell, DiscTree, bisect};
 pub(crate) use self::gmres::{Gmres, GmresParams};
 pub(crate) use self::interval::Interval;
 pub(crate) use self::memory::{available_memory, zeros};
-pub(crate) use self::planar::{NOWHERE, cross, distance_to_segment, dot, length, linear, projection, unit};
+pub(crate) use self::planar::{
+    NOWHERE, cross, crosses, distance_to_segment, dot, length, linear, projection, root, unit,
+};
 pub(crate) use self::precise::Precise;
 pub(crate) use self::slices::{add_scaled, inner_product, largest, worst};
 #[cfg(feature = "gpu")]

@@ -35,6 +35,21 @@ pub(crate) fn distance_to_segment(p: C, a: C, b: C) -> f64 {
     length(p - a - (b - a) * projection(p, a, b))
 }
 
+/// Whether the segment ab crosses the ray from `p` to the right, which is taken to run just above `p`'s height.
+#[inline]
+pub(crate) fn crosses(p: C, a: C, b: C) -> bool {
+    (a.im > p.im) != (b.im > p.im) && (cross(b - a, p - a) > 0.0) == (b.im > a.im)
+}
+
+/// The principal root, several times faster than `sqrt`, for numbers whose squares are in range. A negative number
+/// counts as lying just above the axis.
+#[inline]
+pub(crate) fn root(z: C) -> C {
+    let larger = (0.5 * (length(z) + z.re.abs())).sqrt();
+    let smaller = if larger > 0.0 { 0.5 * z.im / larger } else { 0.0 };
+    if z.re >= 0.0 { C::new(larger, smaller) } else { C::new(smaller.abs(), if z.im < 0.0 { -larger } else { larger }) }
+}
+
 /// The image of a vector under the linear part of the SVG matrix `[a, b, c, d, e, f]`.
 pub(crate) fn linear([a, b, c, d, ..]: [f64; 6], z: C) -> C {
     C::new(a * z.re + c * z.im, b * z.re + d * z.im)

@@ -28,11 +28,22 @@ impl Precise {
     /// The reciprocal: one Newton step from that of `high`, with an exact residual.
     pub(crate) fn inv(self) -> Self {
         let guess = self.high.inv();
-        let by_real = scale_exactly(self.high, guess.re);
-        let by_imaginary = scale_exactly(self.high * Complex64::I, guess.im);
+        let [product, rest] = self.product(guess);
+        Self::sum(guess, guess * ((1.0 - product) - rest))
+    }
+
+    pub(crate) fn times(self, factor: Complex64) -> Self {
+        let [product, rest] = self.product(factor);
+        Self::sum(product, rest)
+    }
+
+    /// The product as a large part and a small one.
+    #[inline]
+    fn product(self, factor: Complex64) -> [Complex64; 2] {
+        let by_real = scale_exactly(self.high, factor.re);
+        let by_imaginary = scale_exactly(self.high * Complex64::I, factor.im);
         let product = Self::sum(by_real.high, by_imaginary.high);
-        let residual = (1.0 - product.high) - (product.low + by_real.low + by_imaginary.low + self.low * guess);
-        Self::sum(guess, guess * residual)
+        [product.high, product.low + by_real.low + by_imaginary.low + self.low * factor]
     }
 }
 

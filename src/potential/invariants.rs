@@ -96,9 +96,9 @@ impl CircularMap {
 /// The capacity, the modulus, the conformal radius and the logarithmic capacity, from this map's circles alone and
 /// to a `tolerance` that may be looser than its own.
 pub fn invariants(map: &CircularMap, tolerance: f64) -> [Result<f64>; 4] {
-    let (region, solution, report) = (map.region().clone(), || map.solution().clone(), map.report().clone());
-    let looser = (tolerance > map.tolerance())
-        .then(|| CircularMap::new(region, solution(), map.error_estimate(), tolerance, report));
+    let (solution, report) = (|| map.solution().clone(), map.report().clone());
+    let looser =
+        (tolerance > map.tolerance()).then(|| CircularMap::new(solution(), map.error_estimate(), tolerance, report));
     let map = looser.as_ref().unwrap_or(map);
     [capacity(map), modulus(map), map.conformal_radius(), map.logarithmic_capacity()]
 }

@@ -70,7 +70,7 @@ pub(super) fn is_outer(region: &Region, index: usize) -> bool {
 
 /// 1 if the region lies on the left of the curve as it is parametrised, else −1.
 pub(super) fn orientation(region: &Region, index: usize) -> f64 {
-    if region.anticlockwise(index) == is_outer(region, index) { 1.0 } else { -1.0 }
+    if region.is_left_of(index) { 1.0 } else { -1.0 }
 }
 
 /// Infinity lies outside the outer curve, and so its image lies inside the inverted one.

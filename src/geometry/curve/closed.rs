@@ -84,7 +84,7 @@ impl Curve {
     /// The curve that a smooth `function` of period 2π traces.
     ///
     /// The function is sampled here, at t in [0, 2π), until its Fourier series has converged to rounding or to the
-    /// function's noise. A curve with a corner or a cusp needs [`Curve::from_pieces`].
+    /// function's noise. It may have cusps that reach into the region; a corner needs [`Curve::from_pieces`].
     pub fn from_fn(function: impl Fn(f64) -> C) -> Self {
         Self::build(|| match sampling::periodic(&|turns| function(TAU * turns), MAX_CLOSURE_SAMPLES) {
             Ok(fit) => from_series(fit.series),
@@ -157,6 +157,33 @@ impl Curve {
     /// Pieces of no length are ignored.
     pub fn from_pieces(pieces: impl IntoIterator<Item = Piece>) -> Self {
         Self::build(|| join(pieces.into_iter().collect()))
+    }
+
+    /// A slit along the open polyline through two or more points: a hole of no width. See [`Self::slit_from_pieces`].
+    ///
+    /// ```
+    /// use koebe::{Complex64, Curve, Region, Solver};
+    ///
+    /// let plate = Curve::slit([Complex64::new(-2.0, 0.0), Complex64::new(2.0, 0.0)]);
+    /// let map = Solver::new().solve(&Region::unbounded([plate])?)?;
+    /// assert!((map.circles()[0].radius - 1.0).abs() < 1e-10);
+    /// # Ok::<(), koebe::Error>(())
+    /// ```
+    pub fn slit(points: impl IntoIterator<Item = C>) -> Self {
+        Self::build(|| out_and_back(checked(points)?.0.windows(2).map(|ends| Piece::line(ends[0], ends[1])).collect()))
+    }
+
+    /// A slit along one open SVG path. See [`Self::slit_from_pieces`].
+    pub fn slit_path(d: &str) -> Self {
+        Self::build(|| out_and_back(path::single_subpath(d)?.pieces))
+    }
+
+    /// A slit along pieces, each starting where the one before ends.
+    ///
+    /// The parameter runs out along its left side for t up to π, and back along its right side. A branched slit, or one
+    /// attached to a curve, is any closed curve that goes out and comes back the same way.
+    pub fn slit_from_pieces(pieces: impl IntoIterator<Item = Piece>) -> Self {
+        Self::build(|| out_and_back(pieces.into_iter().collect()))
     }
 
     /// The point at the parameter `t`, which is taken modulo 2π. NaN if the curve is faulty.
@@ -298,10 +325,16 @@ fn distinct(points: impl IntoIterator<Item = C>) -> Result<(Vec<C>, Vec<usize>),
     }
     if kept.len() < 3 {
         let fault = RegionError::new(Kind::Malformed, "has only two distinct points");
-        return Err(fault.advising("a closed curve needs three or more"));
+        return Err(fault.advising("a closed curve needs three or more, and a line is given as a slit"));
     }
     new_index.iter_mut().filter(|index| **index >= kept.len()).for_each(|index| *index = 0);
     Ok((kept, new_index))
+}
+
+fn out_and_back(out: Vec<Piece>) -> Result<Vec<Piece>, RegionError> {
+    let joined = join(out.iter().cloned().chain(out.iter().rev().map(Piece::reversed)).collect())?;
+    let out = &joined[..joined.len().div_ceil(2)];
+    Ok(out.iter().cloned().chain(out.iter().rev().map(Piece::reversed)).collect())
 }
 
 /// The pieces that have a length, each made to end exactly where the next starts.

@@ -1,5 +1,6 @@
 //! Closed curves, and the kinds of piece that they are made of.
 
+mod chain;
 mod closed;
 mod conic;
 mod fourier_series;
@@ -8,7 +9,9 @@ mod piece;
 mod polynomial;
 mod sampling;
 mod spline;
+mod spot;
 
+pub(crate) use self::chain::Chain;
 pub use self::closed::Curve;
 pub(crate) use self::conic::{Ellipse, EllipticArc};
 pub(crate) use self::fourier_series::Fourier;
@@ -17,3 +20,4 @@ pub use self::piece::Piece;
 pub(crate) use self::piece::{MAX_CLOSURE_SAMPLES, Shape, bounds_of};
 pub(crate) use self::polynomial::Polynomial;
 pub(crate) use self::spline::open_spline;
+pub(crate) use self::spot::Spot;

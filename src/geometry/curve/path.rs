@@ -31,21 +31,26 @@ pub(crate) fn parse_path(d: &str) -> Result<Vec<Subpath>, String> {
     Ok(pen.subpaths)
 }
 
-/// The pieces of path data that hold one closed subpath.
-pub(crate) fn single_loop(d: &str) -> Result<Vec<Piece>, RegionError> {
+/// The one subpath that path data must hold.
+pub(crate) fn single_subpath(d: &str) -> Result<Subpath, RegionError> {
     let malformed = |predicate: String| RegionError::new(Kind::Malformed, predicate);
     let subpaths = parse_path(d).map_err(|cause| malformed(format!("is a path whose {cause}")))?;
     match <[Subpath; 1]>::try_from(subpaths) {
-        Ok([Subpath { pieces, closed: true }]) => Ok(pieces),
-        Ok([Subpath { pieces, .. }]) => {
-            Err(RegionError::new(Kind::NotClosed, "is a path that stops short of its start")
-                .at(pieces[pieces.len() - 1].end(), bounds_of(&pieces).size())
-                .advising("end it with Z to close it with a line"))
-        }
+        Ok([subpath]) => Ok(subpath),
         Err(subpaths) if subpaths.is_empty() => Err(malformed("is a path that draws nothing".into())),
         Err(subpaths) => {
             Err(malformed(format!("is a path with {} subpaths", subpaths.len())).advising("make each its own curve"))
         }
+    }
+}
+
+/// The pieces of path data that hold one closed subpath.
+pub(crate) fn single_loop(d: &str) -> Result<Vec<Piece>, RegionError> {
+    match single_subpath(d)? {
+        Subpath { pieces, closed: true } => Ok(pieces),
+        Subpath { pieces, .. } => Err(RegionError::new(Kind::NotClosed, "is a path that stops short of its start")
+            .at(pieces[pieces.len() - 1].end(), bounds_of(&pieces).size())
+            .advising("end it with Z to close it with a line, or give it as a slit")),
     }
 }
 

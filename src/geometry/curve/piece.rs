@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64 as C;
 
+use super::chain::Chain;
 use super::conic::{Ellipse, EllipticArc};
 use super::fourier_series::Fourier;
 use super::polynomial::Polynomial;
@@ -44,6 +45,7 @@ pub(crate) enum Shape {
     Line,
     Arc(EllipticArc),
     Polynomial(Polynomial),
+    Chain(Arc<Chain>),
     Ellipse(Ellipse),
     Fourier(Arc<Fourier>),
     Faulty(RegionError),
@@ -145,7 +147,10 @@ impl Piece {
     }
 
     pub(crate) fn is_loop(&self) -> bool {
-        matches!(self.shape, Shape::Ellipse(_) | Shape::Fourier(_))
+        match &self.shape {
+            Shape::Chain(chain) => chain.closed,
+            shape => matches!(shape, Shape::Ellipse(_) | Shape::Fourier(_)),
+        }
     }
 
     /// The point and d/ds.
@@ -153,6 +158,7 @@ impl Piece {
         match &self.shape {
             Shape::Ellipse(ellipse) => ellipse.eval(s),
             Shape::Fourier(series) => series.eval(s),
+            Shape::Chain(chain) if chain.closed && (s < 0.0 || s > 1.0) => self.eval(s - s.floor()),
             _ if s <= 0.5 => {
                 let (offset, derivative) = self.leave(s, false);
                 (self.start + offset, derivative)
@@ -172,6 +178,7 @@ impl Piece {
             Shape::Arc(arc) if backwards => arc.reversed().eval(s),
             Shape::Arc(arc) => arc.eval(s),
             Shape::Polynomial(polynomial) => polynomial.eval(chord, s, backwards),
+            Shape::Chain(chain) => chain.leave(s, backwards),
             Shape::Ellipse(ellipse) => (ellipse.offset(sign * s), sign * ellipse.eval(sign * s).1),
             Shape::Fourier(series) => (series.offset(sign * s), sign * series.eval(sign * s).1),
             Shape::Faulty(_) => (NOWHERE, NOWHERE),
@@ -227,6 +234,7 @@ impl Piece {
     pub(crate) fn waves(&self, s0: f64, s1: f64) -> f64 {
         match &self.shape {
             Shape::Polynomial(polynomial) => polynomial.waves(s0, s1),
+            Shape::Chain(chain) => chain.waves(s0, s1),
             Shape::Fourier(series) => series.modes.len() as f64 * (s1 - s0),
             _ => 0.0,
         }
@@ -285,6 +293,7 @@ impl Piece {
             Shape::Fourier(series) => {
                 Self::closed(Shape::Fourier(series.mapped(frame.to_local(series.center), shrink).into()))
             }
+            Shape::Chain(_) => self.clone(),
             _ => self.mapped(frame.to_local(self.start), frame.to_local(self.end), shrink),
         }
     }

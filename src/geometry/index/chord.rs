@@ -6,7 +6,7 @@
 use kurbo::{CubicBez, ParamCurve, ParamCurveDeriv, Point};
 use num_complex::Complex64 as C;
 
-use crate::geometry::curve::{Piece, Shape};
+use crate::geometry::curve::{Piece, Shape, Spot};
 use crate::numerics::{cross, distance_to_segment, dot, length, projection};
 
 /// The steepest slope of a curve over its chord. A circle gets 16 chords, and two in a row turn by under 90°.
@@ -49,6 +49,18 @@ pub(crate) struct Foot {
     pub(crate) s: f64,
     pub(crate) point: C,
     pub(crate) distance: f64,
+}
+
+impl Foot {
+    pub(crate) fn spot(&self) -> Spot {
+        Spot::on(self.piece, self.s)
+    }
+
+    /// The foot of `p`, or `p` itself if that is on the curve to rounding, since next to a corner even an ulp shows.
+    pub(crate) fn or_rounded(&self, p: C) -> C {
+        const ROUNDING: f64 = 32.0 * f64::EPSILON;
+        if self.distance <= ROUNDING * p.l1_norm().max(1.0) { p } else { self.point }
+    }
 }
 
 impl Chord {
@@ -128,22 +140,39 @@ pub(crate) struct Span<'a> {
     pub(crate) resolution: f64,
     /// At both ends.
     derivatives: [C; 2],
+    /// Whether the curve may come to rest at each end: at a joint, or at a cusp inside a piece.
+    stops: [bool; 2],
 }
 
 impl<'a> Span<'a> {
     /// Measures the part of `piece` that the indices and parameters of `chord` name.
     pub(crate) fn new(piece: &'a Piece, chord: Chord, resolution: f64) -> Self {
+        Self::between_cusps(piece, chord, resolution, [false; 2])
+    }
+
+    /// The same for a part that may have a cusp at either end.
+    pub(crate) fn between_cusps(piece: &'a Piece, chord: Chord, resolution: f64, cusps: [bool; 2]) -> Self {
         let ((a, first), (b, last)) = (piece.eval(chord.s0), piece.eval(chord.s1));
-        Self { piece, chord: Chord { a, b, ..chord }, slope: 0.0, resolution, derivatives: [first, last] }.measured()
+        let is_open = !piece.is_loop();
+        let stops = [cusps[0] || is_open && chord.s0 == 0.0, cusps[1] || is_open && chord.s1 == 1.0];
+        Self { piece, chord: Chord { a, b, ..chord }, slope: 0.0, resolution, derivatives: [first, last], stops }
+            .measured()
+    }
+
+    /// The same part from its other end, as one of the `reversed` piece.
+    pub(crate) fn reversed<'b>(&self, reversed: &'b Piece) -> Span<'b> {
+        let chord = Chord { s0: 1.0 - self.chord.s1, s1: 1.0 - self.chord.s0, ..self.chord };
+        Span::between_cusps(reversed, chord, self.resolution, [self.stops[1], self.stops[0]])
     }
 
     pub(crate) fn halves(&self) -> [Self; 2] {
         let (chord, [first, last]) = (self.chord, self.derivatives);
         let s = 0.5 * (chord.s0 + chord.s1);
         let (point, derivative) = self.piece.eval(s);
+        let half = |chord, derivatives, stops| Self { chord, derivatives, stops, ..*self }.measured();
         [
-            Self { chord: Chord { s1: s, b: point, ..chord }, derivatives: [first, derivative], ..*self }.measured(),
-            Self { chord: Chord { s0: s, a: point, ..chord }, derivatives: [derivative, last], ..*self }.measured(),
+            half(Chord { s1: s, b: point, ..chord }, [first, derivative], [self.stops[0], false]),
+            half(Chord { s0: s, a: point, ..chord }, [derivative, last], [false, self.stops[1]]),
         ]
     }
 
@@ -198,10 +227,9 @@ impl<'a> Span<'a> {
         let (chord, [first, last]) = (b - a, self.derivatives.map(|derivative| derivative * ((s1 - s0) / 3.0)));
         let mut slope: f64 = 0.0;
         let mut middle = chord;
-        for (leg, at_end) in [(first, s0 == 0.0), (last, s1 == 1.0)] {
-            let at_joint = at_end && !self.piece.is_loop();
-            if !(at_joint && length(leg) <= HOOK * self.resolution) {
-                let stalls = !at_joint && length(leg) < MIN_SPEED * length(chord);
+        for (leg, stops) in [first, last].into_iter().zip(self.stops) {
+            if !(stops && length(leg) <= HOOK * self.resolution) {
+                let stalls = !stops && length(leg) < MIN_SPEED * length(chord);
                 slope = slope.max(if stalls { f64::INFINITY } else { self.slope_of(leg) });
                 middle -= leg;
             }

@@ -2,6 +2,8 @@
 
 mod chord;
 mod copies;
+mod cusps;
+mod facing;
 mod interior;
 mod nesting;
 mod outline;

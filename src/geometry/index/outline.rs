@@ -3,11 +3,13 @@
 use num_complex::Complex64 as C;
 
 use super::chord::{Chord, Foot, Span};
+use super::cusps::Cutting;
 use super::rectangles;
 use super::rectangles::{Item, Node, Tree};
-use crate::geometry::curve::{Curve, Shape};
+use crate::geometry::curve::{Curve, Shape, Spot};
 use crate::geometry::frame::Frame;
-use crate::numerics::{Bounds, cross, gauss, length, parallel};
+use crate::geometry::retrace::Retrace;
+use crate::numerics::{Bounds, cross, crosses, gauss, length, parallel};
 
 /// Chords in a leaf: testing four costs about as much as two more levels would, in a quarter of the memory.
 const LEAF_CHORDS: usize = 4;
@@ -17,6 +19,9 @@ const AREA_ORDER: usize = 8;
 
 /// Fewer curves are indexed faster than a job is handed over.
 const CURVES_A_JOB: usize = 8;
+
+/// The two passes along a slit may be this many resolutions apart, as far as points that count as one.
+const SLIT_WIDTH: f64 = 8.0;
 
 impl Item for Chord {
     fn turned_bounds(&self, turn: C) -> Bounds {
@@ -48,32 +53,88 @@ pub(crate) struct Outline {
     pub(crate) resolution: f64,
     /// Positive for an anticlockwise curve.
     pub(crate) area: f64,
-    /// A point inside a piece at which the derivative vanishes.
+    /// For a slit, which has no area, it follows from the order of the branches.
+    pub(crate) anticlockwise: bool,
+    /// The chords that start at a cusp inside a piece.
+    pub(crate) cusps: Box<[usize]>,
+    /// Any other point inside a piece at which the derivative vanishes.
     pub(crate) stationary_point: Option<C>,
+    pub(crate) retrace: Option<Box<Retrace>>,
 }
 
 impl Outline {
     fn new(index: usize, curve: Curve, resolution: f64) -> Self {
-        let (mut chords, mut stationary_point) = (Vec::new(), None);
-        let depth = if curve.is_loop() { 3 } else { 3u32.saturating_sub(curve.pieces().len() as u32) };
-        for (number, piece) in curve.pieces().iter().enumerate() {
-            // Measuring a whole series costs much and tells nothing, so it starts in parts of a few periods.
-            let parts = (1 + piece.waves(0.0, 1.0) as usize / 16).next_power_of_two();
-            for part in 0..parts {
-                let [s0, s1] = [part, part + 1].map(|end| end as f64 / parts as f64);
-                let chord = Chord { curve: index, piece: number, s0, s1, a: C::ZERO, b: C::ZERO, sag: 0.0 };
-                let found = Span::new(piece, chord, resolution).cut(depth.saturating_sub(parts.ilog2()), &mut chords);
-                stationary_point = stationary_point.or(found);
-            }
-        }
-        let tree = Tree::new(&chords, 2.0 * resolution);
-        let mut outline = Self { curve, chords: chords.into(), tree, resolution, area: 0.0, stationary_point };
+        let mut outline = Self::of_pieces(index, curve, resolution);
         outline.area = match outline.curve.pieces()[0].shape() {
             Shape::Ellipse(ellipse) => std::f64::consts::PI * ellipse.semi_axes[0] * ellipse.semi_axes[1],
             Shape::Fourier(series) => series.area(),
             _ => outline.moments().0,
         };
+        outline.retrace = Retrace::new(&outline.curve, SLIT_WIDTH * resolution).map(Box::new);
+        outline.anticlockwise = match outline.retrace.as_ref().filter(|retrace| !retrace.has_core) {
+            Some(slit) => slit.junctions().first().is_some_and(|junction| junction.clockwise == Some(false)),
+            None => outline.area > 0.0,
+        };
         outline
+    }
+
+    /// The chords of pieces that need not join up.
+    pub(crate) fn of_pieces(index: usize, curve: Curve, resolution: f64) -> Self {
+        let mut cutting = Cutting::default();
+        let depth = if curve.is_loop() { 3 } else { 3u32.saturating_sub(curve.pieces().len() as u32) };
+        for (number, piece) in curve.pieces().iter().enumerate() {
+            let whole = Chord { curve: index, piece: number, s0: 0.0, s1: 1.0, a: C::ZERO, b: C::ZERO, sag: 0.0 };
+            cutting.add(piece, whole, depth, resolution);
+        }
+        Self::of_chords(curve, cutting, resolution)
+    }
+
+    fn of_chords(curve: Curve, Cutting { chords, cusps, stationary_point }: Cutting, resolution: f64) -> Self {
+        let (tree, chords, cusps) = (Tree::new(&chords, 2.0 * resolution), chords.into(), cusps.into());
+        Self {
+            curve,
+            chords,
+            tree,
+            resolution,
+            area: 0.0,
+            anticlockwise: false,
+            cusps,
+            stationary_point,
+            retrace: None,
+        }
+    }
+
+    /// The index of the chord that a spot lies on, and the parameter there.
+    pub(crate) fn chord_at(&self, spot: Spot) -> (usize, f64) {
+        let (piece, [s, _]) = spot.split(self.curve.pieces().len());
+        (self.chords.partition_point(|chord| (chord.piece, chord.s0) <= (piece, s)) - 1, s)
+    }
+
+    /// The open stretch from one spot on to another; `None` if it has no length.
+    pub(crate) fn stretch(&self, from: Spot, to: Spot) -> Option<Self> {
+        let ((first, s0), (last, s1), count) = (self.chord_at(from), self.chord_at(to), self.chords.len());
+        let last = if (last, s1) < (first, s0) { last + count } else { last };
+        let trimmed = |index: usize| {
+            let chord = self.chords[index % count];
+            let part = Chord {
+                s0: if index == first { s0 } else { chord.s0 },
+                s1: if index == last { s1 } else { chord.s1 },
+                ..chord
+            };
+            let is_whole = first < index && index < last;
+            if is_whole { chord } else { Span::new(&self.curve.pieces()[chord.piece], part, self.resolution).chord }
+        };
+        let chords: Vec<Chord> =
+            (first..=last).map(trimmed).filter(|chord| chord.s0 < chord.s1 && chord.a != chord.b).collect();
+        (!chords.is_empty())
+            .then(|| Self::of_chords(self.curve.clone(), Cutting { chords, ..Cutting::default() }, self.resolution))
+    }
+
+    /// Whether the chords cross the ray from `p` to the right an odd number of times. See [`crosses`].
+    pub(crate) fn crosses_ray(&self, p: C) -> bool {
+        let mut side = Sidedness::default();
+        self.count_crossings(self.tree.root(), p, 0.0, &mut side);
+        side.inside
     }
 
     /// The signed area, and the centroid.
@@ -97,8 +158,9 @@ impl Outline {
     }
 
     pub(crate) fn span(&self, chord: usize) -> Span<'_> {
+        let cusps = [chord, (chord + 1) % self.chords.len()].map(|start| self.cusps.contains(&start));
         let chord = self.chords[chord];
-        Span::new(&self.curve.pieces()[chord.piece], chord, self.resolution)
+        Span::between_cusps(&self.curve.pieces()[chord.piece], chord, self.resolution, cusps)
     }
 
     /// The nearest point to `p` on the chords that `accept` takes, if it is nearer than `within`.
@@ -143,10 +205,18 @@ impl Outline {
         side
     }
 
+    /// Whether the curve's inside lies just ahead of the cusp at which a chord starts.
+    pub(crate) fn is_inside_ahead_of(&self, chord: usize) -> bool {
+        /// In resolutions: clear of the cusp's own blur, and short of any other curve that could be mapped.
+        const AHEAD: f64 = 100.0;
+        let Chord { a, b, .. } = self.chords[chord];
+        self.side(a - (b - a) * (AHEAD * self.resolution / length(b - a)), 0.0).inside
+    }
+
     /// Flips the side for each crossing of the ray from `p` to the right. A run of the curve that stays clear of `p`
     /// crosses it as often, modulo 2, as the segment between its ends.
     fn count_crossings(&self, node: Node<'_, LEAF_CHORDS>, p: C, reach: f64, side: &mut Sidedness) {
-        let crosses = |a: C, b: C| (a.im > p.im) != (b.im > p.im) && (cross(b - a, p - a) > 0.0) == (b.im > a.im);
+        let crosses = |a: C, b: C| crosses(p, a, b);
         let chords = &self.chords[node.items()];
         if !node.rectangle().holds(p, reach) {
             side.inside ^= crosses(chords[0].a, chords[chords.len() - 1].b);

@@ -8,9 +8,10 @@ use num_complex::Complex64 as C;
 use rayon::prelude::*;
 
 use self::contact::Contact;
-use super::curve::Shape;
-use super::index::{Outline, Outlines};
+use super::curve::{Curve, Shape};
+use super::index::{Chord, Outline, Outlines};
 use super::region_error::{Boundary, RegionError, RegionErrorKind as Kind};
+use super::retrace::Retrace;
 use crate::numerics::{dot, length};
 
 /// The first fault, the same for any number of threads. The first `holes` curves are holes.
@@ -50,7 +51,7 @@ pub(crate) fn first_fault(outlines: &Outlines, holes: usize) -> Option<RegionErr
             .or_else(|| Some(report((RegionError::new(kind, predicate), place), &[hole, other])))
     };
     // Pairs come last: among many nested curves, every one would be a pair with every other.
-    first_found(all.len(), &|index| own_fault(&all[index]).map(|fault| report(fault, &[index])))
+    first_found(all.len(), &|index| own_fault(&all[index], index < holes).map(|fault| report(fault, &[index])))
         .or_else(|| first_found(holes, &misplaced))
         .or_else(|| outlines.find_pair(meeting))
 }
@@ -60,7 +61,7 @@ fn first_found(count: usize, fault: &(dyn Fn(usize) -> Option<RegionError> + Syn
 }
 
 /// Why a curve is not simple and regular, and where.
-fn own_fault(outline: &Outline) -> Option<(RegionError, C)> {
+fn own_fault(outline: &Outline, is_hole: bool) -> Option<(RegionError, C)> {
     /// Relative to the region; the squares of such a curve's finest details are still in range.
     const MIN_RESOLUTION: f64 = 1e-75;
     let chords = &outline.chords;
@@ -70,30 +71,104 @@ fn own_fault(outline: &Outline) -> Option<(RegionError, C)> {
     if outline.curve.conic().is_some() {
         return None;
     }
-    if let Some(place) = outline.stationary_point {
+    // Ahead of a cusp that reaches into the region lies the region.
+    let points_away = |&&cusp: &&usize| outline.is_inside_ahead_of(cusp) == is_hole;
+    if let Some(place) = outline.stationary_point.or(outline.cusps.iter().find(points_away).map(|&cusp| chords[cusp].a))
+    {
         let fault = RegionError::new(Kind::NotSmooth, "has a vanishing derivative");
-        return Some((fault.advising("a cusp or a corner must be a joint between two pieces"), place));
+        let advice = "a corner, or a cusp that points away from the region, must be a joint between two pieces";
+        return Some((fault.advising(advice), place));
     }
+    let Some(retrace) = &outline.retrace else { return simple_fault(outline) };
+    if !(retrace.has_core || is_hole) {
+        return Some((RegionError::new(Kind::Spike, "is a slit, and has no inside"), chords[0].a));
+    }
+    let region_is_left = outline.anticlockwise != is_hole;
+    slit_fault(retrace, outline.resolution).or_else(|| {
+        let junction = retrace.junctions().into_iter().find(|junction| junction.clockwise != Some(region_is_left))?;
+        let fault = if retrace.has_core && junction.clockwise.is_some() {
+            RegionError::new(Kind::Spike, "has a spike of zero width that points away from the region")
+        } else {
+            RegionError::new(Kind::SelfCrossing, "crosses itself where its slit branches")
+                .advising("take the branches in turn, the same way round at every junction")
+        };
+        Some((fault, junction.place))
+    })
+}
+
+fn spike(place: C) -> (RegionError, C) {
+    let fault = RegionError::new(Kind::Spike, "doubles back in a spike of zero width");
+    (fault.advising("a slit must come back over the same pieces"), place)
+}
+
+fn self_contact(contact: &Contact, outline: &Outline) -> (RegionError, C) {
+    let predicate = if crosses(contact, [outline; 2]) { "crosses itself" } else { "touches itself" };
+    (RegionError::new(Kind::SelfCrossing, predicate), contact.place)
+}
+
+fn on_one_arc(outline: &Outline, i: usize, j: usize) -> bool {
+    let piece = outline.chords[i].piece;
+    piece == outline.chords[j].piece && matches!(outline.curve.pieces()[piece].shape(), Shape::Arc(_))
+}
+
+/// Where a curve without slits meets itself.
+fn simple_fault(outline: &Outline) -> Option<(RegionError, C)> {
+    let chords = &outline.chords;
     let previous = |index: usize| (index + chords.len() - 1) % chords.len();
     // Chords turn by less than 45° between them, so only a joint that turns by more than 90° can fold back.
     let folds = |&index: &usize| {
         let (before, after) = (&chords[previous(index)], &chords[index]);
-        after.s0 == 0.0 && dot(before.b - before.a, after.b - after.a) < 0.0
+        (after.s0 == 0.0 || outline.cusps.contains(&index)) && dot(before.b - before.a, after.b - after.a) < 0.0
     };
     let joints = || (0..chords.len()).filter(folds).map(|index| (outline.span(previous(index)), outline.span(index)));
     if let Some((_, after)) = joints().find(|(before, after)| contact::is_spike(before, after)) {
-        return Some((RegionError::new(Kind::Spike, "doubles back in a spike of zero width"), after.chord.a));
+        return Some(spike(after.chord.a));
     }
     let apart = |i: usize, j: usize| {
-        let one_arc = chords[i].piece == chords[j].piece
-            && matches!(outline.curve.pieces()[chords[i].piece].shape(), Shape::Arc(_));
-        if previous(j) == i || previous(i) == j || one_arc { None } else { chord_contact(outline, i, outline, j) }
+        let are_neighbours = previous(j) == i || previous(i) == j || on_one_arc(outline, i, j);
+        if are_neighbours { None } else { chord_contact(outline, i, outline, j) }
     };
     let contact = joints()
         .find_map(|(before, after)| contact::beside_joint(before, after))
         .or_else(|| outline.tree.root().find_within(&apart))?;
-    let predicate = if crosses(&contact, [outline; 2]) { "crosses itself" } else { "touches itself" };
-    Some((RegionError::new(Kind::SelfCrossing, predicate), contact.place))
+    Some(self_contact(&contact, outline))
+}
+
+/// Where the edges of a curve with slits meet, other than at their junctions.
+fn slit_fault(retrace: &Retrace, resolution: f64) -> Option<(RegionError, C)> {
+    if let [edge] = &retrace.edges[..]
+        && edge.piece.is_line()
+    {
+        return None;
+    }
+    let pieces = retrace.edges.iter().map(|edge| edge.piece.clone()).collect();
+    let outline = Outline::of_pieces(0, Curve::trusted(pieces), resolution);
+    let junction = |chord: usize, end: usize| {
+        let Chord { piece, s0, s1, .. } = outline.chords[chord];
+        [s0 == 0.0, s1 == 1.0][end].then(|| retrace.edges[piece].ends[end])
+    };
+    let fault = |i: usize, j: usize| {
+        let is_shared = |&[a, b]: &[usize; 2]| junction(i, a).is_some() && junction(i, a) == junction(j, b);
+        let Some(ends) = [[0, 0], [0, 1], [1, 0], [1, 1]].into_iter().find(is_shared) else {
+            let follow = i.abs_diff(j) == 1 && outline.chords[i].piece == outline.chords[j].piece;
+            let contact =
+                (!follow && !on_one_arc(&outline, i, j)).then(|| chord_contact(&outline, i, &outline, j))??;
+            return Some(self_contact(&contact, &outline));
+        };
+        let spans = [i, j].map(|chord| outline.span(chord));
+        let reversed = spans.map(|span| span.piece.reversed());
+        let before = if ends[0] == 1 { spans[0] } else { spans[0].reversed(&reversed[0]) };
+        let after = if ends[1] == 0 { spans[1] } else { spans[1].reversed(&reversed[1]) };
+        if dot(before.chord.b - before.chord.a, after.chord.b - after.chord.a) >= 0.0 {
+            None
+        } else if contact::is_spike(&before, &after) {
+            Some(spike(after.chord.a))
+        } else {
+            let place = contact::beside_joint(before, after)?.place;
+            Some((RegionError::new(Kind::SelfCrossing, "touches itself"), place))
+        }
+    };
+    outline.tree.root().find_within(&fault)
 }
 
 /// How and where two curves meet.

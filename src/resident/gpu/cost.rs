@@ -181,7 +181,7 @@ mod tests {
 
     fn solve(side: usize, hole: impl Fn(Complex64) -> Curve) -> Workload {
         let holes = (0..side * side).map(|k| hole(Complex64::new((k % side) as f64, (k / side) as f64)));
-        let (region, inversion) = (Region::unbounded(holes).unwrap(), Inversion { alpha: None });
+        let (region, inversion) = (Region::unbounded(holes).unwrap(), Inversion::default());
         let rules = Rules::adaptive(&region, inversion, &vec![1e-11; side * side], usize::MAX / 2).unwrap();
         Workload::of_solve(&Mesh::new(&region, inversion, rules), 1e-11, false)
     }

@@ -62,7 +62,7 @@ pub(super) fn compare(connection: &Arc<Connection>, arithmetic: Arithmetic) -> R
 fn sample() -> Result<Mesh> {
     let square = Curve::polygon((0..4).map(|k| Complex64::new(1.0, 2.5) + Complex64::I.powi(k) * 0.6));
     let ellipses = [(-0.2, [1.0, 0.7]), (2.0, [0.8, 0.6])].map(|(x, axes)| Curve::ellipse(x.into(), axes, x));
-    let (region, inversion) = (Region::unbounded(ellipses.into_iter().chain([square]))?, Inversion { alpha: None });
+    let (region, inversion) = (Region::unbounded(ellipses.into_iter().chain([square]))?, Inversion::default());
     let rules = Rules::adaptive(&region, inversion, &[MESH_ERROR; 3], usize::MAX / 2);
     Ok(Mesh::new(&region, inversion, rules.map_err(|_| Error::Device("the self-test has no nodes".into()))?))
 }

@@ -2,8 +2,7 @@
 
 use super::attempt::Attempt;
 use super::shortfall::{Cause, Shortfall};
-use crate::boundary::{Gap, Inversion};
-use crate::geometry::Region;
+use crate::boundary::{Gap, Inversion, Plane};
 
 /// A gap is to blame if it is below this width in the region's frame, or amplifies errors this much.
 const NARROW_WIDTH: f64 = 1e-5;
@@ -30,19 +29,14 @@ pub(crate) struct Trouble {
 
 impl Trouble {
     /// The shortfall, without its map.
-    pub(crate) fn diagnose(
-        self,
-        region: &Region,
-        inversion: Inversion,
-        best: Option<&Attempt>,
-        tolerance: f64,
-    ) -> Shortfall {
+    pub(crate) fn diagnose(self, plane: &Plane, best: Option<&Attempt>, tolerance: f64) -> Shortfall {
         let limit = self.limit.clone().map(|limit| match limit {
             Limit::Memory(message) => message,
             Limit::Nodes(count) => format!("the limit of {count} nodes was reached; it can be raised"),
             Limit::Sweeps(count) => format!("the limit of {count} sweeps was reached; it can be raised"),
         });
-        let (cause, mut curves, place) = self.cause(inversion, best);
+        let (cause, mut curves, place) = self.cause(plane.inversion, best);
+        let (region, place) = (&plane.given, place.map(|z| plane.close(z).0));
         curves.sort_unstable();
         curves.dedup();
         let boundaries = curves.into_iter().map(|curve| region.boundary(curve)).collect();

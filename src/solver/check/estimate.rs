@@ -81,6 +81,14 @@ impl Estimate {
         let error = if error > LINEAR_RANGE { error.max(1.0) } else { error };
         Ok((images, Self { error, circles: fits.iter().map(|fit| fit.circle).collect(), curves }))
     }
+
+    /// Adds what the opened curves' `misfits` do, so that the estimate is one for the region as given.
+    pub(crate) fn allow_for(&mut self, misfits: &[f64]) {
+        let error = |(curve, misfit): (&CurveError, &f64)| {
+            2.0 * curve.size * misfit * curve.amplification.min(NARROW_AMPLIFICATION)
+        };
+        self.error += SAFETY * self.curves.iter().zip(misfits).map(error).fold(0.0, f64::max);
+    }
 }
 
 /// Each curve's error, and the dipole that its residual acts as. `tree` holds the circles of the `rounds`.

@@ -5,6 +5,7 @@ mod diagnosis;
 mod estimate;
 mod footprint;
 mod passes;
+mod plane;
 mod refinement;
 mod shortfall;
 

@@ -4,8 +4,9 @@ use super::attempt::{Attempt, MESH_SHARE};
 use super::diagnosis::{Limit, Trouble};
 use super::footprint::{Excess, check_memory, rules_within};
 use super::passes::{COARSEST, Decision, FINEST, Outcome, Passes, coarser, finer};
+use super::plane::plane;
 use super::shortfall::Shortfall;
-use crate::boundary::{Inversion, Mesh, Rules};
+use crate::boundary::{Mesh, Plane, Rules};
 use crate::geometry::Region;
 use crate::map::{CircularMap, Report, Solution, Sweep};
 use crate::numerics::available_memory;
@@ -17,37 +18,35 @@ use crate::{Error, Result};
 pub(crate) struct Refinement<'a> {
     context: &'a Context<'a>,
     options: &'a Options,
-    region: &'a Region,
-    inversion: Inversion,
+    plane: &'a Plane,
+    /// How far each opened curve lies from where it should, as a share of its size; empty without openings.
+    misfits: &'a [f64],
     log: Vec<Sweep>,
 }
 
 impl<'a> Refinement<'a> {
-    pub(crate) fn solve(context: &'a Context<'a>, options: &'a Options, region: &'a Region) -> Result<CircularMap> {
+    pub(crate) fn solve(context: &Context, options: &Options, region: &Region) -> Result<CircularMap> {
         let counters = context.engine.counters();
         context.monitor.update(|_| ())?;
-        let given = region.alpha().map(|alpha| region.frame().to_local(alpha));
-        // A chosen α is rounded as the caller will see it, so that it maps to 0 exactly.
-        let chosen = || region.frame().to_local(region.frame().to_user(region.deep_point()));
-        let inversion = Inversion { alpha: region.outer().map(|_| given.unwrap_or_else(chosen)) };
-        let mut refinement = Self { context, options, region, inversion, log: Vec::new() };
+        let (plane, misfits) = plane(context, options, region)?;
+        let mut refinement = Refinement { context, options, plane: &plane, misfits: &misfits, log: Vec::new() };
         let (best, trouble) = match options.nodes {
             Some(count) => refinement.fixed(count)?,
             None => refinement.adaptive()?,
         };
-        let shortfall = trouble.map(|trouble| trouble.diagnose(region, inversion, best.as_ref(), options.tolerance));
+        let shortfall = trouble.map(|trouble| trouble.diagnose(&plane, best.as_ref(), options.tolerance));
         let map =
             best.filter(|best| best.estimate.error.is_finite()).map(|Attempt { mesh, images, estimate, .. }| {
                 let (seconds, device) = (context.monitor.seconds(), context.engine.usage_since(counters));
                 let report = Report { sweeps: refinement.log, nodes: images.len(), seconds, device };
-                let solution = Solution { inversion, nodes: mesh.nodes, images, circles: estimate.circles };
-                CircularMap::new(region.clone(), solution, estimate.error, options.tolerance, report)
+                let solution = Solution { plane: plane.clone(), nodes: mesh.nodes, images, circles: estimate.circles };
+                CircularMap::new(solution, estimate.error, options.tolerance, report)
             });
         match (shortfall, map) {
             (None, Some(map)) => Ok(map),
             (shortfall, map) => {
-                let shortfall = shortfall
-                    .unwrap_or_else(|| Trouble::default().diagnose(region, inversion, None, options.tolerance));
+                let shortfall =
+                    shortfall.unwrap_or_else(|| Trouble::default().diagnose(&plane, None, options.tolerance));
                 Err(Error::ToleranceNotMet(Box::new(Shortfall { map, ..shortfall })))
             }
         }
@@ -55,15 +54,15 @@ impl<'a> Refinement<'a> {
 
     /// The paper's way: the caller's nodes, and sweeps until they stop helping.
     fn fixed(&mut self, count: usize) -> Result<(Option<Attempt>, Option<Trouble>)> {
-        let curves = self.region.local().len();
-        let limit = self.options.node_limit(self.region);
+        let (region, curves) = (self.plane.opened(), self.plane.given.local().len());
+        let limit = self.options.node_limit(&self.plane.given);
         if count.saturating_mul(curves) > limit {
             return Err(Error::InvalidInput(format!(
                 "{count} nodes on each of {curves} curves exceed the limit of {limit} nodes; give fewer, or raise the limit"
             )));
         }
-        check_memory(self.region, std::iter::repeat_n(count, curves), available_memory())?;
-        let attempt = self.attempt(Rules::fixed(self.region, self.inversion, count)?, &vec![FINEST; curves])?;
+        check_memory(region, std::iter::repeat_n(count, curves), available_memory())?;
+        let attempt = self.attempt(Rules::fixed(region, self.plane.inversion, count)?, &vec![FINEST; curves])?;
         if !attempt.estimate.error.is_finite() {
             return Err(Error::InvalidInput(format!(
                 "{count} nodes a curve are too few for this region, as the iteration broke down; give more, or give none"
@@ -74,14 +73,14 @@ impl<'a> Refinement<'a> {
 
     fn adaptive(&mut self) -> Result<(Option<Attempt>, Option<Trouble>)> {
         let tolerance = self.options.tolerance;
-        let curves = self.region.local().len();
-        let limit = self.options.node_limit(self.region);
+        let curves = self.plane.given.local().len();
+        let limit = self.options.node_limit(&self.plane.given);
         let mut errors = vec![(MESH_SHARE * tolerance).clamp(FINEST, COARSEST); curves];
         let mut trouble = Trouble::default();
         let mut best: Option<Attempt> = None;
         let mut passes = Passes::NONE;
         loop {
-            let rules = match rules_within(self.region, self.inversion, &errors, limit) {
+            let rules = match rules_within(self.plane.opened(), self.plane.inversion, &errors, limit) {
                 Ok(rules) => rules,
                 Err(Excess::Memory(error)) if best.is_none() => return Err(error),
                 Err(Excess::Memory(error)) => {
@@ -127,8 +126,11 @@ impl<'a> Refinement<'a> {
     }
 
     fn attempt(&mut self, rules: Rules, errors: &[f64]) -> Result<Attempt> {
-        let mesh = Mesh::new(self.region, self.inversion, rules);
+        let mesh = Mesh::new(self.plane.opened(), self.plane.inversion, rules);
         self.context.monitor.update(|progress| (progress.nodes, progress.step) = (mesh.nodes.len(), None))?;
-        Attempt::new(self.context, self.options, mesh, self.inversion.alpha.is_some(), errors, &mut self.log)
+        let mut attempt =
+            Attempt::new(self.context, self.options, mesh, self.plane.alpha.is_some(), errors, &mut self.log)?;
+        attempt.estimate.allow_for(self.misfits);
+        Ok(attempt)
     }
 }

@@ -17,7 +17,7 @@ pub enum Cause {
     SweepLimit,
     /// A long channel shrinks a hole's image, or the gap between two, past what doubles hold.
     Crowding,
-    /// A curve has a cusp that points into the region.
+    /// A cusp or a slit could not be opened, as when it all but touches another curve.
     Cusp,
     /// Two stretches of the boundary nearly touch.
     NarrowGap,
@@ -97,7 +97,9 @@ impl fmt::Display for Shortfall {
                 "crowding shrinks the image of {at} past what doubles hold; cut the region at the channel that leads \
                  there, or move alpha towards it"
             )?,
-            Cause::Cusp => write!(f, "there is a cusp on {at}; open it to a small angle, or round it")?,
+            Cause::Cusp => {
+                write!(f, "a cusp or a slit on {at} cannot be opened; give it more room, or some thickness")?
+            }
             Cause::NarrowGap => {
                 write!(f, "the gap at {at} is too narrow; widen it, close it, or loosen the tolerance")?
             }

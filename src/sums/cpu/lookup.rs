@@ -189,14 +189,9 @@ impl SeriesLookup {
 
     /// The sum and its derivative.
     pub fn at(&self, point: Complex64) -> [Complex64; 2] {
-        let Some(atlas) = &self.atlas else { return [Complex64::ZERO; 2] };
-        let leaf = atlas.leaf(point).map(|leaf| &leaf.local);
-        let near = leaf
-            .map_or(&[][..], |leaf| &leaf.near)
-            .iter()
-            .map(|&cell| &self.series[atlas.cells[cell as usize].curve as usize]);
+        let ([mut value, mut slope], near) = self.far(point);
+        let near = near.map(|index| &self.series[index]);
         fetch(near.clone().flat_map(|series| series.coefficients.iter().step_by(LANES)).map(|a| a.re));
-        let [mut value, mut slope] = vectorized!(simd => atlas.far(simd, leaf, 0, [point, Complex64::ZERO]));
         for Series { center, radius, coefficients } in near {
             let inverse = (point - center).inv();
             let ratio = inverse * radius;
@@ -208,5 +203,15 @@ impl SeriesLookup {
             slope -= (sum + rate * ratio) * ratio * inverse;
         }
         [value, slope]
+    }
+
+    /// The same without the series that are near, and their indices.
+    pub fn far(&self, point: Complex64) -> ([Complex64; 2], impl Iterator<Item = usize> + Clone) {
+        let (field, near, cells) = self.atlas.as_ref().map_or(([Complex64::ZERO; 2], &[][..], &[][..]), |atlas| {
+            let leaf = atlas.leaf(point).map(|leaf| &leaf.local);
+            let field = vectorized!(simd => atlas.far(simd, leaf, 0, [point, Complex64::ZERO]));
+            (field, leaf.map_or(&[][..], |leaf| &leaf.near), &atlas.cells[..])
+        });
+        (field, near.iter().map(|&cell| cells[cell as usize].curve as usize))
     }
 }

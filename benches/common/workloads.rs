@@ -9,7 +9,7 @@ use super::{SEMI_AXES, lattice_holes};
 
 pub type Generator = fn() -> Result<Region>;
 
-pub const ALL: [(&str, Generator); 7] = [
+pub const ALL: [(&str, Generator); 9] = [
     ("lattice", || lattice(100)),
     ("blobs", || blobs(100)),
     ("packed", || packed(32, 0.03)),
@@ -17,6 +17,8 @@ pub const ALL: [(&str, Generator); 7] = [
     ("quadrilaterals", || quadrilaterals(32)),
     ("near-touch", near_touch),
     ("plates", plates),
+    ("fibres", fibres),
+    ("cracks", cracks),
 ];
 
 fn between(rng: &mut Rng, least: f64, most: f64) -> f64 {
@@ -83,6 +85,19 @@ pub fn quadrilaterals(side: usize) -> Result<Region> {
             center + first * Complex64::from_polar(between(rng, 0.25, 0.4), (quarter + 0.3 * rng.f64()) * TAU / 4.0)
         };
         Curve::polygon([0.0, 1.0, 2.0, 3.0].map(vertex))
+    })
+}
+
+/// A hundred ellipses, each 200 times as long as it is wide.
+fn fibres() -> Result<Region> {
+    Region::unbounded(lattice_holes(10).map(|(center, angle)| Curve::ellipse(center, [0.4, 0.002], angle)))
+}
+
+/// Slits of length 0.8 at random angles.
+fn cracks() -> Result<Region> {
+    on_grid(100, |center, rng| {
+        let half = 0.4 * direction(rng);
+        Curve::slit([center + half, center - half])
     })
 }
 

@@ -96,6 +96,13 @@ impl Retrace {
     }
 }
 
+impl Curve {
+    /// Whether all of it is a slit.
+    pub(crate) fn is_slit(&self) -> bool {
+        Retrace::new(self, self.bounds().repetition()).is_some_and(|retrace| !retrace.has_core)
+    }
+}
+
 impl Walk {
     fn new_junction(&mut self) -> usize {
         self.aliases.push(self.aliases.len());

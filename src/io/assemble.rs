@@ -59,6 +59,7 @@ pub(super) fn assemble(mut files: Vec<(PathBuf, Drawing)>, choice: Choice) -> Re
         forest.region(None, &[faulty], None).map_err(|error| after(error, &warnings))?;
     }
     let side = choice.side.unwrap_or(match tops {
+        _ if tops.iter().any(|&top| forest.curves[top].is_slit()) => Side::Outside,
         [only] if bodies && forest.children[*only].is_empty() => Side::Outside,
         // Filled shapes side by side in one drawing are separate regions; bare curves are obstacles.
         [_, _, ..] if is_flat && (bodies || !one_drawing) => Side::Outside,

@@ -44,6 +44,8 @@ impl Path {
 
 pub(super) struct Features {
     kind: Option<CurveKind>,
+    /// Whether open lines are slits.
+    slits: bool,
     drawing: Drawing,
     parents: Vec<Option<usize>>,
     has_polygon: bool,
@@ -51,8 +53,8 @@ pub(super) struct Features {
 }
 
 impl Features {
-    pub fn new(kind: Option<CurveKind>) -> Self {
-        Self { kind, drawing: Drawing::new(Meaning::Areas), parents: Vec::new(), has_polygon: false, points: 0 }
+    pub fn new(kind: Option<CurveKind>, slits: bool) -> Self {
+        Self { kind, slits, drawing: Drawing::new(Meaning::Areas), parents: Vec::new(), has_polygon: false, points: 0 }
     }
 
     /// Adds a shell and its holes.
@@ -112,7 +114,12 @@ impl Features {
             self.drawing.open_lines =
                 lines.into_iter().zip(loose).filter_map(|(line, is_loose)| is_loose.then_some(line)).collect();
         }
-        let Self { mut drawing, parents, points, .. } = self;
+        let Self { mut drawing, mut parents, points, .. } = self;
+        if self.slits && !drawing.open_lines.is_empty() {
+            linework::make_slits(&mut drawing);
+            // No file says what a line lies in.
+            parents.clear();
+        }
         if drawing.outlines.is_empty() {
             return Err(ReadError::new(format!("there is no polygon and no closed line in this {format}")));
         }

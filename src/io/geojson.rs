@@ -24,7 +24,7 @@ pub(super) const TYPES: [&str; 9] = [
     "Point",
 ];
 
-pub(super) fn read(text: &str, kind: Option<CurveKind>) -> Result<Drawing, ReadError> {
+pub(super) fn read(text: &str, kind: Option<CurveKind>, slits: bool) -> Result<Drawing, ReadError> {
     // serde_json refuses more than 128 levels, which bounds the recursion here too.
     let document: GeoJson = serde_json::from_str(text).or_else(|error| {
         let mut value = serde_json::from_str(text).unwrap_or_default();
@@ -33,7 +33,7 @@ pub(super) fn read(text: &str, kind: Option<CurveKind>) -> Result<Drawing, ReadE
         }
         serde_json::from_value(value).map_err(|error| json_error("GeoJSON", text, &error))
     })?;
-    let mut features = Features::new(kind);
+    let mut features = Features::new(kind, slits);
     let members = match &document {
         GeoJson::Geometry(geometry) => {
             add_geometry(geometry, "", &mut features)?;

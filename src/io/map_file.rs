@@ -1,6 +1,7 @@
 //! Saved maps.
 //!
-//! All numbers are little-endian. A map without openings is written as version 1, which lacks their line.
+//! All numbers are little-endian. Version 2 adds the openings and some keys of the header; a map that needs none of
+//! those is written as version 1.
 //!
 //! ```text
 //! "KOEBEMAP"   u32 version   u64 length, header (JSON)   u64 length, region (a region file)
@@ -39,6 +40,9 @@ struct MapHeader {
     /// From version 2: α after the openings, and their derivative there.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     opened_alpha: Option<[Complex64; 2]>,
+    /// From version 2: the holes whose airfoil tables state their trailing edges, and the parameters of those.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    trailing_edges: Vec<(usize, [f64; 2])>,
     /// The nodes on each curve, the outer one last.
     nodes: Vec<u32>,
     low_parts: bool,
@@ -104,7 +108,9 @@ impl CircularMap {
         let sweep = |sweep: &Sweep| {
             (sweep.kind, Some(sweep.step).filter(|step| step.is_finite()), sweep.seconds, sweep.gmres_iterations)
         };
+        let holes = self.region().holes().iter().enumerate();
         let header = MapHeader {
+            trailing_edges: holes.filter_map(|(index, hole)| Some((index, hole.trailing_edge?))).collect(),
             origin: frame.origin,
             scale: frame.scale,
             alpha: plane.alpha,
@@ -116,7 +122,7 @@ impl CircularMap {
             seconds: self.report().seconds,
             sweeps: self.report().sweeps.iter().map(sweep).collect(),
         };
-        let version = if plane.openings.is_some() { VERSION } else { 1 };
+        let version = if plane.openings.is_some() || !header.trailing_edges.is_empty() { VERSION } else { 1 };
         let mut bytes = [&MAGIC[..], &version.to_le_bytes()].concat();
         for text in [to_text(&header), self.region().to_json()] {
             bytes.extend((text.len() as u64).to_le_bytes());
@@ -152,8 +158,9 @@ fn decode(bytes: &[u8]) -> Result<CircularMap, String> {
     let header = take_text(&mut rest).ok_or_else(|| damaged("it has no header"))?;
     let header: MapHeader = serde_json::from_str(header).map_err(|error| damaged(&error.to_string()))?;
     let region = take_text(&mut rest).ok_or_else(|| damaged("it has no region"))?;
-    let region = Region::from_saved_json(region, Frame { origin: header.origin, scale: header.scale })
-        .map_err(|error| damaged(&error.to_string()))?;
+    let region =
+        Region::from_saved_json(region, Frame { origin: header.origin, scale: header.scale }, &header.trailing_edges)
+            .map_err(|error| damaged(&error.to_string()))?;
     let solution = solution(&header, &region, rest).ok_or_else(|| damaged("its parts do not fit together"))?;
     let sweep = |&(kind, step, seconds, gmres_iterations): &(_, Option<f64>, _, _)| Sweep {
         kind,

@@ -37,6 +37,7 @@ use crate::{Error, Result};
 pub struct Reader {
     kind: Option<CurveKind>,
     choice: Choice,
+    slits: bool,
 }
 
 enum Parsed {
@@ -71,6 +72,12 @@ impl Reader {
     /// Takes curves with none inside them for bodies, as airfoils are, so that the region lies outside them.
     pub fn bodies(mut self, bodies: bool) -> Self {
         self.choice.bodies = bodies;
+        self
+    }
+
+    /// Takes the open lines of SVG, DXF, GeoJSON and WKT files for slits. Otherwise they are left out.
+    pub fn slits(mut self, slits: bool) -> Self {
+        self.slits = slits;
         self
     }
 
@@ -132,21 +139,21 @@ impl Reader {
         let drawing = if start.is_empty() {
             return Err(ReadError::new("the file is empty").into());
         } else if start.starts_with('<') || has_extension(&["svg"]) {
-            self.with_own_curves(svg::read(text)?)
+            self.with_own_curves(svg::read(text, self.slits)?)
         } else if dxf::is_dxf(text) {
-            self.with_own_curves(dxf::read(text)?)
+            self.with_own_curves(dxf::read(text, self.slits)?)
         } else if start.starts_with('{') || has_extension(&["json", "geojson"]) {
             if !is_geojson(text)? {
                 return Region::from_json(text).map(Parsed::Region);
             }
-            geojson::read(text, self.kind)?
+            geojson::read(text, self.kind, self.slits)?
         } else if wkt::is_wkt(text) {
-            wkt::read(text, self.kind)?
+            wkt::read(text, self.kind, self.slits)?
         } else {
             // If it is no point list either, the format that the name promises knows best what is wrong.
             match point_list::read(path, text, self.kind) {
-                Err(_) if has_extension(&["wkt", "ewkt"]) => wkt::read(text, self.kind)?,
-                Err(_) if has_extension(&["dxf"]) => dxf::read(text)?,
+                Err(_) if has_extension(&["wkt", "ewkt"]) => wkt::read(text, self.kind, self.slits)?,
+                Err(_) if has_extension(&["dxf"]) => dxf::read(text, self.slits)?,
                 outcome => outcome?,
             }
         };

@@ -335,8 +335,12 @@ impl Region {
     }
 
     /// The region of a saved map, in the `frame` that it was solved in. It was valid then, and is not judged again.
-    pub(super) fn from_saved_json(text: &str, frame: Frame) -> Result<Self> {
-        let (outer, holes, alpha) = Self::parse(text, true)?;
+    pub(super) fn from_saved_json(text: &str, frame: Frame, trailing_edges: &[(usize, [f64; 2])]) -> Result<Self> {
+        let (outer, mut holes, alpha) = Self::parse(text, true)?;
+        for &(index, parameters) in trailing_edges {
+            let hole = holes.get_mut(index).ok_or_else(|| ReadError::new("a trailing edge has no hole"))?;
+            hole.trailing_edge = Some(parameters);
+        }
         Self::trusted(outer, holes, alpha, frame)
     }
 

@@ -60,13 +60,13 @@ pub(super) fn is_wkt(text: &str) -> bool {
     })
 }
 
-pub(super) fn read(text: &str, kind: Option<CurveKind>) -> Result<Drawing, ReadError> {
+pub(super) fn read(text: &str, kind: Option<CurveKind>, slits: bool) -> Result<Drawing, ReadError> {
     let (mut cursor, mut geometries) = (Cursor { text, at: 0, depth: 0 }, Vec::new());
     while let Some(found) = cursor.seek_geometry(text.len()) {
         found?;
         geometries.push(cursor.geometry(Kind::Collection)?);
     }
-    let mut features = Features::new(kind);
+    let mut features = Features::new(kind, slits);
     add_all(geometries, "geometry", "", &mut features);
     let system = text.split_once("SRID=").and_then(|(_, rest)| rest.split(';').next());
     features.finish("WKT", system)

@@ -3,6 +3,7 @@
 mod circular_map;
 mod correspondence;
 mod crowding;
+mod cusp;
 mod doubt;
 mod forward;
 mod inverse;

@@ -10,6 +10,9 @@ use crate::numerics::{length, unit};
 /// Tangents nearer than this to folding back do not tell on which side the body lies.
 const FOLD: f64 = 1e-6;
 
+/// Up to this many resolutions from the curve, a point counts as in the body.
+const SHALLOWEST: f64 = 1000.0;
+
 pub(super) struct Body<'a> {
     pub(super) outline: &'a Outline,
     is_hole: bool,
@@ -85,6 +88,13 @@ impl<'a> Body<'a> {
     /// The curve's point at a spot, and its unit tangent.
     pub(super) fn frame(&self, spot: Spot) -> (C, C) {
         (self.outline.curve.precise(spot).high, unit(self.outline.curve.derivative(spot)))
+    }
+
+    /// Whether the body widens all the way from a point of its curve to an `end`, with no region between.
+    pub(super) fn holds_cone(&self, apex: C, end: C) -> bool {
+        let ways = std::iter::successors(Some(end - apex), |way| Some(way / 3.0));
+        let mut ways = ways.take_while(|&way| length(way) > SHALLOWEST * self.outline.resolution);
+        ways.all(|way| self.holds_disc(apex + way, 0.5 * length(way)))
     }
 
     pub(super) fn holds_disc(&self, center: C, radius: f64) -> bool {

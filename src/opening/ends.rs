@@ -21,6 +21,8 @@ const BLUNT: f64 = 0.25 * PI;
 const FAR_END: f64 = 0.1;
 /// A part is fat if a point fits this deep in it, as a share of the length to be opened; deeper is better.
 const DEPTHS: [f64; 4] = [1.0, 0.5, 0.25, 0.125];
+/// A wedge goes on widening after its ribbon ends, and is better opened from this many times as far.
+const FLARE: f64 = 6.0;
 /// Where an opening's strength is compared with the others', as shares of its cut.
 const PROBES: [f64; 3] = [0.2, 0.5, 0.8];
 
@@ -95,7 +97,10 @@ fn end(body: &Body, tips: &[Tip], ribbon: &Ribbon, [from, to]: [f64; 2]) -> Opti
     let fat = |share: f64| fat_end(body, ribbon.length, share, [from, to]);
     let shares = std::iter::successors(Some(1.0), |share| Some(share * DEPTHS[DEPTHS.len() - 1]));
     let mut shares = shares.take_while(|share| share * ribbon.length > body.outline.resolution);
-    (if is_far_end { None } else { fat(1.0) }).or_else(|| tip_end(body, tip?)).or_else(|| shares.find_map(fat))
+    let beyond_flare = || (!ribbon.is_slit).then(|| fat_end(body, FLARE * ribbon.length, 1.0, [from, to])).flatten();
+    (if is_far_end { None } else { beyond_flare().or_else(|| fat(1.0)) })
+        .or_else(|| tip_end(body, tip?))
+        .or_else(|| shares.find_map(fat))
 }
 
 /// The nearest place between two positions that is fat beside a `share` of the way to it and of the `ribbon`.
@@ -119,7 +124,8 @@ fn fat_end(body: &Body, ribbon: f64, share: f64, [from, to]: [f64; 2]) -> Option
         let center = |depth: f64| point + body.inward * tangent * (depth * reach);
         let fits = |&&depth: &&f64| body.holds_disc(center(depth), 0.5 * depth * reach);
         let depth = DEPTHS.iter().rev().take_while(fits).last()?;
-        Some(End { branch: inside(spot, center(*depth).into()), position, is_tip: false })
+        let end = End { branch: inside(spot, center(*depth).into()), position, is_tip: false };
+        body.holds_cone(point, center(DEPTHS[DEPTHS.len() - 1])).then_some(end)
     })
 }
 
@@ -156,10 +162,7 @@ fn tip_end(body: &Body, tip: &Tip) -> Option<End> {
         corner.or_else(|| most(&|vertex| body.turns[vertex] / (body.span(vertex) + body.span(before(vertex)))))?;
     let chord = &body.outline.chords[vertex];
     let (spot, is_joint) = (Spot::on(chord.piece, chord.s0), chord.s0 == 0.0 && !curve.is_loop());
-    let is_inside = |branch: &BranchPoint| {
-        let depth = length(branch.point - curve.precise(branch.spot));
-        depth < body.outline.resolution * 1e3 || body.holds_disc(branch.point.high, 0.5 * depth)
-    };
+    let is_inside = |branch: &BranchPoint| body.holds_cone(curve.precise(branch.spot).high, branch.point.high);
     let halfway = || {
         let [ahead, behind] = [chord, &body.outline.chords[before(vertex)]].map(|chord| unit(chord.b - chord.a));
         let inward = body.inward * unit(ahead + behind);
@@ -188,14 +191,16 @@ fn squared(curve: &Curve, joint: usize) -> [bool; 2] {
 /// The point inside a rounded tip at which the curve's derivative, continued to complex parameters, vanishes: an
 /// ellipse's focus. With the branch point there, the image has no trace of the tip.
 fn focus(curve: &Curve, near: Spot) -> Option<BranchPoint> {
-    /// The derivative is interpolated at this many points, up to this far to either side and over half a wave at most.
-    const POINTS: usize = 14;
+    /// The derivative is interpolated at this many points, up to this far to either side, and over so little of a wave
+    /// that the result holds to rounding.
+    const POINTS: usize = 16;
+    const MOST_WAVES: f64 = 0.35;
     const WIDEST: f64 = 1.0 / 16.0;
     const STEPS: usize = 12;
     let count = curve.pieces().len();
     let (index, [s, rest]) = near.split(count);
     let mut width = if curve.is_loop() { WIDEST } else { WIDEST.min(s).min(rest) };
-    while curve.pieces()[index].waves(s - width, s + width) > 1.0 {
+    while curve.pieces()[index].waves(s - width, s + width) > MOST_WAVES {
         width *= 0.5;
     }
     let nodes: [f64; POINTS] = std::array::from_fn(|j| (PI * (j as f64 + 0.5) / POINTS as f64).cos());

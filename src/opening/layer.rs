@@ -40,6 +40,7 @@ impl Layer {
     /// The image of a point and the derivative. What follows magnifies errors next to a corner, so there the image is
     /// an exact offset from the corner of the output.
     pub(super) fn open(&self, z: Precise, beside: Beside) -> (Precise, C) {
+        let (z, beside) = self.at_tip(z, beside).unwrap_or((z, beside));
         let image = self.sum.at(z, beside);
         let (reach, (tree, corners)) = (NEAR_CORNER * image.clearance.sqrt().min(1.0), self.corners());
         let from_corner = |(corner, _): (usize, f64)| {
@@ -51,6 +52,17 @@ impl Layer {
         };
         let within = reach * length(image.slope) + MISS_ROUNDINGS * f64::EPSILON * image.value.l1_norm();
         (tree.nearest(image.value, within, None).and_then(from_corner).unwrap_or(image.value.into()), image.slope)
+    }
+
+    /// The tip inside a piece that a point is to rounding. No double need lie on it, and one beside it has an image that
+    /// is off by the root of that.
+    fn at_tip(&self, z: Precise, beside: Beside) -> Option<(Precise, Beside)> {
+        let (index, _) = beside?;
+        let curve = &self.input.local()[index];
+        let ends = self.sum.of_curve(index).iter().flat_map(|opening| &opening.cut.ends);
+        let mut tips =
+            ends.filter(|end| !end.is_joint_of(curve)).map(|end| (curve.precise(end.spot), Some((index, end.spot))));
+        tips.find(|&(tip, _)| length(z - tip) <= MISS_ROUNDINGS * f64::EPSILON * tip.high.l1_norm().max(1.0))
     }
 
     pub(super) fn corners(&self) -> &(DiscTree, Vec<(usize, usize)>) {

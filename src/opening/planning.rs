@@ -12,7 +12,7 @@ use super::sum::Sum;
 use super::thinness::is_fat;
 use crate::Result;
 use crate::geometry::Region;
-use crate::numerics::{length, parallel};
+use crate::numerics::{length, parallel, worst};
 
 /// About the nodes of a smooth loop or a piece, and the share of all those that a layer must save: it makes every curve
 /// a series, which is slower to work with.
@@ -128,6 +128,7 @@ fn check(region: &Region, openings: Openings) -> Result<(Openings, Vec<f64>), Un
     let opened = openings.region();
     openings.prepare();
     let misfits = parallel::map(region.local().len(), CURVES_A_JOB, |curve| openings.misfit(curve));
+    log::debug!("the opened curves miss by {:.1e}", misfits.iter().copied().fold(0.0, worst));
     let is_sound = |&curve: &usize| {
         misfits[curve] <= WORST_MISFIT
             && opened.anticlockwise(curve) == region.anticlockwise(curve)
@@ -135,10 +136,7 @@ fn check(region: &Region, openings: Openings) -> Result<(Openings, Vec<f64>), Un
     };
     let fault = match (opened.fault(), (0..misfits.len()).find(|curve| !is_sound(curve))) {
         (None, None) => return Ok((openings, misfits)),
-        (None, Some(curve)) => {
-            log::debug!("the misfit is {:.1e}", misfits[curve]);
-            Unopened { curve, place: opened.chords(curve)[0].a }
-        }
+        (None, Some(curve)) => Unopened { curve, place: opened.chords(curve)[0].a },
         (Some(fault), _) => {
             log::debug!("in the opened region, {fault}");
             let curve = fault.boundaries().first().and_then(|&boundary| region.index(boundary).ok());

@@ -91,8 +91,8 @@ fn corners(map: &CircularMap) -> [Vec<C>; 2] {
     if corners.is_empty() || corners.len() > MAX_CORNERS {
         return Default::default();
     }
-    let images = map.eval(&corners);
-    [corners, images]
+    let boundaries = (0..region.local().len()).map(|index| region.boundary(index));
+    [corners, boundaries.flat_map(|boundary| map.prevertices(boundary).unwrap_or_default()).collect()]
 }
 
 /// Draws the lines as they were laid, or if `carried` their images.

@@ -16,6 +16,9 @@ const MAX_PASSES: usize = 12;
 /// Steps shorter than this many pixels are left alone, so that the map's own error is not traced.
 const SHORTEST_STEP: f64 = 0.4;
 
+/// A stretch stops this share short of its ends, so that one that ends on a slit stays on its own side.
+const INSET: f64 = 1e-9;
+
 /// A stretch of a grid line in the domain, and its image.
 pub(super) struct Trace {
     pub(super) line: Line,
@@ -35,6 +38,8 @@ pub(super) struct Sample {
 pub(super) fn trace(stretches: Vec<GridStretch>, map: impl Fn(&[C]) -> Vec<C>, zooms: [f64; 2]) -> Vec<Trace> {
     let start = |GridStretch { line, ends: [first, last] }| {
         let steps = ((last.0 - first.0) * line.length() * zooms[0] / LONGEST_STEP).ceil().max(2.0);
+        let inset = INSET * (last.0 - first.0);
+        let [first, last] = [first.0 + inset, last.0 - inset].map(|u| (u, line.point(u)));
         let stops = [first].into_iter().chain(divide(line, first.0, last.0, steps)).chain([last]);
         Trace { line, samples: stops.map(|(parameter, point)| Sample { parameter, point, image: point }).collect() }
     };

@@ -89,8 +89,27 @@ fn airfoils_have_their_lift() {
     assert_near(&lift("mses-steep-flap.dat", None), parts, 1e-6);
     assert!(folder.succeed("solve tilted-slat.dat --tol 1e-3").stdout.contains("outside tilted-slat.dat"));
     assert!(folder.succeed("flow reference-foil.dat --angle 5 --tol 1e-3").stderr.contains("--kutta"));
-    let thin = result(&folder, "flow spline-crosses.dat --angle 5 --kutta --tol 1e-3", Some("cross itself"));
+    let thin = result(&folder, "flow spline-crosses.dat --angle 5 --kutta", Some("cross itself"));
     assert_near(&thin["lift"], 0.78, 0.01);
+    assert_near(&lift("thin-edge.dat", None), 0.77964, 5e-6);
+}
+
+#[test]
+fn a_saved_airfoil_keeps_its_trailing_edge() {
+    let folder = folder();
+    let direct = folder.json("flow stubby-edge.dat --angle 5 --kutta --tol 1e-6 -o foil.koebe --json");
+    let map = koebe::CircularMap::load(folder.path("foil.koebe")).unwrap();
+    let flow = koebe::FlowConditions::new().stream(1.0, 5f64.to_radians()).kutta().solve(&map).unwrap();
+    assert_near(&direct["lift"], flow.lift().unwrap(), 1e-12);
+}
+
+#[test]
+fn cusps_and_slits_meet_the_tolerance() {
+    let folder = folder();
+    assert!(result(&folder, "solve cusp.svg", None)["error_estimate"].as_f64().unwrap() <= 1e-10);
+    folder.write("plate.wkt", "LINESTRING (0 0, 3 4)");
+    assert_near(&result(&folder, "measure plate.wkt --slits", None)["logarithmic_capacity"], 1.25, 1e-10);
+    folder.refuse("measure plate.wkt", &["no polygon"]);
 }
 
 #[test]

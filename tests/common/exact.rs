@@ -7,7 +7,7 @@ use koebe::{Circle, CircularMap, Complex64, Curve, Region};
 
 use super::{c, circle_error, distance, worst};
 
-const UNIT: Circle = Circle { center: Complex64::ZERO, radius: 1.0 };
+pub const UNIT: Circle = Circle { center: Complex64::ZERO, radius: 1.0 };
 
 pub struct Exact {
     pub region: Region,
@@ -30,7 +30,7 @@ fn direction(rng: &mut Rng) -> Complex64 {
     Complex64::cis(TAU * rng.f64())
 }
 
-fn on(circle: &Circle, t: f64) -> Complex64 {
+pub fn on(circle: &Circle, t: f64) -> Complex64 {
     circle.center + Complex64::from_polar(circle.radius, t)
 }
 
@@ -207,7 +207,10 @@ impl Exact {
     }
 
     pub fn errors(&self, map: &CircularMap) -> Errors {
-        let images = self.images(600);
+        self.errors_at(map, self.images(600))
+    }
+
+    pub fn errors_at(&self, map: &CircularMap, images: Vec<Complex64>) -> Errors {
         let (points, slopes): (Vec<_>, Vec<_>) = images.iter().map(|&w| (self.inverse)(w)).unzip();
         let (values, derivatives) = map.eval_with_derivative(&points);
         let (back, back_slopes) = map.inverse_with_derivative(&images);
@@ -223,7 +226,7 @@ impl Exact {
     }
 }
 
-fn region(outer: Option<Curve>, holes: Vec<Curve>) -> Region {
+pub fn region(outer: Option<Curve>, holes: Vec<Curve>) -> Region {
     match outer {
         Some(outer) => Region::bounded(outer, holes).unwrap().with_alpha(Complex64::ZERO).unwrap(),
         None => Region::unbounded(holes).unwrap(),

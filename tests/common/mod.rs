@@ -4,6 +4,7 @@
 
 pub mod exact;
 mod published;
+mod sharp;
 
 use koebe::{Circle, CircularMap, Complex64, Curve, Region};
 

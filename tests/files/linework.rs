@@ -84,7 +84,11 @@ fn a_keyhole_is_an_outline_and_its_holes() {
     }
     let two = read("a.svg", "<svg><path d='M0 0H9V9H0V0L1 1V3L3 3L5 5V7H7L5 5L3 3L3 1H1z'/></svg>");
     assert_eq!(two.region().holes().len(), 2);
-    assert_refused("a.svg", "<svg><path d='M0 0H9V9H0V0L3 3z'/></svg>", None, "spike");
+    assert!(
+        corners(read("a.svg", "<svg><path d='M0 0H9V9H0V0L3 3z'/></svg>").region().outer().unwrap())
+            .contains(&c(3.0, -3.0))
+    );
+    assert_refused("a.svg", "<svg><path d='M0 0H9V9H0V0L-3 -3z'/></svg>", None, "spike");
 }
 
 #[test]

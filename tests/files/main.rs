@@ -8,6 +8,7 @@ mod limits;
 mod linework;
 mod random;
 mod regions;
+mod slits;
 mod svg;
 mod tables;
 mod wkt;

@@ -5,13 +5,14 @@ use koebe::{CurveKind, Reader, Side, read_points_from};
 
 use super::*;
 
-const SAMPLES: [&str; 10] = [
+const SAMPLES: [&str; 11] = [
     "frame.csv",
     "naca2412.dat",
     "naca2412_lednicer.dat",
     "plate.svg",
     "ponds.geojson",
     "ring.json",
+    "version2/region.json",
     "bracket.dxf",
     "basin.wkt",
     "exported.svg",
@@ -49,7 +50,7 @@ fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
 
 /// Reads with random options. A region must have finite curves, and an error a message. Returns whether it was read.
 fn try_everything(name: &str, bytes: &[u8], rng: &mut Rng) -> bool {
-    let mut reader = Reader::new().bodies(rng.bool());
+    let mut reader = Reader::new().bodies(rng.bool()).slits(rng.bool());
     reader = match rng.u8(..6) {
         0 => reader.curve(CurveKind::Spline),
         1 => reader.curve(CurveKind::Samples),

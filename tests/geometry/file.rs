@@ -63,8 +63,8 @@ fn faults_name_their_line_and_cause() {
 
 #[test]
 fn a_newer_version_is_refused_before_its_keys() {
-    let error = Region::from_json(r#"{"slits": [], "version": 2}"#).unwrap_err().to_string();
-    assert!(error.contains("version 2") && error.contains("newer koebe"), "{error}");
+    let error = Region::from_json(r#"{"slits": [], "version": 3}"#).unwrap_err().to_string();
+    assert!(error.contains("version 3") && error.contains("newer koebe"), "{error}");
 }
 
 #[test]

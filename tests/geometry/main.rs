@@ -3,6 +3,7 @@
 mod curves;
 mod file;
 mod large;
+mod slits;
 mod validation;
 
 use koebe::{Complex64 as C, Curve, Error, Region, RegionError};
@@ -21,6 +22,13 @@ fn refusal(result: koebe::Result<Region>) -> RegionError {
         Err(Error::Region(error)) => error,
         other => panic!("expected a refusal, found {other:?}"),
     }
+}
+
+#[track_caller]
+fn assert_refused(result: koebe::Result<Region>, kind: koebe::RegionErrorKind, place: C, within: f64) {
+    let error = refusal(result);
+    assert_eq!(error.kind(), kind, "{error}");
+    assert!((error.place().unwrap() - place).norm() <= within, "{error}, not at {place}");
 }
 
 fn inside(curve: Curve) -> koebe::Result<Region> {

@@ -18,13 +18,6 @@ fn circles(center: C, radius: f64) -> [Curve; 4] {
     ]
 }
 
-#[track_caller]
-fn assert_refused(result: koebe::Result<Region>, kind: Kind, place: C, within: f64) {
-    let error = refusal(result);
-    assert_eq!(error.kind(), kind, "{error}");
-    assert!((error.place().unwrap() - place).norm() <= within, "{error}, not at {place}");
-}
-
 #[test]
 fn narrow_gaps_are_valid_and_tangency_is_not() {
     let direction = C::cis(0.77);
@@ -127,6 +120,7 @@ fn self_crossings_are_found_and_placed() {
 fn vanishing_derivatives_are_refused() {
     for start in [0.0, 1.0] {
         let airfoil = Curve::from_fn(|t| joukowski(z(-0.1, 0.1), t + start));
+        assert!(Region::unbounded([airfoil.clone()]).is_ok(), "a cusp may reach into the region");
         assert_refused(inside(airfoil), Kind::NotSmooth, z(2.0, 0.0), 1e-9);
         let pausing = Curve::from_fn(|t| C::cis(t + start - (t + start).sin()));
         assert_refused(inside(pausing), Kind::NotSmooth, C::ONE, 1e-9);
@@ -135,14 +129,16 @@ fn vanishing_derivatives_are_refused() {
 }
 
 #[test]
-fn spikes_of_zero_width_are_refused() {
+fn spikes_that_point_away_from_the_region_are_refused() {
     for path in [
         "M0 0 H1 L3 .6 L2 .3 V2 Z",
         "M0 0 H1 L3 .6 L1 0 V2 Z",
         "M0 0 H1 Q2 0 3 .6 Q2 0 1 0 V2 Z",
         "M0 0 H1 A2 2 0 0 1 3 .6 A2 2 0 0 0 1 0 V2 Z",
     ] {
-        assert_refused(inside(Curve::path(path)), Kind::Spike, z(3.0, 0.6), 0.0);
+        let foot = if path.contains("L2 .3") { z(2.0, 0.3) } else { C::ONE };
+        assert_refused(inside(Curve::path(path)), Kind::Spike, foot, 0.0);
+        assert!(Region::unbounded([Curve::path(path)]).is_ok(), "{path}");
     }
     assert_eq!(refusal(inside(Curve::polygon([C::ZERO, C::ONE, z(2.0, 0.0)]))).kind(), Kind::Spike);
     assert_eq!(refusal(inside(Curve::path("M0 0 L1 1 Z"))).kind(), Kind::Spike);

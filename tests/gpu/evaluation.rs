@@ -26,6 +26,27 @@ fn values_inverses_and_derivatives_are_exact_up_to_the_boundary() {
 
 #[test]
 #[ignore = "needs a GPU adapter; a software one will do"]
+fn slits_and_cusps_are_solved_and_evaluated_on_the_device() {
+    let (solver, disc) = (solver(), koebe::Circle { center: c(0.3, 0.4), radius: 0.2 });
+    for exact in [Exact::cracked_disc(0.4, vec![disc]), Exact::airfoils(scattered(4, 1.0, 1), 1)] {
+        let map = crate::solve(&solver, &exact.region);
+        let (images, evaluator, allowed) =
+            (exact.distinct_images(600), solver.evaluator(&map), TOLERANCE * exact.size());
+        let (mut points, slopes): (Vec<_>, Vec<_>) = images.iter().map(|&w| (exact.inverse)(w)).unzip();
+        let (values, derivatives) = evaluator.eval_with_derivative(&points).unwrap();
+        assert_within(distance(&values, &images), allowed, "values");
+        let products: Vec<C> = derivatives.iter().zip(&slopes).map(|(a, b)| a * b).collect();
+        assert_within(distance(&products, &vec![C::ONE; products.len()]), 1e-7, "derivatives");
+        assert_within(distance(&evaluator.inverse(&images).unwrap(), &points), 10.0 * allowed, "the inverse");
+        points[0] = (exact.inverse)(exact.circles[0].center + 0.9 * exact.circles[0].radius).0;
+        points[1] = c(f64::NAN, 0.0);
+        let is_nan = |images: Vec<C>| images.iter().map(|w| w.is_nan()).collect::<Vec<_>>();
+        assert_eq!(is_nan(evaluator.eval(&points).unwrap()), is_nan(map.eval(&points)));
+    }
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
 fn points_outside_or_at_corners_fare_as_on_the_cpu() {
     let triangle = common::polygon(&[[0.2, 0.1], [0.9, 0.2], [0.3, 0.4]]);
     let wedge = common::polygon(&[[-2.0, -1.0], [3.0, 0.0], [-2.0, 1.0]]);

@@ -10,6 +10,8 @@ mod many_holes;
 mod paper;
 mod saving;
 mod shortfalls;
+mod slits;
+mod thin;
 mod tolerance;
 
 use koebe::{CircularMap, Region, Solver};

@@ -17,7 +17,12 @@ fn a_loaded_map_evaluates_bit_for_bit() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("map.koebe");
     let hole = koebe::Circle { center: c(0.3, 0.4), radius: 0.2 };
-    for exact in [Exact::smooth(scattered(20, 3.0, 1), false, 1), Exact::lens(1.4, vec![hole], true)] {
+    for exact in [
+        Exact::smooth(scattered(20, 3.0, 1), false, 1),
+        Exact::lens(1.4, vec![hole], true),
+        Exact::cracked_disc(0.4, vec![hole]),
+        Exact::airfoils(scattered(14, 1.0, 1), 1),
+    ] {
         let map = solve(&exact.region, 1e-9);
         map.save(&path).unwrap();
         let loaded = CircularMap::load(&path).unwrap();
@@ -55,7 +60,7 @@ fn damaged_and_foreign_files_are_refused() {
     }
     assert!(message(b"").contains("not a saved map"));
     assert!(message(b"{\"holes\": []}").contains("not a saved map"));
-    assert!(message(&[&good[..8], &[2, 0, 0, 0], &good[12..]].concat()).contains("version 2"));
+    assert!(message(&[&good[..8], &[3, 0, 0, 0], &good[12..]].concat()).contains("version 3"));
     assert!(matches!(CircularMap::load(folder.path().join("missing")), Err(Error::Io { .. })));
 }
 
@@ -90,7 +95,23 @@ fn a_saved_region_and_frame_are_trusted() {
     assert!(senseless.unwrap_err().to_string().contains("damaged"));
 }
 
-// The files in `tests/data/version1` stand for those that users have saved. Never rewrite them.
+#[test]
+fn openings_that_make_no_sense_are_refused_or_harmless() {
+    let saved = std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version2/crack.koebe")).unwrap();
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..300 {
+        let mut bytes = saved.clone();
+        let at = bytes.len() - 4 - 8 * rng.usize(1..900);
+        let words = [0, 1, 7, u64::MAX, 0.5f64.to_bits(), (-3.0f64).to_bits(), f64::NAN.to_bits()];
+        bytes[at..at + 8].copy_from_slice(&words[rng.usize(..words.len())].to_le_bytes());
+        match CircularMap::from_bytes(&edited(bytes, "KOEBE", "KOEBE")) {
+            Ok(map) => drop(map.inverse(&map.eval(&[c(-0.7, 0.0), c(-0.4, 0.0), c(0.1, 0.1)]))),
+            Err(error) => assert!(error.to_string().contains("damaged"), "{error}"),
+        }
+    }
+}
+
+// The files in `tests/data/version1` and `version2` stand for those that users have saved. Never rewrite them.
 
 #[test]
 fn a_map_of_format_version_1_opens() {
@@ -115,6 +136,20 @@ fn a_shifted_unbounded_map_of_format_version_1_opens() {
     let (center, w) = (c(5000.0, -7000.0), c(150.0, 250.0));
     assert!((map.eval(&[center + w + 20_000.0 / w])[0] - (center + w)).norm() < 1e-7);
     assert!((map.circles()[0].radius - 200.0).abs() < 1e-7);
+}
+
+#[test]
+fn maps_of_format_version_2_open() {
+    let disc = koebe::Circle { center: c(0.3, 0.4), radius: 0.2 };
+    let beside = koebe::Circle { center: c(0.3, -1.4), radius: 0.3 };
+    for (name, exact) in
+        [("crack", Exact::cracked_disc(0.4, vec![disc])), ("arc", Exact::plate(0.0, 0.3, vec![beside]))]
+    {
+        let map =
+            CircularMap::load(format!("{}/tests/data/version2/{name}.koebe", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let errors = exact.errors_at(&map, exact.distinct_images(600));
+        assert!(errors.circles < 1e-8 && errors.values < 1e-8 && errors.inverse < 1e-7, "{name}: {errors:?}");
+    }
 }
 
 #[test]

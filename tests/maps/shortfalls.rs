@@ -33,23 +33,6 @@ fn a_hole_that_crowding_shrinks_below_the_tolerance_still_gets_its_circle() {
 }
 
 #[test]
-fn cusp() {
-    let center = c(-0.1, 0.0);
-    let joukowski = |t: f64| {
-        let w = center + Complex64::from_polar(1.1, t);
-        w + w.inv()
-    };
-    let airfoil =
-        Curve::from_pieces([Piece::from_fn(|s| joukowski(PI * s)), Piece::from_fn(|s| joukowski(PI * (1.0 + s)))]);
-    let shortfall = shortfall(Solver::new().tolerance(1e-6), &Region::unbounded([airfoil]).unwrap());
-    assert_eq!(shortfall.cause(), Cause::Cusp);
-    assert!((shortfall.place().unwrap() - 2.0).norm() < 1e-9);
-    let map = shortfall.map().unwrap();
-    let error = circle_error(map, &[koebe::Circle { center, radius: 1.1 }]);
-    assert!(error < map.error_estimate() && map.error_estimate() < 1.0, "{error:e}: {map:?}");
-}
-
-#[test]
 fn narrow_gap() {
     let region =
         Region::unbounded([1.0, -1.0].map(|side| Curve::ellipse(c(0.0, side * (0.5 + 1e-11)), [1.0, 0.5], 0.0)))

@@ -23,15 +23,67 @@ fn random_region(kind: u64, rng: &mut Rng) -> Exact {
         5 => Exact::smooth(packed(rng.usize(3..7), 0.02 * 10f64.powf(rng.f64())), bounded, seed),
         6 => Exact::lobed(scattered(rng.usize(1..25), 3.0, seed), bounded, seed),
         _ => {
-            // Discs at a random distance from the lens, some next to its corners.
-            let others = (0..rng.usize(0..4)).map(|k| {
-                let (radius, gap) = (0.05 + 0.15 * rng.f64(), 0.3 * 10f64.powf(-1.5 * rng.f64()));
-                let distance = if bounded { 1.0 - radius - gap } else { 1.0 + radius + gap };
-                Circle { center: Complex64::from_polar(distance, 2.1 * k as f64 + 0.5 * rng.f64()), radius }
-            });
-            let others = others.collect();
+            let others = beside_unit_circle(bounded, rng);
             Exact::lens(0.3 + 1.55 * rng.f64(), others, bounded)
         }
+    }
+}
+
+/// Discs at a random distance from it, some next to 1, where its image has a corner or a tip.
+fn beside_unit_circle(inside: bool, rng: &mut Rng) -> Vec<Circle> {
+    let others = (0..rng.usize(0..4)).map(|k| {
+        let (radius, gap) = (0.05 + 0.15 * rng.f64(), 0.3 * 10f64.powf(-1.5 * rng.f64()));
+        let distance = if inside { 1.0 - radius - gap } else { 1.0 + radius + gap };
+        Circle { center: Complex64::from_polar(distance, 2.1 * k as f64 + 0.5 * rng.f64()), radius }
+    });
+    others.collect()
+}
+
+fn sharp_region(kind: u64, rng: &mut Rng) -> Exact {
+    let (bounded, seed) = (rng.bool(), rng.u64(..));
+    match kind {
+        0 | 1 => {
+            let (thickness, camber) = (kind as f64 * 10f64.powf(-2.0 - 6.0 * rng.f64()), f64::from(rng.u8(..3)) * 0.3);
+            let grown = |disc: Circle| Circle { center: c(0.0, camber) + disc.center * 1f64.hypot(camber), ..disc };
+            Exact::plate(thickness, camber, beside_unit_circle(false, rng).into_iter().map(grown).collect())
+        }
+        2 => Exact::airfoils(
+            scattered(rng.usize(1..17), 2.0, seed)
+                .iter()
+                .map(|disc| Circle { radius: 0.6 * disc.radius, ..*disc })
+                .collect(),
+            seed,
+        ),
+        3 => Exact::cycloid(
+            rng.i32(3..7) - 2 * i32::from(bounded),
+            beside_unit_circle(bounded, rng),
+            bounded,
+            rng.bool(),
+        ),
+        4 => Exact::cracked_disc(0.05 + 0.9 * rng.f64(), beside_unit_circle(true, rng)),
+        _ => {
+            // Wedges of 10° down to a thousandth of a degree.
+            let others = beside_unit_circle(false, rng);
+            Exact::lens(2.0 - 0.06 * 10f64.powf(-4.0 * rng.f64()), others, false)
+        }
+    }
+}
+
+#[track_caller]
+fn assert_honest(exact: &Exact, images: Vec<Complex64>, digits: u64, seed: u64) {
+    let tolerance = 0.1f64.powi(3 + digits as i32);
+    let map = solve(&exact.region, tolerance);
+    let errors = exact.errors_at(&map, images);
+    let (error, estimate) = (worst(errors.circles, errors.values), map.error_estimate());
+    assert!(estimate <= tolerance && error <= tolerance, "seed {seed}: {error:e} for a tolerance of {tolerance:e}");
+    assert!(error <= 3.0 * estimate + ROUNDING, "seed {seed}: {error:e}, but the estimate is {estimate:e}");
+}
+
+#[test]
+fn thin_cusped_and_slit_regions_at_every_tolerance() {
+    for seed in 0..180 {
+        let exact = sharp_region(seed % 6, &mut Rng::with_seed(seed));
+        assert_honest(&exact, exact.distinct_images(600), seed / 6 % 10, seed);
     }
 }
 
@@ -40,12 +92,7 @@ fn smooth_close_and_cornered_regions_at_every_tolerance() {
     for seed in 0..240 {
         let (kind, digits) = if seed < 200 { (seed % 5, seed / 5 % 10) } else { (5 + seed % 2, seed / 2 % 10) };
         let exact = random_region(kind, &mut Rng::with_seed(seed));
-        let tolerance = 0.1f64.powi(3 + digits as i32);
-        let map = solve(&exact.region, tolerance);
-        let errors = exact.errors(&map);
-        let (error, estimate) = (worst(errors.circles, errors.values), map.error_estimate());
-        assert!(estimate <= tolerance && error <= tolerance, "seed {seed}: {error:e} for a tolerance of {tolerance:e}");
-        assert!(error <= 3.0 * estimate + ROUNDING, "seed {seed}: {error:e}, but the estimate is {estimate:e}");
+        assert_honest(&exact, exact.images(600), digits, seed);
     }
 }
 

@@ -8,6 +8,7 @@ mod flows;
 mod harmonic;
 mod invariants;
 mod refusals;
+mod sharp_edges;
 mod streamlines;
 
 use koebe::{CircularMap, Complex64, Curve, Region, Solver};

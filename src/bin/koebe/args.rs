@@ -137,6 +137,9 @@ pub struct Job {
     /// How to join the points of a list [default: polygon, but spline for airfoils]
     #[arg(long, value_name = "KIND", ignore_case = true, help_heading = "Region")]
     pub curve: Option<CurveKind>,
+    /// Take the open lines of drawings and maps for slits [default: leave them out]
+    #[arg(long, help_heading = "Region")]
+    pub slits: bool,
     /// Take one of several separate regions, by its number in the message that lists them
     #[arg(long, value_name = "NUMBER", help_heading = "Region")]
     pub pick: Option<usize>,

@@ -35,6 +35,7 @@ impl<'a> Assignment<'a> {
         if job.inside || job.outside {
             reader = reader.side(if job.inside { Side::Inside } else { Side::Outside });
         }
+        reader = reader.slits(job.slits);
         if let Some(number) = job.pick {
             reader = reader.pick(number);
         }

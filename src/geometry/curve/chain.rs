@@ -28,8 +28,12 @@ impl Chain {
         (base + offset, derivative / (to - from))
     }
 
-    /// As [`Polynomial::waves`]. The parameters of a loop may lie a little outside 0 to 1.
+    /// As [`Polynomial::waves`]. The parameters of a loop may lie outside 0 to 1.
     pub(crate) fn waves(&self, s0: f64, s1: f64) -> f64 {
+        if self.closed && (s0 < 0.0 || s1 > 1.0) {
+            let part = |shift: f64| self.waves((s0 + shift).clamp(0.0, 1.0), (s1 + shift).clamp(0.0, 1.0));
+            return [-1.0, 0.0, 1.0].map(part).iter().sum();
+        }
         let first = self.knots[1..].partition_point(|&(knot, _)| knot <= s0);
         let links = self.knots.windows(2).zip(&self.links).skip(first).take_while(|(ends, _)| ends[0].0 < s1);
         let local = |s: f64, ends: &[(f64, C)]| ((s - ends[0].0) / (ends[1].0 - ends[0].0)).clamp(0.0, 1.0);

@@ -21,9 +21,13 @@ impl Spot {
         Self::between(piece, [s, 1.0 - s])
     }
 
-    /// The spot at these parameter distances from a piece's start and from its end.
+    /// The spot at these parameter distances from a piece's start and from its end. On a loop either may be negative.
     pub(crate) fn between(piece: usize, [s, rest]: [f64; 2]) -> Self {
-        if s <= rest { Self { joint: piece, offset: s.abs() } } else { Self { joint: piece + 1, offset: -rest.abs() } }
+        if s <= rest {
+            Self { joint: piece, offset: s + 0.0 }
+        } else {
+            Self { joint: piece + 1, offset: -(rest + 0.0) }
+        }
     }
 
     /// The inverse of [`Self::between`], on a curve of `count` pieces.

@@ -13,8 +13,6 @@ use crate::numerics::{dot, length, unit};
 const TINY: f64 = 64.0;
 /// The cosine between the directions on its two sides is below this if the piece turns back.
 const TURNS_BACK: f64 = -0.5;
-/// A cusp of a loop that is this near to its start is at its start.
-const AT_START: f64 = 1e-9;
 
 /// The chords of a curve's pieces so far.
 #[derive(Default)]
@@ -35,9 +33,11 @@ impl Cutting {
         if let Some(&lowest) = cusps.first() {
             self.chords.truncate(first);
             found = None;
-            let ends: Vec<f64> = (lowest > 0.0).then_some(0.0).into_iter().chain(cusps).chain([1.0]).collect();
+            // A loop's chords start at a cusp, which may lie ever so near to its own start.
+            let (start, end) = if piece.is_loop() { (None, lowest + 1.0) } else { (Some(0.0), 1.0) };
+            let ends: Vec<f64> = start.into_iter().chain(cusps).chain([end]).collect();
             for pair in ends.windows(2) {
-                let at_cusps = [pair[0], pair[1]].map(|s| lowest == 0.0 || 0.0 < s && s < 1.0);
+                let at_cusps = [pair[0], pair[1]].map(|s| piece.is_loop() || 0.0 < s && s < 1.0);
                 self.cusps.extend(at_cusps[0].then_some(self.chords.len()));
                 let part = Chord { s0: pair[0], s1: pair[1], ..whole };
                 found = found.or(self.cut(piece, part, at_cusps, depth.max(1), resolution));
@@ -59,7 +59,7 @@ impl Cutting {
     }
 }
 
-/// The parameters at which a piece with these chords turns back, ascending.
+/// The parameters at which a piece with these chords turns back, ascending. Those of a loop lie between ±½.
 fn cusps(piece: &Piece, chords: &[Chord], resolution: f64) -> Vec<f64> {
     let is_tiny = |chord: &Chord| length(chord.b - chord.a) + chord.sag < TINY * resolution;
     if matches!(piece.shape(), Shape::Line | Shape::Arc(_) | Shape::Ellipse(_)) || !chords.iter().any(is_tiny) {
@@ -77,7 +77,7 @@ fn cusps(piece: &Piece, chords: &[Chord], resolution: f64) -> Vec<f64> {
                 let middle = 0.5 * (low + high);
                 *(if dot(piece.derivative(middle), after - before) < 0.0 { &mut low } else { &mut high }) = middle;
             }
-            if piece.is_loop() && (high - high.round()).abs() < AT_START { 0.0 } else { high.fract() }
+            if piece.is_loop() { high - high.round() } else { high }
         })
     };
     let mut cusps: Vec<f64> = long.windows(2).filter_map(cusp).collect();

@@ -107,7 +107,8 @@ impl Outline {
     /// The index of the chord that a spot lies on, and the parameter there.
     pub(crate) fn chord_at(&self, spot: Spot) -> (usize, f64) {
         let (piece, [s, _]) = spot.split(self.curve.pieces().len());
-        (self.chords.partition_point(|chord| (chord.piece, chord.s0) <= (piece, s)) - 1, s)
+        let s = if self.curve.is_loop() { s - (s - self.chords[0].s0).floor() } else { s };
+        (self.chords.partition_point(|chord| (chord.piece, chord.s0) <= (piece, s)).max(1) - 1, s)
     }
 
     /// The open stretch from one spot on to another; `None` if it has no length.

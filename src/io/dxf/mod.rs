@@ -35,7 +35,7 @@ const CONSTRUCTION_LINES: [&str; 4] = ["CENTER", "DASHDOT", "PHANTOM", "HIDDEN"]
 /// Records that belong to the entity before them, or draw nothing.
 const SILENT: [&str; 5] = ["VERTEX", "SEQEND", "ATTRIB", "ATTDEF", "VIEWPORT"];
 
-pub(super) fn read(text: &str) -> Result<Drawing, ReadError> {
+pub(super) fn read(text: &str, slits: bool) -> Result<Drawing, ReadError> {
     let records = records::parse(text)?;
     let mut walk = Walk::default();
     let mut sections = Vec::new();
@@ -56,7 +56,7 @@ pub(super) fn read(text: &str) -> Result<Drawing, ReadError> {
     sections.into_iter().try_for_each(|entities| walk.entities(entities, top))?;
 
     let mut drawing = Drawing::new(Meaning::Areas);
-    add_strokes(&mut drawing, walk.strokes);
+    add_strokes(&mut drawing, walk.strokes, slits);
     if let Some(first) = drawing.open_lines.first() {
         drawing.warn_at(first.place.line, drawing.open_lines.len(), OPEN_LINE);
     }

@@ -6,12 +6,14 @@ mod area;
 mod ends;
 mod faces;
 mod keyhole;
+mod slits;
 
 use kurbo::Affine;
 use num_complex::Complex64;
 
 use self::area::is_flat;
 pub(super) use self::area::swept_area;
+pub(super) use self::slits::make_slits;
 use super::closing::close_path;
 use super::drawing::{Drawing, DrawnCurve, OpenLine, Place};
 use crate::geometry::{Curve, Piece, bounds_of, copies};
@@ -69,8 +71,8 @@ impl Stroke {
 }
 
 /// Adds the curves that the strokes make to the drawing, in the order of their first strokes, and the lines that
-/// bound nothing to its open lines.
-pub(super) fn add_strokes(drawing: &mut Drawing, strokes: Vec<(Stroke, Place)>) {
+/// bound nothing to its open lines, unless they are to be `slits`.
+pub(super) fn add_strokes(drawing: &mut Drawing, strokes: Vec<(Stroke, Place)>, slits: bool) {
     let mut curves: Vec<(usize, DrawnCurve)> = Vec::new();
     let (mut lines, mut positions) = (Vec::new(), Vec::new());
     for (position, (stroke, place)) in strokes.into_iter().enumerate() {
@@ -99,6 +101,9 @@ pub(super) fn add_strokes(drawing: &mut Drawing, strokes: Vec<(Stroke, Place)>) 
     drawing
         .outlines
         .extend(curves.into_iter().zip(is_copy).filter(|(_, is_copy)| !is_copy).map(|((_, drawn), _)| drawn));
+    if slits {
+        make_slits(drawing);
+    }
     drawing.warnings.extend(broken_outline(drawing));
 }
 

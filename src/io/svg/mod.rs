@@ -32,7 +32,7 @@ const BACKGROUND_COVERAGE: f64 = 0.9;
 /// The language of the viewer, for a `switch`. It is fixed, so that a file means the same on every machine.
 const LANGUAGE: &str = "en";
 
-pub(super) fn read(text: &str) -> Result<Drawing, ReadError> {
+pub(super) fn read(text: &str, slits: bool) -> Result<Drawing, ReadError> {
     let document = xml::parse(text)?;
     let root = document.root_element();
     if root.tag_name().name() != "svg" {
@@ -57,7 +57,7 @@ pub(super) fn read(text: &str) -> Result<Drawing, ReadError> {
     walk.element(root, State { frame, paint: Paint::INITIAL, depth: 0, user: None })?;
 
     let mut drawing = Drawing::new(Meaning::Areas);
-    add_strokes(&mut drawing, walk.strokes);
+    add_strokes(&mut drawing, walk.strokes, slits);
     for line in &drawing.open_lines {
         walk.notes.entry(OPEN_LINE).or_insert((line.place.line, 0)).1 += 1;
     }

@@ -86,7 +86,8 @@ impl<M> Flow<'_, M> {
 
     /// The velocity u + iv at each point; NaN outside the region.
     ///
-    /// It is 0 at a trailing edge. At vortices, sources and other convex corners it is unbounded, and
+    /// At a trailing edge it is 0, but at a cusp or a plate's end its finite limit. On a slit it is that of the left
+    /// side. At vortices, sources and other convex corners it is unbounded, and
     /// the value means nothing.
     pub fn velocity(&self, points: &[Complex64]) -> Vec<Complex64> {
         self.field.velocity(points)
@@ -113,10 +114,19 @@ impl FlowField {
         let mut velocities = self.image.derivatives(&self.function, Complex64::new(0.0, self.unit), points);
         // On an edge the chain rule gives 0 · ∞.
         let size = self.image.map.region().frame().scale;
+        let on_edge =
+            |(disc, _): (usize, f64)| (0..self.edges.len()).filter(|&hole| self.edges[hole].is_some()).nth(disc);
         for (velocity, point) in velocities.iter_mut().zip(points) {
-            *velocity = self.edge_discs.nearest(point / size, 0.0, None).map_or(velocity.conj(), |_| Complex64::ZERO);
+            let hole = self.edge_discs.nearest(point / size, 0.0, None).and_then(on_edge);
+            *velocity = hole.map_or(velocity.conj(), |hole| self.edge_velocity(hole));
         }
         velocities
+    }
+
+    pub(super) fn edge_velocity(&self, hole: usize) -> Complex64 {
+        let rate = self.edges[hole].map(|edge| edge.derivative(self.image.circles[hole], &self.function));
+        (rate.unwrap_or_default() * Complex64::new(0.0, self.unit / self.image.map.region().frame().scale)).conj()
+            + Complex64::ZERO
     }
 
     pub(crate) fn pressure_coefficient(&self, points: &[Complex64]) -> Result<Vec<f64>> {

@@ -5,14 +5,15 @@
 //! edge; stagnating midway between their images treats them alike, and tends to the sharp condition as
 //! the base shrinks.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use num_complex::Complex64;
 
 use crate::Result;
-use crate::geometry::Curve;
-use crate::numerics::dot;
+use crate::geometry::{Curve, Spot};
+use crate::numerics::{Circle, dot, unit};
 use crate::potential::circular_region::CircularRegion;
+use crate::potential::laplace::Pointwise;
 
 /// Angles that differ by less than this are equal: a right angle stays one when its coordinates are rounded.
 const ANGLE_RESOLUTION: f64 = 1e-3;
@@ -32,6 +33,8 @@ pub(crate) struct Edge {
     pub(crate) point: Complex64,
     /// The angle of its image on the body's circle.
     pub(crate) angle: f64,
+    /// At a cusp, the map's [coefficient](crate::CircularMap::cusp_coefficient) there.
+    cusp: Option<Complex64>,
 }
 
 /// A convex corner, or two that make a blunt edge, in the order of the curve and in the region's frame.
@@ -65,9 +68,23 @@ impl Edge {
         for ((hole, tip), angle) in tips.into_iter().zip(angles) {
             let base = if tip.is_blunt() { bases.next() } else { None };
             let point = base.unwrap_or_else(|| image.map.region().holes()[hole].point(tip.parameters[0]));
-            edges[hole] = Some(Self { point, angle });
+            let cusp = if tip.is_blunt() { None } else { image.map.cusp_coefficient(hole, tip.parameters[0]) };
+            edges[hole] = Some(Self { point, angle, cusp });
         }
         Ok(edges)
+    }
+
+    /// The derivative at the edge of a `function` that stagnates at its image, for each unit of the region's frame. It
+    /// is 0 but at a cusp, where the map's own derivative grows just as fast as the function's falls.
+    pub(super) fn derivative(&self, circle: Circle, function: &Pointwise) -> Complex64 {
+        /// The step of a difference of fourth order, in radians.
+        const STEP: f64 = 2e-4;
+        let Some(cusp) = self.cusp else { return Complex64::ZERO };
+        let arm = Complex64::from_polar(circle.radius, self.angle);
+        let rates =
+            function.derivatives(&[-2.0, -1.0, 1.0, 2.0].map(|k| circle.center + arm * Complex64::cis(k * STEP)));
+        let second = (8.0 * (rates[2] - rates[1]) - (rates[3] - rates[0])) / (12.0 * STEP * Complex64::I * arm);
+        0.5 * second * cusp
     }
 }
 
@@ -120,17 +137,30 @@ impl Tip {
     }
 }
 
-/// The corners at which the outline turns inwards by at least [`CORNER_TURN`], in the region's frame.
+/// The corners and cusps at which the outline turns inwards by at least [`CORNER_TURN`], in the region's frame.
 fn convex_corners(image: &CircularRegion, hole: usize) -> Vec<Tip> {
     let region = image.map.region();
-    let (curve, orientation) = (&region.local()[hole], if region.anticlockwise(hole) { 1.0 } else { -1.0 });
-    let (pieces, count) = (curve.pieces(), curve.pieces().len());
+    let (outline, orientation) = (region.outline(hole), if region.anticlockwise(hole) { 1.0 } else { -1.0 });
+    let (curve, count) = (&outline.curve, outline.curve.pieces().len());
     let corner = |t: f64| {
-        let index = curve.piece_at(t).0;
-        let (before, after) = (&pieces[(index + count - 1) % count], &pieces[index]);
-        let directions = [-before.offset_from_end(SECANT), after.offset_from_start(SECANT)].map(|d| d / d.norm());
-        let turn = orientation * (directions[1] * directions[0].conj()).arg();
-        Tip { parameters: [t; 2], point: after.start(), directions, turn }
+        let (spot, chord) = (curve.spot(t), outline.chord_at(curve.spot(t).advanced(SECANT, count)).0);
+        let directions = [-SECANT, SECANT].map(|step| {
+            let other = spot.advanced(step, count);
+            unit(curve.short_way(spot, other).unwrap_or_else(|| curve.precise(other) - curve.precise(spot)))
+                * step.signum()
+        });
+        let mut turn = orientation * (directions[1] * directions[0].conj()).arg();
+        if PI - turn.abs() < ANGLE_RESOLUTION {
+            // The two sides of a slit do not tell which way it turns.
+            turn = if outline.is_inside_ahead_of(chord) { -PI } else { turn.abs() };
+        }
+        Tip { parameters: [t; 2], point: curve.precise(spot).high, directions, turn }
     };
-    curve.corners().into_iter().map(corner).filter(|corner| corner.turn >= CORNER_TURN).collect()
+    let cusps = outline
+        .cusps
+        .iter()
+        .map(|&cusp| curve.parameter(Spot::on(outline.chords[cusp].piece, outline.chords[cusp].s0)));
+    let mut parameters: Vec<f64> = curve.corners().into_iter().chain(cusps).collect();
+    parameters.sort_by(f64::total_cmp);
+    parameters.into_iter().map(corner).filter(|corner| corner.turn >= CORNER_TURN).collect()
 }

@@ -18,7 +18,7 @@ const PHASE: f64 = 0.618_033_988_749_895;
 impl<M> Flow<'_, M> {
     /// `samples` points anticlockwise round a body, each with its pressure coefficient.
     ///
-    /// A body's trailing edge comes first, with the coefficient 1. The points' images are equally
+    /// A body's trailing edge comes first, with the coefficient 1 unless it is a cusp. The points' images are equally
     /// spaced, which crowds them where the body is sharply curved.
     ///
     /// # Errors
@@ -57,7 +57,7 @@ impl FlowField {
         let mut rows = points.into_iter().zip(speeds.map(|local| 1.0 - (local / speed).powi(2)));
         let mut surfaces = Vec::with_capacity(holes.len() * samples);
         for hole in holes {
-            surfaces.extend(edge(hole).map(|edge| (edge.point, 1.0)));
+            surfaces.extend(edge(hole).map(|edge| (edge.point, 1.0 - (self.edge_velocity(hole) / speed).norm_sqr())));
             surfaces.extend(rows.by_ref().take(count(hole)));
         }
         Ok(surfaces)

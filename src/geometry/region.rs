@@ -16,6 +16,9 @@ use crate::{Error, Result};
 /// A point outside by this share of the region's size still counts as on the boundary.
 const BOUNDARY_BAND: f64 = 1e-12;
 
+/// A map may squeeze a point that is nearer to a curve than this share of the size to within rounding of it.
+const BESIDE: f64 = 1e-9;
+
 /// The spacings of doubles by which a computed point of a curve can miss it.
 const BOUNDARY_ROUNDINGS: f64 = 4.0;
 
@@ -282,8 +285,9 @@ impl Region {
 
     /// As [`Self::locate`], for a region whose curves may have two sides in one place. `None` outside.
     pub(crate) fn footing(&self, p: C) -> Option<Footing> {
-        let (excluded_by, close) = p.is_finite().then(|| self.survey(p, self.band()))?;
-        let Some(nearest) = close.then(|| self.nearest(p, self.band(), |_| true)).flatten() else {
+        let (excluded_by, close) = p.is_finite().then(|| self.survey(p, self.beside()))?;
+        let within = if excluded_by.is_some() { self.band() } else { self.beside() };
+        let Some(nearest) = close.then(|| self.nearest(p, within, |_| true)).flatten() else {
             return excluded_by.is_none().then_some(Footing { point: p, curve: None, beside: None });
         };
         let (index, Frame { origin, scale }) = (nearest.curve, self.frame());
@@ -302,13 +306,18 @@ impl Region {
         Some(Footing { point, curve: is_on.then_some(index), beside: Some((index, foot.spot())) })
     }
 
+    /// How near a point must be for its [`Footing`] to name its side.
+    pub(crate) fn beside(&self) -> f64 {
+        self.band().max(BESIDE * self.bounds().size() / self.frame().scale)
+    }
+
     /// How far inside a point may lie and count as on the boundary.
     fn rounding(&self, p: C) -> f64 {
         BOUNDARY_ROUNDINGS * f64::EPSILON * p.l1_norm().max(self.bounds().size() / self.frame().scale)
     }
 
     /// How far outside a point may lie and count as on the boundary.
-    pub(crate) fn band(&self) -> f64 {
+    fn band(&self) -> f64 {
         (BOUNDARY_BAND * self.bounds().size() + BOUNDARY_ROUNDINGS * self.bounds().rounding()) / self.frame().scale
     }
 

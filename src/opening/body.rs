@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64 as C;
 
-use crate::geometry::{Foot, Outline, Spot};
+use crate::geometry::{Chord, Foot, Outline, Spot};
 use crate::numerics::{length, unit};
 
 /// Tangents nearer than this to folding back do not tell on which side the body lies.
@@ -12,6 +12,9 @@ const FOLD: f64 = 1e-6;
 
 /// Up to this many resolutions from the curve, a point counts as in the body.
 const SHALLOWEST: f64 = 1000.0;
+
+/// The two sides of a slit may lie this many resolutions apart, either way.
+pub(super) const OVERLAP: f64 = 16.0;
 
 pub(super) struct Body<'a> {
     pub(super) outline: &'a Outline,
@@ -88,6 +91,14 @@ impl<'a> Body<'a> {
     /// The curve's point at a spot, and its unit tangent.
     pub(super) fn frame(&self, spot: Spot) -> (C, C) {
         (self.outline.curve.precise(spot).high, unit(self.outline.curve.derivative(spot)))
+    }
+
+    /// Whether the curve comes through the joint at a chord's start another time.
+    pub(super) fn is_passed_again(&self, vertex: usize) -> bool {
+        let chords = &self.outline.chords;
+        let (corner, before) = (chords[vertex], chords[(vertex + self.len() - 1) % self.len()]);
+        let is_other = |chord: &Chord| chord.piece != corner.piece && chord.piece != before.piece;
+        self.outline.nearest(corner.a, OVERLAP * self.outline.resolution, &is_other).is_some()
     }
 
     /// Whether the body widens all the way from a point of its curve to an `end`, with no region between.

@@ -30,6 +30,8 @@ const PROBES: [f64; 3] = [0.2, 0.5, 0.8];
 pub(super) struct Candidate {
     pub(super) cut: Cut,
     pub(super) saving: f64,
+    /// The ribbons of its whole curve.
+    pub(super) ribbons: usize,
     /// Spots on both sides of the cut.
     pub(super) probes: Vec<Spot>,
 }
@@ -52,12 +54,12 @@ struct End {
 
 /// Openings for the thin parts of a body. No two run through the same part.
 pub(super) fn candidates(body: &Body, curve: usize) -> Vec<Candidate> {
-    let ribbons = ribbons(body, 0.25 * LEAST_SAVING);
+    let (ribbons, on_slit) = ribbons(body, 0.25 * LEAST_SAVING);
     let tips = if ribbons.is_empty() { Vec::new() } else { tips(body) };
     let (mut candidates, mut is_served) = (Vec::new(), vec![false; ribbons.len()]);
     for (index, ribbon) in ribbons.iter().enumerate() {
         let [a, b] = ribbon.across;
-        let end = |way: [f64; 2]| end(body, &tips, ribbon, way);
+        let end = |way: [f64; 2]| end(body, (&tips, &on_slit), ribbon, way);
         let Some((p, q)) = (!is_served[index]).then(|| end([a, b]).zip(end([b, a]))).flatten() else { continue };
         let serves = |&other: &usize| {
             let [a, b] = ribbons[other].across;
@@ -75,7 +77,12 @@ pub(super) fn candidates(body: &Body, curve: usize) -> Vec<Candidate> {
         let (tip, way) = (if p.is_tip { p } else { q }, body.way(p.position, q.position));
         let probes =
             PROBES.iter().flat_map(|share| [-1.0, 1.0].map(|side| body.spot(tip.position + side * share * way)));
-        candidates.push(Candidate { cut: Cut { curve, ends: [p.branch, q.branch] }, saving, probes: probes.collect() });
+        candidates.push(Candidate {
+            cut: Cut { curve, ends: [p.branch, q.branch] },
+            saving,
+            ribbons: ribbons.len(),
+            probes: probes.collect(),
+        });
         if is_whole {
             break;
         }
@@ -84,15 +91,14 @@ pub(super) fn candidates(body: &Body, curve: usize) -> Vec<Candidate> {
 }
 
 /// The end of the body that the curve goes round between two positions.
-fn end(body: &Body, tips: &[Tip], ribbon: &Ribbon, [from, to]: [f64; 2]) -> Option<End> {
+fn end(body: &Body, (tips, on_slit): (&[Tip], &[bool]), ribbon: &Ribbon, [from, to]: [f64; 2]) -> Option<End> {
     let way = body.way(from, to);
-    let cost = |tip: &Tip| {
-        // Both sides of a slit pass through the point of a bend.
-        let is_bend = ribbon.is_slit && body.corners[tip.chords[0]] < PI;
-        (body.way(from, tip.middle) - 0.5 * way).abs() + tip.length + if is_bend { way } else { 0.0 }
-    };
+    let cost = |tip: &Tip| (body.way(from, tip.middle) - 0.5 * way).abs() + tip.length;
     let within = tips.iter().filter(|tip| body.way(from, tip.middle) < way && tip.length <= 0.5 * way);
-    let tip = within.min_by(|a, b| cost(a).total_cmp(&cost(b)));
+    // A cut from one slit's tip to another's could pass the solid part by, and leave it hanging by a point.
+    let is_solid = |chord: usize| !on_slit[chord] && body.way(from, body.starts[chord]) + body.span(chord) < way;
+    let needs_solid = ribbon.is_slit && (0..body.len()).any(is_solid);
+    let tip = within.filter(|tip| !(needs_solid && on_slit[tip.chords[0]])).min_by(|a, b| cost(a).total_cmp(&cost(b)));
     let is_far_end = tip.is_some_and(|tip| cost(tip) < FAR_END * way && ribbon.length > FAR_END * way);
     let fat = |share: f64| fat_end(body, ribbon.length, share, [from, to]);
     let shares = std::iter::successors(Some(1.0), |share| Some(share * DEPTHS[DEPTHS.len() - 1]));
@@ -136,6 +142,9 @@ fn inside(spot: Spot, point: Precise) -> BranchPoint {
 fn tips(body: &Body) -> Vec<Tip> {
     let count = body.len();
     let position = |vertex: usize| body.starts[vertex % count] + (vertex / count) as f64 * body.perimeter();
+    // A branch point on a junction or on the bend of a slit would lie on other stretches of the curve too.
+    let is_shared = |&vertex: &usize| body.corners[vertex % count] >= BLUNT && body.is_passed_again(vertex % count);
+    let shared: Vec<usize> = (0..2 * count).filter(is_shared).collect();
     // The vertices at which a tip may yet start, with the turning before each, which rises along them.
     let (mut tips, mut firsts, mut turned) = (Vec::new(), VecDeque::<(usize, f64)>::new(), 0.0);
     for last in 0..2 * count {
@@ -143,7 +152,10 @@ fn tips(body: &Body) -> Vec<Tip> {
         firsts.push_back((last, turned));
         turned += body.turns[last % count];
         let first = firsts.drain(..firsts.partition_point(|first| turned - first.1 >= TIP_TURN)).next_back();
-        if let Some((first, _)) = first.filter(|first| first.0 < count) {
+        let is_alone = |first: usize| {
+            shared.partition_point(|&vertex| vertex < first) == shared.partition_point(|&vertex| vertex <= last)
+        };
+        if let Some((first, _)) = first.filter(|first| first.0 < count && is_alone(first.0)) {
             let (start, end) = (position(first), position(last));
             tips.push(Tip { chords: [first, last], middle: 0.5 * (start + end), length: end - start });
         }

@@ -95,7 +95,7 @@ impl Layer {
         let spot = self.warp(foot.curve).back(foot.spot());
         let start = self.input.local()[foot.curve].precise(spot);
         let strongest = self.sum.at(start, Some((foot.curve, spot))).strongest;
-        let beside = (foot.distance <= self.output.band()).then_some((foot.curve, spot));
+        let beside = (foot.distance <= self.output.beside()).then_some((foot.curve, spot));
         let mut variable = start.high + strongest.map_or(C::ZERO, |(_, term)| term.displacement);
         let (mut step, mut best, mut least) = (image - foot.point, [NOWHERE; 2], f64::INFINITY);
         for _ in 0..MAX_STEPS {

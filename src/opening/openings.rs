@@ -18,6 +18,9 @@ const LEAST_CHECKS: usize = 6;
 /// Where in its share of a piece each lies: on no sample, and on no line of symmetry.
 const CHECK_PHASE: f64 = 0.381_966_011_250_105_1;
 
+/// And at most this share of the piece off the curve, so that the trapezoidal rule bridges the step.
+const ASIDE: f64 = 1e-5;
+
 /// There is one layer or more.
 pub(crate) struct Openings {
     pub(super) layers: Vec<Layer>,
@@ -103,7 +106,8 @@ impl Openings {
         let checks = CHECKS_A_PIECE.max(LEAST_CHECKS.div_ceil(count));
         let misfit = |check: usize| {
             let spot = Spot::on(check / checks, ((check % checks) as f64 + CHECK_PHASE) / checks as f64);
-            let (on_curve, aside) = (curve.precise(spot), given.band() * inward * unit(curve.derivative(spot)));
+            let (on_curve, tangent) = (curve.precise(spot), curve.derivative(spot));
+            let aside = inward * unit(tangent) * given.beside().min(ASIDE * length(tangent));
             let (image, slope) = self.open(on_curve + aside, None);
             let slope = 0.5 * (slope + self.open(on_curve, Some((index, spot))).1);
             length(image - opened.precise(self.open_spot(index, spot)) - slope * aside) / size

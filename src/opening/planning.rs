@@ -20,10 +20,11 @@ const NODES_A_PIECE: f64 = 30.0;
 const WORTH: f64 = 0.1;
 /// A layer that saves this many always pays, as a thin part also slows the integral equation.
 const ALWAYS_WORTH: f64 = 20_000.0;
-/// The others' derivative may be this share of an opening's own on its cut. Below 1 the sum has no critical point.
-const MAX_INFLUENCE: f64 = 0.6;
-/// Each layer opens at least one thin part, and may leave this many new ones: a bend, or the far side of a branch.
-const LAYERS_A_CHORD: usize = 2;
+/// The others' derivative may be this share of an opening's own on its cut. Below 1 the sum has no critical point,
+/// but that is tested in a few places only. So if the opened curves then meet, the openings keep farther apart.
+const MAX_INFLUENCES: [f64; 2] = [0.6, 0.05];
+/// An opening may leave new thin parts, as the point of a bend. This bounds their number, and so the layers.
+const OPENINGS_A_RIBBON: usize = 3;
 /// A larger misfit is no rounding error.
 const WORST_MISFIT: f64 = 1e-8;
 /// Fewer curves are worked through faster than a job is handed over.
@@ -36,22 +37,36 @@ pub(crate) struct Unopened {
     pub(crate) place: C,
 }
 
-/// The openings, if any pay, with each opened curve's misfit (see [`Openings::misfit`]). `poll` may end the work.
-pub(crate) fn open(
-    region: &Region,
-    poll: &(dyn Fn() -> Result<()> + Sync),
-) -> Result<Result<Option<(Openings, Vec<f64>)>, Unopened>> {
+/// The openings, if any pay, with each opened curve's misfit (see [`Openings::misfit`]).
+type Outcome = Result<Option<(Openings, Vec<f64>)>, Unopened>;
+
+/// May end the work.
+type Poll<'a> = &'a (dyn Fn() -> Result<()> + Sync);
+
+pub(crate) fn open(region: &Region, poll: Poll) -> Result<Outcome> {
+    match open_within(region, MAX_INFLUENCES[0], poll)? {
+        Err(_) => open_within(region, MAX_INFLUENCES[1], poll),
+        opened => Ok(opened),
+    }
+}
+
+fn open_within(region: &Region, max_influence: f64, poll: Poll) -> Result<Outcome> {
     let (mut layers, curves) = (Vec::<Layer>::new(), region.local().len());
-    let limit = LAYERS_A_CHORD * (0..curves).map(|curve| region.chords(curve).len()).sum::<usize>();
-    while layers.len() < limit {
+    // For each curve that has been found thin, how many more openings it may have.
+    let mut allowances: Vec<Option<usize>> = vec![None; curves];
+    loop {
         poll()?;
         let input = layers.last().map_or(region, |layer| &layer.output).clone();
-        let sum = together(region, &input, worthwhile(region, &input));
+        let mut candidates = worthwhile(region, &input);
+        candidates.retain(|one| *allowances[one.cut.curve].get_or_insert(OPENINGS_A_RIBBON * (one.ribbons + 2)) > 0);
+        let sum = together(region, &input, candidates, max_influence);
+        for opening in &sum.openings {
+            allowances[opening.cut.curve] = allowances[opening.cut.curve].map(|left| left.saturating_sub(1));
+        }
         if sum.openings.is_empty() {
             break;
         }
         log::info!("layer {} opens {} thin parts", layers.len() + 1, sum.openings.len());
-        log::trace!("{:?}", sum.openings.iter().map(|opening| opening.cut).collect::<Vec<_>>());
         let image = |curve: usize| {
             poll().map(|()| refit(&sum, curve, &input.local()[curve]).map_err(|place| Unopened { curve, place }))
         };
@@ -88,7 +103,7 @@ fn worthwhile(given: &Region, input: &Region) -> Vec<Candidate> {
 }
 
 /// The sum of as many candidates as leave each other alone. The rest wait for a later layer.
-fn together(given: &Region, input: &Region, candidates: Vec<Candidate>) -> Sum {
+fn together(given: &Region, input: &Region, candidates: Vec<Candidate>, max_influence: f64) -> Sum {
     let opening = |k: usize| Opening::new(input, given.is_left_of(candidates[k].cut.curve), candidates[k].cut);
     let openings = parallel::map(candidates.len(), CURVES_A_JOB, opening);
     let (openings, mut candidates): (Vec<_>, Vec<_>) =
@@ -100,7 +115,7 @@ fn together(given: &Region, input: &Region, candidates: Vec<Candidate>) -> Sum {
             candidates[k].probes.iter().any(|&spot| {
                 let (z, beside) = (input.local()[curve].precise(spot), Some((curve, spot)));
                 let own = 1.0 + sum.openings[k].at(z, beside).slope;
-                length(sum.at(z, beside).slope - own) > MAX_INFLUENCE * length(own)
+                length(sum.at(z, beside).slope - own) > max_influence * length(own)
             })
         };
         let disturbed = parallel::map(candidates.len(), CURVES_A_JOB, is_disturbed);

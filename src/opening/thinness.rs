@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::body::Body;
+use super::body::{Body, OVERLAP};
 use crate::geometry::{Chord, Outline};
 use crate::numerics::{Bounds, cross, dot, length, unit};
 
@@ -19,8 +19,6 @@ const THICKEST_IN_CHORDS: f64 = 16.0;
 const PROBE: f64 = 0.43;
 /// A ribbon ends at a turn of more than this.
 const SHARP_TURN: f64 = 0.25 * PI;
-/// The two sides of a slit may cross by this many resolutions.
-const OVERLAP: f64 = 16.0;
 /// A curve is fat if every chord passes its centre this share of its size away.
 const FAT: f64 = 0.15;
 /// An ellipse is fat down to this ratio of its axes.
@@ -48,8 +46,8 @@ pub(super) fn is_fat(outline: &Outline) -> bool {
     outline.chords.iter().all(passes)
 }
 
-/// The ribbons that cost `least` nodes or more, the costliest first.
-pub(super) fn ribbons(body: &Body, least: f64) -> Vec<Ribbon> {
+/// The ribbons that cost `least` nodes or more, the costliest first; and for each chord, whether it lies on a slit.
+pub(super) fn ribbons(body: &Body, least: f64) -> (Vec<Ribbon>, Vec<bool>) {
     let (count, size) = (body.len(), body.outline.bounds().size());
     let parts: Vec<Option<Ribbon>> = (0..count).map(|chord| of_chord(body, chord, size)).collect();
     let goes_on = |chord: usize| {
@@ -66,13 +64,21 @@ pub(super) fn ribbons(body: &Body, least: f64) -> Vec<Ribbon> {
     let mut ribbons: Vec<Ribbon> =
         chords.chunk_by(|_, &next| goes_on(next)).filter_map(join).filter(|ribbon| ribbon.nodes >= least).collect();
     ribbons.sort_by(|a, b| b.nodes.total_cmp(&a.nodes));
-    ribbons
+    (ribbons, parts.iter().map(|part| part.is_some_and(|part| part.is_slit)).collect())
 }
 
 fn of_chord(body: &Body, index: usize, size: f64) -> Option<Ribbon> {
     let (outline, span, next) = (body.outline, body.span(index), (index + 1) % body.len());
-    let position = body.starts[index] + PROBE * span;
-    let ((point, tangent), overlap) = (body.frame(body.spot(position)), OVERLAP * outline.resolution);
+    let overlap = OVERLAP * outline.resolution;
+    let angles = [index, next].map(|vertex| (PI - body.corners[vertex]).max(overlap / span));
+    // At a wedge only what lies along its other side counts. `forward` leads away from its tip.
+    let (tip, forward, other) = match angles[0] <= angles[1] {
+        true => (body.starts[index], 1.0, (index + body.len() - 1) % body.len()),
+        false => (body.starts[index + 1], -1.0, next),
+    };
+    let reach = if angles[0].min(angles[1]) < WIDEST_WEDGE { span.min(body.span(other)) } else { span };
+    let position = tip + forward * PROBE * reach;
+    let (point, tangent) = body.frame(body.spot(position));
     let faces = |chord: &Chord| {
         let piece = &outline.curve.pieces()[chord.piece];
         dot(chord.b - chord.a, tangent) < 0.0 && {
@@ -83,15 +89,9 @@ fn of_chord(body: &Body, index: usize, size: f64) -> Option<Ribbon> {
     };
     let opposite = outline.nearest(point, (THICKEST * size).min(THICKEST_IN_CHORDS * span), &faces);
     let thickness = opposite.map_or(f64::INFINITY, |foot| foot.distance.max(overlap));
-
-    let angles = [index, next].map(|vertex| (PI - body.corners[vertex]).max(overlap / span));
     let wedges = angles.iter().filter(|&&angle| angle < WIDEST_WEDGE).map(|angle| WEDGE_NODES / angle);
-    let nodes = RIBBON_NODES * span / thickness + wedges.sum::<f64>();
-    // A wedge may flare before the chord's middle.
-    let beyond_tip = || match angles[0] < angles[1] {
-        true => body.starts[index] - 0.5 * body.span((index + body.len() - 1) % body.len()),
-        false => body.starts[next] + 0.5 * body.span(next),
-    };
-    let across = [position, opposite.map_or_else(beyond_tip, |foot| body.position(&foot))];
+    let nodes = RIBBON_NODES * reach / thickness + wedges.sum::<f64>();
+    // A wedge may have flared already.
+    let across = [position, opposite.map_or(tip - forward * PROBE * reach, |foot| body.position(&foot))];
     (nodes > 0.0).then_some(Ribbon { across, length: span, nodes, is_slit: thickness <= overlap })
 }

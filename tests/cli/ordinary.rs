@@ -97,7 +97,7 @@ fn airfoils_have_their_lift() {
 #[test]
 fn a_saved_airfoil_keeps_its_trailing_edge() {
     let folder = folder();
-    let direct = folder.json("flow stubby-edge.dat --angle 5 --kutta --tol 1e-6 -o foil.koebe --json");
+    let direct = folder.json("flow stubby-edge.dat --angle 5 --kutta --tol 1e-6 -o foil.koebe");
     let map = koebe::CircularMap::load(folder.path("foil.koebe")).unwrap();
     let flow = koebe::FlowConditions::new().stream(1.0, 5f64.to_radians()).kutta().solve(&map).unwrap();
     assert_near(&direct["lift"], flow.lift().unwrap(), 1e-12);

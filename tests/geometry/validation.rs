@@ -189,15 +189,21 @@ fn polygons_on_a_grid_get_the_exact_verdict() {
         if (0..n).any(|i| v[i] == v[(i + 1) % n]) {
             continue;
         }
-        let meet = |i: usize, j: usize| {
+        let cross = |i: usize, j: usize| {
             let (a, b, c, d) = (v[i], v[(i + 1) % n], v[j], v[(j + 1) % n]);
-            let crossing = turn(a, b, c) * turn(a, b, d) < 0 && turn(c, d, a) * turn(c, d, b) < 0;
-            crossing || (i != j && i != (j + 1) % n && on(a, c, d))
+            turn(a, b, c) * turn(a, b, d) < 0 && turn(c, d, a) * turn(c, d, b) < 0
         };
+        let meet = |i: usize, j: usize| cross(i, j) || (i != j && i != (j + 1) % n && on(v[i], v[j], v[(j + 1) % n]));
         let simple = !(0..n).any(|i| (0..n).any(|j| meet(i, j)));
         let turned = C::cis(rng.f64());
         let verdict = inside(Curve::polygon(v.iter().map(|&(x, y)| turned * z(x.into(), y.into()))));
-        assert_eq!(verdict.is_ok(), simple, "{v:?}: {verdict:?}");
+        // One that doubles back may have a slit, but then no sides cross.
+        let folds = |i: usize| {
+            let [a, b, c] = [0, 1, 2].map(|k| v[(i + k) % n]);
+            on(c, a, b) || on(a, b, c)
+        };
+        let may_be_slit = (0..n).any(folds) && !(0..n).any(|i| (0..n).any(|j| cross(i, j)));
+        assert!(verdict.is_ok() == simple || may_be_slit, "{v:?}: {verdict:?}");
         simple_count += usize::from(simple);
     }
     assert!(simple_count > 500);

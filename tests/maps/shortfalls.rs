@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use koebe::{Boundary, Cause, Complex64, Curve, Error, Piece, Region, Shortfall, Solver};
+use koebe::{Boundary, Cause, Complex64, Curve, Error, Region, Shortfall, Solver};
 
 use crate::common::{self, c, circle_error, example, rectangle};
 

@@ -138,6 +138,18 @@ fn many_close_slits_do_not_depend_on_their_order() {
 }
 
 #[test]
+fn slits_may_start_from_a_sharp_corner() {
+    // No formula is known, but the capacity must survive a reflection and another start.
+    for path in ["M1 1 H0 H1 H4 H1 L3 2 V3 Z", "M0 0 L2 4 L0 0 L2 3 L0 0 L3 1 L4 0 Z", "M0 1 H2 V4 L1 1 V4 V1 Z"] {
+        let curve = Curve::path(path);
+        let mut vertices: Vec<C> = curve.corners().into_iter().map(|t| curve.point(t).conj()).collect();
+        vertices.rotate_left(2);
+        let radius = |curve| solve(&Region::unbounded([curve]).unwrap(), 1e-10).circles()[0].radius;
+        assert!((radius(curve) - radius(Curve::polygon(vertices))).abs() < 1e-9, "{path}");
+    }
+}
+
+#[test]
 fn a_fixed_number_of_nodes_goes_on_the_opened_slit() {
     let region = Region::unbounded([segment(-1.0, -0.5), segment(0.1, 1.0)]).unwrap();
     let map = Solver::new().nodes(64).solve(&region).unwrap();

@@ -65,9 +65,7 @@ fn a_karman_trefftz_airfoil_has_its_lift() {
         2.0 * power * ratio / (1.0 - ratio)
     };
     let piece = |(a, b): (f64, f64)| Piece::from_fn(|s| airfoil(a + s * (b - a)));
-    let map = tight([Curve::from_pieces(
-        [(0.0, 0.01), (0.01, 0.1), (0.1, 1.0), (-1.0, -0.1), (-0.1, -0.01), (-0.01, 0.0)].map(piece),
-    )]);
+    let map = tight([Curve::from_pieces([(0.0, 0.1), (0.1, 1.0), (-1.0, -0.1), (-0.1, 0.0)].map(piece))]);
     let flow = FlowConditions::new().stream(1.0, 5f64.to_radians()).kutta().solve(&map).unwrap();
     assert_near(flow.lift().unwrap(), 4.913_219_358_037_1, 1e-10);
 }

@@ -1,4 +1,4 @@
-//! The cost of a flow and of a capacity on the lattice, relative to the map that they are computed on.
+//! The cost of flows on the lattice, relative to the map that they are computed on.
 //!
 //! `cargo bench --bench flow [-- SIDE...]` takes lattices of SIDE × SIDE holes: 32 by default.
 
@@ -21,7 +21,7 @@ fn main() -> Result<()> {
         let flow = conditions.solve(&map)?;
         let drag = (flow.forces()?.iter().sum::<koebe::Complex64>() * koebe::Complex64::cis(-0.3)).re;
         println!("{} holes, tolerance {:e}, {} threads", side * side, map.tolerance(), rayon::current_num_threads());
-        println!("net drag {drag:.1e}, logarithmic capacity {:.10}", map.logarithmic_capacity()?);
+        println!("net drag {drag:.1e}");
 
         let map_seconds = best_of(RUNS, || solver.solve(&region));
         let row =
@@ -30,7 +30,12 @@ fn main() -> Result<()> {
         let flow_seconds = best_of(RUNS, || conditions.solve(&map));
         row("flow", flow_seconds);
         row("force on each body", best_of(RUNS, || flow.forces()));
-        row("logarithmic capacity", best_of(RUNS, || map.logarithmic_capacity()));
+        // Each body is left from its point that lies farthest to the right.
+        let edge = |angle: f64| (-SEMI_AXES[1] * angle.sin()).atan2(SEMI_AXES[0] * angle.cos());
+        let bodies = lattice_holes(side).enumerate();
+        let kutta = bodies.fold(conditions.clone(), |all, (hole, (_, angle))| all.trailing_edge(hole, edge(angle)));
+        kutta.solve(&map)?;
+        row("Kutta on each body", best_of(RUNS, || kutta.solve(&map)));
         let verdict = if flow_seconds <= TARGET * map_seconds { "met" } else { "MISSED" };
         println!("  target, flow ≤ {TARGET} maps: {verdict}");
     }

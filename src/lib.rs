@@ -23,7 +23,8 @@
 //! | describe a region | [`Curve`], [`Piece`], [`Region`] |
 //! | read one from point lists, airfoil files, SVG, DXF, GeoJSON or WKT | [`Reader`] |
 //! | compute its map | [`Solver`], and [`Shortfall`] if the tolerance cannot be met |
-//! | evaluate, invert or save the map, and measure invariants | [`CircularMap`] |
+//! | evaluate, invert or save the map | [`CircularMap`] |
+//! | measure capacities, or solve the Dirichlet problem | [`Solver::capacity`], [`Solver::dirichlet`], [`Harmonic`] |
 //! | compute a potential flow | [`FlowConditions`], [`Flow`] |
 //! | draw | [`Plot`] |
 //!
@@ -54,7 +55,7 @@ pub use map::{CircularMap, Report, Sweep, SweepKind};
 pub use num_complex::Complex64;
 pub use numerics::Circle;
 pub use plot::{Grid, Picture, Plot};
-pub use potential::{Flow, FlowConditions, GreensFunction, HarmonicMeasure};
+pub use potential::{Flow, FlowConditions, GreensFunction, Harmonic, HarmonicMeasure};
 pub use resident::{Device, devices};
 pub use solver::{Cause, Evaluator, Method, Progress, Shortfall, Solver};
 pub use sums::{Arithmetic, Backend, DeviceUsage};

@@ -57,7 +57,7 @@ pub fn packed(side: usize, gap: f64) -> Result<Region> {
 }
 
 /// A porous medium: ellipses whose circles fill 55 % of a disc, dropped at random from the largest down.
-fn grains(count: usize) -> Result<Region> {
+pub fn grains(count: usize) -> Result<Region> {
     let mut rng = Rng::with_seed(1);
     let mut radii: Vec<f64> = (0..count).map(|_| between(&mut rng, 0.3, 1.0)).collect();
     radii.sort_by(|a, b| b.total_cmp(a));

@@ -57,7 +57,7 @@ pub(crate) fn displacement_near(
     Ok(values)
 }
 
-fn is_flat(excess: Complex64) -> bool {
+pub(crate) fn is_flat(excess: Complex64) -> bool {
     (excess + 1.0).norm_sqr() < FLAT * FLAT
 }
 
@@ -71,27 +71,39 @@ impl PointInterpolant {
     /// It can give derivatives only if they are asked for here.
     pub(crate) fn new(from: &Nodes, to: &Nodes, derivatives: bool, accuracy: f64) -> Self {
         let slopes = parallel::tabulate(if derivatives { from.len() } else { 0 }, |j| to.weights[j] - from.weights[j]);
-        let charges = [&from.weights[..], &displacement_charges(from, &to.high), &slopes];
-        let lookup = ChargeLookup::new(from.points(), &charges[..2 + usize::from(derivatives)], accuracy);
+        Self::of_charges(from, &displacement_charges(from, &to.high), &slopes, accuracy)
+    }
+
+    /// For any d that vanishes at infinity, from d_j w_j and, unless that is empty, d′_j w_j.
+    pub(crate) fn of_charges(from: &Nodes, values: &[Complex64], slopes: &[Complex64], accuracy: f64) -> Self {
+        let charges = [&from.weights[..], values, slopes];
+        let lookup = ChargeLookup::new(from.points(), &charges[..2 + usize::from(!slopes.is_empty())], accuracy);
         Self { lookup, nodes: Cache::default() }
     }
 
     /// d at any point of the closed region, and d′ if asked for. `from` and `to` are those of [`Self::new`].
     pub(crate) fn at(&self, [from, to]: [&Nodes; 2], point: Precise, derivative: bool) -> [Complex64; 2] {
+        self.unless_flat(from, point, derivative)
+            .unwrap_or_else(|node| [to.high[node] - point.high, to.weights[node] / from.weights[node] - 1.0])
+    }
+
+    /// The same, or the nearest node where the formula has no denominator to speak of.
+    #[inline]
+    pub(crate) fn unless_flat(&self, from: &Nodes, point: Precise, derivative: bool) -> Result<[Complex64; 2], usize> {
         let point = nudged(point);
         let [excess, numerator] =
             if derivative { self.lookup.at::<2, true>(point) } else { self.lookup.at::<2, false>(point) };
         if !is_near(excess[0]) {
-            return quotient(numerator, excess);
+            return Ok(quotient(numerator, excess));
         }
         let tree = || self.nodes.get_or_build(|| DiscTree::of_points(from.high.iter().copied()));
         if is_flat(excess[0])
             && let Some((node, _)) = tree().nearest(point.high, f64::INFINITY, None)
         {
-            return [to.high[node] - point.high, to.weights[node] / from.weights[node] - 1.0];
+            return Err(node);
         }
         let slope = if derivative { self.lookup.at::<3, false>(point)[2][0] } else { Complex64::ZERO };
-        [numerator[0], slope].map(|sum| sum / (excess[0] + 1.0))
+        Ok([numerator[0], slope].map(|sum| sum / (excess[0] + 1.0)))
     }
 }
 

@@ -8,7 +8,7 @@ mod nodes;
 mod spacing;
 
 pub(crate) use self::interpolant::{
-    PointInterpolant, displacement, displacement_charges, displacement_near, far_displacement, quotient,
+    PointInterpolant, displacement, displacement_charges, displacement_near, far_displacement, is_flat, quotient,
 };
 pub(crate) use self::inversion::Inversion;
 pub(crate) use self::mesh::{Gap, Mesh, Rules};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use crate::numerics::{largest, parallel, worst, zeros};
+use crate::numerics::{Precise, largest, parallel, worst, zeros};
 use crate::sums::{CircleFit, Curves, Points, fit_circle};
 
 /// Curve c has the nodes `starts[c]..starts[c + 1]`, in the order of its parameter.
@@ -107,6 +107,10 @@ impl Nodes {
 
     pub(crate) fn len(&self) -> usize {
         self.high.len()
+    }
+
+    pub(crate) fn place(&self, node: usize) -> Precise {
+        Precise { high: self.high[node], low: self.low.get(node).copied().unwrap_or_default() }
     }
 
     pub(crate) fn curves(&self) -> usize {

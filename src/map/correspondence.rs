@@ -95,7 +95,7 @@ impl CircularMap {
 
 /// The point as an offset from the nearer joint. Next to a corner the map magnifies rounding errors
 /// enormously, so a parameter within rounding of a joint means the joint.
-fn precise_point(curve: &Curve, t: f64) -> Precise {
+pub(crate) fn precise_point(curve: &Curve, t: f64) -> Precise {
     if curve.is_loop() {
         return curve.point(t).into();
     }

@@ -13,12 +13,12 @@ use crate::numerics::{NOWHERE, Precise};
 const FAR: f64 = 1e30;
 
 /// `u`, or a stand-in if it is [`FAR`] or not finite.
-pub(super) fn bring_in(u: Precise) -> Precise {
+pub(crate) fn bring_in(u: Precise) -> Precise {
     if u.high.l1_norm() < FAR { u } else { Complex64::new(FAR, 0.0).into() }
 }
 
 /// A point that is on the boundary to rounding stays as it is, since next to a corner even an ulp shows.
-pub(super) fn onto_boundary(z: Complex64, foot: &Foot) -> Complex64 {
+pub(crate) fn onto_boundary(z: Complex64, foot: &Foot) -> Complex64 {
     const ROUNDING: f64 = 32.0 * f64::EPSILON;
     if foot.distance <= ROUNDING * z.l1_norm().max(1.0) { z } else { foot.point }
 }

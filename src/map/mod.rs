@@ -15,6 +15,8 @@ mod wanted;
 
 pub use self::circular_map::CircularMap;
 pub(crate) use self::circular_map::GRAIN;
+pub(crate) use self::correspondence::precise_point;
+pub(crate) use self::forward::{bring_in, onto_boundary};
 pub use self::report::{Report, Sweep, SweepKind};
 pub(crate) use self::solution::Solution;
 pub(crate) use self::wanted::Wanted;

@@ -4,6 +4,7 @@
 //! [`Gmres::supply`].
 
 use super::hessenberg::Hessenberg;
+use super::parallel;
 use super::slices::{add_scaled, inner_product};
 
 /// When to restart and when to stop.
@@ -25,6 +26,12 @@ pub(crate) struct GmresOutcome {
 
 /// A cycle that keeps more than this share of its residual has met the products' rounding errors.
 pub(crate) const STALL_RATIO: f64 = 0.95;
+
+/// From this length on, vectors are worth sharing between threads, in runs that stay in the cache.
+const LONG_VECTOR: usize = 32_768;
+const RUN: usize = 4096;
+/// A long vector is made orthogonal to so many others at once. Many more would lose digits, as classical Gram–Schmidt does.
+const BLOCK: usize = 6;
 
 /// One system's iteration, started from zero.
 pub(crate) struct Gmres {
@@ -64,13 +71,9 @@ impl Gmres {
             return;
         }
         let mut next = product.to_vec();
-        let column: Vec<f64> = (self.basis.iter())
-            .map(|vector| {
-                let overlap = inner_product(vector, &next);
-                add_scaled(&mut next, -overlap, vector);
-                overlap
-            })
-            .collect();
+        let block = if next.len() < LONG_VECTOR { 1 } else { BLOCK };
+        let mut column = Vec::with_capacity(self.basis.len());
+        self.basis.chunks(block).for_each(|vectors| project_out(vectors, &mut next, &mut column));
         let length = inner_product(&next, &next).sqrt();
         if !self.hessenberg.push(column.into_iter(), length) {
             self.end_cycle();
@@ -118,6 +121,25 @@ impl Gmres {
         }
         self.basis.clear();
     }
+}
+
+/// Takes from `next` its parts along the orthonormal `vectors`, and appends their sizes to `overlaps`.
+fn project_out(vectors: &[Vec<f64>], next: &mut [f64], overlaps: &mut Vec<f64>) {
+    if let [vector] = vectors
+        && next.len() < LONG_VECTOR
+    {
+        let overlap = inner_product(vector, next);
+        overlaps.push(overlap);
+        return add_scaled(next, -overlap, vector);
+    }
+    let parts = parallel::map_parts(next.chunks(RUN).enumerate(), |(run, part)| -> [f64; BLOCK] {
+        std::array::from_fn(|k| vectors.get(k).map_or(0.0, |v| inner_product(&v[run * RUN..][..part.len()], part)))
+    });
+    let sums: Vec<f64> = (0..vectors.len()).map(|k| parts.iter().map(|part| part[k]).sum()).collect();
+    parallel::map_parts(next.chunks_mut(RUN).enumerate(), |(run, part)| {
+        vectors.iter().zip(&sums).for_each(|(vector, sum)| add_scaled(part, -sum, &vector[run * RUN..]));
+    });
+    overlaps.extend(sums);
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use super::drawn_path::Path;
 use super::panel::{Panel, aspect, padded};
 use super::scene::{Marks, Scene};
 use crate::Result;
+use crate::geometry::Region;
 use crate::numerics::{Bounds, length};
 use crate::potential::FlowField;
 
@@ -26,14 +27,18 @@ const STREAM_COLOUR: &str = "#2f62a8";
 const ARROW_SPACING: f64 = 420.0;
 const ARROW_LENGTH: f64 = 7.0;
 
-pub(super) fn draw(flow: &FlowField) -> Result<Canvas> {
-    let (region, singularities) = (flow.image.map.region(), flow.singularities.clone());
-    let all = region.enclosure().union(Bounds::of(singularities.iter().copied()));
+/// A region with these points in it, in a panel of its own.
+pub(super) fn scene_round<'a>(region: &'a Region, points: &[C]) -> Scene<'a> {
+    let all = region.enclosure().union(Bounds::of(points.iter().copied()));
     let (margin, narrowest) = if region.outer().is_some() { (BOUNDED_MARGIN, 0.6) } else { (UNBOUNDED_MARGIN, 1.3) };
     let content = padded(all, margin);
     let stretch = aspect(content).clamp(narrowest, 2.5).sqrt();
-    let scene = Scene::of_region(Panel::new(0.0, PANEL_SIDE * C::new(stretch, 1.0 / stretch), content), region);
+    Scene::of_region(Panel::new(0.0, PANEL_SIDE * C::new(stretch, 1.0 / stretch), content), region)
+}
 
+pub(super) fn draw(flow: &FlowField) -> Result<Canvas> {
+    let (scene, singularities) =
+        (scene_round(flow.image.map.region(), &flow.singularities), flow.singularities.clone());
     let (mut lines, mut arrows) = (Path::default(), Path::default());
     let Bounds { min, max } = scene.panel.view;
     for (number, streamline) in flow.streamlines(min, max, STREAMLINES)?.into_iter().enumerate() {
@@ -51,7 +56,7 @@ pub(super) fn draw(flow: &FlowField) -> Result<Canvas> {
 }
 
 /// Adds arrowheads along a line. They are staggered by the line's `number`, so that neighbours' do not collide.
-fn add_arrows(arrows: &mut Path, pixels: &[C], number: usize) {
+pub(super) fn add_arrows(arrows: &mut Path, pixels: &[C], number: usize) {
     let total: f64 = pixels.windows(2).map(|pair| length(pair[1] - pair[0])).sum();
     if total < 8.0 * ARROW_LENGTH {
         return;

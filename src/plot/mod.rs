@@ -1,4 +1,4 @@
-//! Pictures of maps, of their convergence and of flows, as SVG and PNG.
+//! Pictures of maps, of their convergence, of flows and of potentials, as SVG and PNG.
 
 mod canvas;
 mod convergence;
@@ -12,6 +12,7 @@ mod panel;
 mod picture;
 #[cfg(feature = "png")]
 mod png;
+mod potential;
 mod scene;
 mod svg;
 mod trace;
@@ -20,7 +21,7 @@ pub use self::grid::Grid;
 pub use self::picture::Picture;
 use crate::Result;
 use crate::map::CircularMap;
-use crate::potential::{Flow, FlowField};
+use crate::potential::{Flow, FlowField, Harmonic};
 
 /// What to draw, and how. [`Plot::draw`] makes the [`Picture`].
 ///
@@ -48,6 +49,7 @@ enum Subject<'a> {
     Map(&'a CircularMap),
     Convergence(&'a CircularMap),
     Flow(&'a FlowField),
+    Potential(&'a Harmonic),
 }
 
 impl<'a> Plot<'a> {
@@ -64,6 +66,11 @@ impl<'a> Plot<'a> {
     /// The streamlines of a flow, and the bodies in it.
     pub fn flow<M>(flow: &'a Flow<'a, M>) -> Self {
         Self::of(Subject::Flow(&flow.field))
+    }
+
+    /// The equipotentials and field lines of a [`Harmonic`] function, a harmonic measure or a Green's function.
+    pub fn potential(function: &'a impl AsRef<Harmonic>) -> Self {
+        Self::of(Subject::Potential(function.as_ref()))
     }
 
     fn of(subject: Subject<'a>) -> Self {
@@ -101,6 +108,7 @@ impl<'a> Plot<'a> {
             }
             Subject::Convergence(map) => convergence::draw(map),
             Subject::Flow(flow) => flow::draw(flow)?,
+            Subject::Potential(function) => potential::draw(function),
         };
         Ok(Picture::new(canvas.titled(&self.title)))
     }

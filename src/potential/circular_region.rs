@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::laplace::{Conditions, Failure, MAX_TERMS, Pointwise, Potential, Problem};
+use super::laplace::{Failure, MAX_TERMS, Pointwise, Potential, Problem};
 use crate::geometry::Boundary;
 use crate::map::CircularMap;
 use crate::numerics::{Circle, DiscTree, Interval};
@@ -11,8 +11,6 @@ use crate::{Error, Result};
 /// The range of tolerances that the Laplace solver follows: from what rounding lets it reach to
 /// where a looser one saves nothing.
 const TOLERANCES: Interval<f64> = Interval { least: 1e-13, most: 1e-3 };
-/// The share of the tolerance that levels are held to: the charges of close circles magnify their errors.
-const LEVEL_SHARE: f64 = 0.1;
 /// Rounding costs every result a few digits; a loss below this is not held against a tighter tolerance.
 const ROUNDING_ALLOWANCE: f64 = 1e-12;
 /// The farthest singularity, in sizes of the region; beyond it, squares may overflow.
@@ -128,12 +126,12 @@ impl CircularRegion {
         &self,
         linear: Complex64,
         singularities: Vec<(Complex64, Complex64)>,
-        conditions: Conditions,
+        charges: Vec<f64>,
+        stagnation: Vec<(usize, f64)>,
     ) -> Result<Potential> {
         let Self { bounded, tolerance, .. } = *self;
-        let share = if matches!(conditions, Conditions::Levels { .. }) { LEVEL_SHARE } else { 1.0 };
-        let aim = (share * tolerance).max(TOLERANCES.least);
-        let problem = Problem { circles: &self.circles, bounded, linear, singularities, conditions, tolerance: aim };
+        let problem =
+            Problem { circles: &self.circles, bounded, linear, singularities, charges, stagnation, tolerance };
         problem.solve().map_err(|failure| {
             let cause = match failure {
                 Failure::TooSmall(hole) => {

@@ -1,207 +1,162 @@
-//! Harmonic measure and Green's function.
+//! A harmonic function in a region: the real part of
 //!
-//! The harmonic measure of a part of the boundary, seen from the pole of Green's function G, is the
-//! flux (1/2π) ∫ ∂G/∂n through it. So one solve gives either one curve's measure from every point,
-//! or every curve's and every arc's measure from one point.
+//! ```text
+//! F(u) = f(u) + Σ q_k log(u − a_k) + log((u − a)/(u − p)) + constant
+//! ```
+//!
+//! in the solver's plane. The charges q_k add up to 0. The third term belongs to a Green's function with the pole p.
 
-use std::f64::consts::{PI, TAU};
-use std::marker::PhantomData;
-use std::ops::Range;
+use std::f64::consts::TAU;
+use std::fmt;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::circular_region::CircularRegion;
-use super::laplace::{Conditions, Pointwise, Potential};
-use crate::geometry::Boundary;
-use crate::map::CircularMap;
-use crate::{Error, Result};
+use super::charges::{Charges, Source};
+use super::hilbert::{Plane, Solution};
+use crate::Result;
+use crate::geometry::{Boundary, Region};
+use crate::map::GRAIN;
+use crate::numerics::{NOWHERE, Precise, length, parallel};
 
-/// When the images of an arc's ends are nearer than this angle, the map's error may have swapped them.
-const AMBIGUOUS_ANGLE: f64 = 0.1;
+/// A step along a curve is short if it spans at most this share of its distance from the nearest charge.
+const SHORT_STEP: f64 = 0.5;
+/// Halvings that take a parameter's step to rounding.
+const MAX_HALVINGS: usize = 52;
 
-/// The harmonic function that is 1 on one boundary curve and 0 on the others: the chance that a random
-/// walk from a point reaches that curve first.
+/// A harmonic function in a region, as [`Solver::dirichlet`](crate::Solver::dirichlet) finds it. Cloning is cheap.
 ///
-/// ```
-/// use koebe::{Boundary, Complex64, Curve, Region, Solver};
-///
-/// let circle = |radius| Curve::circle(Complex64::ZERO, radius);
-/// let map = Solver::new().solve(&Region::bounded(circle(4.0), [circle(1.0)])?)?;
-/// let measure = map.harmonic_measure(Boundary::Hole(0))?;
-/// assert!((measure.eval(&[Complex64::new(0.0, 2.0)])[0] - 0.5).abs() < 1e-9);
-/// # Ok::<(), koebe::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct HarmonicMeasure<'a> {
-    image: CircularRegion,
-    function: Arc<Pointwise>,
-    map: PhantomData<&'a CircularMap>,
+/// The first call that evaluates it builds an index. From then on a point takes a few microseconds however many holes
+/// there are, on the CPU.
+#[derive(Clone)]
+pub struct Harmonic(Arc<Parts>);
+
+struct Parts {
+    plane: Plane,
+    solution: Solution,
+    charges: Charges,
+    /// The function is `unit` times Re F.
+    unit: f64,
 }
 
-/// Green's function: positive and harmonic in the region, 0 on the boundary, and −ln|z − pole| + O(1)
-/// near its pole (ln|z| + O(1) if that is at infinity).
-///
-/// ```
-/// use koebe::{Boundary, Complex64, Curve, Region, Solver};
-///
-/// let disc = Region::bounded(Curve::circle(Complex64::ZERO, 1.0), [])?;
-/// let map = Solver::new().solve(&disc)?;
-/// let green = map.greens_function(Complex64::ZERO)?;
-/// assert!((green.eval(&[Complex64::new(0.5, 0.0)])[0] - 2.0_f64.ln()).abs() < 1e-9);
-/// let upper_half = green.harmonic_measure_of_arc(Boundary::Outer, 0.0..std::f64::consts::PI)?;
-/// assert!((upper_half - 0.5).abs() < 1e-9);
-/// # Ok::<(), koebe::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct GreensFunction<'a> {
-    image: CircularRegion,
-    pole: Option<Complex64>,
-    function: Arc<Pointwise>,
-    /// The flux out of each hole, over 2π.
-    charges: Vec<f64>,
-    map: PhantomData<&'a CircularMap>,
-}
-
-impl CircularMap {
-    /// The harmonic measure of a boundary curve, as a function of the point. For the measures of many
-    /// curves from one point, use [`GreensFunction::harmonic_measure`].
-    ///
-    /// # Errors
-    ///
-    /// If the region has no such curve; [`Error::NotConverged`] if circles are too small or too close.
-    pub fn harmonic_measure(&self, boundary: Boundary) -> Result<HarmonicMeasure<'_>> {
-        let (image, index) = (CircularRegion::new(self), self.region().index(boundary)?);
-        // The solver holds the outer curve at 0, so its measure is found less 1.
-        let outer = f64::from(boundary == Boundary::Outer);
-        let levels = (0..image.circles.len()).map(|hole| f64::from(hole == index) - outer).collect();
-        let conditions = Conditions::Levels { levels, total_charge: 0.0 };
-        let mut function = image.solve(Complex64::ZERO, Vec::new(), conditions)?.function;
-        function.constant += outer;
-        Ok(HarmonicMeasure { image, function: Pointwise::real(function).into(), map: PhantomData })
+impl Harmonic {
+    pub(super) fn new(plane: Plane, solution: Solution, source: Option<Source>, unit: f64) -> Self {
+        let places = solution.mesh.curves.iter().map(|survey| survey.inner).collect();
+        let charges = Charges::new(places, solution.charges.clone(), source);
+        Self(Arc::new(Parts { plane, solution, charges, unit }))
     }
 
-    /// Green's function with its pole at a point of the region.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::InvalidInput`] if the pole is not inside the region; [`Error::NotConverged`] if circles
-    /// are too small or too close.
-    pub fn greens_function(&self, pole: Complex64) -> Result<GreensFunction<'_>> {
-        let image = CircularRegion::new(self);
-        let solution = image.green(Some(image.interior_images(&[pole], |_| "pole")?[0]))?;
-        Ok(GreensFunction::new(image, Some(pole), solution))
-    }
-
-    /// Green's function of an unbounded region with its pole at infinity: the potential of the holes'
-    /// equilibrium charge.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::NotApplicable`] for a bounded region; [`Error::NotConverged`] if circles are too small or
-    /// too close.
-    pub fn greens_function_at_infinity(&self) -> Result<GreensFunction<'_>> {
-        let image = CircularRegion::new(self);
-        if image.bounded {
-            return Err(Error::NotApplicable("a pole at infinity needs an unbounded region".into()));
-        }
-        let solution = image.green(None)?;
-        Ok(GreensFunction::new(image, None, solution))
-    }
-}
-
-impl CircularRegion {
-    /// Green's function with its pole at this image point, or at infinity.
-    pub(crate) fn green(&self, pole: Option<Complex64>) -> Result<Potential> {
-        let singularities = pole.iter().map(|&w| (w, -Complex64::ONE)).collect();
-        let conditions = Conditions::Levels { levels: vec![0.0; self.circles.len()], total_charge: 1.0 };
-        self.solve(Complex64::ZERO, singularities, conditions)
-    }
-
-    fn gradients(&self, function: &Pointwise, points: &[Complex64]) -> Vec<Complex64> {
-        self.derivatives(function, Complex64::ONE, points).iter().map(Complex64::conj).collect()
-    }
-}
-
-impl HarmonicMeasure<'_> {
-    /// The same function with its own share of the map, which it may then outlive.
-    pub fn into_owned(self) -> HarmonicMeasure<'static> {
-        HarmonicMeasure { image: self.image, function: self.function, map: PhantomData }
-    }
-
-    /// The measure seen from each point; NaN outside the region.
+    /// The value at each point, up to and on the boundary; NaN outside the region.
     pub fn eval(&self, points: &[Complex64]) -> Vec<f64> {
-        self.image.values(&self.function, points).iter().map(|value| value.re.clamp(0.0, 1.0)).collect()
+        self.0.solution.prepare();
+        self.0.charges.prepare();
+        parallel::map(points.len(), GRAIN, |j| self.0.plane.admit(points[j]).map_or(f64::NAN, |(u, _)| self.value(u)))
     }
 
-    /// The gradient ∂/∂x + i ∂/∂y at each point; NaN outside the region.
+    /// The gradient ∂/∂x + i ∂/∂y at each point; NaN outside the region. On the boundary it has a digit or two fewer than
+    /// the value, and fewer still next to a corner.
     pub fn gradient(&self, points: &[Complex64]) -> Vec<Complex64> {
-        self.image.gradients(&self.function, points)
-    }
-}
-
-impl GreensFunction<'_> {
-    fn new(image: CircularRegion, pole: Option<Complex64>, Potential { function, charges, .. }: Potential) -> Self {
-        Self { image, pole, function: Pointwise::real(function).into(), charges, map: PhantomData }
+        self.0.solution.prepare();
+        parallel::map(points.len(), GRAIN, |j| self.gradient_at(points[j]))
     }
 
-    /// The same function with its own share of the map, which it may then outlive.
-    pub fn into_owned(self) -> GreensFunction<'static> {
-        GreensFunction {
-            image: self.image,
-            pole: self.pole,
-            function: self.function,
-            charges: self.charges,
-            map: PhantomData,
-        }
-    }
-
-    /// The value at each point; infinite at the pole, and NaN outside the region.
-    pub fn eval(&self, points: &[Complex64]) -> Vec<f64> {
-        let value = |(value, &point): (Complex64, &Complex64)| {
-            if Some(point) == self.pole { f64::INFINITY } else { value.re.clamp(0.0, f64::INFINITY) }
-        };
-        self.image.values(&self.function, points).into_iter().zip(points).map(value).collect()
-    }
-
-    /// The gradient ∂/∂x + i ∂/∂y at each point other than the pole; NaN outside the region.
-    pub fn gradient(&self, points: &[Complex64]) -> Vec<Complex64> {
-        self.image.gradients(&self.function, points)
-    }
-
-    /// The harmonic measure of a boundary curve, seen from the pole.
+    /// The charge on a curve, for unit permittivity: the integral along it of the derivative out of the region.
     ///
     /// # Errors
     ///
     /// If the region has no such curve.
-    pub fn harmonic_measure(&self, boundary: Boundary) -> Result<f64> {
-        let charges = &self.charges;
-        let hole = charges.get(self.image.map.region().index(boundary)?);
-        Ok(hole.copied().unwrap_or_else(|| 1.0 - charges.iter().sum::<f64>()).clamp(0.0, 1.0))
+    pub fn charge(&self, boundary: Boundary) -> Result<f64> {
+        Ok(-TAU * self.0.unit * self.0.charges.on(self.region().index(boundary)?))
     }
 
-    /// The harmonic measure, seen from the pole, of the part of a boundary curve with parameters in `arc`.
-    /// The range may run past 2π to go through the curve's start.
-    ///
-    /// # Errors
-    ///
-    /// If the region has no such curve, or if the range is reversed or longer than 2π.
-    pub fn harmonic_measure_of_arc(&self, boundary: Boundary, arc: Range<f64>) -> Result<f64> {
-        let (map, circle, length) = (&self.image.map, self.image.circle(boundary)?, arc.end - arc.start);
-        if !(0.0..=TAU + f64::EPSILON * (TAU + arc.end.abs())).contains(&length) || !length.is_finite() {
-            return Err(Error::InvalidInput(format!("an arc needs start ≤ end ≤ start + 2π, but is {arc:?}")));
+    /// The estimated error of the values, in the units of the tolerance.
+    pub fn error_estimate(&self) -> f64 {
+        self.0.solution.error
+    }
+
+    /// The region that it lives in.
+    pub fn region(&self) -> &Region {
+        &self.0.plane.region
+    }
+
+    /// That of a Green's function, unless it is at infinity.
+    pub(crate) fn pole(&self) -> Option<Complex64> {
+        let Parts { plane, charges, .. } = &*self.0;
+        charges.pole().map(|pole| plane.back(pole.high)).or(plane.center().filter(|_| charges.has_source()))
+    }
+
+    pub(super) fn plane(&self) -> &Plane {
+        &self.0.plane
+    }
+
+    pub(super) fn gradient_at(&self, point: Complex64) -> Complex64 {
+        self.0.plane.admit(point).map_or(NOWHERE, |(u, slope)| {
+            let (u, [_, derivative]) = self.0.solution.at(u, true);
+            ((derivative + self.0.charges.derivative(u)) * slope).conj() * self.0.unit
+        })
+    }
+
+    fn value(&self, place: Precise) -> f64 {
+        let (u, [value, _]) = self.0.solution.at(place, false);
+        (value.re + self.0.charges.value(u) + self.constant()) * self.0.unit
+    }
+
+    fn constant(&self) -> f64 {
+        -self.0.solution.levels[0]
+    }
+
+    /// The limit of Re F + ln|u − p| at the pole, or of Re F − ln|u| if that is at infinity.
+    pub(super) fn regular_part(&self) -> f64 {
+        let Parts { solution, charges, .. } = &*self.0;
+        self.constant()
+            + charges.pole().map_or(0.0, |pole| solution.at(pole, false).1[0].re + charges.without_pole(pole))
+    }
+
+    /// Each node's place, its weight, and the growth of the conjugate function along that.
+    pub(super) fn boundary_fluxes(&self) -> Vec<(Complex64, Complex64, f64)> {
+        let Parts { solution, charges, unit, .. } = &*self.0;
+        let nodes = &solution.mesh.nodes;
+        parallel::map(nodes.len(), GRAIN, |j| {
+            let step = solution.slopes[j] + charges.derivative(nodes.place(j)) * nodes.weights[j];
+            (nodes.high[j], nodes.weights[j], TAU * step.re * unit)
+        })
+    }
+
+    /// The growth of Im F along a curve, between two parameters that are at most a turn apart.
+    pub(super) fn growth(&self, curve: usize, from: f64, to: f64) -> f64 {
+        let Parts { plane, solution, charges, .. } = &*self.0;
+        let (from, to) = (from.rem_euclid(TAU), from.rem_euclid(TAU) + (to - from));
+        // The chords follow every bend of the curve.
+        let pieces = plane.region.local()[curve].pieces().len() as f64;
+        let bends = plane.region.chords(curve).iter().map(|chord| TAU * (chord.piece as f64 + chord.s0) / pieces);
+        let bends = bends.clone().chain(bends.map(|t| t + TAU)).filter(|&t| from < t && t < to);
+        let mut ahead: Vec<(f64, usize)> = bends.chain([to]).map(|t| (t, 0)).rev().collect();
+        let start = plane.on_curve(curve, from);
+        let (mut t, mut place, mut growth) = (from, start, 0.0);
+        while let Some((next, halvings)) = ahead.pop() {
+            let (middle, end) = (0.5 * (t + next), plane.on_curve(curve, next));
+            let reach = length(end - place).max(length(plane.on_curve(curve, middle) - place));
+            match charges.turn(place, end, reach / SHORT_STEP) {
+                None if halvings < MAX_HALVINGS => ahead.extend([(next, halvings + 1), (middle, halvings + 1)]),
+                turn => (t, place, growth) = (next, end, growth + turn.unwrap_or(f64::NAN)),
+            }
         }
-        let mut ends = map.boundary_correspondence(boundary, &[arc.start, arc.end].map(|t| t.rem_euclid(TAU)))?;
-        if !map.region().anticlockwise(map.region().index(boundary)?) {
-            ends.reverse();
-        }
-        let mut span = (ends[1] - ends[0] + AMBIGUOUS_ANGLE).rem_euclid(TAU) - AMBIGUOUS_ANGLE;
-        if span < AMBIGUOUS_ANGLE {
-            // The image is next to nothing or next to all of the circle; the opposite point tells which.
-            let opposite = map.any_parameters(boundary, &[(ends[0] + PI).rem_euclid(TAU)], false)?[0];
-            span += if (opposite - arc.start).rem_euclid(TAU) < length { TAU } else { 0.0 };
-        }
-        let outwards = self.function.expansion.flux(circle, ends[0], span) / TAU;
-        Ok((if boundary == Boundary::Outer { -outwards } else { outwards }).clamp(0.0, 1.0))
+        let [(first, [before, _]), (last, [after, _])] = [start, place].map(|u| solution.at(u, false));
+        let stand_ins = [(first, start), (place, last)].map(|(from, to)| charges.turn(from, to, 0.0).unwrap_or(0.0));
+        growth + (after - before).im + stand_ins[0] + stand_ins[1]
+    }
+}
+
+impl AsRef<Self> for Harmonic {
+    fn as_ref(&self) -> &Self {
+        self
+    }
+}
+
+impl fmt::Debug for Harmonic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Harmonic").field("region", self.region()))
+            .field("error_estimate", &self.error_estimate())
+            .finish_non_exhaustive()
     }
 }

@@ -1,15 +1,26 @@
-//! Potential theory on top of the map: ideal flow, harmonic functions and conformal invariants.
+//! Potential theory: harmonic functions, conformal invariants and ideal flow.
 //!
-//! Each problem is carried to the circular region ([`circular_region`]), solved there ([`laplace`]), and its
-//! solution composed with the map.
+//! Harmonic functions and invariants are solved on the region's own nodes ([`hilbert`]). A flow is carried to a map's
+//! circular region ([`circular_region`]), solved there ([`laplace`]), and composed with the map.
 
+mod charges;
 mod circular_region;
+mod contours;
+mod dirichlet;
 mod flow;
+mod green;
 mod harmonic;
+mod hilbert;
 mod invariants;
 mod laplace;
+mod lattice;
+mod logarithms;
+mod measures;
+mod of_map;
 
 pub(crate) use self::flow::FlowField;
 pub use self::flow::{Flow, FlowConditions};
-pub use self::harmonic::{GreensFunction, HarmonicMeasure};
-pub use self::invariants::invariants;
+pub use self::green::{GreensFunction, HarmonicMeasure};
+pub use self::harmonic::Harmonic;
+pub use self::hilbert::Effort;
+pub use self::measures::{Measures, measure};

@@ -1,10 +1,15 @@
 //! The engine of a build without the `gpu` feature.
 
+use num_complex::Complex64;
+
 use super::description::Device;
 use super::task::Task;
 use crate::boundary::Mesh;
 use crate::sums::{Backend, Counters, DeviceUsage};
 use crate::{Error, Result};
+
+#[derive(Default)]
+pub(crate) struct Kept {}
 
 pub(crate) struct Engine(Backend);
 
@@ -32,6 +37,10 @@ impl Engine {
 
     pub fn usage_since(&self, _earlier: Counters) -> DeviceUsage {
         DeviceUsage::default()
+    }
+
+    pub fn cauchy(&self, _: &Mesh, _: &Kept, _: &[Complex64], _: bool, _: f64) -> Result<Option<Vec<Complex64>>> {
+        Ok(None)
     }
 
     pub fn solve<T: Task>(&self, mesh: &Mesh, _accuracy: f64, _in_turn: bool, task: &mut T) -> Result<T::Output> {

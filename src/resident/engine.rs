@@ -2,14 +2,19 @@
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use num_complex::Complex64;
+
 use super::description::Device;
-use super::gpu::{self, Gpu, Held, Workload, is_worth_opening};
+use super::gpu::{self, Gpu, Held, Planned, Workload, is_worth_opening};
 use super::task::Task;
 use crate::boundary::Mesh;
-use crate::numerics::largest;
+use crate::numerics::{Cache, largest};
 use crate::sums::gpu::{GpuOptions, is_too_large};
 use crate::sums::{Backend, Counters, DeviceUsage};
 use crate::{Error, Result};
+
+/// What a device keeps between the sums on one mesh.
+pub(crate) type Kept = Cache<Planned>;
 
 /// The back end that the user chose.
 pub(crate) struct Engine {
@@ -71,6 +76,20 @@ impl Engine {
             task.run(&Held::upload(&session, &mesh.nodes, mesh.curves.iter().map(|survey| &survey.spacing)))
         })?;
         on_device.map_or_else(|| task.run(&mesh.nodes), Ok)
+    }
+
+    /// A Cauchy sum from the mesh's nodes on a device, or `None` if the CPU is to do it.
+    pub fn cauchy(
+        &self,
+        mesh: &Mesh,
+        kept: &Kept,
+        charges: &[Complex64],
+        at_probes: bool,
+        accuracy: f64,
+    ) -> Result<Option<Vec<Complex64>>> {
+        self.route(Workload::of_sum(charges.len(), accuracy), |gpu| {
+            kept.get_or_build(|| Planned::new(gpu, mesh, accuracy)).cauchy(charges, at_probes)
+        })
     }
 
     /// The result of `job` on a device, or `None` if the CPU is to do it.

@@ -10,11 +10,13 @@ pub(crate) mod gpu;
 mod interface;
 mod limits;
 mod neighbourhood;
+mod node_sums;
 mod task;
 
 pub use self::description::Device;
 pub(crate) use self::engine::Engine;
 pub(crate) use self::interface::{Bearing, History, Resident};
+pub(crate) use self::node_sums::NodeSums;
 pub(crate) use self::task::Task;
 
 /// Opens and tests every GPU adapter, the preferred one first. Empty without the `gpu` feature.

@@ -164,11 +164,13 @@ impl Solver {
 
     /// Gives `work` the means to solve regions, on one clock.
     fn solving<T: Send>(&self, work: impl FnOnce(alpha::Solve) -> Result<T> + Send) -> Result<T> {
+        self.lend(|context, options| work(&|region| Refinement::solve(context, options, region)))
+    }
+
+    /// Gives `work` this solver's settings, threads, device and callback, for a problem that is no circular map.
+    pub(crate) fn lend<T: Send>(&self, work: impl FnOnce(&Context, &Options) -> Result<T> + Send) -> Result<T> {
         self.options.check()?;
-        self.run(|engine| {
-            let monitor = Monitor::new(self.callback.as_ref());
-            work(&|region| Refinement::solve(&Context { engine, monitor: &monitor }, &self.options, region))
-        })
+        self.run(|engine| work(&Context { engine, monitor: &Monitor::new(self.callback.as_ref()) }, &self.options))
     }
 
     /// Puts a prepared engine in place, for fault tests and benchmarks.

@@ -13,6 +13,8 @@ mod timer;
 
 pub use self::builder::Solver;
 pub use self::check::{Cause, Shortfall};
+pub(crate) use self::context::Context;
 pub use self::evaluator::Evaluator;
 pub use self::options::Method;
+pub(crate) use self::options::Options;
 pub use self::progress::Progress;

@@ -27,7 +27,7 @@ pub enum Method {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Options {
+pub(crate) struct Options {
     pub(crate) tolerance: f64,
     pub(crate) nodes: Option<usize>,
     pub(crate) method: Method,
@@ -52,6 +52,17 @@ impl Options {
         let pieces: usize = region.local().iter().map(|curve| curve.pieces().len()).sum();
         let default = DEFAULT_MAX_NODES + NODES_A_PIECE * pieces;
         self.max_nodes.unwrap_or(if self.nodes.is_some() { default.max(MAX_FIXED_NODES) } else { default })
+    }
+
+    /// Refuses `count` nodes on each curve if they pass the limit.
+    pub(crate) fn check_fixed(&self, region: &Region, count: usize) -> Result<()> {
+        let (curves, limit) = (region.local().len(), self.node_limit(region));
+        if count.saturating_mul(curves) <= limit {
+            return Ok(());
+        }
+        Err(Error::InvalidInput(format!(
+            "{count} nodes on each of {curves} curves exceed the limit of {limit} nodes; give fewer, or raise the limit"
+        )))
     }
 
     pub(crate) fn check(&self) -> Result<()> {

@@ -21,6 +21,8 @@ pub struct Progress {
     pub(crate) nodes: usize,
     pub(crate) step: Option<f64>,
     pub(crate) seconds: f64,
+    /// The products of a boundary problem, which has no sweeps.
+    pub(crate) iterations: Option<usize>,
 }
 
 impl Progress {
@@ -50,6 +52,9 @@ impl fmt::Display for Progress {
         write!(f, "{:.1} s: ", self.seconds)?;
         match (self.nodes, self.step) {
             (0, _) => write!(f, "placing nodes"),
+            (nodes, _) if self.iterations.is_some() => {
+                write!(f, "{nodes} nodes, iteration {}", self.iterations.unwrap_or_default())
+            }
             (nodes, None) => write!(f, "{nodes} nodes, first sweep"),
             (nodes, Some(step)) => write!(f, "{nodes} nodes, sweep {}, step {step:.1e}", self.sweeps),
         }
@@ -123,6 +128,11 @@ impl<'a> Monitor<'a> {
             change(progress);
             true
         })
+    }
+
+    /// Makes a change that the next report will show.
+    pub(crate) fn note(&self, change: impl FnOnce(&mut Progress)) {
+        change(&mut self.reported.lock().unwrap_or_else(PoisonError::into_inner));
     }
 
     /// Gives the callback its chance to cancel, unless it just had one or is having one.

@@ -14,7 +14,7 @@ mod usage;
 
 pub use self::arithmetic::Arithmetic;
 pub use self::backend::Backend;
-pub(crate) use self::cpu::{ChargeLookup, SeriesLookup, analyse_curve, fit_circle};
+pub(crate) use self::cpu::{ChargeLookup, Planted, SeriesLookup, analyse_curve, fit_circle};
 pub use self::cpu::{Cpu, Direct, count_terms};
 pub(crate) use self::curve_tree::Member;
 pub use self::interface::{Curves, Field, Kernel, Points, Series, Sums};

@@ -96,10 +96,15 @@ fn airfoils_have_their_lift() {
 #[test]
 fn alpha_moves_only_if_it_is_free_and_fails() {
     let folder = folder();
-    let moved = result(&folder, "measure stripline.json", Some("alpha was moved"));
-    assert_near(&moved["capacity"], 5.8858829141, 1e-9);
+    let outer = r#"{"type": "polygon", "vertices": [[-3, -2], [0, -2], [0, 0], [20, 0], [20, 1], [-3, 1]]}"#;
+    let hole = r#"{"type": "circle", "center": [14, 0.5], "radius": 0.1}"#;
+    folder.write("inlet.json", format!(r#"{{"outer": {outer}, "holes": [{hole}]}}"#));
+    assert_near(&result(&folder, "solve inlet.json --tol 1e-6", Some("alpha was moved"))["alpha"][0], 14.0, 1.0);
+    assert!(!folder.run("solve inlet.json --tol 1e-6 --alpha -1,0").stderr.contains("moved"));
     assert!(!folder.succeed("solve stripline.json").stderr.contains("moved"));
-    assert!(!folder.run("measure stripline.json --alpha 3.3,0").stderr.contains("moved"));
+    for line in ["measure stripline.json", "measure stripline.json --alpha 3.3,0"] {
+        assert_near(&folder.json(line)["capacity"], 5.8858829141, 1e-9);
+    }
 }
 
 #[test]

@@ -25,6 +25,27 @@ fn measure_prints_what_applies() {
 }
 
 #[test]
+fn the_matrix_is_printed_for_programs_and_for_people() {
+    let folder = Folder::new();
+    let matrix = &folder.json("measure pair.json --matrix --plot field.svg")["capacitance_matrix"];
+    assert_near(&matrix[1][1], 5.4500413706003, 1e-9);
+    assert_near(&matrix[1][0], -0.2121272355204, 1e-9);
+    assert!(String::from_utf8(folder.read("field.svg")).unwrap().contains("equipotentials"));
+    let table = folder.succeed("measure pair.json --matrix").stdout;
+    assert!(table.lines().any(|row| row.starts_with("hole 1") && row.contains("-0.21212723")), "{table}");
+    folder.refuse("measure square.csv --matrix", &["two curves"]);
+}
+
+#[test]
+fn measure_saves_a_map_if_asked_and_does_without_one_that_fails() {
+    let folder = Folder::new();
+    assert_near(&folder.json("measure ring.json -o ring.koebe")["modulus"], 0.25, 1e-10);
+    assert!(folder.read("ring.koebe").starts_with(b"KOEBEMAP"));
+    let outcome = folder.run("measure pair.json --max-sweeps 1 -o pair.koebe");
+    assert!(outcome.status == Some(1) && outcome.stdout.contains("10.47582827"), "{outcome:?}");
+}
+
+#[test]
 fn the_harmonic_measure_of_a_ring_is_logarithmic() {
     let measures = &Folder::new().json("measure ring.json --harmonic")["harmonic_measures"];
     let hole = (1.5f64 / 2.0).ln() / 0.25f64.ln();

@@ -6,6 +6,7 @@
 mod common;
 mod evaluation;
 mod maps;
+mod potentials;
 mod traffic;
 mod translation;
 

@@ -177,3 +177,24 @@ fn a_grid_line_along_a_side_ends_with_the_side() {
         assert!(z.re.abs() < 3.01 && z.im > -2.01 && z.im < 2.61 - 0.6 * z.re.abs(), "{z}");
     }
 }
+
+#[test]
+fn a_ring_has_round_equipotentials_at_equal_steps_and_radial_field_lines() {
+    let ring = Region::bounded(Curve::circle(C::ZERO, 1.0), [Curve::circle(C::ZERO, 0.25)]).unwrap();
+    let potential = Solver::new().tolerance(1e-7).harmonic_measure(&ring, koebe::Boundary::Hole(0)).unwrap();
+    let drawing = Drawing::of(Plot::potential(&potential));
+    let (center, zoom) = extent(&drawing.lines(Some(0), "outer")[0]);
+    let equipotentials = drawing.lines(Some(0), "equipotentials");
+    assert_eq!(equipotentials.len(), 16);
+    for pixel in equipotentials.iter().flatten() {
+        let step = 16.0 * ((pixel - center).norm() / zoom).log(0.25) - 0.5;
+        assert!((step - step.round()).abs() < 0.03, "{step} at {pixel}");
+    }
+    // With the equipotentials they make squares.
+    let field_lines = drawing.lines(Some(0), "field-lines");
+    assert_eq!(field_lines.len(), (16.0 * std::f64::consts::TAU / 4f64.ln()).round() as usize);
+    for line in &field_lines {
+        let [start, end] = [line[0], line[line.len() - 1]].map(|pixel| (pixel - center) / zoom);
+        assert!((4.0 * start - end).norm() < 0.01 && (end.norm() - 1.0).abs() < 0.002, "{start} to {end}");
+    }
+}

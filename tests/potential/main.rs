@@ -2,8 +2,10 @@
 
 mod airfoils;
 mod alpha;
+mod capacitances;
 #[path = "../common/mod.rs"]
 mod common;
+mod dirichlet;
 mod flows;
 mod harmonic;
 mod invariants;

@@ -1,6 +1,6 @@
 use std::fmt::Debug;
 
-use koebe::{Boundary, Curve, Error, FlowConditions, Region, Result, Solver};
+use koebe::{Boundary, Error, FlowConditions, Region, Result, Solver};
 
 use crate::common::{c, rectangle};
 use crate::{outside, solve, unit_circle};
@@ -75,19 +75,5 @@ fn bad_arguments_are_named() {
 #[test]
 fn a_singularity_whose_place_crowding_has_blurred_is_refused() {
     let map = solve(Region::bounded(rectangle(4.0, 0.5), []).unwrap().with_alpha(c(-3.3, 0.0)));
-    assert_refused(map.greens_function(c(3.5, 0.0)), Error::NotConverged, "alpha nearer");
     assert_refused(FlowConditions::new().vortex(c(3.5, 0.0), 1.0).solve(&map), Error::NotConverged, "vortex at (3.5");
-}
-
-#[test]
-fn a_capacity_whose_digits_crowding_has_taken_is_refused() {
-    // Seen from one end of the channel, the hole at the other is a circle of radius about 1e-9.
-    let holes = [Curve::circle(c(3.0, 0.0), 0.2), Curve::circle(c(-2.0, 0.0), 0.2)];
-    for holes in [&holes[..1], &holes] {
-        let region = Region::bounded(rectangle(4.0, 0.5), holes.iter().cloned()).unwrap().with_alpha(c(-3.3, 0.0));
-        let map = solve(region);
-        assert_refused(map.capacity(), Error::NotConverged, "hole 0");
-        // Rounding moves that circle by about 1e-16/1e-9 of its radius.
-        assert!(map.capacity().unwrap_err().residual().is_some_and(|error| (1e-10..1e-5).contains(&error)));
-    }
 }

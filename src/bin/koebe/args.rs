@@ -54,10 +54,11 @@ Examples:
   koebe plot lake.koebe -o lake.svg
   koebe plot lake.koebe -o lake.png --grid polar --inverse")]
     Plot(Plot),
-    /// Print a region's capacity, modulus, conformal radius or logarithmic capacity
+    /// Print a region's capacity, capacitance matrix, modulus, conformal radius or logarithmic capacity
     #[command(after_help = "\
 Examples:
   koebe measure outer.csv inner.csv --json
+  koebe measure box.csv wire1.csv wire2.csv --matrix --plot field.png
   koebe measure square.csv --alpha 0,0
   koebe measure square.csv --outside")]
     Measure(Measure),
@@ -92,6 +93,9 @@ pub struct Measure {
     /// Also print each curve's harmonic measure, seen from alpha or from infinity
     #[arg(long, help_heading = "Output")]
     pub harmonic: bool,
+    /// Also print Maxwell's capacitance matrix of the holes, for unit permittivity (up to 1000 holes)
+    #[arg(long, help_heading = "Output")]
+    pub matrix: bool,
 }
 
 #[derive(Args)]

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use koebe::{Cause, Complex64, Error, Progress, Result};
+use koebe::{Cause, Complex64, DeviceUsage, Error, Progress, Result};
 use serde::Serialize;
 
 /// A solve that ends sooner shows no progress, which would only flicker.
@@ -64,6 +64,12 @@ pub fn warn(message: impl Display) {
     say(format_args!("warning: {message}\n"));
 }
 
+pub fn warn_if_dropped(device: &DeviceUsage) {
+    if let Some(reason) = device.dropped() {
+        warn(format_args!("the GPU was given up and the CPU finished the work: {reason}"));
+    }
+}
+
 pub fn error(error: &Error) {
     if let Error::Read(error) = error {
         error.warnings().iter().for_each(warn);
@@ -117,10 +123,15 @@ pub fn table<const N: usize>(
     header: [&str; N],
     rows: impl Iterator<Item = [String; N]>,
 ) -> io::Result<()> {
-    let rows: Vec<[String; N]> = std::iter::once(header.map(str::to_owned)).chain(rows).collect();
-    let widths: [usize; N] = std::array::from_fn(|i| rows.iter().map(|row| row[i].chars().count()).max().unwrap_or(0));
+    columns(out, std::iter::once(header.map(str::to_owned)).chain(rows).map(Vec::from).collect())
+}
+
+/// The same for rows of any one length, the first of which is the header.
+pub fn columns(out: &mut dyn Write, rows: Vec<Vec<String>>) -> io::Result<()> {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
     for row in &rows {
-        let line: String = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+        let line: String = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect();
         writeln!(out, "{}", line.trim_end())?;
     }
     Ok(())

@@ -5,7 +5,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use koebe::{
-    Backend, Boundary, CircularMap, CurveKind, Error, Method, Picture, Plot, Reader, Reading, Result, Side, Solver,
+    Backend, Boundary, CircularMap, CurveKind, Error, Method, Picture, Plot, Reader, Reading, Region, Result, Side,
+    Solver,
 };
 
 use crate::args::{self, Job, Machine};
@@ -14,7 +15,7 @@ use crate::{console, outputs};
 /// A region, and a solver set up for it.
 pub struct Assignment<'a> {
     job: &'a Job,
-    solver: Solver,
+    pub solver: Solver,
     pub reading: Reading,
 }
 
@@ -53,20 +54,8 @@ impl<'a> Assignment<'a> {
     /// Solves, saves what was asked for, and hands the map to `present`. When the tolerance is not met, all that
     /// is done with the best map, and the shortfall is the error.
     pub fn solve(&self, present: impl FnOnce(&CircularMap) -> Result<()>) -> Result<()> {
-        self.solve_and_improve(Ok, present)
-    }
-
-    /// The same, where `improve` may put another map in place of one that meets the tolerance.
-    pub fn solve_and_improve(
-        &self,
-        improve: impl FnOnce(CircularMap) -> Result<CircularMap>,
-        present: impl FnOnce(&CircularMap) -> Result<()>,
-    ) -> Result<()> {
-        let mut region = self.reading.region().clone();
-        if let Some(alpha) = self.job.alpha {
-            region = region.with_alpha(alpha).map_err(|error| self.with_sources(error))?;
-        }
-        let outcome = self.solver.solve(&region).and_then(improve);
+        let region = self.region()?;
+        let outcome = self.solver.solve(&region);
         console::clear_progress();
         if let Err(Error::ToleranceNotMet(shortfall)) = &outcome {
             for &boundary in
@@ -95,9 +84,7 @@ impl<'a> Assignment<'a> {
                 console::place(place)
             ));
         }
-        if let Some(reason) = map.report().device().dropped() {
-            console::warn(format_args!("the GPU was given up and the CPU finished the work: {reason}"));
-        }
+        console::warn_if_dropped(map.report().device());
         // One output that fails must not cost the others, but a run that is refused leaves the old map in place.
         let map = map.clone();
         let draw = |path| Plot::convergence(&map).draw()?.save(path);
@@ -108,9 +95,12 @@ impl<'a> Assignment<'a> {
         }
     }
 
-    /// A solver with the options that were given.
-    pub fn solver(&self) -> Solver {
-        solver(self.job)
+    /// The region that was read, with the α that was given.
+    pub fn region(&self) -> Result<Region> {
+        let region = self.reading.region();
+        self.job
+            .alpha
+            .map_or(Ok(region.clone()), |alpha| region.with_alpha(alpha).map_err(|error| self.with_sources(error)))
     }
 
     /// Draws the map if `--plot` asks for it.

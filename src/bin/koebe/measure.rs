@@ -1,27 +1,29 @@
 //! `koebe measure`: the conformal invariants that a region has.
 
-use std::cell::Cell;
+use std::f64::consts::TAU;
 use std::io::{self, Write};
 
-use koebe::internals::invariants;
-use koebe::{Boundary, Circle, CircularMap, Error, Reader, Result};
+use koebe::internals::{Effort, Measures, measure};
+use koebe::{Boundary, Complex64, Harmonic, Plot, Reader, Region, Result};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::args::Measure;
-use crate::console::{self, table};
+use crate::console::{self, columns, count, signed, table};
 use crate::job::{Assignment, all};
-use crate::solve::write_heading;
+use crate::solve::write_region;
 
-/// In the order of [`invariants`].
+/// In the order of [`Measures::invariants`].
 const NAMES: [&str; 4] = ["capacity", "modulus", "conformal_radius", "logarithmic_capacity"];
 
-#[derive(Default, Serialize)]
+#[derive(Serialize)]
 struct Invariants {
     #[serde(flatten)]
     values: Map<String, Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     harmonic_measures: Option<HarmonicMeasures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    capacitance_matrix: Option<Vec<Vec<f64>>>,
 }
 
 #[derive(Serialize)]
@@ -33,91 +35,89 @@ struct HarmonicMeasures {
 
 pub fn run(args: &Measure) -> Result<()> {
     let problem = Assignment::read(&args.job, Reader::new(), None)?;
-    let (known, asked) = (Cell::new(None), Cell::new(0.0));
-    let improve = |map: CircularMap| {
-        asked.set(map.tolerance());
-        let map = sharpen(&problem, args, map)?;
-        let values = invariants(&map, map.tolerance());
-        if !values.iter().any(|value| matches!(value, Err(Error::NotConverged(_)))) {
-            known.set(Some(values));
-            return Ok(map);
+    let region = problem.region()?;
+    if args.job.output.is_none() && args.job.convergence.is_none() {
+        return present(&problem, args, &region, region.alpha());
+    }
+    // Only these two outputs need the map, and a region that has none still has its invariants.
+    let mut is_presented = false;
+    let solved = problem.solve(|map| {
+        is_presented = true;
+        present(&problem, args, &region, map.alpha())
+    });
+    match solved {
+        Err(error) if !is_presented && !console::is_bad_input(&error) => {
+            all([present(&problem, args, &region, region.alpha()), Err(error)])
         }
-        problem.solver().move_alpha(&map)?.map_or(Ok(map), |moved| sharpen(&problem, args, moved))
+        solved => solved,
+    }
+}
+
+fn present(problem: &Assignment, args: &Measure, region: &Region, alpha: Option<Complex64>) -> Result<()> {
+    let outcome = measure(&problem.solver, region, alpha, args.matrix);
+    console::clear_progress();
+    let (Measures { alpha, invariants, matrix, condenser, green, shortfalls }, effort) = outcome?;
+    console::warn_if_dropped(&effort.device);
+    let named = NAMES.into_iter().zip(invariants).filter_map(|(name, value)| Some((name.to_owned(), value?.into())));
+    let invariants = Invariants {
+        values: named.collect(),
+        harmonic_measures: green.as_ref().filter(|_| args.harmonic).map(harmonic_measures).transpose()?,
+        capacitance_matrix: matrix,
     };
-    problem.solve_and_improve(improve, |map| {
-        // A circle that is small at any α need only give the digits that were asked for, not those of the sharper map.
-        let values = known.take().unwrap_or_else(|| invariants(map, asked.get()));
-        let (mut invariants, mut steps) = (Invariants::default(), Vec::new());
-        for (name, value) in NAMES.into_iter().zip(values) {
-            match value {
-                Ok(value) => drop(invariants.values.insert(name.to_owned(), value.into())),
-                Err(Error::NotApplicable(_)) => {}
-                Err(error) => steps.push(Err(error)),
-            }
+    let printed = if invariants.values.is_empty() && invariants.capacitance_matrix.is_none() {
+        Ok(())
+    } else if args.job.json {
+        if let (Some(alpha), None) = (alpha, region.alpha()) {
+            console::note(format_args!("the conformal radius is taken at --alpha {}", console::point(alpha)));
         }
-        if args.harmonic {
-            steps.push(harmonic_measures(map).map(|measures| invariants.harmonic_measures = Some(measures)));
-        }
-        steps.push(if args.job.json {
-            if let (Some(alpha), None) = (map.alpha(), map.region().alpha()) {
-                console::note(format_args!("the conformal radius is taken at --alpha {}", console::point(alpha)));
-            }
-            console::print_json(&invariants)
-        } else {
-            console::print(|out| write_invariants(out, &problem, map, &invariants))
-        });
-        steps.push(problem.plot(map));
-        all(steps)
-    })
+        console::print_json(&invariants)
+    } else {
+        console::print(|out| {
+            write_region(out, problem, alpha)?;
+            write_effort(out, &effort)?;
+            write_invariants(out, problem, &invariants)
+        })
+    };
+    let drawn = match (&args.job.plot, condenser.or(green)) {
+        (Some(path), Some(function)) => Plot::potential(&function).draw().and_then(|picture| picture.save(path)),
+        _ => Ok(()),
+    };
+    all(shortfalls.into_iter().map(Err).chain([printed, drawn]))
 }
 
-/// Solves again, as far as doubles allow, where the map's error would be a large part of a small circle.
-fn sharpen(problem: &Assignment, args: &Measure, map: CircularMap) -> Result<CircularMap> {
-    /// The map's error estimate overstates that of a radius by at least this factor.
-    const MARGIN: f64 = 30.0;
-    const FINEST: f64 = 1e-12;
-    let circles = map.circles();
-    let reach = |circle: &Circle| (circle.center - circles[0].center).norm() + circle.radius;
-    let size = if map.alpha().is_some() { 1.0 } else { 2.0 * circles.iter().map(reach).fold(0.0, f64::max) };
-    let smallest = circles.iter().map(|circle| circle.radius / size).fold(1.0, f64::min);
-    let needed = (MARGIN * smallest * map.tolerance()).max(FINEST).min(map.tolerance());
-    if args.job.nodes.is_some() || map.error_estimate() <= needed {
-        return Ok(map);
-    }
-    match problem.solver().tolerance(needed).solve(map.region()) {
-        Err(Error::ToleranceNotMet(shortfall)) => {
-            console::warn("the smallest circle could not be had to the tolerance, so the last digits may be off");
-            Ok(shortfall.into_map().filter(|sharper| sharper.error_estimate() < map.error_estimate()).unwrap_or(map))
-        }
-        outcome => outcome,
-    }
-}
-
-fn harmonic_measures(map: &CircularMap) -> Result<HarmonicMeasures> {
-    let green = map.alpha().map_or_else(|| map.greens_function_at_infinity(), |alpha| map.greens_function(alpha))?;
+fn harmonic_measures(green: &Harmonic) -> Result<HarmonicMeasures> {
+    let share = |curve: Boundary| Ok((-green.charge(curve)? / TAU).clamp(0.0, 1.0));
     Ok(HarmonicMeasures {
-        outer: map.alpha().map(|_| green.harmonic_measure(Boundary::Outer)).transpose()?,
-        holes: (0..map.circles().len())
-            .map(|hole| green.harmonic_measure(Boundary::Hole(hole)))
-            .collect::<Result<_>>()?,
+        outer: green.region().outer().map(|_| share(Boundary::Outer)).transpose()?,
+        holes: (0..green.region().holes().len()).map(Boundary::Hole).map(share).collect::<Result<_>>()?,
     })
 }
 
-fn write_invariants(
-    out: &mut dyn Write,
-    problem: &Assignment,
-    map: &CircularMap,
-    invariants: &Invariants,
-) -> io::Result<()> {
-    write_heading(out, problem, map)?;
+pub fn write_effort(out: &mut dyn Write, effort: &Effort) -> io::Result<()> {
+    let Effort { error_estimate, nodes, iterations, seconds, device } = effort;
+    writeln!(out, "error estimate  {error_estimate:.1e}")?;
+    let (iterations, backend) = (count(*iterations, "iteration"), device.backend());
+    writeln!(out, "work            {nodes} nodes, {iterations}, {seconds:.3} s on the {backend}")
+}
+
+fn write_invariants(out: &mut dyn Write, problem: &Assignment, invariants: &Invariants) -> io::Result<()> {
     writeln!(out)?;
     for (name, value) in &invariants.values {
         writeln!(out, "{:22}{value}", name.replace('_', " "))?;
     }
-    let Some(HarmonicMeasures { outer, holes }) = &invariants.harmonic_measures else { return Ok(()) };
+    if let Some(HarmonicMeasures { outer, holes }) = &invariants.harmonic_measures {
+        writeln!(out)?;
+        let holes = holes.iter().enumerate().map(|(hole, &measure)| (Boundary::Hole(hole), measure));
+        let curves = outer.map(|measure| (Boundary::Outer, measure)).into_iter().chain(holes);
+        let rows = curves.map(|(curve, measure)| [curve.to_string(), format!("{measure:?}"), problem.source(curve)]);
+        table(out, ["curve", "harmonic measure", "from"], rows)?;
+    }
+    let Some(matrix) = &invariants.capacitance_matrix else { return Ok(()) };
     writeln!(out)?;
-    let holes = holes.iter().enumerate().map(|(hole, &measure)| (Boundary::Hole(hole), measure));
-    let curves = outer.map(|measure| (Boundary::Outer, measure)).into_iter().chain(holes);
-    let rows = curves.map(|(curve, measure)| [curve.to_string(), format!("{measure:?}"), problem.source(curve)]);
-    table(out, ["curve", "harmonic measure", "from"], rows)
+    let line = |first: String, cells: Vec<String>, last: String| [vec![first], cells, vec![last]].concat();
+    let heads = (0..matrix.len()).map(|hole| format!(" {}", Boundary::Hole(hole))).collect();
+    let rows = (0..).map(Boundary::Hole).zip(matrix);
+    let rows =
+        rows.map(|(hole, row)| line(hole.to_string(), row.iter().copied().map(signed).collect(), problem.source(hole)));
+    columns(out, std::iter::once(line("capacitance".into(), heads, "from".into())).chain(rows).collect())
 }

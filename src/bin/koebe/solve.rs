@@ -134,17 +134,23 @@ fn corners(map: &CircularMap) -> Result<Vec<Corner>> {
     Ok(corners)
 }
 
-/// The lines that say what was solved and how well.
-pub fn write_heading(out: &mut dyn Write, problem: &Assignment, map: &CircularMap) -> io::Result<()> {
-    let (report, holes) = (map.report(), map.circles().len());
-    match map.alpha() {
-        Some(alpha) => {
-            writeln!(out, "region          inside {}, with {}", problem.source(Boundary::Outer), count(holes, "hole"))?;
-            writeln!(out, "alpha           {}", console::point(alpha))?;
+/// The lines that say which region was read. `alpha` is left out where it plays no part.
+pub fn write_region(out: &mut dyn Write, problem: &Assignment, alpha: Option<Complex64>) -> io::Result<()> {
+    let (region, holes) = (problem.reading.region(), problem.reading.region().holes().len());
+    match region.outer() {
+        Some(_) => {
+            writeln!(out, "region          inside {}, with {}", problem.source(Boundary::Outer), count(holes, "hole"))?
         }
         None if holes == 1 => writeln!(out, "region          outside {}", problem.source(Boundary::Hole(0)))?,
         None => writeln!(out, "region          outside {holes} curves")?,
     }
+    alpha.map_or(Ok(()), |alpha| writeln!(out, "alpha           {}", console::point(alpha)))
+}
+
+/// The lines that say what was solved and how well.
+pub fn write_heading(out: &mut dyn Write, problem: &Assignment, map: &CircularMap) -> io::Result<()> {
+    let report = map.report();
+    write_region(out, problem, map.alpha())?;
     writeln!(out, "error estimate  {:.1e}", map.error_estimate())?;
     let (sweeps, backend) = (count(report.sweeps().len(), "sweep"), report.device().backend());
     writeln!(out, "work            {} nodes, {sweeps}, {:.3} s on the {backend}", report.nodes(), report.seconds())

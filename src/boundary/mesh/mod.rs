@@ -5,6 +5,7 @@
 //! bounds that distance from the geometry, and takes the nodes that give L = ln(A/error).
 
 mod corner;
+mod division;
 mod flatness;
 mod graded;
 mod mesher;

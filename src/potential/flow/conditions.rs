@@ -11,7 +11,7 @@ use crate::geometry::Boundary;
 use crate::map::CircularMap;
 use crate::numerics::{Circle, DiscTree};
 use crate::potential::circular_region::CircularRegion;
-use crate::potential::laplace::{Conditions, Pointwise};
+use crate::potential::laplace::Pointwise;
 use crate::{Error, Result};
 
 /// In a bounded region the sources must cancel to this share of their sum of magnitudes: to rounding.
@@ -153,15 +153,10 @@ impl FlowConditions {
         }
         let linear = -Complex64::I * stream.conj() * image.scale / unit;
         let singularities = images.into_iter().zip(strengths.map(|strength| strength / (TAU * unit))).collect();
-        let conditions = Conditions::Charges {
-            charges: circulations.iter().map(|circulation| circulation / (TAU * unit)).collect(),
-            stagnation: edges
-                .iter()
-                .enumerate()
-                .filter_map(|(hole, edge)| Some((hole, edge.as_ref()?.angle)))
-                .collect(),
-        };
-        let solution = image.solve(linear, singularities, conditions)?;
+        let charges = circulations.iter().map(|circulation| circulation / (TAU * unit)).collect();
+        let stagnation =
+            edges.iter().enumerate().filter_map(|(hole, edge)| Some((hole, edge.as_ref()?.angle))).collect();
+        let solution = image.solve(linear, singularities, charges, stagnation)?;
 
         for hole in (0..edges.len()).filter(|&hole| edges[hole].is_some()) {
             circulations[hole] = TAU * unit * solution.charges[hole];

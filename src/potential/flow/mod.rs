@@ -8,7 +8,6 @@ mod conditions;
 mod field;
 mod forces;
 mod kutta;
-mod lattice;
 mod streamlines;
 mod surface;
 

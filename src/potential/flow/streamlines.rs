@@ -10,9 +10,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::field::{Flow, FlowField};
-use super::lattice;
-use super::lattice::{Crossing, Lattice};
 use crate::numerics::parallel;
+use crate::potential::lattice::{self, Crossing, Lattice};
 use crate::{Error, Result};
 
 /// Cells along the longer side of the view, each about two pixels of a picture.

@@ -9,14 +9,12 @@
 
 use num_complex::Complex64;
 
-use super::logarithms::Logarithms;
-use crate::numerics::{Circle, parallel};
-use crate::sums::{Cpu, FULL_ACCURACY, Field, Points, Series, Sums};
+use crate::numerics::Circle;
+use crate::potential::logarithms::{ORIGIN_RADIUS, reflect};
+use crate::sums::{Cpu, Field, Points, Series, Sums};
 
 /// The radius given to a bare logarithm, as a [`Series`] needs one: below any distance that matters.
 const POINT_RADIUS: f64 = 1e-30;
-/// Reflections of points nearer to the origin than this are at infinity, to rounding.
-pub(super) const ORIGIN_RADIUS: f64 = 1e-18;
 
 /// A logarithm and a Laurent series about one point, valid outside `radius`.
 #[derive(Clone, Debug)]
@@ -76,34 +74,6 @@ pub(crate) struct Expansion {
 }
 
 impl Expansion {
-    /// F, with the cut of each pole's logarithm to its left.
-    pub(crate) fn values(&self, targets: &[Complex64]) -> Vec<Complex64> {
-        self.values_within(targets, FULL_ACCURACY)
-    }
-
-    pub(crate) fn values_within(&self, targets: &[Complex64], accuracy: f64) -> Vec<Complex64> {
-        let logarithms = self.logarithms(accuracy);
-        let mut values = self.uncut_values(&logarithms, targets, accuracy);
-        parallel::update(&mut values, 64, |j, value| *value += logarithms.direct(targets[j]));
-        values
-    }
-
-    /// The growth of Im F along an arc of a boundary circle, for real charges.
-    pub(crate) fn flux(&self, circle: Circle, start: f64, span: f64) -> f64 {
-        let offsets = [start, start + span].map(|angle| Complex64::from_polar(circle.radius, angle));
-        let ends = offsets.map(|offset| circle.center + offset);
-        let ends = self.uncut_values(&self.logarithms(FULL_ACCURACY), &ends, FULL_ACCURACY);
-        let turn = |pole: &Pole| {
-            let place = pole.center - circle.center;
-            if place.norm() < circle.radius {
-                span + (1.0 - place / offsets[1]).arg() - (1.0 - place / offsets[0]).arg()
-            } else {
-                (1.0 - offsets[1] / place).arg() - (1.0 - offsets[0] / place).arg()
-            }
-        };
-        (ends[1] - ends[0]).im + self.poles.iter().map(|pole| pole.charge.re * turn(pole)).sum::<f64>()
-    }
-
     /// F′ and F″ from the `included` poles and from all reflections in the unit circle.
     pub(crate) fn partial_derivatives(
         &self,
@@ -137,28 +107,8 @@ impl Expansion {
         self
     }
 
-    fn logarithms(&self, accuracy: f64) -> Logarithms {
-        Logarithms::new(self.poles.iter().map(|pole| (pole.center, pole.charge)), accuracy)
-    }
-
     pub(super) fn with_series(&self) -> impl Iterator<Item = &Pole> {
         self.poles.iter().filter(|pole| !pole.coefficients.is_empty())
-    }
-
-    /// The terms of F that have no branch cut in the region.
-    fn uncut_values(&self, logarithms: &Logarithms, targets: &[Complex64], accuracy: f64) -> Vec<Complex64> {
-        let series: Vec<Series> = self.with_series().map(Pole::series).collect();
-        let mut values = sum_series(&series, targets.into(), accuracy).values;
-        values.iter_mut().zip(targets).for_each(|(value, w)| *value += self.constant + self.linear * w);
-        if self.bounded {
-            let reflected =
-                sum_series(&series, targets.iter().copied().map(reflect).collect::<Vec<_>>()[..].into(), accuracy)
-                    .values;
-            parallel::update(&mut values, 64, |j, value| {
-                *value -= reflected[j].conj() + logarithms.reflected(targets[j])
-            });
-        }
-        values
     }
 
     /// Adds the first two derivatives of the series' reflections in the unit circle.
@@ -172,14 +122,6 @@ impl Expansion {
             field.values[index] += (first[index] * w * w).conj();
             field.derivatives[index] -= ((second[index] * w + 2.0 * first[index]) * w * w * w).conj();
         }
-    }
-}
-
-/// The reflection in the unit circle.
-pub(super) fn reflect(w: Complex64) -> Complex64 {
-    match w.norm_sqr() {
-        square if square < ORIGIN_RADIUS * ORIGIN_RADIUS => Complex64::from(1.0 / ORIGIN_RADIUS),
-        square => w / square,
     }
 }
 

@@ -5,11 +5,10 @@
 //! the unknown charges together; the result is then tested between the collocation points, and the
 //! circles that fail get more terms.
 
+mod cascade;
 mod collocation;
 mod expansion;
-mod logarithms;
 mod pointwise;
-mod preconditioner;
 mod problem;
 mod reflections;
 mod system;
@@ -21,7 +20,7 @@ use num_complex::Complex64;
 use self::collocation::round_terms;
 use self::expansion::{Expansion, Pole};
 pub(crate) use self::pointwise::Pointwise;
-pub(crate) use self::problem::{Conditions, Problem};
+pub(crate) use self::problem::Problem;
 use self::system::{Residual, System};
 use crate::Result;
 use crate::numerics::Circle;
@@ -40,8 +39,6 @@ pub(crate) struct Potential {
     pub(crate) function: Expansion,
     /// The flux of ∇Re F out of each circle, over 2π.
     pub(crate) charges: Vec<f64>,
-    /// For each circle, how far rounding it can move the energy ∫|∇Re F|², by Hadamard's formula.
-    pub(crate) energy_rounding: Vec<f64>,
 }
 
 /// Why there is no solution, and at which circle.
@@ -73,7 +70,8 @@ impl Problem<'_> {
             let (residual, taken) = system.improve(&mut poles);
             iterations += taken;
             let Some((circle, excess)) = residual.worst().filter(|&(_, excess)| excess > 1.0) else {
-                return Ok((self.solution(&system, &poles, &residual), iterations));
+                let charges = poles.iter().map(|pole| pole.charge.re).collect();
+                return Ok((Potential { function: system.function(poles, 1.0), charges }, iterations));
             };
             pass += 1;
             let lengthened = lengthen(&mut poles, &residual)?;
@@ -93,27 +91,10 @@ impl Problem<'_> {
                 return Err(Failure::TooClose(index));
             }
             let terms = round_terms((wanted as usize + MIN_TERMS).min(MAX_TERMS));
-            let charge = match &self.conditions {
-                Conditions::Charges { charges, .. } => charges[index],
-                Conditions::Levels { total_charge, .. } if system.ground() == Some(index) => *total_charge,
-                Conditions::Levels { .. } => 0.0,
-            };
             let coefficients = vec![Complex64::ZERO; terms];
-            Ok(Pole { center: circle.center, radius: circle.radius, charge: charge.into(), coefficients })
+            Ok(Pole { center: circle.center, radius: circle.radius, charge: self.charges[index].into(), coefficients })
         };
         self.circles.iter().enumerate().map(pole).collect()
-    }
-
-    fn solution(&self, system: &System, poles: &[Pole], residual: &Residual) -> Potential {
-        let mut function = system.function(poles.to_vec(), 1.0);
-        function.constant = residual.constant.into();
-        let energy_rounding = (self.circles.iter().zip(&residual.traces))
-            .map(|(circle, trace)| {
-                let shift = 0.5 * f64::EPSILON * (circle.center.norm() + circle.radius);
-                shift * std::f64::consts::TAU * trace.mean_square / circle.radius
-            })
-            .collect();
-        Potential { function, charges: poles.iter().map(|pole| pole.charge.re).collect(), energy_rounding }
     }
 }
 

@@ -1,16 +1,16 @@
 //! The linear system for the circles' poles.
 //!
 //! Each circle has the equations R_k = 0 of [`super::collocation`] for the unknowns −k a_k, and one more for
-//! its charge if that is unknown: its level, or Re g = 0 at its stagnation point. Equations and
+//! its charge if that is unknown: Re g = 0 at its stagnation point. Equations and
 //! unknowns are in units of the error that the circle is allowed. The matrix is then the identity
 //! plus the circles' effects on each other.
 
 use num_complex::Complex64;
 
+use super::cascade::Cascade;
 use super::collocation::{CircleTrace, Collocation};
 use super::expansion::{Expansion, Pole};
-use super::preconditioner::Preconditioner;
-use super::problem::{Conditions, Problem};
+use super::problem::Problem;
 use super::reflections::Reflections;
 use crate::numerics::{Circle, Gmres, GmresParams, Interval, inner_product};
 use crate::sums::FULL_ACCURACY;
@@ -39,17 +39,12 @@ const RESTART: Interval<usize> = Interval { least: 20, most: 200 };
 pub(crate) struct System<'a> {
     problem: &'a Problem<'a>,
     pub(crate) reflections: Reflections,
-    /// Present when levels are given.
-    preconditioner: Option<Preconditioner>,
-    /// The circles with unknown charges, and the angles at which their extra equations hold.
-    probes: Vec<(usize, f64)>,
+    cascade: Cascade,
 }
 
 /// How far a function is from meeting the conditions.
 pub(crate) struct Residual {
     pub(crate) traces: Vec<CircleTrace>,
-    /// What an unbounded region's function needs added to reach its levels.
-    pub(crate) constant: f64,
     /// For each circle, its extra equation or 0.
     extra: Vec<f64>,
     allowed: Vec<f64>,
@@ -86,19 +81,7 @@ impl Residual {
 impl<'a> System<'a> {
     pub(crate) fn new(problem: &'a Problem<'a>) -> Self {
         let reflections = Reflections::new(problem.circles, problem.singularities.iter().map(|s| s.0), problem.bounded);
-        let (preconditioner, probes) = match &problem.conditions {
-            Conditions::Charges { stagnation, .. } => (None, stagnation.clone()),
-            Conditions::Levels { levels, .. } => {
-                // Any angle would do but one that symmetry singles out.
-                let probes = (0..levels.len()).map(|circle| (circle, 1.0)).collect();
-                (Some(Preconditioner::new(problem.circles, problem.bounded)), probes)
-            }
-        };
-        Self { problem, reflections, preconditioner, probes }
-    }
-
-    pub(crate) fn ground(&self) -> Option<usize> {
-        self.preconditioner.as_ref().and_then(|preconditioner| preconditioner.ground)
+        Self { problem, reflections, cascade: Cascade::new(problem.circles, &problem.stagnation) }
     }
 
     /// The circles' poles, `forcing` times the problem's own terms, and the images of both.
@@ -118,15 +101,14 @@ impl<'a> System<'a> {
 
     /// The residual that a circle is allowed in exact arithmetic.
     fn aim(&self, circle: usize) -> f64 {
-        let Problem { circles, conditions, tolerance, .. } = self.problem;
-        tolerance * if matches!(conditions, Conditions::Levels { .. }) { 1.0 } else { circles[circle].radius }
+        self.problem.tolerance * self.problem.circles[circle].radius
     }
 
     /// The residual at the points that start `phase` steps round each circle.
     fn residual(&self, poles: &[Pole], phase: f64) -> Residual {
         let Problem { circles, bounded, .. } = self.problem;
         let (grid, function) = (Collocation::new(circles, poles, phase, |_| false), self.function(poles.to_vec(), 1.0));
-        let mut residual = self.evaluate(&grid, &function, 1.0, FULL_ACCURACY);
+        let mut residual = self.evaluate(&grid, &function, FULL_ACCURACY);
         // A pole's field all but cancels that of its image; the effects of rounding their places do not.
         let has_images = *bounded || !self.reflections.images.is_empty();
         let scrambled = has_images.then(|| grid.traces(&function.scrambled(), ROUGH_ACCURACY));
@@ -160,7 +142,7 @@ impl<'a> System<'a> {
         // Rounded points make errors that are narrow or of high frequency, so they excuse none in GMRES.
         let unit = |(j, trace): (usize, &CircleTrace)| self.aim(j) + GMRES_FLOOR * trace.mean_square.sqrt();
         let units: Vec<f64> = residual.traces.iter().enumerate().map(unit).collect();
-        let rhs = residual.pack(&self.probes, &units);
+        let rhs = residual.pack(&self.problem.stagnation, &units);
         let norm = inner_product(&rhs, &rhs).sqrt();
         // A residual that is small in the mean can still be too large at one point, so always reduce it.
         let wanted = GMRES_SHARE * norm.min(1.0);
@@ -170,7 +152,7 @@ impl<'a> System<'a> {
         while let Some(vector) = gmres.request() {
             let accuracy = (PRODUCT_MARGIN * tolerance / gmres.residual()).max(FULL_ACCURACY);
             let function = self.function(self.unpack(vector, poles, &units), 0.0);
-            gmres.supply(&self.evaluate(grid, &function, 0.0, accuracy).pack(&self.probes, &units));
+            gmres.supply(&self.evaluate(grid, &function, accuracy).pack(&self.problem.stagnation, &units));
         }
         let outcome = gmres.finish();
         let corrections = self.unpack(&outcome.solution, poles, &units);
@@ -183,12 +165,12 @@ impl<'a> System<'a> {
 
     /// The poles, shaped like `pattern`, that a vector of unknowns stands for.
     fn unpack(&self, vector: &[f64], pattern: &[Pole], units: &[f64]) -> Vec<Pole> {
-        let (extra, rates) = vector.split_at(self.probes.len());
+        let (extra, rates) = vector.split_at(self.problem.stagnation.len());
         let mut charges = vec![0.0; pattern.len()];
-        self.probes.iter().zip(extra).for_each(|(&(j, _), x)| charges[j] = x * units[j]);
-        if let Some(preconditioner) = &self.preconditioner {
-            charges = preconditioner.charges(&charges);
-        }
+        let mut changes: Vec<f64> =
+            self.problem.stagnation.iter().zip(extra).map(|(&(j, _), x)| x * units[j]).collect();
+        self.cascade.apply(&mut changes);
+        self.problem.stagnation.iter().zip(changes).for_each(|(&(j, _), change)| charges[j] = change);
         let mut rates = rates.chunks_exact(2).map(|pair| Complex64::new(pair[0], pair[1]));
         let pole = |(j, like): (usize, &Pole)| {
             let terms = (1..=like.coefficients.len()).zip(&mut rates);
@@ -199,34 +181,24 @@ impl<'a> System<'a> {
     }
 
     /// The residual, without what it is allowed.
-    fn evaluate(&self, grid: &Collocation, function: &Expansion, forcing: f64, accuracy: f64) -> Residual {
-        let Problem { circles, conditions, .. } = self.problem;
+    fn evaluate(&self, grid: &Collocation, function: &Expansion, accuracy: f64) -> Residual {
+        let circles = self.problem.circles;
         let traces = grid.traces(function, accuracy);
         let offset = |&(j, angle): &(usize, f64)| Complex64::from_polar(circles[j].radius, angle);
-        let points: Vec<Complex64> = self.probes.iter().map(|probe| circles[probe.0].center + offset(probe)).collect();
-        // Re Σ R_k e^(−ikθ)/k^power: what a circle's other equations contribute at its probe.
-        let ripple = |&(j, angle): &(usize, f64), power: i32| {
-            let (terms, turn) = (traces[j].equations.iter().enumerate().rev(), Complex64::cis(-angle));
-            terms.fold(Complex64::ZERO, |sum, (k, equation)| (sum + equation / (k as f64 + 1.0).powi(power)) * turn).re
+        let points: Vec<Complex64> =
+            self.problem.stagnation.iter().map(|probe| circles[probe.0].center + offset(probe)).collect();
+        // Re Σ R_k e^(−ikθ): what a circle's other equations contribute at its probe.
+        let ripple = |&(j, angle): &(usize, f64)| {
+            let turn = Complex64::cis(-angle);
+            traces[j].equations.iter().rev().fold(Complex64::ZERO, |sum, equation| (sum + equation) * turn).re
         };
-        let (mut extra, mut constant) = (vec![0.0; circles.len()], 0.0);
-        match conditions {
-            Conditions::Levels { levels, .. } => {
-                for (j, value) in function.values_within(&points, accuracy).iter().enumerate() {
-                    extra[j] = value.re + ripple(&self.probes[j], 1) - forcing * levels[j];
-                }
-                constant = self.ground().map_or(0.0, |ground| -extra[ground]);
-                extra.iter_mut().for_each(|level| *level += constant);
-            }
-            Conditions::Charges { .. } if points.is_empty() => {}
-            Conditions::Charges { .. } => {
-                for (probe, slope) in
-                    self.probes.iter().zip(function.partial_derivatives(points[..].into(), |_| true, accuracy).values)
-                {
-                    extra[probe.0] = (offset(probe) * slope).re - ripple(probe, 0);
-                }
+        let mut extra = vec![0.0; circles.len()];
+        if !points.is_empty() {
+            let slopes = function.partial_derivatives(points[..].into(), |_| true, accuracy).values;
+            for (probe, slope) in self.problem.stagnation.iter().zip(slopes) {
+                extra[probe.0] = (offset(probe) * slope).re - ripple(probe);
             }
         }
-        Residual { traces, constant, extra, allowed: Vec::new() }
+        Residual { traces, extra, allowed: Vec::new() }
     }
 }

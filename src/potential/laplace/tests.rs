@@ -12,29 +12,26 @@ fn circle(x: f64, y: f64, radius: f64) -> Circle {
     Circle { center: C::new(x, y), radius }
 }
 
-fn problem(circles: &[Circle], bounded: bool, conditions: Conditions) -> Problem<'_> {
-    Problem { circles, bounded, linear: C::ZERO, singularities: Vec::new(), conditions, tolerance: TOLERANCE }
-}
-
-fn levels(levels: &[f64], total_charge: f64) -> Conditions {
-    Conditions::Levels { levels: levels.to_vec(), total_charge }
-}
-
-fn no_charges(count: usize) -> Conditions {
-    Conditions::Charges { charges: vec![0.0; count], stagnation: Vec::new() }
+fn problem<'a>(circles: &'a [Circle], bounded: bool, charges: &[f64]) -> Problem<'a> {
+    let (singularities, charges, stagnation) = (Vec::new(), charges.to_vec(), Vec::new());
+    Problem { circles, bounded, linear: C::ZERO, singularities, charges, stagnation, tolerance: TOLERANCE }
 }
 
 fn rim(circle: Circle, count: usize) -> Vec<C> {
     (0..count).map(|j| circle.center + C::from_polar(circle.radius, TAU * j as f64 / count as f64)).collect()
 }
 
-/// By the maximum principle this bounds the error everywhere.
-fn level_error(solution: &Potential, circles: &[Circle], levels: &[f64]) -> f64 {
-    const POINTS: usize = 7;
-    let points: Vec<C> = circles.iter().flat_map(|&circle| rim(circle, POINTS)).collect();
-    let values = solution.function.values(&points);
-    assert!(values.iter().all(|value| value.is_finite()));
-    values.iter().enumerate().map(|(j, value)| (value.re - levels[j / POINTS]).abs()).fold(0.0, f64::max)
+/// Re F at some points of each circle.
+fn levels(solution: &Potential, circles: &[Circle]) -> Vec<Vec<f64>> {
+    let function = Pointwise::new(solution.function.clone());
+    circles.iter().map(|&circle| function.values(&rim(circle, 7)).iter().map(|value| value.re).collect()).collect()
+}
+
+/// How far Re F is from constant on the circles.
+fn level_error(solution: &Potential, circles: &[Circle]) -> f64 {
+    let spread =
+        |levels: &Vec<f64>| levels.iter().map(|level| (level - levels[0]).abs()).fold(0.0, crate::numerics::worst);
+    levels(solution, circles).iter().map(spread).fold(0.0, f64::max)
 }
 
 fn lattice(side: usize) -> Vec<Circle> {
@@ -47,9 +44,9 @@ fn lattice(side: usize) -> Vec<Circle> {
 fn eccentric_annuli_have_their_capacity() {
     for (x, radius) in [(0.0, 0.99), (1e-17, 0.5), (0.3, 0.4), (-0.675, 0.323), (1.0 - 3e-6, 1e-6), (0.5, 0.499)] {
         let circles = [circle(x, 0.0, radius)];
-        let solution = problem(&circles, true, levels(&[1.0], 0.0)).solve().unwrap();
+        let solution = problem(&circles, true, &[1.0]).solve().unwrap();
         let width = (((1.0 - x) * (1.0 + x) + radius * radius) / (2.0 * radius)).acosh();
-        let error = (solution.charges[0] * width + 1.0).abs();
+        let error = (levels(&solution, &circles)[0][0] / width + 1.0).abs();
         assert!(error < TOLERANCE + 1e-15 / radius, "centre {x}: {error:e}");
     }
 }
@@ -58,9 +55,10 @@ fn eccentric_annuli_have_their_capacity() {
 fn two_cylinders_have_their_capacity_however_close_or_unequal() {
     for (radius, gap) in [(1.0, 1.0), (1.0, 1e-4), (0.1, 1e-3), (1e-3, 1e-4), (1e-6, 2e-6)] {
         let circles = [circle(-1.0, 0.0, 1.0), circle(radius + gap, 0.0, radius)];
-        let solution = problem(&circles, false, levels(&[0.0, 1.0], 0.0)).solve().unwrap();
+        let solution = problem(&circles, false, &[1.0, -1.0]).solve().unwrap();
         let width = 2.0 * (gap * (gap + 2.0 + 2.0 * radius) / (4.0 * radius)).sqrt().asinh();
-        let error = (solution.charges[0] * width - 1.0).abs();
+        let levels = levels(&solution, &circles);
+        let error = ((levels[1][0] - levels[0][0]) / width - 1.0).abs();
         assert!(error < TOLERANCE + 1e-15 / gap, "radius {radius}, gap {gap}: {error:e}");
     }
 }
@@ -70,7 +68,7 @@ fn a_stream_past_two_cylinders_is_the_sum_of_its_image_dipoles() {
     for gap in [1.0, 1e-2, 1e-4] {
         let x = 1.0 + 0.5 * gap;
         let circles = [circle(-x, 0.0, 1.0), circle(x, 0.0, 1.0)];
-        let solution = Problem { linear: C::ONE, ..problem(&circles, false, no_charges(2)) }.solve().unwrap();
+        let solution = Problem { linear: C::ONE, ..problem(&circles, false, &[0.0; 2]) }.solve().unwrap();
         // F′ = 1 + Σ strength (1/(w − place)² + 1/(w + place)²), each dipole the image of the one before.
         let exact = |w: C| {
             let (mut sum, mut place, mut strength) = (C::ONE, x, 1.0);
@@ -95,7 +93,7 @@ fn a_vortex_and_a_source_obey_the_circle_theorem_at_any_distance() {
     for distance in [2.0, 0.26, 0.24, 1e-3, 1e-9] {
         let place = C::from_polar(1.0 + distance, 2.0);
         let singularities = vec![(place, charge)];
-        let solution = Problem { singularities, ..problem(&circles, false, no_charges(1)) }.solve().unwrap();
+        let solution = Problem { singularities, ..problem(&circles, false, &[0.0]) }.solve().unwrap();
         let points = rim(circles[0], 11);
         for (w, value) in points.iter().zip(pointwise::Pointwise::new(solution.function.clone()).derivatives(&points)) {
             let exact = charge / (w - place) + charge.conj() * (w.inv() - (w - place.conj().inv()).inv());
@@ -107,8 +105,8 @@ fn a_vortex_and_a_source_obey_the_circle_theorem_at_any_distance() {
 #[test]
 fn a_stagnation_point_sets_the_charge() {
     let circles = [circle(0.2, 0.1, 0.5)];
-    let conditions = Conditions::Charges { charges: vec![0.0], stagnation: vec![(0, -0.3)] };
-    let solution = Problem { linear: -C::I, ..problem(&circles, false, conditions) }.solve().unwrap();
+    let solution =
+        Problem { linear: -C::I, stagnation: vec![(0, -0.3)], ..problem(&circles, false, &[0.0]) }.solve().unwrap();
     assert!((solution.charges[0] - 0.3_f64.sin()).abs() < TOLERANCE);
 }
 
@@ -121,11 +119,11 @@ fn chains_of_ever_smaller_circles_need_few_terms() {
         circles.push(circle(edge + 2.0 * radius, 0.0, radius));
         edge += 3.0 * radius;
     }
-    let wanted: Vec<f64> = (0..circles.len()).map(|j| (j % 2) as f64).collect();
+    let charges: Vec<f64> = (0..circles.len()).map(|j| (j % 2) as f64).collect();
     for bounded in [false, true] {
-        let solution = problem(&circles, bounded, levels(&wanted, 0.0)).solve().unwrap();
+        let solution = problem(&circles, bounded, &charges).solve().unwrap();
         assert!(solution.function.poles.iter().all(|pole| pole.coefficients.len() < 300));
-        let error = level_error(&solution, &circles, &wanted);
+        let error = level_error(&solution, &circles);
         assert!(error < TOLERANCE + 1e-16 / radius, "{error:e}");
     }
 }
@@ -138,10 +136,10 @@ fn poles_and_tiny_circles_in_a_narrow_gap_need_no_more_terms_than_the_gap() {
         (true, vec![circle(0.5, 0.0, 0.5 - gap)], 1.0 - gap),
     ] {
         let circles = [large, vec![circle(x + 0.6 * gap, gap, 0.1 * gap)]].concat();
-        let (singularities, wanted) = (vec![(C::new(x + 0.3 * gap, 0.0), -C::ONE)], vec![0.0; circles.len()]);
-        let solution = Problem { singularities, ..problem(&circles, bounded, levels(&wanted, 1.0)) }.solve().unwrap();
+        let (singularities, charges) = (vec![(C::new(x + 0.3 * gap, 0.0), -C::ONE)], vec![0.0; circles.len()]);
+        let solution = Problem { singularities, ..problem(&circles, bounded, &charges) }.solve().unwrap();
         assert!(solution.function.poles.iter().all(|pole| pole.coefficients.len() < 2000));
-        let error = level_error(&solution, &circles, &wanted);
+        let error = level_error(&solution, &circles);
         assert!(error < TOLERANCE, "{error:e}");
     }
 }
@@ -151,27 +149,28 @@ fn rounding_is_not_mistaken_for_a_lack_of_terms() {
     let is_short = |solution: &Potential, terms| solution.function.poles.iter().all(|p| p.coefficients.len() < terms);
     // A small circle that all but touches its reflection.
     let circles = [Circle { center: C::from_polar(1.0 - 1.005e-4, 1.0), radius: 1e-4 }];
-    assert!(is_short(&problem(&circles, true, levels(&[1.0], 0.0)).solve().unwrap(), 1000));
+    assert!(is_short(&problem(&circles, true, &[1.0]).solve().unwrap(), 1000));
     // A vortex that all but cancels its image, among the many points that a narrow gap asks for.
     let circles = [circle(-1.0, 0.0, 1.0), circle(1.001, 0.0, 1.0)];
     let singularities = vec![(C::from_polar(1.0 + 1e-9, 2.0) - 1.0, C::ONE)];
-    let conditions = Conditions::Charges { charges: vec![-1.0, 0.0], stagnation: Vec::new() };
-    assert!(is_short(&Problem { singularities, ..problem(&circles, false, conditions) }.solve().unwrap(), 1000));
+    assert!(is_short(&Problem { singularities, ..problem(&circles, false, &[-1.0, 0.0]) }.solve().unwrap(), 1000));
 }
 
 #[test]
-fn iterations_hardly_grow_with_the_number_of_circles() {
-    for bounded in [false, true] {
-        let iterations = [5, 24].map(|side| {
-            let circles = lattice(side);
-            let mut rng = fastrand::Rng::with_seed(2);
-            let wanted: Vec<f64> = circles.iter().map(|_| rng.f64()).collect();
-            let (solution, iterations) = problem(&circles, bounded, levels(&wanted, 1.0)).solve_counting().unwrap();
-            assert!(level_error(&solution, &circles, &wanted) < TOLERANCE);
-            iterations
-        });
-        assert!(iterations[1] < 2 * iterations[0], "{iterations:?}");
-    }
+fn iterations_hardly_grow_with_the_number_of_stagnation_points() {
+    let iterations = [5, 32].map(|side| {
+        let (circles, stagnation) = (lattice(side), (0..side * side).map(|circle| (circle, 0.0)).collect());
+        let stream = -C::I * C::cis(-0.1);
+        let problem = Problem { linear: stream, stagnation, ..problem(&circles, false, &vec![0.0; circles.len()]) };
+        let (solution, iterations) = problem.solve_counting().unwrap();
+        let edges: Vec<C> = circles.iter().map(|circle| circle.center + circle.radius).collect();
+        assert!(
+            Pointwise::new(solution.function).derivatives(&edges).iter().all(|speed| speed.norm() < 10.0 * TOLERANCE)
+        );
+        iterations
+    });
+    println!("{iterations:?}");
+    assert!(iterations[1] < 2 * iterations[0], "{iterations:?}");
 }
 
 #[test]
@@ -185,11 +184,11 @@ fn the_error_follows_the_tolerance_among_random_circles() {
             circles.push(Circle { center, radius: room.min(0.3) * (1.0 - rng.f64().powi(2)).min(0.97) });
         }
     }
-    let wanted: Vec<f64> = circles.iter().map(|_| rng.f64()).collect();
+    let charges: Vec<f64> = circles.iter().map(|_| rng.f64()).collect();
     for tolerance in [1e-3, 1e-6, 1e-9, 1e-12] {
         for bounded in [false, true] {
-            let solution = Problem { tolerance, ..problem(&circles, bounded, levels(&wanted, 0.0)) }.solve().unwrap();
-            let error = level_error(&solution, &circles, &wanted);
+            let solution = Problem { tolerance, ..problem(&circles, bounded, &charges) }.solve().unwrap();
+            let error = level_error(&solution, &circles);
             assert!(error < tolerance, "{error:e} at {tolerance:e}");
         }
     }
@@ -197,7 +196,7 @@ fn the_error_follows_the_tolerance_among_random_circles() {
 
 #[test]
 fn what_doubles_or_the_terms_cannot_resolve_is_refused() {
-    let failure = |circles: &[Circle]| problem(circles, false, levels(&[0.0, 1.0], 0.0)).solve().unwrap_err();
+    let failure = |circles: &[Circle]| problem(circles, false, &[1.0, -1.0]).solve().unwrap_err();
     assert_eq!(failure(&[circle(-1.0, 0.0, 0.5), circle(1.0, 0.0, 1e-15)]), Failure::TooSmall(1));
     assert_eq!(failure(&[circle(-1.0, 0.0, 1.0), circle(1.0 + 1e-9, 0.0, 1.0)]), Failure::TooClose(0));
 }

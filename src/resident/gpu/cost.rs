@@ -24,6 +24,9 @@ const STEP: Traffic = Traffic { dispatches: 200.0, round_trips: 2.5 };
 const CHART: Traffic = Traffic { dispatches: 60.0, round_trips: 2.0 };
 const CHART_TERMS: f64 = 1500.0;
 const POINT_TERMS: f64 = 450.0;
+/// The same for one sum from all nodes, by a plan that is kept.
+const SUM: Traffic = Traffic { dispatches: 20.0, round_trips: 1.0 };
+const SUM_TERMS: f64 = 350.0;
 /// The inverse costs this many times as much.
 const INVERSE_FACTOR: f64 = 3.0;
 /// The share of a solve's terms that are in f32.
@@ -80,6 +83,16 @@ impl Workload {
             round_trips: SOLVE.round_trips + steps * STEP.round_trips,
         };
         Self { terms, accuracy, traffic, rough_share: SOLVE_ROUGH_SHARE, host_share: SOLVE_HOST_SHARE }
+    }
+
+    pub fn of_sum(nodes: usize, accuracy: f64) -> Self {
+        Self {
+            terms: nodes as f64 * SUM_TERMS,
+            accuracy,
+            traffic: SUM,
+            rough_share: 0.0,
+            host_share: POINTS_HOST_SHARE,
+        }
     }
 
     /// `nodes` are those of the map, if it has yet to be sent.

@@ -8,6 +8,7 @@ mod equation;
 mod held;
 mod history;
 mod moves;
+mod planned;
 mod quadtree;
 mod rules;
 #[cfg(test)]
@@ -19,6 +20,7 @@ pub(crate) use self::cost::{Workload, is_worth_opening};
 pub use self::device::Gpu;
 pub(crate) use self::device::{open_hardware, survey};
 pub(crate) use self::held::Held;
+pub(crate) use self::planned::Planned;
 use crate::sums::gpu::{self, Shader};
 
 /// Every shader.

@@ -71,18 +71,30 @@ impl Rows {
     /// The sum of `charges`/(node − target), over 1 plus that of the weights if there are two vectors. Without derivatives a
     /// target has one `Number`, which is [`FLAT_MARK`] where that denominator is below the job's `x`.
     pub fn cauchy(&self, charges: &Vector, targets: &Self, sources: Sources, precision: Precision) -> Vector {
-        let (session, count, field) =
-            (&self.session, self.layout.nodes(), targets.per_node(1 + precision.job.derivatives as usize));
+        self.cauchy_by(self.plan(targets, sources, precision).as_ref(), charges, targets, precision)
+    }
+
+    /// What all such sums at these `targets` share; `None` if they are direct.
+    pub fn plan(&self, targets: &Self, sources: Sources, precision: Precision) -> Option<Plan> {
+        let count = self.layout.nodes();
         let is_small = count <= FEW_SOURCES || (count <= SOME_SOURCES && count * targets.layout.nodes() <= FEW_PAIRS);
-        let direct = is_small && sources == Sources::All && !session.tuning.as_if_large;
-        let far = if direct {
-            [(); 3].map(|()| session.blank().clone())
-        } else {
+        let direct = is_small && sources == Sources::All && !self.session.tuning.as_if_large;
+        (!direct).then(|| {
             let own = self.covers();
             let covers = if sources == Sources::All { targets.covers() } else { own.clone() };
-            let plan = Plan::new(self, &targets.layout.tree, [own, covers], sources, LEAF, precision);
-            let locals = plan.locals(self, charges, &targets.layout.tree, precision);
-            [plan.covers, plan.lists, locals]
+            Plan::new(self, &targets.layout.tree, [own, covers], sources, LEAF, precision)
+        })
+    }
+
+    /// The sum, by its [`Self::plan`].
+    pub fn cauchy_by(&self, plan: Option<&Plan>, charges: &Vector, targets: &Self, precision: Precision) -> Vector {
+        let (session, count, direct) = (&self.session, self.layout.nodes(), plan.is_none());
+        let field = targets.per_node(1 + precision.job.derivatives as usize);
+        let far = match plan {
+            Some(plan) => {
+                [plan.covers.clone(), plan.lists.clone(), plan.locals(self, charges, &targets.layout.tree, precision)]
+            }
+            None => [(); 3].map(|()| session.blank().clone()),
         };
         let operands = [&far[0], &far[1], &far[2], &self.layout.tree.index, &self.vector, charges, &field];
         let (job, terms) = (

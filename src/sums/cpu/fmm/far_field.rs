@@ -41,6 +41,7 @@ pub(crate) struct FarField<'a> {
     /// The length of each expansion.
     quads: usize,
     multipoles: Vec<Quad>,
+    has_levels: bool,
 }
 
 /// A circle's local expansions, and the source cells that they leave out.
@@ -51,12 +52,14 @@ pub(crate) struct Local {
     /// In the order of the tree.
     pub near: Vec<u32>,
     demand: Demand,
+    /// With [`FarField::with_levels`], −Σ q ln|centre − source| over the sources that are not left out.
+    level: f64,
 }
 
 impl Local {
     /// What stands above the root of the targets: no field yet, and all sources to come.
     pub fn start() -> Self {
-        Self { circle: Circle::UNIT, quads: Vec::new(), near: vec![0], demand: Demand::NONE }
+        Self { circle: Circle::UNIT, quads: Vec::new(), near: vec![0], demand: Demand::NONE, level: 0.0 }
     }
 
     /// The length of each expansion.
@@ -69,6 +72,16 @@ impl Local {
         let offset = point - self.circle.center;
         let (u, terms) = (offset / self.circle.radius, (0..self.length() * LANES).rev());
         terms.fold(Complex64::ZERO, |sum, l| sum * u + Quad::get(&self.quads, l) / (l + 1) as f64) * offset
+    }
+
+    /// The expansion of that integral, plus the level at the centre.
+    pub fn antiderivative(&self) -> Vec<Quad> {
+        let mut quads = vec![Quad::ZERO; self.length() + 1];
+        Quad::set(&mut quads, 0, self.level.into());
+        for l in 0..self.length() * LANES {
+            Quad::set(&mut quads, l + 1, Quad::get(&self.quads, l) * (self.circle.radius / (l + 1) as f64));
+        }
+        quads
     }
 }
 
@@ -95,10 +108,15 @@ impl<'a> FarField<'a> {
     pub fn new(cells: &'a [TreeCell], sources: Sources<'a>, accuracy: Accuracy) -> Self {
         let (orders, vectors) = (Orders::new(accuracy), sources.vectors());
         let quads = orders.quads(WIDEST_RATIO).into();
-        let far = Self { cells, vectors, sources, orders, quads, multipoles: Vec::new() };
+        let far = Self { cells, vectors, sources, orders, quads, multipoles: Vec::new(), has_levels: false };
         let mut multipoles = Quad::zeros(cells.len() * quads * vectors);
         far.ascend(0, &mut multipoles, &mut Translator::new(vectors), &mut Vec::new());
         Self { multipoles, ..far }
+    }
+
+    /// For one vector of real charges: local expansions then have the constant of their integral too.
+    pub fn with_levels(self) -> Self {
+        Self { has_levels: true, ..self }
     }
 
     pub fn workbench(&self) -> Workbench<'_> {
@@ -196,7 +214,19 @@ impl<'a> FarField<'a> {
                 * self.vectors
                 * (across() + local.length() * (2 * parent.length()).saturating_sub(local.length()) / 2)
         });
+        if self.has_levels {
+            let received: f64 = far.iter().map(|sender| level_at(sender, circle.center)).sum();
+            local.level = parent.level + parent.integral(circle.center).re + received;
+        }
         far.sort_unstable_by_key(|sender| std::cmp::Reverse(sender.lengths[0] + sender.lengths[1]));
         translator.across(far, &circle, &mut local.quads);
     }
+}
+
+/// −Σ q ln|point − source| over a sender's sources.
+fn level_at(Sender { from, lengths }: &Sender, point: Complex64) -> f64 {
+    let offset = point - from.circle.center;
+    let (ratio, terms) = (offset.conj() * (from.circle.radius / offset.norm_sqr()), (1..lengths[0] * LANES).rev());
+    let series = terms.fold(Complex64::ZERO, |sum, k| (sum + Quad::get(from.quads, k) / k as f64) * ratio);
+    series.re - 0.5 * Quad::get(from.quads, 0).re * offset.norm_sqr().ln()
 }

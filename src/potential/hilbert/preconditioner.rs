@@ -1,7 +1,7 @@
-//! An approximate answer to: which charges raise the circles to given levels?
+//! An approximate answer to: which charges move the circles to given levels?
 //!
 //! Uniform charges q on the circles give the mean levels −Gq, where G_ij = −ln|c_i − c_j| and
-//! G_ii = −ln r_i, corrected for a ground: the unit circle, or else the largest circle. The condition
+//! G_ii = −ln r_i, corrected for a ground, which is the largest circle. The condition
 //! number of G grows like the number of circles. But G⁻¹ is nearly local, like the Laplacian, so with the
 //! circles in an order from coarse to fine G⁻¹ ≈ Σ_i f_i f_iᵀ, where f_i is the last column of the inverse
 //! Cholesky factor for circle i and its nearest forerunners (Vecchia's approximation).
@@ -14,26 +14,24 @@ const NEIGHBOURS: usize = 24;
 const MIN_PIVOT: f64 = 1e-12;
 
 pub(crate) struct Preconditioner {
-    /// In an unbounded region, the circle that levels are measured from and that balances the charges.
-    pub(crate) ground: Option<usize>,
+    /// The circle that levels are measured from and that balances the charges.
+    pub(crate) ground: usize,
     /// The entries of each f_i.
     factors: Vec<Vec<(usize, f64)>>,
 }
 
 impl Preconditioner {
-    pub(crate) fn new(circles: &[Circle], bounded: bool) -> Self {
+    pub(crate) fn new(circles: &[Circle]) -> Self {
         // Among circles of like size a scrambled order is coarse to fine, whatever the order of the input.
         let mut order: Vec<usize> = (0..circles.len()).collect();
         order.sort_by_cached_key(|&j| (-(circles[j].radius.log(4.0).floor() as i32), scramble(j)));
-        let ground = (!bounded && !order.is_empty()).then(|| order.remove(0));
+        let ground = order.remove(0);
         let sorted: Vec<Circle> = order.iter().map(|&j| circles[j]).collect();
         let tree = DiscTree::new(&sorted);
         let energy = |a: Circle, b: Circle| {
             let separation = if a.center == b.center { a.radius.powi(2) } else { (a.center - b.center).norm_sqr() };
-            let grounded = match ground.map(|j| circles[j]) {
-                Some(g) => (a.center - g.center).norm_sqr() * (b.center - g.center).norm_sqr() / g.radius.powi(2),
-                None => (1.0 - a.center * b.center.conj()).norm_sqr(),
-            };
+            let Circle { center, radius } = circles[ground];
+            let grounded = (a.center - center).norm_sqr() * (b.center - center).norm_sqr() / radius.powi(2);
             0.5 * (grounded / separation).ln()
         };
         let factor = |rank: usize| {
@@ -45,16 +43,14 @@ impl Preconditioner {
         Self { ground, factors: parallel::map(sorted.len(), 8, factor) }
     }
 
-    /// The charges for these levels, one of each for every circle.
+    /// The charges that lower the circles by these levels, one of each for every circle.
     pub(crate) fn charges(&self, levels: &[f64]) -> Vec<f64> {
         let mut charges = vec![0.0; levels.len()];
         for factor in &self.factors {
             let overlap: f64 = factor.iter().map(|&(j, entry)| entry * levels[j]).sum();
-            factor.iter().for_each(|&(j, entry)| charges[j] -= overlap * entry);
+            factor.iter().for_each(|&(j, entry)| charges[j] += overlap * entry);
         }
-        if let Some(ground) = self.ground {
-            charges[ground] = -charges.iter().sum::<f64>();
-        }
+        charges[self.ground] = -charges.iter().sum::<f64>();
         charges
     }
 }

@@ -1,0 +1,42 @@
+//! A solved problem, and its analytic part at any point.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use crate::boundary::{Mesh, PointInterpolant};
+use crate::numerics::{Cache, Precise, parallel};
+
+pub(crate) struct Solution {
+    pub(crate) mesh: Arc<Mesh>,
+    /// f at the nodes, and f′ times the weights.
+    pub(crate) values: Vec<Complex64>,
+    pub(crate) slopes: Vec<Complex64>,
+    pub(crate) charges: Vec<f64>,
+    pub(crate) levels: Vec<f64>,
+    /// In the units of the tolerance.
+    pub(crate) error: f64,
+    /// Of the sums that evaluate it.
+    pub(super) accuracy: f64,
+    pub(super) index: Cache<PointInterpolant>,
+}
+
+impl Solution {
+    /// Builds the index on all threads, which the first point's thread would otherwise do while the others wait.
+    pub(crate) fn prepare(&self) -> &PointInterpolant {
+        self.index.get_or_build(|| {
+            let nodes = &self.mesh.nodes;
+            let charges = parallel::tabulate(nodes.len(), |j| self.values[j] * nodes.weights[j]);
+            PointInterpolant::of_charges(nodes, &charges, &self.slopes, self.accuracy)
+        })
+    }
+
+    /// The place, f there, and f′ if asked for. Deep in a cusp of the region the nearest node stands in for the place.
+    pub(crate) fn at(&self, place: Precise, derivative: bool) -> (Precise, [Complex64; 2]) {
+        let nodes = &self.mesh.nodes;
+        match self.prepare().unless_flat(nodes, place, derivative) {
+            Ok(values) => (place, values),
+            Err(node) => (nodes.place(node), [self.values[node], self.slopes[node] / nodes.weights[node]]),
+        }
+    }
+}

@@ -93,7 +93,7 @@ impl Harmonic {
         for (place, weight, flux) in nodes.into_iter().filter(|node| sign * node.2 > 0.0) {
             let step = Complex64::new(0.0, std::f64::consts::TAU) * weight;
             while ahead < flux.abs() {
-                starts.push(self.plane().back(place + step * Complex64::new(ahead / flux.abs() - 0.5, LIFT)));
+                starts.push(self.passage().back(place + step * Complex64::new(ahead / flux.abs() - 0.5, LIFT)));
                 ahead += gap;
             }
             ahead -= flux.abs();

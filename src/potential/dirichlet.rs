@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::harmonic::Harmonic;
-use super::hilbert::{Grid, Nystrom, Plane, Problem, Samples, Unknown};
+use super::hilbert::{Grid, Nystrom, Passage, Problem, Samples, Unknown};
 use crate::boundary::Nodes;
 use crate::geometry::{Boundary, Region};
 use crate::solver::Solver;
@@ -78,17 +78,17 @@ impl Solver {
                 levels[curve]
             )));
         }
-        Ok(self.pose(|nystrom| nystrom.potential(Plane::new(region), "the potential", &levels))?.0)
+        Ok(self.pose(|nystrom| nystrom.potential(nystrom.passage(region, None)?, "the potential", &levels))?.0)
     }
 
     fn arbitrary(&self, region: &Region, values: Values) -> Result<Harmonic> {
         let solve = |nystrom: &Nystrom| {
-            let (plane, mut unit) = (Plane::new(region), None);
+            let (passage, mut unit) = (nystrom.passage(region, None)?, None);
             let data = &mut |_, grid: &Grid| sample(grid, values, &mut unit);
             let name = "the harmonic function";
             let problem = Problem { name, unknown: Unknown::Charges, count: 1, variation: 1.0, safety: SAFETY, data };
-            let solution = nystrom.solve(&plane, problem)?;
-            Ok(Harmonic::new(plane, solution, None, unit.unwrap_or(1.0)))
+            let solution = nystrom.solve(&passage, problem)?;
+            Ok(Harmonic::new(passage, solution, None, unit.unwrap_or(1.0)))
         };
         Ok(self.pose(solve)?.0)
     }
@@ -96,12 +96,12 @@ impl Solver {
 
 impl Nystrom<'_> {
     /// The function with these finite `levels` on the curves.
-    pub(super) fn potential(&self, plane: Plane, name: &str, levels: &[f64]) -> Result<Harmonic> {
+    pub(super) fn potential(&self, passage: Passage, name: &str, levels: &[f64]) -> Result<Harmonic> {
         let unit = unit_of(levels);
         let data = &mut |_, grid: &Grid| Ok(Samples::of_constants(grid.mesh, &|curve| levels[curve] / unit));
         let problem = Problem { name, unknown: Unknown::Charges, count: 1, variation: 1.0, safety: SAFETY, data };
-        let solution = self.solve(&plane, problem)?;
-        Ok(Harmonic::new(plane, solution, None, unit))
+        let solution = self.solve(&passage, problem)?;
+        Ok(Harmonic::new(passage, solution, None, unit))
     }
 }
 
@@ -110,12 +110,12 @@ fn unit_of(values: &[f64]) -> f64 {
 }
 
 /// The caller's function over a `unit`, which the first call chooses. It is only ever asked at points of the curves.
-fn sample(Grid { plane, rules, mesh }: &Grid, values: Values, unit: &mut Option<f64>) -> Result<Samples> {
+fn sample(Grid { passage, rules, mesh }: &Grid, values: Values, unit: &mut Option<f64>) -> Result<Samples> {
     let mut at = |nodes: &Nodes| -> Result<Vec<f64>> {
-        let points = plane.points(nodes);
+        let points = passage.points(nodes);
         let mut found = Vec::with_capacity(points.len());
         for curve in 0..nodes.curves() {
-            let boundary = plane.region.boundary(curve);
+            let boundary = passage.region().boundary(curve);
             for &z in &points[nodes.range(curve)] {
                 let value = values(boundary, z);
                 if !value.is_finite() {
@@ -130,7 +130,7 @@ fn sample(Grid { plane, rules, mesh }: &Grid, values: Values, unit: &mut Option<
     };
     let (nodes, probes, mut steps) = (at(&mesh.nodes)?, at(&mesh.probes)?, vec![0.0; mesh.nodes.len()]);
     for (distance, weight) in (1..).zip(STENCIL) {
-        let mut shifted = |way: f64| at(&plane.mesh(rules.shifted(way * STENCIL_STEP * f64::from(distance))).nodes);
+        let mut shifted = |way: f64| at(&passage.mesh(rules.shifted(way * STENCIL_STEP * f64::from(distance))).nodes);
         for (step, (ahead, behind)) in steps.iter_mut().zip(shifted(1.0)?.into_iter().zip(shifted(-1.0)?)) {
             *step += weight * (ahead - behind);
         }

@@ -13,7 +13,7 @@ use num_complex::Complex64;
 use super::charges::Source;
 use super::dirichlet::SAFETY;
 use super::harmonic::Harmonic;
-use super::hilbert::{Grid, Nystrom, Plane, Problem, Samples, Unknown};
+use super::hilbert::{Grid, Nystrom, Passage, Problem, Samples, Unknown, check_interior};
 use crate::geometry::{Boundary, Region};
 use crate::map::CircularMap;
 use crate::numerics::length;
@@ -81,7 +81,7 @@ impl Solver {
     ///
     /// [`Error::InvalidInput`] if the pole is not inside the region, and as [`Self::dirichlet`].
     pub fn greens_function(&self, region: &Region, pole: Complex64) -> Result<GreensFunction<'static>> {
-        Ok(self.pose(|nystrom| nystrom.green(Plane::new(region), "Green's function", Some(pole)))?.0)
+        Ok(self.pose(|nystrom| nystrom.green(nystrom.passage(region, None)?, "Green's function", Some(pole)))?.0)
     }
 
     /// Green's function of an unbounded region with its pole at infinity: the potential of the holes'
@@ -94,34 +94,39 @@ impl Solver {
         if region.outer().is_some() {
             return Err(Error::NotApplicable("a pole at infinity needs an unbounded region".into()));
         }
-        Ok(self.pose(|nystrom| nystrom.green(Plane::new(region), "Green's function", None))?.0)
+        Ok(self.pose(|nystrom| nystrom.green(nystrom.passage(region, None)?, "Green's function", None))?.0)
     }
 }
 
 impl Nystrom<'_> {
     /// With its pole at this point, or at infinity.
-    pub(super) fn green(&self, plane: Plane, name: &str, pole: Option<Complex64>) -> Result<GreensFunction<'static>> {
-        let place = pole.map(|pole| plane.interior(pole, "pole")).transpose()?;
-        let place = place.filter(|_| pole != plane.center()).map(|(place, _)| place);
-        let curve = plane.curves() - 1;
+    pub(super) fn green(
+        &self,
+        passage: Passage,
+        name: &str,
+        pole: Option<Complex64>,
+    ) -> Result<GreensFunction<'static>> {
+        pole.map_or(Ok(()), |pole| check_interior(passage.region(), pole, "pole"))?;
+        let place = pole.filter(|_| pole != passage.center()).and_then(|pole| Some(passage.admit(pole)?.0));
+        let curve = passage.curves() - 1;
         let source = |inner: Complex64| Source { curve, place: inner, pole: place };
-        let data = &mut |_, Grid { plane, mesh, .. }: &Grid| {
+        let data = &mut |_, Grid { passage, mesh, .. }: &Grid| {
             let source = source(mesh.curves[curve].inner);
             let samples = Samples::of_analytic(mesh, &|_, u| {
                 let (value, derivative) = source.at(u);
                 [(-value).into(), -derivative]
             });
             let noise = |pole: Complex64| {
-                mesh.probes.high.iter().map(|&u| POLE_ROUNDINGS * plane.blur(u) / length(u - pole)).collect()
+                mesh.probes.high.iter().map(|&u| POLE_ROUNDINGS * passage.blur(u) / length(u - pole)).collect()
             };
             Ok(Samples { noise: place.map_or(Vec::new(), |pole| noise(pole.high)), ..samples })
         };
         // From afar, the unit charge is shared by the curves on the rim of a crowd.
-        let variation = if pole.is_some() { 1.0 } else { (plane.curves() as f64).sqrt().recip() };
+        let variation = if pole.is_some() { 1.0 } else { (passage.curves() as f64).sqrt().recip() };
         let problem = Problem { name, unknown: Unknown::Charges, count: 1, variation, safety: SAFETY, data };
-        let solution = self.solve(&plane, problem)?;
+        let solution = self.solve(&passage, problem)?;
         let source = source(solution.mesh.curves[curve].inner);
-        Ok(GreensFunction { function: Harmonic::new(plane, solution, Some(source), 1.0), pole, map: PhantomData })
+        Ok(GreensFunction { function: Harmonic::new(passage, solution, Some(source), 1.0), pole, map: PhantomData })
     }
 }
 
@@ -198,9 +203,9 @@ impl GreensFunction<'_> {
 
     /// The conformal radius at the pole, or the logarithmic capacity if that is at infinity.
     pub(super) fn radius(&self) -> f64 {
-        let (plane, regular) = (self.function.plane(), self.function.regular_part());
-        let scale = plane.region.frame().scale;
-        match self.pole.filter(|_| self.pole != plane.center()).and_then(|pole| plane.admit(pole)) {
+        let (passage, regular) = (self.function.passage(), self.function.regular_part());
+        let scale = passage.region().frame().scale;
+        match self.pole.filter(|_| self.pole != passage.center()).and_then(|pole| passage.admit(pole)) {
             Some((_, slope)) => regular.exp() / slope.norm(),
             None => scale * if self.pole.is_some() { regular } else { -regular }.exp(),
         }

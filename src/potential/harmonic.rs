@@ -13,9 +13,9 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::charges::{Charges, Source};
-use super::hilbert::{Plane, Solution};
+use super::hilbert::{Passage, Solution};
 use crate::Result;
-use crate::geometry::{Boundary, Region};
+use crate::geometry::{Boundary, Region, Spot};
 use crate::map::GRAIN;
 use crate::numerics::{NOWHERE, Precise, length, parallel};
 
@@ -32,7 +32,7 @@ const MAX_HALVINGS: usize = 52;
 pub struct Harmonic(Arc<Parts>);
 
 struct Parts {
-    plane: Plane,
+    passage: Passage,
     solution: Solution,
     charges: Charges,
     /// The function is `unit` times Re F.
@@ -40,22 +40,24 @@ struct Parts {
 }
 
 impl Harmonic {
-    pub(super) fn new(plane: Plane, solution: Solution, source: Option<Source>, unit: f64) -> Self {
+    pub(super) fn new(passage: Passage, solution: Solution, source: Option<Source>, unit: f64) -> Self {
         let places = solution.mesh.curves.iter().map(|survey| survey.inner).collect();
         let charges = Charges::new(places, solution.charges.clone(), source);
-        Self(Arc::new(Parts { plane, solution, charges, unit }))
+        Self(Arc::new(Parts { passage, solution, charges, unit }))
     }
 
     /// The value at each point, up to and on the boundary; NaN outside the region.
     pub fn eval(&self, points: &[Complex64]) -> Vec<f64> {
+        self.0.passage.prepare();
         self.0.solution.prepare();
         self.0.charges.prepare();
-        parallel::map(points.len(), GRAIN, |j| self.0.plane.admit(points[j]).map_or(f64::NAN, |(u, _)| self.value(u)))
+        parallel::map(points.len(), GRAIN, |j| self.0.passage.admit(points[j]).map_or(f64::NAN, |(u, _)| self.value(u)))
     }
 
     /// The gradient ∂/∂x + i ∂/∂y at each point; NaN outside the region. On the boundary it has a digit or two fewer than
     /// the value, and fewer still next to a corner.
     pub fn gradient(&self, points: &[Complex64]) -> Vec<Complex64> {
+        self.0.passage.prepare();
         self.0.solution.prepare();
         parallel::map(points.len(), GRAIN, |j| self.gradient_at(points[j]))
     }
@@ -76,21 +78,21 @@ impl Harmonic {
 
     /// The region that it lives in.
     pub fn region(&self) -> &Region {
-        &self.0.plane.region
+        self.0.passage.region()
     }
 
     /// That of a Green's function, unless it is at infinity.
     pub(crate) fn pole(&self) -> Option<Complex64> {
-        let Parts { plane, charges, .. } = &*self.0;
-        charges.pole().map(|pole| plane.back(pole.high)).or(plane.center().filter(|_| charges.has_source()))
+        let Parts { passage, charges, .. } = &*self.0;
+        charges.pole().map(|pole| passage.back(pole.high)).or(passage.center().filter(|_| charges.has_source()))
     }
 
-    pub(super) fn plane(&self) -> &Plane {
-        &self.0.plane
+    pub(super) fn passage(&self) -> &Passage {
+        &self.0.passage
     }
 
     pub(super) fn gradient_at(&self, point: Complex64) -> Complex64 {
-        self.0.plane.admit(point).map_or(NOWHERE, |(u, slope)| {
+        self.0.passage.admit(point).map_or(NOWHERE, |(u, slope)| {
             let (u, [_, derivative]) = self.0.solution.at(u, true);
             ((derivative + self.0.charges.derivative(u)) * slope).conj() * self.0.unit
         })
@@ -124,18 +126,18 @@ impl Harmonic {
 
     /// The growth of Im F along a curve, between two parameters that are at most a turn apart.
     pub(super) fn growth(&self, curve: usize, from: f64, to: f64) -> f64 {
-        let Parts { plane, solution, charges, .. } = &*self.0;
+        let Parts { passage, solution, charges, .. } = &*self.0;
         let (from, to) = (from.rem_euclid(TAU), from.rem_euclid(TAU) + (to - from));
         // The chords follow every bend of the curve.
-        let pieces = plane.region.local()[curve].pieces().len() as f64;
-        let bends = plane.region.chords(curve).iter().map(|chord| TAU * (chord.piece as f64 + chord.s0) / pieces);
+        let given = &passage.region().local()[curve];
+        let bends = passage.region().chords(curve).iter().map(|chord| given.parameter(Spot::on(chord.piece, chord.s0)));
         let bends = bends.clone().chain(bends.map(|t| t + TAU)).filter(|&t| from < t && t < to);
         let mut ahead: Vec<(f64, usize)> = bends.chain([to]).map(|t| (t, 0)).rev().collect();
-        let start = plane.on_curve(curve, from);
+        let start = passage.on_curve(curve, from);
         let (mut t, mut place, mut growth) = (from, start, 0.0);
         while let Some((next, halvings)) = ahead.pop() {
-            let (middle, end) = (0.5 * (t + next), plane.on_curve(curve, next));
-            let reach = length(end - place).max(length(plane.on_curve(curve, middle) - place));
+            let (middle, end) = (0.5 * (t + next), passage.on_curve(curve, next));
+            let reach = length(end - place).max(length(passage.on_curve(curve, middle) - place));
             match charges.turn(place, end, reach / SHORT_STEP) {
                 None if halvings < MAX_HALVINGS => ahead.extend([(next, halvings + 1), (middle, halvings + 1)]),
                 turn => (t, place, growth) = (next, end, growth + turn.unwrap_or(f64::NAN)),

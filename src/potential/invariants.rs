@@ -9,7 +9,7 @@ use num_complex::Complex64;
 
 use super::dirichlet::SAFETY;
 use super::harmonic::Harmonic;
-use super::hilbert::{Grid, Nystrom, Plane, Problem, Samples, Unknown};
+use super::hilbert::{Grid, Nystrom, Passage, Problem, Samples, Unknown};
 use crate::geometry::Region;
 use crate::solver::Solver;
 use crate::{Error, Result};
@@ -38,7 +38,7 @@ impl Solver {
         if region.outer().is_none() || region.holes().is_empty() {
             return Err(not_applicable("the capacity needs an outer curve and at least one hole", region));
         }
-        Ok(self.pose(|nystrom| nystrom.condenser(Plane::new(region)))?.0.0)
+        Ok(self.pose(|nystrom| nystrom.condenser(nystrom.passage(region, None)?))?.0.0)
     }
 
     /// The q for which a region with two curves is conformally the annulus q < |w| < 1. Its error is absolute.
@@ -50,7 +50,7 @@ impl Solver {
         if region.local().len() != 2 {
             return Err(not_applicable("the modulus needs a region with two curves", region));
         }
-        Ok(modulus(self.pose(|nystrom| nystrom.condenser(Plane::new(region)))?.0.0))
+        Ok(modulus(self.pose(|nystrom| nystrom.condenser(nystrom.passage(region, None)?))?.0.0))
     }
 
     /// The conformal radius of a bounded region at a point α: the R in Green's function −ln|z − α| + ln R + o(1).
@@ -63,7 +63,7 @@ impl Solver {
         if region.outer().is_none() {
             return Err(not_applicable("the conformal radius needs a bounded region", region));
         }
-        Ok(self.pose(|nystrom| nystrom.radius(Plane::new(region), Some(alpha)))?.0.0)
+        Ok(self.pose(|nystrom| nystrom.radius(nystrom.passage(region, None)?, Some(alpha)))?.0.0)
     }
 
     /// The logarithmic capacity, or transfinite diameter, of the holes of an unbounded region.
@@ -75,7 +75,7 @@ impl Solver {
         if region.outer().is_some() {
             return Err(not_applicable("the logarithmic capacity needs an unbounded region", region));
         }
-        Ok(self.pose(|nystrom| nystrom.radius(Plane::new(region), None))?.0.0)
+        Ok(self.pose(|nystrom| nystrom.radius(nystrom.passage(region, None)?, None))?.0.0)
     }
 
     /// Maxwell's capacitance matrix for unit permittivity, row by row: entry (j, k) is the charge on hole j when hole k is
@@ -97,7 +97,7 @@ impl Solver {
     /// [`Error::NotApplicable`] for a region with only one curve, or with more than 1,000 holes; and as [`Self::dirichlet`].
     pub fn capacitance_matrix(&self, region: &Region) -> Result<Vec<Vec<f64>>> {
         check_matrix(region)?;
-        Ok(self.pose(|nystrom| nystrom.matrix(&Plane::new(region)))?.0)
+        Ok(self.pose(|nystrom| nystrom.matrix(&nystrom.passage(region, None)?))?.0)
     }
 }
 
@@ -119,28 +119,31 @@ pub(super) fn modulus(capacity: f64) -> f64 {
 
 impl Nystrom<'_> {
     /// The capacity between the last curve and the others, and its potential.
-    pub(super) fn condenser(&self, plane: Plane) -> Result<(f64, Harmonic)> {
-        let last = plane.curves() - 1;
+    pub(super) fn condenser(&self, passage: Passage) -> Result<(f64, Harmonic)> {
+        let last = passage.curves() - 1;
         let (levels, ground): (Vec<f64>, _) =
-            ((0..=last).map(|j| f64::from(j < last)).collect(), plane.region.boundary(last));
-        let potential = self.potential(plane, "the capacity", &levels)?;
+            ((0..=last).map(|j| f64::from(j < last)).collect(), passage.region().boundary(last));
+        let potential = self.potential(passage, "the capacity", &levels)?;
         Ok((-potential.charge(ground)?, potential))
     }
 
     /// The conformal radius at a point, or the logarithmic capacity; and its Green's function.
-    pub(super) fn radius(&self, plane: Plane, pole: Option<Complex64>) -> Result<(f64, Harmonic)> {
-        let green =
-            self.green(plane, if pole.is_some() { "the conformal radius" } else { "the logarithmic capacity" }, pole)?;
+    pub(super) fn radius(&self, passage: Passage, pole: Option<Complex64>) -> Result<(f64, Harmonic)> {
+        let green = self.green(
+            passage,
+            if pole.is_some() { "the conformal radius" } else { "the logarithmic capacity" },
+            pole,
+        )?;
         Ok((green.radius(), green.as_ref().clone()))
     }
 
-    pub(super) fn matrix(&self, plane: &Plane) -> Result<Vec<Vec<f64>>> {
-        let count = plane.region.holes().len();
+    pub(super) fn matrix(&self, passage: &Passage) -> Result<Vec<Vec<f64>>> {
+        let count = passage.region().holes().len();
         let data = &mut |hole, grid: &Grid| Ok(Samples::of_constants(grid.mesh, &|curve| f64::from(curve == hole)));
         let name = "the capacitance matrix";
         let problem = Problem { name, unknown: Unknown::Charges, count, variation: 1.0, safety: SAFETY, data };
         let mut columns: Vec<Vec<f64>> = Vec::new();
-        self.solve_each(plane, problem, &mut |solution| {
+        self.solve_each(passage, problem, &mut |solution| {
             columns.push(solution.charges[..count].iter().map(|charge| -TAU * charge).collect());
         })?;
         // A residual moves the charge on a hole by at most its size times twice that hole's own capacitance.

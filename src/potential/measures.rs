@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::harmonic::Harmonic;
-use super::hilbert::{Effort, Nystrom, Plane};
+use super::hilbert::{Effort, Nystrom};
 use super::invariants::{check_matrix, modulus};
 use crate::geometry::Region;
 use crate::solver::Solver;
@@ -32,21 +32,22 @@ pub fn measure(solver: &Solver, region: &Region, alpha: Option<Complex64>, matri
         check_matrix(region)?;
     }
     solver.pose(|nystrom: &Nystrom| {
-        let (plane, bounded, curves) = (Plane::new(region), region.outer().is_some(), region.local().len());
-        let mut measures = Measures { alpha: alpha.or(plane.center()), ..Measures::default() };
+        let (passage, bounded, curves) =
+            (nystrom.passage(region, None)?, region.outer().is_some(), region.local().len());
+        let mut measures = Measures { alpha: alpha.or(passage.center()), ..Measures::default() };
         let shortfalls = &mut measures.shortfalls;
         if (curves == 2 || bounded && curves > 1)
-            && let Some((capacity, potential)) = unless_short(nystrom.condenser(plane.clone()), shortfalls)?
+            && let Some((capacity, potential)) = unless_short(nystrom.condenser(passage.clone()), shortfalls)?
         {
             measures.invariants[..2]
                 .copy_from_slice(&[bounded.then_some(capacity), (curves == 2).then(|| modulus(capacity))]);
             measures.condenser = bounded.then_some(potential);
         }
-        if let Some((radius, green)) = unless_short(nystrom.radius(plane.clone(), measures.alpha), shortfalls)? {
+        if let Some((radius, green)) = unless_short(nystrom.radius(passage.clone(), measures.alpha), shortfalls)? {
             (measures.invariants[if bounded { 2 } else { 3 }], measures.green) = (Some(radius), Some(green));
         }
         if matrix {
-            measures.matrix = unless_short(nystrom.matrix(&plane), shortfalls)?;
+            measures.matrix = unless_short(nystrom.matrix(&passage), shortfalls)?;
         }
         Ok(measures)
     })

@@ -12,6 +12,7 @@ mod sweep;
 mod timer;
 
 pub use self::builder::Solver;
+pub(crate) use self::check::plane;
 pub use self::check::{Cause, Shortfall};
 pub(crate) use self::context::Context;
 pub use self::evaluator::Evaluator;

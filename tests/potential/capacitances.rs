@@ -95,3 +95,56 @@ fn a_matrix_that_is_empty_or_too_large_is_refused_at_once() {
         assert!(matches!(&error, Error::NotApplicable(message) if message.contains(words)), "{error}");
     }
 }
+
+fn segment(from: f64, to: f64) -> Curve {
+    Curve::slit([c(from, 0.0), c(to, 0.0)])
+}
+
+#[test]
+fn slits_have_their_exact_matrices() {
+    let solver = Solver::new().tolerance(1e-11);
+    let strips = Region::bounded(rectangle(12.0, 0.5), [segment(-1.5, -0.5), segment(0.5, 1.5)]).unwrap();
+    let matrix = solver.capacitance_matrix(&strips).unwrap();
+    assert_near(matrix[0][0], 5.765_678_775_722_3, 1e-10);
+    assert_near(matrix[0][1], -0.055_004_565_034_878, 1e-10);
+
+    let row = Region::unbounded([segment(-2.0, -1.0), segment(-0.5, 0.5), segment(1.0, 2.0)]).unwrap();
+    let matrix = solver.capacitance_matrix(&row).unwrap();
+    assert_near(matrix[0][0], 2.095_326_566_731, 1e-10);
+    assert_near(matrix[1][1], 2.941_023_714_396, 1e-10);
+    assert_near(matrix[0][1], -0.5 * 2.941_023_714_396, 1e-10);
+    matrix.iter().for_each(|row| assert_near(row.iter().sum::<f64>(), 0.0, 1e-10));
+}
+
+#[test]
+fn slits_and_thin_bodies_have_their_exact_invariants() {
+    let solver = Solver::new();
+    let grotzsch = Region::bounded(unit_circle(), [segment(0.0, 0.5)]).unwrap();
+    assert_near(solver.capacity(&grotzsch).unwrap() / 3.126_803_845_392_223, 1.0, 1e-10);
+    let plates = Region::unbounded([segment(0.0, 1.0), Curve::slit([c(0.0, 1.0), c(1.0, 1.0)])]).unwrap();
+    assert_near(solver.modulus(&plates).unwrap(), (-TAU / 2.115_778_970_924_513).exp(), 1e-10);
+    for (holes, exact) in [
+        (vec![segment(-1.0, -0.5), segment(0.1, 1.0)], 0.475_864_557_352_779),
+        (vec![Curve::slit([c(1.0, 0.0), c(0.0, 0.0), c(0.0, 1.0)])], 0.438_691_337_650_830_8),
+        (vec![Curve::ellipse(c(0.0, 0.0), [1.0, 1e-7], 0.3)], 0.500_000_05),
+    ] {
+        assert_near(solver.logarithmic_capacity(&Region::unbounded(holes).unwrap()).unwrap() / exact, 1.0, 1e-10);
+    }
+    let notched = Region::bounded(Curve::path("M 1 0 A 1 1 0 0 1 -1 0 A 1 1 0 0 1 1 0 L 0.5 0 Z"), []).unwrap();
+    assert_near(solver.conformal_radius(&notched, c(0.0, 0.0)).unwrap(), 2.0 / 2.25, 1e-10);
+}
+
+#[test]
+fn a_plate_has_its_potential_on_both_sides_and_its_charge_by_the_arcsine_law() {
+    let (solver, plate) = (Solver::new(), Region::unbounded([segment(-1.0, 1.0)]).unwrap());
+    let u = solver.dirichlet(&plate, |_, z| z.re).unwrap();
+    let points = [c(0.3, 1e-9), c(0.3, -1e-9), c(1.0, 0.0), c(1.5, 0.5), c(-3.0, -2.0)];
+    for ((z, value), gradient) in points.iter().zip(u.eval(&points)).zip(u.gradient(&points)) {
+        let root = (z - 1.0).sqrt() * (z + 1.0).sqrt();
+        assert_near(value, (z - root).re, 1e-10);
+        assert!(root.norm() == 0.0 || (gradient.conj() - (1.0 - z / root)).norm() < 1e-8, "{gradient} at {z}");
+    }
+    // The first quarter of the way out ends at −½.
+    let green = solver.greens_function_at_infinity(&plate).unwrap();
+    assert_near(green.harmonic_measure_of_arc(Boundary::Hole(0), 0.0..0.25 * PI).unwrap(), 1.0 / 6.0, 1e-10);
+}

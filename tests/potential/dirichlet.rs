@@ -32,13 +32,16 @@ fn a_harmonic_function_comes_back_with_its_gradient_and_its_charges() {
             let curves = holes.iter().chain(region.outer());
             let mut points: Vec<_> = curves.flat_map(|curve| parameters(9).map(|t| curve.point(t))).collect();
             points.extend((-20..20).flat_map(|x| (-3..4).map(move |y| c(0.1 * f64::from(x), 0.45 * f64::from(y)))));
-            // At a corner that reaches into the region, the gradient of the error has no bound.
-            points.retain(|&z| {
-                region.contains(z) && [c(0.5, -0.4), c(1.5, 0.0)].iter().all(|tip| (z - tip).norm() > 1e-3)
-            });
+            points.retain(|&z| region.contains(z));
             for (&z, found) in points.iter().zip(u.eval(&points)) {
                 assert_near(found / scale, value(z), 1e-10);
             }
+            // Next to a corner a gradient has fewer digits.
+            let corners = holes
+                .iter()
+                .chain(region.outer())
+                .flat_map(|curve| curve.corners().into_iter().map(|t| curve.point(t)));
+            corners.for_each(|corner| points.retain(|z| (z - corner).norm() > 0.1));
             let gradients: Vec<_> = u.gradient(&points).iter().map(|gradient| gradient / scale).collect();
             assert_all_near(&gradients, points.iter().map(|&z| slope(z).conj()), 1e-8);
             assert_near(u.charge(Boundary::Hole(1)).unwrap() / scale, 0.3 * TAU, 1e-9);

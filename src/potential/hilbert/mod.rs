@@ -11,8 +11,8 @@
 
 mod equivalent;
 mod nystrom;
+mod passage;
 mod passes;
-mod plane;
 mod preconditioner;
 mod problem;
 mod resolution;
@@ -21,6 +21,6 @@ mod system;
 
 pub use self::nystrom::Effort;
 pub(crate) use self::nystrom::Nystrom;
-pub(crate) use self::plane::Plane;
+pub(crate) use self::passage::{Passage, check_interior};
 pub(crate) use self::problem::{Grid, Problem, Samples, Unknown};
 pub(crate) use self::solution::Solution;

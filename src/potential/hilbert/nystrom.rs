@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
+use super::passage::Passage;
 use super::passes::{AIMS, FAILING_SHARE, History, Passes, Remedy};
-use super::plane::Plane;
 use super::problem::{Grid, Problem, Samples};
 use super::resolution::coarse_panels;
 use super::solution::Solution;
 use super::system::{RESTART, System};
 use crate::boundary::{Mesh, Rules};
+use crate::geometry::Region;
 use crate::numerics::{Interval, available_memory, parallel, worst};
 use crate::resident::NodeSums;
 use crate::solver::{Context, Options, Solver};
@@ -56,7 +57,7 @@ pub(crate) struct Nystrom<'a> {
 
 /// The nodes of one problem, from pass to pass.
 struct Meshing<'a> {
-    plane: &'a Plane,
+    passage: &'a Passage,
     rules: Rules,
     histories: Vec<History>,
     limit: usize,
@@ -83,23 +84,28 @@ impl Solver {
 }
 
 impl Nystrom<'_> {
-    pub(crate) fn solve(&self, plane: &Plane, problem: Problem) -> Result<Solution> {
+    /// See [`Passage::new`].
+    pub(crate) fn passage(&self, region: &Region, center: Option<Complex64>) -> Result<Passage> {
+        Passage::new(self.context, self.options, region, center)
+    }
+
+    pub(crate) fn solve(&self, passage: &Passage, problem: Problem) -> Result<Solution> {
         let mut found = None;
-        self.solve_each(plane, problem, &mut |solution| found = Some(solution))?;
+        self.solve_each(passage, problem, &mut |solution| found = Some(solution))?;
         Ok(found.expect("a problem has been posed"))
     }
 
     /// Hands the solutions to `accept` in their order. They share their nodes and plans until one needs finer ones.
     pub(crate) fn solve_each(
         &self,
-        plane: &Plane,
+        passage: &Passage,
         mut problem: Problem,
         accept: &mut dyn FnMut(Solution),
     ) -> Result<()> {
         let allowed = self.options.tolerance / problem.safety;
         let accuracy =
             if self.options.nodes.is_some() { FULL_ACCURACY } else { (SUM_SHARE * allowed).max(FULL_ACCURACY) };
-        let mut meshing = self.first_nodes(plane, &problem)?;
+        let mut meshing = self.first_nodes(passage, &problem)?;
         let (mut index, mut passes, mut earlier) = (0, Passes::NONE, None);
         loop {
             let (mesh, mut samples) = self.resolve(&mut meshing, &mut problem, index)?;
@@ -112,7 +118,7 @@ impl Nystrom<'_> {
             let sums = NodeSums::new(self.context.engine, &mesh, &inner, accuracy);
             let system = System::new(&mesh, sums, problem.unknown, accuracy, spare)?;
             let (solution, excesses) = loop {
-                let (mut solution, excesses) = self.attempt(&system, &samples, earlier.take(), allowed)?;
+                let (mut solution, excesses) = self.attempt(passage, &system, &samples, earlier.take(), allowed)?;
                 solution.error = self.options.tolerance * excesses.iter().copied().fold(0.0, worst);
                 log::info!("{} nodes leave {} an error of {:.1e}", mesh.nodes.len(), problem.name, solution.error);
                 let is_exempt = self.options.nodes.is_some() && solution.error.is_finite();
@@ -126,10 +132,10 @@ impl Nystrom<'_> {
                     return Ok(());
                 }
                 meshing.histories.iter_mut().for_each(|history| history.excess = None);
-                samples = (problem.data)(index, &Grid { plane, rules: &meshing.rules, mesh: &mesh })?;
+                samples = (problem.data)(index, &Grid { passage, rules: &meshing.rules, mesh: &mesh })?;
             };
             if !passes.go_on(solution.error) || self.options.nodes.is_some() {
-                let cause = stall(plane, &mesh, &samples, &excesses);
+                let cause = stall(passage, &mesh, &samples, &excesses);
                 return Err(Error::not_converged(self.shortfall(problem.name, &cause), passes.least));
             }
             if let Err(gap) = meshing.refine(&mesh, &excesses) {
@@ -140,23 +146,23 @@ impl Nystrom<'_> {
         }
     }
 
-    fn first_nodes<'a>(&self, plane: &'a Plane, problem: &Problem) -> Result<Meshing<'a>> {
-        let (curves, limit) = (plane.curves(), self.options.node_limit(&plane.region));
+    fn first_nodes<'a>(&self, passage: &'a Passage, problem: &Problem) -> Result<Meshing<'a>> {
+        let (curves, limit) = (passage.curves(), self.options.node_limit(passage.region()));
         let (aim, variation) = (MESH_SHARE * self.options.tolerance / problem.safety, problem.variation);
-        let aim = |curve: usize| (aim * (plane.prominence(curve) / variation).min(1.0)).clamp(AIMS.least, AIMS.most);
+        let aim = |curve: usize| (aim * (passage.prominence(curve) / variation).min(1.0)).clamp(AIMS.least, AIMS.most);
         let aims = parallel::map(curves, 256, aim);
         let rules = match self.options.nodes {
             Some(count) => {
-                self.options.check_fixed(&plane.region, count)?;
+                self.options.check_fixed(passage.region(), count)?;
                 spare_memory(count * curves)?;
-                plane.fixed_rules(count)?
+                passage.fixed_rules(count)?
             }
-            None => (plane.rules(&aims, limit))
+            None => (passage.rules(&aims, limit))
                 .map_err(|gap| Error::NotConverged(self.shortfall(problem.name, &too_many(limit, gap))))?,
         };
         spare_memory(rules.counts().sum())?;
         Ok(Meshing {
-            plane,
+            passage,
             rules,
             histories: aims.into_iter().map(|aim| History { aim, excess: None }).collect(),
             limit,
@@ -165,11 +171,11 @@ impl Nystrom<'_> {
 
     /// The mesh and the data, once the panels that are too coarse for the data have been divided.
     fn resolve(&self, meshing: &mut Meshing, problem: &mut Problem, index: usize) -> Result<(Arc<Mesh>, Samples)> {
-        let (plane, allowed) = (meshing.plane, self.options.tolerance / problem.safety);
+        let (passage, allowed) = (meshing.passage, self.options.tolerance / problem.safety);
         for divisions in 0.. {
             self.context.monitor.poll()?;
-            let mesh = plane.mesh(meshing.rules.copy());
-            let samples = (problem.data)(index, &Grid { plane, rules: &meshing.rules, mesh: &mesh })?;
+            let mesh = passage.mesh(meshing.rules.copy());
+            let samples = (problem.data)(index, &Grid { passage, rules: &meshing.rules, mesh: &mesh })?;
             let coarse = parallel::map_items(&mesh.nodes.starts, |curve| {
                 let has_failed = meshing.histories[curve].excess.is_some();
                 let share = if has_failed { DETAIL_SHARES.least } else { DETAIL_SHARES.most };
@@ -181,7 +187,7 @@ impl Nystrom<'_> {
                 meshing.rules.divide(curve, &|nodes| firsts.binary_search(&nodes.start).is_ok());
             }
             if divisions == MAX_DIVISIONS || meshing.rules.counts().sum::<usize>() > meshing.limit {
-                let place = near(plane, curve, mesh.nodes.high[mesh.nodes.starts[curve] + coarse[curve][0]]);
+                let place = near(passage, curve, mesh.nodes.high[mesh.nodes.starts[curve] + coarse[curve][0]]);
                 let cause = match divisions {
                     MAX_DIVISIONS => format!("the boundary values jump {place}, and they must be continuous"),
                     _ => format!("the boundary values are too rough {place}: {}", too_many(meshing.limit, None)),
@@ -195,6 +201,7 @@ impl Nystrom<'_> {
     /// The solution on one mesh, and the residual at each probe in units of that `allowed`.
     fn attempt(
         &self,
+        passage: &Passage,
         system: &System,
         samples: &Samples,
         earlier: Option<Solution>,
@@ -213,9 +220,12 @@ impl Nystrom<'_> {
             evaluation = system.improve(samples, &mut unknowns, evaluation, goal, &iterate)?;
             let solution = system.solution(&unknowns, &evaluation);
             let mut excesses = system.check(samples, &unknowns, &solution)?;
-            for (probe, excess) in excesses.iter_mut().enumerate() {
-                *excess = worst(excess.abs() - samples.noise_at(probe), 0.0) / allowed;
-            }
+            parallel::by_runs(&mut excesses, &solution.mesh.nodes.starts, |curve, excesses| {
+                let (shift, gain) = (solution.effect_of_misfit(passage, curve), system.amplification(passage, curve));
+                for (excess, probe) in excesses.iter_mut().zip(solution.mesh.nodes.range(curve)) {
+                    *excess = (gain * worst(excess.abs() - samples.noise_at(probe), 0.0) + shift) / allowed;
+                }
+            });
             // A channel amplifies what GMRES leaves, by its length over its width.
             let excess = excesses.iter().copied().fold(0.0, worst);
             let may_gain = evaluation.residual <= goal && excess * allowed < MOST_AMPLIFICATION * evaluation.residual;
@@ -232,14 +242,14 @@ impl Nystrom<'_> {
 }
 
 impl Meshing<'_> {
-    /// Gives finer nodes to the curves that fail. An error as [`Plane::rules`] has it, if they pass their limit.
+    /// Gives finer nodes to the curves that fail. An error as [`Passage::rules`] has it, if they pass their limit.
     fn refine(&mut self, mesh: &Mesh, excesses: &[f64]) -> Result<(), Option<(Complex64, f64)>> {
         let peak = |curve: usize| excesses[mesh.nodes.range(curve)].iter().copied().fold(0.0, worst);
         let remedies: Vec<Remedy> =
             (0..mesh.curves.len()).map(|curve| self.histories[curve].remedy(peak(curve))).collect();
         let aim = |remedy: &Remedy| if let &Remedy::Rules(aim) = remedy { Some(aim) } else { None };
         let aims: Vec<f64> = remedies.iter().map(|remedy| aim(remedy).unwrap_or(AIMS.most)).collect();
-        let mut finer = remedies.iter().find_map(aim).map(|_| self.plane.rules(&aims, self.limit)).transpose()?;
+        let mut finer = remedies.iter().find_map(aim).map(|_| self.passage.rules(&aims, self.limit)).transpose()?;
         for (curve, remedy) in remedies.iter().enumerate().filter(|(_, remedy)| **remedy != Remedy::Keep) {
             let history = &mut self.histories[curve];
             *history = History { aim: aim(remedy).unwrap_or(history.aim), excess: Some(peak(curve)) };
@@ -263,9 +273,9 @@ fn spare_memory(nodes: usize) -> Result<usize> {
     spare.ok_or(Error::OutOfMemory { needed: needed as u64, available: available as u64 })
 }
 
-fn near(plane: &Plane, curve: usize, place: Complex64) -> String {
-    let point = plane.back(place);
-    format!("on {} near ({:?}, {:?})", plane.region.boundary(curve), point.re as f32, point.im as f32)
+fn near(passage: &Passage, curve: usize, place: Complex64) -> String {
+    let point = passage.back(place);
+    format!("on {} near ({:?}, {:?})", passage.region().boundary(curve), point.re as f32, point.im as f32)
 }
 
 fn too_many(limit: usize, gap: Option<(Complex64, f64)>) -> String {
@@ -276,12 +286,12 @@ fn too_many(limit: usize, gap: Option<(Complex64, f64)>) -> String {
 }
 
 /// Why finer nodes have stopped helping.
-fn stall(plane: &Plane, mesh: &Mesh, samples: &Samples, excesses: &[f64]) -> String {
+fn stall(passage: &Passage, mesh: &Mesh, samples: &Samples, excesses: &[f64]) -> String {
     /// Rounding leaves a smaller step than this share of the data from a node to its probe, wherever the probe lies.
     const JUMP: f64 = 1e-6;
     let probe = (0..excesses.len()).max_by(|&a, &b| excesses[a].total_cmp(&excesses[b])).unwrap_or(0);
     let curve = mesh.nodes.starts.partition_point(|&start| start <= probe) - 1;
-    let (place, range) = (near(plane, curve, mesh.probes.high[probe]), mesh.nodes.range(curve));
+    let (place, range) = (near(passage, curve, mesh.probes.high[probe]), mesh.nodes.range(curve));
     let surprise = |j: usize| {
         let next = if j + 1 == range.end { range.start } else { j + 1 };
         let expected = std::f64::consts::TAU * (samples.steps[j].abs() + samples.steps[next].abs());
@@ -289,7 +299,10 @@ fn stall(plane: &Plane, mesh: &Mesh, samples: &Samples, excesses: &[f64]) -> Str
     };
     match range.clone().find(|&j| samples.is_arbitrary && surprise(j)) {
         Some(j) => {
-            format!("the boundary values jump {}, and they must be continuous", near(plane, curve, mesh.probes.high[j]))
+            format!(
+                "the boundary values jump {}, and they must be continuous",
+                near(passage, curve, mesh.probes.high[j])
+            )
         }
         None if mesh.curves[curve].cusp.is_some() => format!("a cusp keeps the residual from falling {place}"),
         None => format!(

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::plane::Plane;
+use super::passage::Passage;
 use crate::Result;
 use crate::boundary::{Mesh, Nodes, Rules};
 use crate::numerics::{Precise, parallel, zeros};
@@ -39,7 +39,7 @@ pub(crate) struct Problem<'a> {
 
 /// The nodes on which data is wanted.
 pub(crate) struct Grid<'a> {
-    pub(crate) plane: &'a Plane,
+    pub(crate) passage: &'a Passage,
     pub(crate) rules: &'a Rules,
     pub(crate) mesh: &'a Mesh,
 }

@@ -1,11 +1,13 @@
 //! A solved problem, and its analytic part at any point.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 
+use super::passage::Passage;
 use crate::boundary::{Mesh, PointInterpolant};
-use crate::numerics::{Cache, Precise, parallel};
+use crate::numerics::{Cache, Precise, length, parallel};
 
 pub(crate) struct Solution {
     pub(crate) mesh: Arc<Mesh>,
@@ -29,6 +31,13 @@ impl Solution {
             let charges = parallel::tabulate(nodes.len(), |j| self.values[j] * nodes.weights[j]);
             PointInterpolant::of_charges(nodes, &charges, &self.slopes, self.accuracy)
         })
+    }
+
+    /// How much the function changes over the distance by which an opened curve misses its true place.
+    pub(super) fn effect_of_misfit(&self, passage: &Passage, curve: usize) -> f64 {
+        let misfit = passage.misfit(curve);
+        let turns = || self.slopes[self.mesh.nodes.range(curve)].iter().map(|slope| length(*slope)).sum::<f64>();
+        if misfit == 0.0 { 0.0 } else { PI * misfit * (turns() + self.charges[curve].abs()) }
     }
 
     /// The place, f there, and f′ if asked for. Deep in a cusp of the region the nearest node stands in for the place.

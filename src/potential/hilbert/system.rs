@@ -16,6 +16,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::equivalent::equivalent_circles;
+use super::passage::Passage;
 use super::preconditioner::Preconditioner;
 use super::problem::{Samples, Unknown};
 use super::solution::Solution;
@@ -39,6 +40,8 @@ const MAX_REDUCTION: f64 = 1e14;
 const PRODUCT_MARGIN: f64 = 0.3;
 /// The residual that rounding leaves, as a share of the largest value.
 const RESIDUAL_FLOOR: f64 = 4e-16;
+/// The factor on the root of a gap's narrowness, beyond the safety that the problem has anyway.
+const GAP_GAIN: f64 = 0.2;
 
 /// φ at the nodes, and each curve's charge or level.
 pub(super) struct Unknowns {
@@ -215,6 +218,17 @@ impl<'a> System<'a> {
             value + logarithms.as_ref().map_or(0.0, |field| field.values[j].re)
                 - (samples.probes[j] + solution.levels[curve])
         }))
+    }
+
+    /// How much more than its residual a curve can move the result. Where the levels are unknown the conjugate function
+    /// is wanted too, and a residual in a gap drives a flux through it, which goes with the root of its narrowness.
+    pub(super) fn amplification(&self, passage: &Passage, curve: usize) -> f64 {
+        let gap =
+            self.mesh.curves[curve].narrowest.filter(|gap| self.preconditioner.is_none() && gap.curves[1] != curve);
+        gap.map_or(1.0, |gap| {
+            let [own, other] = gap.curves.map(|curve| passage.bounds(curve).size());
+            (GAP_GAIN * (own.min(other) / gap.width).sqrt()).max(1.0)
+        })
     }
 
     fn logarithms(&self, unknowns: &Unknowns, at_probes: bool, accuracy: f64) -> Option<Field> {

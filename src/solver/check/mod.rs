@@ -5,8 +5,10 @@ mod diagnosis;
 mod estimate;
 mod footprint;
 mod passes;
+mod plane;
 mod refinement;
 mod shortfall;
 
+pub(crate) use self::plane::plane;
 pub(crate) use self::refinement::Refinement;
 pub use self::shortfall::{Cause, Shortfall};

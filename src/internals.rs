@@ -1,7 +1,7 @@
 //! What the crate's own binary, tests and benchmarks need. Not part of the API: any release may change it.
 
 pub use crate::io::{check_writable, io_error, write_atomically};
-pub use crate::potential::{Effort, Measures, measure};
+pub use crate::potential::{Effort, Measures, canonical, measure};
 #[cfg(feature = "gpu")]
 pub use crate::resident::gpu::{Gpu, shaders};
 #[cfg(feature = "gpu")]

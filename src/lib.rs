@@ -25,6 +25,8 @@
 //! | compute its map | [`Solver`], and [`Shortfall`] if the tolerance cannot be met |
 //! | evaluate, invert or save the map | [`CircularMap`] |
 //! | measure capacities, or solve the Dirichlet problem | [`Solver::capacity`], [`Solver::dirichlet`], [`Harmonic`] |
+//! | map onto a slit region or a rectangle | [`Canonical`], [`CanonicalMap`] |
+//! | evaluate the Schottky–Klein prime function | [`PrimeFunction`] |
 //! | compute a potential flow | [`FlowConditions`], [`Flow`] |
 //! | draw | [`Plot`] |
 //!
@@ -56,7 +58,10 @@ pub use map::{CircularMap, Report, Sweep, SweepKind};
 pub use num_complex::Complex64;
 pub use numerics::Circle;
 pub use plot::{Grid, Picture, Plot};
-pub use potential::{Flow, FlowConditions, GreensFunction, Harmonic, HarmonicMeasure};
+pub use potential::{
+    Canonical, CanonicalMap, Flow, FlowConditions, GreensFunction, Harmonic, HarmonicMeasure, PrimeFunction,
+    PrimeSection, Slit,
+};
 pub use resident::{Device, devices};
 pub use solver::{Cause, Evaluator, Method, Progress, Shortfall, Solver};
 pub use sums::{Arithmetic, Backend, DeviceUsage};

@@ -23,10 +23,10 @@ const UNBOUNDED_MARGIN: f64 = 0.14;
 const OVERHANG: f64 = 0.15;
 
 /// The least distance between grid lines, in pixels.
-const GRID_SPACING: f64 = 9.5;
+pub(super) const GRID_SPACING: f64 = 9.5;
 
 /// A stretch of a grid line below this many pixels is where the line touches a curve.
-const SHORTEST_STRETCH: f64 = 1e-3;
+pub(super) const SHORTEST_STRETCH: f64 = 1e-3;
 
 /// More dots on corners than this would hide the curves.
 const MAX_CORNERS: usize = 60;
@@ -96,7 +96,7 @@ fn corners(map: &CircularMap) -> [Vec<C>; 2] {
 }
 
 /// Draws the lines as they were laid, or if `carried` their images.
-fn draw_grid(canvas: &mut Canvas, panel: &Panel, traces: &[Trace], carried: bool) {
+pub(super) fn draw_grid(canvas: &mut Canvas, panel: &Panel, traces: &[Trace], carried: bool) {
     for (major, family) in [(false, 0), (false, 1), (true, 0), (true, 1)] {
         let mut path = Path::default();
         for trace in traces.iter().filter(|trace| (trace.line.major, trace.line.family) == (major, family)) {

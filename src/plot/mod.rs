@@ -1,5 +1,6 @@
 //! Pictures of maps, of their convergence, of flows and of potentials, as SVG and PNG.
 
+mod canonical;
 mod canvas;
 mod convergence;
 mod drawn_path;
@@ -19,9 +20,9 @@ mod trace;
 
 pub use self::grid::Grid;
 pub use self::picture::Picture;
-use crate::Result;
 use crate::map::CircularMap;
-use crate::potential::{Flow, FlowField, Harmonic};
+use crate::potential::{CanonicalMap, Flow, FlowField, Harmonic};
+use crate::{Error, Result};
 
 /// What to draw, and how. [`Plot::draw`] makes the [`Picture`].
 ///
@@ -47,6 +48,7 @@ pub struct Plot<'a> {
 #[derive(Clone, Copy, Debug)]
 enum Subject<'a> {
     Map(&'a CircularMap),
+    Canonical(&'a [CanonicalMap]),
     Convergence(&'a CircularMap),
     Flow(&'a FlowField),
     Potential(&'a Harmonic),
@@ -56,6 +58,12 @@ impl<'a> Plot<'a> {
     /// The region and its image side by side, with a grid carried from one to the other.
     pub fn map(map: &'a CircularMap) -> Self {
         Self::of(Subject::Map(map))
+    }
+
+    /// The region of one or more canonical maps, and the image of each. [`Self::grid`] applies, and for one map
+    /// [`Self::inverse`] does.
+    pub fn canonical(maps: &'a [CanonicalMap]) -> Self {
+        Self::of(Subject::Canonical(maps))
     }
 
     /// The step of each sweep that made the map, on a logarithmic scale.
@@ -98,7 +106,7 @@ impl<'a> Plot<'a> {
     /// Computes the picture.
     ///
     /// # Errors
-    /// Only a flow's streamlines can fail, as [`Flow::streamlines`] does.
+    /// For an empty list of canonical maps, and as [`Flow::streamlines`].
     pub fn draw(&self) -> Result<Picture> {
         let canvas = match self.subject {
             Subject::Map(map) => {
@@ -106,6 +114,8 @@ impl<'a> Plot<'a> {
                 let grid = self.grid.unwrap_or(if in_disc { Grid::Polar } else { Grid::Rectangular });
                 map::draw(map, grid, self.inverse)
             }
+            Subject::Canonical([]) => return Err(Error::InvalidInput("there is no map to draw".into())),
+            Subject::Canonical(maps) => canonical::draw(maps, self.grid.unwrap_or(Grid::Rectangular), self.inverse),
             Subject::Convergence(map) => convergence::draw(map),
             Subject::Flow(flow) => flow::draw(flow)?,
             Subject::Potential(function) => potential::draw(function),

@@ -29,6 +29,9 @@ const HOLE_COLOURS: [(&str, &str); 11] = [
     ("#8492a8", "#48566c"),
 ];
 
+/// A slit's width, in outlines.
+const SLIT_WIDTH: f64 = 2.4;
+
 /// One closed curve of a scene.
 pub(super) struct Contour<'a> {
     shape: Figure<'a>,
@@ -36,10 +39,11 @@ pub(super) struct Contour<'a> {
     pub(super) vertices: Vec<(f64, C)>,
 }
 
-#[derive(Clone, Copy)]
-enum Figure<'a> {
+pub(super) enum Figure<'a> {
     Curve(&'a Curve),
     Circle(Circle),
+    /// One that comes back the way it went is a slit.
+    Polygon(Vec<C>),
 }
 
 impl<'a> Contour<'a> {
@@ -49,10 +53,20 @@ impl<'a> Contour<'a> {
         contour
     }
 
+    fn of_circle(circle: Circle, zoom: f64) -> Self {
+        let steps = (TAU * (circle.radius * zoom / (8.0 * FLATNESS)).sqrt()).ceil().max(8.0);
+        Self::new(Figure::Circle(circle), (0..steps as usize).map(|step| TAU * step as f64 / steps))
+    }
+
     pub(super) fn point(&self, t: f64) -> C {
         match self.shape {
             Figure::Curve(curve) => curve.point(t),
             Figure::Circle(circle) => circle.center + C::from_polar(circle.radius, t % TAU),
+            Figure::Polygon(ref vertices) => {
+                let position = t / TAU * vertices.len() as f64;
+                let [start, end] = [0, 1].map(|step| vertices[(position as usize + step) % vertices.len()]);
+                start + (end - start) * position.fract()
+            }
         }
     }
 }
@@ -62,6 +76,8 @@ pub(super) struct Scene<'a> {
     pub(super) panel: Panel,
     pub(super) contours: Vec<Contour<'a>>,
     holes: usize,
+    /// Whether the curve after the holes surrounds the domain.
+    is_bounded: bool,
 }
 
 impl<'a> Scene<'a> {
@@ -79,18 +95,29 @@ impl<'a> Scene<'a> {
             Contour::new(Figure::Curve(curve), parameters)
         };
         let contours = region.holes().iter().chain(region.outer()).enumerate().map(contour).collect();
-        Self { panel, contours, holes: region.holes().len() }
+        Self { panel, contours, holes: region.holes().len(), is_bounded: region.outer().is_some() }
     }
 
     /// The outside of `circles`, within the unit circle if `bounded`.
     pub(super) fn of_circles(panel: Panel, circles: &[Circle], bounded: bool) -> Self {
-        let contour = |circle: Circle| {
-            let steps = (TAU * (circle.radius * panel.zoom / (8.0 * FLATNESS)).sqrt()).ceil().max(8.0);
-            Contour::new(Figure::Circle(circle), (0..steps as usize).map(|step| TAU * step as f64 / steps))
-        };
+        let contour = |circle: Circle| Contour::of_circle(circle, panel.zoom);
         let outer = bounded.then_some(Circle::UNIT);
         let contours = circles.iter().copied().chain(outer).map(contour).collect();
-        Self { panel, contours, holes: circles.len() }
+        Self { panel, contours, holes: circles.len(), is_bounded: bounded }
+    }
+
+    /// The outside of so many `holes`, and a side of one more figure if there is one.
+    pub(super) fn of_slits(panel: Panel, figures: Vec<Figure<'a>>, holes: usize, is_bounded: bool) -> Self {
+        let contour = |figure: Figure<'a>| match figure {
+            Figure::Circle(circle) => Contour::of_circle(circle, panel.zoom),
+            Figure::Polygon(ref vertices) => {
+                let count = vertices.len();
+                Contour::new(figure, (0..count).map(|vertex| TAU * vertex as f64 / count as f64))
+            }
+            Figure::Curve(_) => Contour::new(figure, std::iter::empty()),
+        };
+        let contours = figures.into_iter().map(contour).collect();
+        Self { panel, contours, holes, is_bounded }
     }
 
     /// Of a hole, in pixels, and the least radius drawn. Among many holes a full outline would hide their colours.
@@ -106,7 +133,7 @@ impl<'a> Scene<'a> {
                     self.panel.pixel(circle.center),
                     (circle.radius * self.panel.zoom).max(self.outline_width()),
                 ),
-                Figure::Curve(_) => path.ring(&self.panel.pixels(contour.vertices.iter().map(|vertex| vertex.1))),
+                _ => path.ring(&self.panel.pixels(contour.vertices.iter().map(|vertex| vertex.1))),
             }
         }
         path
@@ -115,8 +142,8 @@ impl<'a> Scene<'a> {
     /// Draws the domain with what `lines` draws in it, and over that its boundary and the `marks`.
     pub(super) fn draw(&self, canvas: &mut Canvas, caption: &str, lines: impl FnOnce(&mut Canvas), marks: &[Marks]) {
         let (holes, outer) = self.contours.split_at(self.holes);
-        let mut ground = self.path(outer);
-        if outer.is_empty() {
+        let mut ground = self.path(outer.iter().filter(|_| self.is_bounded));
+        if !self.is_bounded {
             ground.rectangle(self.panel.axes.corner, self.panel.axes.size);
         }
         self.panel.draw(canvas, caption, |canvas| {
@@ -126,6 +153,9 @@ impl<'a> Scene<'a> {
             for (first, (fill, stroke)) in HOLE_COLOURS.into_iter().enumerate() {
                 let path = self.path(holes.iter().skip(first).step_by(HOLE_COLOURS.len()));
                 canvas.path("holes", &path, Paint { fill, stroke, width: self.outline_width() });
+                let own = holes.iter().skip(first).step_by(HOLE_COLOURS.len());
+                let slits = self.path(own.filter(|hole| matches!(hole.shape, Figure::Polygon(_))));
+                canvas.path("slits", &slits, Paint::line(fill, SLIT_WIDTH * self.outline_width()));
             }
             for Marks { class, points, radius, fill, stroke } in marks {
                 let mut dots = Path::default();

@@ -16,12 +16,8 @@ use super::harmonic::Harmonic;
 use super::hilbert::{Grid, Nystrom, Passage, Problem, Samples, Unknown, check_interior};
 use crate::geometry::{Boundary, Region};
 use crate::map::CircularMap;
-use crate::numerics::length;
 use crate::solver::Solver;
 use crate::{Error, Result};
-
-/// The roundings of a node's place that its data may show next to the pole.
-const POLE_ROUNDINGS: f64 = 8.0;
 
 /// The harmonic function that is 1 on one boundary curve and 0 on the others: the chance that a random
 /// walk from a point reaches that curve first.
@@ -112,14 +108,14 @@ impl Nystrom<'_> {
         let source = |inner: Complex64| Source { curve, place: inner, pole: place };
         let data = &mut |_, Grid { passage, mesh, .. }: &Grid| {
             let source = source(mesh.curves[curve].inner);
-            let samples = Samples::of_analytic(mesh, &|_, u| {
+            let mut samples = Samples::of_analytic(mesh, &|_, u| {
                 let (value, derivative) = source.at(u);
                 [(-value).into(), -derivative]
             });
-            let noise = |pole: Complex64| {
-                mesh.probes.high.iter().map(|&u| POLE_ROUNDINGS * passage.blur(u) / length(u - pole)).collect()
-            };
-            Ok(Samples { noise: place.map_or(Vec::new(), |pole| noise(pole.high)), ..samples })
+            if let Some(pole) = place {
+                samples.allow_for_rounding(passage, mesh, &[(pole, 1.0)]);
+            }
+            Ok(samples)
         };
         // From afar, the unit charge is shared by the curves on the rim of a crowd.
         let variation = if pole.is_some() { 1.0 } else { (passage.curves() as f64).sqrt().recip() };

@@ -54,8 +54,8 @@ impl Harmonic {
         parallel::map(points.len(), GRAIN, |j| self.0.passage.admit(points[j]).map_or(f64::NAN, |(u, _)| self.value(u)))
     }
 
-    /// The gradient ∂/∂x + i ∂/∂y at each point; NaN outside the region. On the boundary it has a digit or two fewer than
-    /// the value, and fewer still next to a corner.
+    /// The gradient ∂/∂x + i ∂/∂y at each point; NaN outside the region. On the boundary its error is the value's over the
+    /// spacing of the nodes: it has two or three digits fewer, and fewer still next to a corner.
     pub fn gradient(&self, points: &[Complex64]) -> Vec<Complex64> {
         self.0.passage.prepare();
         self.0.solution.prepare();

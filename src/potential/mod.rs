@@ -1,8 +1,9 @@
-//! Potential theory: harmonic functions, conformal invariants and ideal flow.
+//! Potential theory: harmonic functions, conformal invariants, canonical regions, the prime function and ideal flow.
 //!
-//! Harmonic functions and invariants are solved on the region's own nodes ([`hilbert`]). A flow is carried to a map's
+//! All but flows are solved on the region's own nodes ([`hilbert`]). A flow is carried to a map's
 //! circular region ([`circular_region`]), solved there ([`laplace`]), and composed with the map.
 
+mod canonical;
 mod charges;
 mod circular_region;
 mod contours;
@@ -17,10 +18,14 @@ mod lattice;
 mod logarithms;
 mod measures;
 mod of_map;
+mod prime;
 
+pub(crate) use self::canonical::Form;
+pub use self::canonical::{Canonical, CanonicalMap, Slit, canonical};
 pub(crate) use self::flow::FlowField;
 pub use self::flow::{Flow, FlowConditions};
 pub use self::green::{GreensFunction, HarmonicMeasure};
 pub use self::harmonic::Harmonic;
 pub use self::hilbert::Effort;
 pub use self::measures::{Measures, measure};
+pub use self::prime::{PrimeFunction, PrimeSection};

@@ -43,7 +43,7 @@ fn a_harmonic_function_comes_back_with_its_gradient_and_its_charges() {
                 .flat_map(|curve| curve.corners().into_iter().map(|t| curve.point(t)));
             corners.for_each(|corner| points.retain(|z| (z - corner).norm() > 0.1));
             let gradients: Vec<_> = u.gradient(&points).iter().map(|gradient| gradient / scale).collect();
-            assert_all_near(&gradients, points.iter().map(|&z| slope(z).conj()), 1e-8);
+            assert_all_near(&gradients, points.iter().map(|&z| slope(z).conj()), 1e-7);
             assert_near(u.charge(Boundary::Hole(1)).unwrap() / scale, 0.3 * TAU, 1e-9);
             assert!(u.error_estimate() <= 1e-10 && u.eval(&[a, c(f64::NAN, 0.0)]).iter().all(|value| value.is_nan()));
         }

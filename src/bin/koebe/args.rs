@@ -8,6 +8,8 @@ use koebe::Complex64;
 
 /// More threads than any one machine has cores only exhaust its memory.
 const MAX_THREADS: u64 = 1024;
+/// A larger grid would fill gigabytes.
+const MAX_GRID_POINTS: f64 = 1e7;
 
 /// Conformal maps from regions with holes onto regions bounded by circles.
 #[derive(Parser)]
@@ -62,6 +64,15 @@ Examples:
   koebe measure square.csv --alpha 0,0
   koebe measure square.csv --outside")]
     Measure(Measure),
+    /// Map a region onto one with slits, or onto a rectangle, and print the slits and the modulus
+    #[command(after_help = "\
+Examples:
+  koebe canonical bodies.json --onto parallel --angle 90 --json
+  koebe canonical plate.svg --onto annulus --inner 1 --plot annulus.png
+  koebe canonical channel.csv --onto strip --end 0,0.5 --end 9,0.5 --points points.csv
+  koebe canonical sheet.csv --onto rectangle --corner 0,0 --corner 1,0 --corner 1,3 --corner 0,3 --grid grid.csv")]
+    #[command(mut_arg("output", |arg| arg.hide(true)), mut_arg("convergence", |arg| arg.hide(true)))]
+    Canonical(Canonical),
     /// Compute the potential flow past bodies, and print the circulations and the lift
     #[command(after_help = "\
 Examples:
@@ -99,6 +110,42 @@ pub struct Measure {
 }
 
 #[derive(Args)]
+pub struct Canonical {
+    /// The canonical region
+    #[arg(long, value_name = "KIND", ignore_case = true)]
+    pub onto: Onto,
+    /// Direction of straight slits [default: 0]; for spirals, their angle to the rays [default: 45]
+    #[arg(long, value_name = "DEGREES", allow_hyphen_values = true, value_parser = number)]
+    pub angle: Option<f64>,
+    /// The point that goes to infinity in a plane with slits [default: infinity, if the region is unbounded]
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point)]
+    pub pole: Option<Complex64>,
+    /// The point that goes to 0, for circular, radial and spiral slits
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point)]
+    pub zero: Option<Complex64>,
+    /// The hole that becomes the inner circle of an annulus, counted from 0 [default: 0]
+    #[arg(long, value_name = "HOLE")]
+    pub inner: Option<usize>,
+    /// A point of the outer curve that goes to infinity: once for a half-plane, twice for a strip
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point)]
+    pub end: Vec<Complex64>,
+    /// A point of the outer curve that goes to a corner of the rectangle: four times, anticlockwise
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point)]
+    pub corner: Vec<Complex64>,
+    #[command(flatten)]
+    pub job: Job,
+    /// Also print the images of these points; - is standard input
+    #[arg(long, value_name = "CSV", help_heading = "Output")]
+    pub points: Option<PathBuf>,
+    /// Save a rectangle's orthogonal grid in the region, in the columns i,j,x,y
+    #[arg(long, value_name = "CSV", help_heading = "Output")]
+    pub grid: Option<PathBuf>,
+    /// The grid's points along the first side and along the second [default: 21,21]
+    #[arg(long, value_name = "M,N", requires = "grid", value_parser = grid_size, help_heading = "Output")]
+    pub grid_size: Option<[usize; 2]>,
+}
+
+#[derive(Args)]
 pub struct Flow {
     /// Direction of the stream, anticlockwise from the x axis
     #[arg(long, value_name = "DEGREES", default_value = "0", allow_hyphen_values = true, value_parser = number)]
@@ -125,7 +172,7 @@ pub struct Flow {
     pub pressure: Option<PathBuf>,
 }
 
-/// What `solve`, `measure` and `flow` share.
+/// What `solve`, `measure`, `canonical` and `flow` share.
 #[derive(Args)]
 pub struct Job {
     /// Point lists, airfoils (.dat), SVG, DXF, GeoJSON, WKT or region files, which together make one region; - is standard input
@@ -235,6 +282,19 @@ pub enum CurveKind {
     Samples,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Onto {
+    Parallel,
+    Circular,
+    Radial,
+    Spiral,
+    Disc,
+    Annulus,
+    HalfPlane,
+    Strip,
+    Rectangle,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Method {
     Fast,
@@ -277,6 +337,14 @@ fn numbers<const N: usize>(text: &str, example: &str) -> Result<[f64; N], String
 
 fn point(text: &str) -> Result<Complex64, String> {
     numbers(text, "-0.3,0").map(|[x, y]| Complex64::new(x, y))
+}
+
+fn grid_size(text: &str) -> Result<[usize; 2], String> {
+    let sizes = numbers::<2>(&text.replace('x', ","), "41,11")?;
+    let is_sound =
+        sizes.iter().all(|&size| size >= 2.0 && size.fract() == 0.0) && sizes[0] * sizes[1] <= MAX_GRID_POINTS;
+    let fault = || format!("give two whole numbers from 2 up, for at most {MAX_GRID_POINTS} points");
+    is_sound.then(|| sizes.map(|size| size as usize)).ok_or_else(fault)
 }
 
 fn singularity(text: &str) -> Result<(Complex64, f64), String> {

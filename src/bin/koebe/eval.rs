@@ -1,22 +1,27 @@
 //! `koebe eval`: points through a saved map.
 
 use std::io;
+use std::path::Path;
 
-use koebe::{CircularMap, Result, read_points, read_points_from};
+use koebe::{CircularMap, Complex64, Result};
 
 use crate::args::Eval;
 use crate::console::{self, count};
 use crate::job::{set_threads, solver_on};
+
+pub fn read_points(path: &Path) -> Result<Vec<Complex64>> {
+    match console::is_standard_input(path) {
+        true => koebe::read_points_from(console::STANDARD_INPUT, io::stdin()),
+        false => koebe::read_points(path),
+    }
+}
 
 pub fn run(args: &Eval) -> Result<()> {
     set_threads(&args.machine)?;
     let solver = solver_on(&args.machine);
     let map = CircularMap::load(&args.map)?;
     warn_if_rough(&map);
-    let points = match console::is_standard_input(&args.points) {
-        true => read_points_from(console::STANDARD_INPUT, io::stdin())?,
-        false => read_points(&args.points)?,
-    };
+    let points = read_points(&args.points)?;
     let evaluator = solver.evaluator(&map);
     let values = match (args.inverse, args.derivative) {
         (false, false) => evaluator.eval(&points),

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod args;
+mod canonical;
 mod console;
 mod eval;
 mod flow;
@@ -29,6 +30,7 @@ fn main() -> ExitCode {
         Command::Eval(args) => eval::run(&args),
         Command::Plot(args) => plot::run(&args),
         Command::Measure(args) => measure::run(&args),
+        Command::Canonical(args) => canonical::run(&args),
         Command::Flow(args) => flow::run(&args),
         Command::Devices => devices(),
     };

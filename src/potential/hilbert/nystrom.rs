@@ -236,6 +236,14 @@ impl Nystrom<'_> {
         }
     }
 
+    /// Refuses a result whose `error` is above the tolerance, unless the caller has fixed the nodes.
+    pub(crate) fn hold(&self, name: &str, error: f64, cause: &str) -> Result<()> {
+        if error <= self.options.tolerance || self.options.nodes.is_some() && error.is_finite() {
+            return Ok(());
+        }
+        Err(Error::not_converged(self.shortfall(name, cause), error))
+    }
+
     fn shortfall(&self, name: &str, cause: &str) -> String {
         format!("{name} does not reach the tolerance {:e}: {cause}", self.options.tolerance)
     }

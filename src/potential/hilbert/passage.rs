@@ -108,7 +108,7 @@ impl Passage {
         let z = if point.is_finite() && z.l1_norm() > HORIZON { HORIZON * Complex64::cis(z.arg()) } else { z };
         let opened = self.plane.open(z)?;
         let u = inversion.precise_point(opened.point);
-        let u = if inversion.alpha.is_none() || u.high.l1_norm() < FAR { u } else { Complex64::from(FAR).into() };
+        let u = if self.or_infinity(u.high) == u.high { u } else { self.infinity().into() };
         Some((u, inversion.derivative(u.high) * opened.slope.unwrap_or(Complex64::ONE) / frame.scale))
     }
 
@@ -164,17 +164,39 @@ impl Passage {
         self.opened().outline(curve).nearest(self.uninverted(u), f64::INFINITY, &|_| true)
     }
 
-    /// The place itself if it belongs to the region, and otherwise the nearest that does.
-    pub(crate) fn confine(&self, u: Complex64) -> Option<Precise> {
-        let z = self.uninverted(u);
-        match self.opened().locate(z) {
-            Location::Inside => Some(u.into()),
-            Location::Near(foot) => Some(self.at_spot(foot.curve, foot.spot())),
+    /// du/ds at a spot of an opened curve.
+    pub(crate) fn tangent(&self, curve: usize, spot: Spot) -> Complex64 {
+        self.opened().local()[curve].derivative(spot) * self.plane.inversion.derivative(self.at_spot(curve, spot).high)
+    }
+
+    /// A place inside a curve.
+    pub(crate) fn inner(&self, curve: usize) -> Precise {
+        let is_hole = curve < self.region().holes().len();
+        if is_hole { self.plane.inversion.point(self.opened().inner_point(curve)) } else { Complex64::ZERO }.into()
+    }
+
+    /// What stands in for the place of α.
+    pub(crate) fn infinity(&self) -> Complex64 {
+        FAR.into()
+    }
+
+    /// That, in a bounded region, for a place that is as far or is not finite; and otherwise the place.
+    pub(crate) fn or_infinity(&self, u: Complex64) -> Complex64 {
+        if self.plane.alpha.is_none() || u.l1_norm() < FAR { u } else { self.infinity() }
+    }
+
+    /// The place after a `step` from `u`, or the nearest to it that belongs to the region. The step is straight in the
+    /// opened region, where α is a point like any other.
+    pub(crate) fn moved(&self, u: Complex64, step: Complex64) -> Option<Precise> {
+        let z = self.uninverted(u) + step.fdiv(self.plane.inversion.derivative(u));
+        let foot = match self.opened().locate(z) {
+            Location::Inside => return Some(self.or_infinity(self.plane.inversion.point(z)).into()),
+            Location::Near(foot) => foot,
             Location::Outside => {
-                let foot = z.is_finite().then(|| self.opened().nearest(z, f64::INFINITY, |_| true))??;
-                Some(self.at_spot(foot.curve, foot.spot()))
+                (z.l1_norm() < HORIZON).then(|| self.opened().nearest(z, f64::INFINITY, |_| true))??
             }
-        }
+        };
+        Some(self.at_spot(foot.curve, foot.spot()))
     }
 }
 

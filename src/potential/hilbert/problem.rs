@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::passage::Passage;
 use crate::Result;
 use crate::boundary::{Mesh, Nodes, Rules};
-use crate::numerics::{Precise, parallel, zeros};
+use crate::numerics::{Precise, length, parallel, zeros};
 
 /// The one number for each curve that is found together with f.
 #[derive(Clone, Copy)]
@@ -74,6 +74,31 @@ impl Samples {
 
     pub(crate) fn of_constants(mesh: &Mesh, level: &(dyn Fn(usize) -> f64 + Sync)) -> Self {
         Self::of_analytic(mesh, &|curve, _| [level(curve).into(), Complex64::ZERO])
+    }
+
+    /// Makes the data continuous along each curve, where it jumps by `jump(curve)` whenever the `phases` at the nodes and at
+    /// the probes jump by 1.
+    pub(crate) fn mend_cuts(&mut self, mesh: &Mesh, [nodes, probes]: [&[f64]; 2], jump: &dyn Fn(usize) -> f64) {
+        for curve in 0..mesh.nodes.curves() {
+            let (range, jump) = (mesh.nodes.range(curve), jump(curve));
+            let mut before = nodes[range.start];
+            for j in range {
+                let turns = (before - nodes[j]).round();
+                before = nodes[j] + turns;
+                self.nodes[j] += jump * turns;
+                self.probes[j] += jump * (before - probes[j]).round();
+            }
+        }
+    }
+
+    /// For data that has logarithms at these places, with these strengths.
+    pub(crate) fn allow_for_rounding(&mut self, passage: &Passage, mesh: &Mesh, logarithms: &[(Precise, f64)]) {
+        /// The roundings that a node's place may have had.
+        const ROUNDINGS: f64 = 8.0;
+        self.noise = parallel::tabulate(mesh.probes.len(), |j| {
+            let slope = |&(place, strength): &(Precise, f64)| strength / length(mesh.probes.place(j) - place);
+            ROUNDINGS * passage.blur(mesh.probes.high[j]) * logarithms.iter().map(slope).sum::<f64>()
+        });
     }
 
     pub(super) fn noise_at(&self, probe: usize) -> f64 {

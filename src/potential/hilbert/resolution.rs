@@ -19,7 +19,9 @@ const ROUNDING: f64 = 2e-14;
 pub(super) fn coarse_panels(mesh: &Mesh, samples: &Samples, curve: usize, error: f64) -> Vec<usize> {
     let (range, spacing) = (mesh.nodes.range(curve), &mesh.curves[curve].spacing);
     let allowed = |nodes: Range<usize>| {
-        let rounding = |j: usize| ROUNDING * samples.nodes[j].abs() + samples.noise_at(j);
+        // One probe may lie on a singularity itself.
+        let noise = |j: usize| samples.noise_at(j).min(samples.noise_at(j.saturating_sub(1)));
+        let rounding = |j: usize| ROUNDING * samples.nodes[j].abs() + noise(j);
         error * samples.scale + nodes.map(rounding).fold(0.0, f64::max)
     };
     let change = |j: usize| spacing.orientation * TAU * samples.steps[j];

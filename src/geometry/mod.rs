@@ -10,6 +10,7 @@ mod medial;
 mod region;
 mod region_error;
 mod retrace;
+mod rim;
 #[cfg(test)]
 mod tests;
 mod validate;

@@ -43,6 +43,9 @@ struct MapHeader {
     /// From version 2: the holes whose airfoil tables state their trailing edges, and the parameters of those.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     trailing_edges: Vec<(usize, [f64; 2])>,
+    /// From version 2: the point of the outer curve that goes to 1. The derivative in `opened_alpha` has the turn.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    to_one: Option<Complex64>,
     /// The nodes on each curve, the outer one last.
     nodes: Vec<u32>,
     low_parts: bool,
@@ -111,6 +114,7 @@ impl CircularMap {
         let holes = self.region().holes().iter().enumerate();
         let header = MapHeader {
             trailing_edges: holes.filter_map(|(index, hole)| Some((index, hole.trailing_edge?))).collect(),
+            to_one: self.to_one,
             origin: frame.origin,
             scale: frame.scale,
             alpha: plane.alpha,
@@ -122,7 +126,8 @@ impl CircularMap {
             seconds: self.report().seconds,
             sweeps: self.report().sweeps.iter().map(sweep).collect(),
         };
-        let version = if plane.openings.is_some() || !header.trailing_edges.is_empty() { VERSION } else { 1 };
+        let is_later = plane.openings.is_some() || !header.trailing_edges.is_empty() || header.to_one.is_some();
+        let version = if is_later { VERSION } else { 1 };
         let mut bytes = [&MAGIC[..], &version.to_le_bytes()].concat();
         for text in [to_text(&header), self.region().to_json()] {
             bytes.extend((text.len() as u64).to_le_bytes());
@@ -171,7 +176,9 @@ fn decode(bytes: &[u8]) -> Result<CircularMap, String> {
     };
     let sweeps = header.sweeps.iter().map(sweep).collect();
     let report = Report { sweeps, nodes: solution.nodes.len(), seconds: header.seconds, device: Default::default() };
-    Ok(CircularMap::new(solution, header.error_estimate, header.tolerance, report))
+    let mut map = CircularMap::new(solution, header.error_estimate, header.tolerance, report);
+    map.to_one = header.to_one;
+    Ok(map)
 }
 
 fn take_text<'a>(bytes: &mut &'a [u8]) -> Option<&'a str> {
@@ -192,7 +199,7 @@ fn solution(header: &MapHeader, region: &Region, bytes: &[u8]) -> Option<Solutio
     let fits = curves == region.local().len()
         && header.alpha.is_some() == region.outer().is_some()
         && (header.origin, header.scale) == (frame.origin, frame.scale)
-        && header.opened_alpha.is_some() == (header.alpha.is_some() && !rest.is_empty());
+        && header.opened_alpha.is_some() == (header.alpha.is_some() && (!rest.is_empty() || header.to_one.is_some()));
     if !fits {
         return None;
     }

@@ -46,6 +46,7 @@ pub struct CircularMap {
     pub(super) error_estimate: f64,
     tolerance: f64,
     report: Report,
+    pub(crate) to_one: Option<Complex64>,
     /// The holes' circles: in the image's own frame (see `to_image`), and as callers see them.
     pub(super) local_circles: Arc<[Circle]>,
     pub(super) circles: Arc<[Circle]>,
@@ -86,6 +87,7 @@ impl CircularMap {
             error_estimate,
             tolerance,
             report,
+            to_one: None,
             local_circles: local_circles.into(),
             circles: circles.into(),
             indices: Arc::default(),

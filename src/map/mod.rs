@@ -12,6 +12,7 @@ mod on_device;
 mod report;
 mod request;
 mod solution;
+mod turning;
 mod wanted;
 
 pub use self::circular_map::CircularMap;

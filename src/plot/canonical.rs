@@ -19,7 +19,7 @@ const PANELS_A_ROW: usize = 5;
 const CLOSED_MARGIN: f64 = 0.04;
 const OPEN_MARGIN: f64 = 0.2;
 /// An image is followed this share of the view beyond it, and no farther on its way to a pole.
-const OVERHANG: f64 = 0.3;
+const OVERHANG: f64 = 1.0;
 /// The steps in which a curved slit is drawn.
 const SLIT_STEPS: usize = 96;
 

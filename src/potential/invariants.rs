@@ -9,7 +9,8 @@ use num_complex::Complex64;
 
 use super::dirichlet::SAFETY;
 use super::harmonic::Harmonic;
-use super::hilbert::{Grid, Nystrom, Passage, Problem, Samples, Unknown};
+use super::hilbert::{Grid, Nystrom, Passage, Problem, Samples, Unknown, check_interior};
+use super::screening::Electrode;
 use crate::geometry::Region;
 use crate::solver::Solver;
 use crate::{Error, Result};
@@ -38,7 +39,7 @@ impl Solver {
         if region.outer().is_none() || region.holes().is_empty() {
             return Err(not_applicable("the capacity needs an outer curve and at least one hole", region));
         }
-        Ok(self.pose(|nystrom| nystrom.condenser(nystrom.passage(region, None)?))?.0.0)
+        Ok(self.pose(|nystrom| nystrom.capacity(region))?.0)
     }
 
     /// The q for which a region with two curves is conformally the annulus q < |w| < 1. Its error is absolute.
@@ -50,7 +51,7 @@ impl Solver {
         if region.local().len() != 2 {
             return Err(not_applicable("the modulus needs a region with two curves", region));
         }
-        Ok(modulus(self.pose(|nystrom| nystrom.condenser(nystrom.passage(region, None)?))?.0.0))
+        Ok(modulus(self.pose(|nystrom| nystrom.capacity(region))?.0))
     }
 
     /// The conformal radius of a bounded region at a point α: the R in Green's function −ln|z − α| + ln R + o(1).
@@ -63,7 +64,7 @@ impl Solver {
         if region.outer().is_none() {
             return Err(not_applicable("the conformal radius needs a bounded region", region));
         }
-        Ok(self.pose(|nystrom| nystrom.radius(nystrom.passage(region, None)?, Some(alpha)))?.0.0)
+        Ok(self.pose(|nystrom| nystrom.radius(region, Some(alpha)))?.0)
     }
 
     /// The logarithmic capacity, or transfinite diameter, of the holes of an unbounded region.
@@ -75,7 +76,7 @@ impl Solver {
         if region.outer().is_some() {
             return Err(not_applicable("the logarithmic capacity needs an unbounded region", region));
         }
-        Ok(self.pose(|nystrom| nystrom.radius(nystrom.passage(region, None)?, None))?.0.0)
+        Ok(self.pose(|nystrom| nystrom.radius(region, None))?.0)
     }
 
     /// Maxwell's capacitance matrix for unit permittivity, row by row: entry (j, k) is the charge on hole j when hole k is
@@ -118,22 +119,29 @@ pub(super) fn modulus(capacity: f64) -> f64 {
 }
 
 impl Nystrom<'_> {
-    /// The capacity between the last curve and the others, and its potential.
-    pub(super) fn condenser(&self, passage: Passage) -> Result<(f64, Harmonic)> {
-        let last = passage.curves() - 1;
-        let (levels, ground): (Vec<f64>, _) =
-            ((0..=last).map(|j| f64::from(j < last)).collect(), passage.region().boundary(last));
-        let potential = self.potential(passage, "the capacity", &levels)?;
-        Ok((-potential.charge(ground)?, potential))
+    /// Between the last curve and the others.
+    pub(super) fn capacity(&self, region: &Region) -> Result<f64> {
+        self.screened(region, Electrode::Outer, &|region| self.with_condenser(region))
     }
 
-    /// The conformal radius at a point, or the logarithmic capacity; and its Green's function.
-    pub(super) fn radius(&self, passage: Passage, pole: Option<Complex64>) -> Result<(f64, Harmonic)> {
-        let green = self.green(
-            passage,
-            if pole.is_some() { "the conformal radius" } else { "the logarithmic capacity" },
-            pole,
-        )?;
+    /// The same, and its potential.
+    pub(super) fn with_condenser(&self, region: &Region) -> Result<(f64, Harmonic)> {
+        let last = region.local().len() - 1;
+        let levels: Vec<f64> = (0..=last).map(|curve| f64::from(curve < last)).collect();
+        let potential = self.potential(self.passage(region, None)?, "the capacity", &levels)?;
+        Ok((-potential.charge(region.boundary(last))?, potential))
+    }
+
+    /// The conformal radius at a point, or the logarithmic capacity.
+    pub(super) fn radius(&self, region: &Region, pole: Option<Complex64>) -> Result<f64> {
+        pole.map_or(Ok(()), |pole| check_interior(region, pole, "pole"))?;
+        self.screened(region, Electrode::Pole(pole), &|region| self.with_green(region, pole))
+    }
+
+    /// The same, and its Green's function.
+    pub(super) fn with_green(&self, region: &Region, pole: Option<Complex64>) -> Result<(f64, Harmonic)> {
+        let name = if pole.is_some() { "the conformal radius" } else { "the logarithmic capacity" };
+        let green = self.green(self.passage(region, None)?, name, pole)?;
         Ok((green.radius(), green.as_ref().clone()))
     }
 

@@ -26,28 +26,44 @@ pub struct Measures {
     pub shortfalls: Vec<Error>,
 }
 
-/// Without an `alpha`, a bounded region's is its deepest point.
-pub fn measure(solver: &Solver, region: &Region, alpha: Option<Complex64>, matrix: bool) -> Result<(Measures, Effort)> {
+/// Without an `alpha`, a bounded region's is its deepest point. The two `functions` cost more where holes are many.
+pub fn measure(
+    solver: &Solver,
+    region: &Region,
+    alpha: Option<Complex64>,
+    [functions, matrix]: [bool; 2],
+) -> Result<(Measures, Effort)> {
     if matrix {
         check_matrix(region)?;
     }
     solver.pose(|nystrom: &Nystrom| {
-        let (passage, bounded, curves) =
-            (nystrom.passage(region, None)?, region.outer().is_some(), region.local().len());
-        let mut measures = Measures { alpha: alpha.or(passage.center()), ..Measures::default() };
+        let (bounded, curves) = (region.outer().is_some(), region.local().len());
+        let alpha = alpha.or_else(|| bounded.then(|| region.frame().to_user(region.deep_point())));
+        let mut measures = Measures { alpha, ..Measures::default() };
         let shortfalls = &mut measures.shortfalls;
-        if (curves == 2 || bounded && curves > 1)
-            && let Some((capacity, potential)) = unless_short(nystrom.condenser(passage.clone()), shortfalls)?
-        {
-            measures.invariants[..2]
-                .copy_from_slice(&[bounded.then_some(capacity), (curves == 2).then(|| modulus(capacity))]);
-            measures.condenser = bounded.then_some(potential);
+        let both = |(value, function): (f64, Harmonic)| (value, Some(function));
+        if curves == 2 || bounded && curves > 1 {
+            let outcome = if functions {
+                nystrom.with_condenser(region).map(both)
+            } else {
+                nystrom.capacity(region).map(|value| (value, None))
+            };
+            if let Some((capacity, potential)) = unless_short(outcome, shortfalls)? {
+                measures.invariants[0] = bounded.then_some(capacity);
+                measures.invariants[1] = (curves == 2).then(|| modulus(capacity));
+                measures.condenser = potential.filter(|_| bounded);
+            }
         }
-        if let Some((radius, green)) = unless_short(nystrom.radius(passage.clone(), measures.alpha), shortfalls)? {
-            (measures.invariants[if bounded { 2 } else { 3 }], measures.green) = (Some(radius), Some(green));
+        let outcome = if functions {
+            nystrom.with_green(region, alpha).map(both)
+        } else {
+            nystrom.radius(region, alpha).map(|value| (value, None))
+        };
+        if let Some((radius, green)) = unless_short(outcome, shortfalls)? {
+            (measures.invariants[if bounded { 2 } else { 3 }], measures.green) = (Some(radius), green);
         }
         if matrix {
-            measures.matrix = unless_short(nystrom.matrix(&passage), shortfalls)?;
+            measures.matrix = unless_short(nystrom.matrix(&nystrom.passage(region, None)?), shortfalls)?;
         }
         Ok(measures)
     })

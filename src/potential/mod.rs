@@ -19,6 +19,7 @@ mod logarithms;
 mod measures;
 mod of_map;
 mod prime;
+mod screening;
 
 pub(crate) use self::canonical::Form;
 pub use self::canonical::{Canonical, CanonicalMap, Slit, canonical};

@@ -14,6 +14,8 @@ pub(crate) struct NodeSums<'a> {
     accuracy: f64,
     /// The nodes, and the probes.
     targets: [Planted<'a>; 2],
+    /// The same for the logarithms, and their sources.
+    coarse: [Planted<'a>; 2],
     inner: Planted<'a>,
     kept: Kept,
 }
@@ -22,7 +24,8 @@ impl<'a> NodeSums<'a> {
     /// `inner` has a point in each curve.
     pub(crate) fn new(engine: &'a Engine, mesh: &'a Mesh, inner: &'a [Complex64], accuracy: f64) -> Self {
         let targets = [&mesh.nodes, &mesh.probes].map(|targets| Planted::new(targets.points()));
-        Self { engine, mesh, accuracy, targets, inner: Planted::new(inner.into()), kept: Kept::default() }
+        let coarse = [&mesh.nodes, &mesh.probes].map(|targets| Planted::coarse(targets.points()));
+        Self { engine, mesh, accuracy, targets, coarse, inner: Planted::new(inner.into()), kept: Kept::default() }
     }
 
     /// Σ q/(ζ − z) over the nodes ζ, at each other node or at each probe.
@@ -34,6 +37,6 @@ impl<'a> NodeSums<'a> {
 
     /// The real part of Σ q log(z − a) over the inner points a, and its derivative. Shaders have no logarithm in doubles.
     pub(crate) fn logarithms(&self, charges: &[f64], at_probes: bool, accuracy: f64) -> Field {
-        self.inner.logarithms(charges, &self.targets[usize::from(at_probes)], accuracy.max(self.accuracy))
+        self.inner.logarithms(charges, &self.coarse[usize::from(at_probes)], accuracy.max(self.accuracy))
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
+use num_complex::Complex64;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::alpha;
@@ -149,6 +150,29 @@ impl Solver {
     /// [`Error::Cancelled`].
     pub fn solve(&self, region: &Region) -> Result<CircularMap> {
         self.solving(|solve| alpha::solve_moving(region, solve))
+    }
+
+    /// As [`Self::solve`] for a bounded region, but with the disc turned so that `point` of the outer curve goes to 1, in
+    /// place of ω′(α) > 0. The point may miss the curve by 1e-6 of the region's size.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidInput`] if there is no outer curve or the point is not on it, and as [`Self::solve`].
+    pub fn solve_to_one(&self, region: &Region, point: Complex64) -> Result<CircularMap> {
+        let (t, tolerance) = (region.outer_parameter(point, "point that is to go to 1")?, self.options.tolerance);
+        let outcome = self.lend(|context, options| {
+            // The turn is as wrong as that point's image, so the two share the tolerance.
+            let options = Options { tolerance: 0.5 * tolerance, ..*options };
+            alpha::solve_moving(region, &|region| Refinement::solve(context, &options, region))
+        });
+        match outcome {
+            Err(Error::ToleranceNotMet(mut shortfall)) => {
+                shortfall.map = shortfall.map.map(|map| map.turned(t, tolerance)).transpose()?;
+                shortfall.tolerance = tolerance;
+                Err(Error::ToleranceNotMet(shortfall))
+            }
+            outcome => outcome?.turned(t, tolerance),
+        }
     }
 
     /// The map of the same region, with α midway between its curves where the smallest circle is largest. That is the

@@ -82,7 +82,9 @@ fn assert_is_slit_map(map: &CanonicalMap, is_logarithmic: bool, angle: impl Fn(B
     for slit in map.slits() {
         let curve =
             if let Boundary::Hole(hole) = slit.boundary() { &region.holes()[hole] } else { region.outer().unwrap() };
-        let points: Vec<C> = (0..2000).map(|j| curve.point(TAU * (f64::from(j) + 0.3) / 2000.0)).collect();
+        // A slit has two sides.
+        let points = (0..2000).map(|j| curve.point(TAU * (f64::from(j) + 0.3) / 2000.0));
+        let points: Vec<C> = points.flat_map(|z| [z + c(0.0, 1e-13), z - c(0.0, 1e-13)]).collect();
         let (middle, turn) = (slit.point(0.5), C::cis(-angle(slit.boundary())));
         let straight = |w: C| turn * if is_logarithmic { (w / middle).ln() } else { w - middle };
         let (ways, half): (Vec<C>, _) =

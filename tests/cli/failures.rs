@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn help_has_examples() {
     let folder = Folder::new();
-    for command in ["", "solve", "eval", "plot", "measure", "flow"] {
+    for command in ["", "solve", "eval", "plot", "measure", "canonical", "flow"] {
         let help = folder.succeed(&format!("{command} --help")).stdout;
         assert!(help.contains(&format!("Examples:\n  koebe {command}")), "{help}");
     }

@@ -1,6 +1,7 @@
 //! The binary, as a user runs it.
 #![cfg(feature = "cli")]
 
+mod canonical;
 mod eval;
 mod failures;
 mod ordinary;

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use koebe::{CircularMap, Complex64, Error};
+use koebe::{CircularMap, Complex64, Curve, Error, Region, Solver};
 
 use crate::common::exact::{Exact, scattered};
 use crate::common::{c, example};
@@ -179,4 +179,26 @@ fn every_kind_of_curve() -> Vec<koebe::Curve> {
         Curve::from_pieces([Piece::line(c(8.0, 0.0), c(10.0, 0.0)), hump]),
         Curve::circle(Complex64::ZERO, 20.0),
     ]
+}
+
+#[test]
+fn a_map_that_takes_a_point_to_one_is_the_plain_one_turned_and_is_saved_so() {
+    let outer = Curve::polygon([c(0.0, 0.0), c(2.0, 0.0), c(2.0, 1.0), c(1.0, 1.0), c(1.0, 2.0), c(0.0, 2.0)]);
+    for hole in [Curve::circle(c(1.5, 0.5), 0.2), Curve::slit([c(1.3, 0.3), c(1.7, 0.6)])] {
+        let region = Region::bounded(outer.clone(), [hole]).unwrap().with_alpha(c(0.5, 0.6)).unwrap();
+        let plain = Solver::new().tolerance(1e-12).solve(&region).unwrap();
+        let turned = Solver::new().solve_to_one(&region, c(1.0, 1.0)).unwrap();
+        let saved = CircularMap::from_bytes(&turned.to_bytes()).unwrap();
+        assert!(saved.to_one() == Some(c(1.0, 1.0)) && plain.to_one().is_none() && saved.error_estimate() <= 1e-10);
+        let points = [c(1.0, 1.0), c(0.3, 1.5), c(1.9, 0.1), c(0.0, 0.7)];
+        let (exact, images) = (plain.eval(&points), saved.eval(&points));
+        assert_eq!(images, turned.eval(&points));
+        assert!(
+            images.iter().zip(&exact).all(|(image, plain)| (image - plain / exact[0]).norm() < 1e-10),
+            "{images:?}"
+        );
+        assert!((saved.circles()[0].center - plain.circles()[0].center / exact[0]).norm() < 1e-10);
+        assert!((saved.derivative(&points)[1] - plain.derivative(&points)[1] / exact[0]).norm() < 1e-9);
+        assert!(saved.inverse(&images).iter().zip(points).all(|(back, z)| (back - z).norm() < 1e-7));
+    }
 }

@@ -148,3 +148,23 @@ fn a_plate_has_its_potential_on_both_sides_and_its_charge_by_the_arcsine_law() {
     let green = solver.greens_function_at_infinity(&plate).unwrap();
     assert_near(green.harmonic_measure_of_arc(Boundary::Hole(0), 0.0..0.25 * PI).unwrap(), 1.0 / 6.0, 1e-10);
 }
+
+#[test]
+fn holes_that_others_screen_change_no_invariant() {
+    let place = |k: u32| c(f64::from(k % 24), f64::from(k / 24)) - c(11.5, 11.5);
+    // The second crowd has an inlet, up which the field reaches far behind its hull.
+    for (radius, inlet) in [(0.4, 0.0), (0.4, 2.0), (0.02, 0.0)] {
+        let places = (0..24 * 24).map(place).filter(|z| z.re < 0.0 || z.im.abs() > inlet);
+        let holes: Vec<Curve> = places.map(|z| Curve::circle(z, radius)).collect();
+        let solver = Solver::new().tolerance(1e-7);
+        let outside = Region::unbounded(holes.clone()).unwrap();
+        let green = solver.greens_function_at_infinity(&outside).unwrap().eval(&[c(1e12, 0.0)])[0];
+        assert_near(solver.logarithmic_capacity(&outside).unwrap() * green.exp() / 1e12, 1.0, 1e-7);
+        let boxed = Region::bounded(rectangle(12.5, 12.5), holes).unwrap();
+        let charge =
+            solver.potential(&boxed, |curve| f64::from(curve == Boundary::Outer)).unwrap().charge(Boundary::Outer);
+        assert_near(solver.capacity(&boxed).unwrap() / charge.unwrap(), 1.0, 1e-7);
+        let green = solver.greens_function(&boxed, c(-5.0, 0.0)).unwrap().eval(&[c(-5.0, 2f64.powi(-30))])[0];
+        assert_near(solver.conformal_radius(&boxed, c(-5.0, 0.0)).unwrap().ln(), green - 30.0 * 2f64.ln(), 1e-6);
+    }
+}

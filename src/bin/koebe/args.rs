@@ -89,6 +89,9 @@ Examples:
 pub struct Solve {
     #[command(flatten)]
     pub job: Job,
+    /// Turn the disc so that this point of the outer curve goes to 1
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point, help_heading = "Region")]
+    pub to_one: Option<Complex64>,
     /// Also print each sweep's step, time and GMRES iterations, and what the GPU did
     #[arg(long, help_heading = "Output")]
     pub report: bool,

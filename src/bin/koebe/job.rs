@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use koebe::{
-    Backend, Boundary, CircularMap, CurveKind, Error, Method, Picture, Plot, Reader, Reading, Region, Result, Side,
-    Solver,
+    Backend, Boundary, CircularMap, Complex64, CurveKind, Error, Method, Picture, Plot, Reader, Reading, Region,
+    Result, Side, Solver,
 };
 
 use crate::args::{self, Job, Machine};
@@ -17,6 +17,8 @@ pub struct Assignment<'a> {
     job: &'a Job,
     pub solver: Solver,
     pub reading: Reading,
+    /// The point of the outer curve that the map is to take to 1.
+    pub to_one: Option<Complex64>,
 }
 
 impl<'a> Assignment<'a> {
@@ -49,14 +51,15 @@ impl<'a> Assignment<'a> {
         }
         let reading = read(&reader, &job.files)?;
         reading.warnings().iter().for_each(console::warn);
-        Ok(Self { job, solver, reading })
+        Ok(Self { job, solver, reading, to_one: None })
     }
 
     /// Solves, saves what was asked for, and hands the map to `present`. When the tolerance is not met, all that
     /// is done with the best map, and the shortfall is the error.
     pub fn solve(&self, present: impl FnOnce(&CircularMap) -> Result<()>) -> Result<()> {
         let region = self.region()?;
-        let outcome = self.solver.solve(&region);
+        let outcome =
+            self.to_one.map_or_else(|| self.solver.solve(&region), |point| self.solver.solve_to_one(&region, point));
         console::clear_progress();
         if let Err(Error::ToleranceNotMet(shortfall)) = &outcome {
             for &boundary in

@@ -54,7 +54,7 @@ pub fn run(args: &Measure) -> Result<()> {
 }
 
 fn present(problem: &Assignment, args: &Measure, region: &Region, alpha: Option<Complex64>) -> Result<()> {
-    let outcome = measure(&problem.solver, region, alpha, args.matrix);
+    let outcome = measure(&problem.solver, region, alpha, [args.harmonic || args.job.plot.is_some(), args.matrix]);
     console::clear_progress();
     let (Measures { alpha, invariants, matrix, condenser, green, shortfalls }, effort) = outcome?;
     console::warn_if_dropped(&effort.device);

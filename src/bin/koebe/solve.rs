@@ -10,7 +10,8 @@ use crate::console::{self, count, signed, table};
 use crate::job::{Assignment, all};
 
 pub fn run(args: &Solve) -> Result<()> {
-    let problem = Assignment::read(&args.job, Reader::new(), None)?;
+    let mut problem = Assignment::read(&args.job, Reader::new(), None)?;
+    problem.to_one = args.to_one;
     problem.solve(|map| {
         let corners = args.prevertices.then(|| corners(map)).transpose()?;
         let printed = if args.job.json {
@@ -31,6 +32,8 @@ struct Summary {
     circles: Vec<Circle>,
     #[serde(skip_serializing_if = "Option::is_none")]
     alpha: Option<Complex64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    to_one: Option<Complex64>,
     error_estimate: f64,
     sweeps: usize,
     nodes: usize,
@@ -86,6 +89,7 @@ impl Summary {
                 .map(|circle| Circle { center: circle.center, radius: circle.radius })
                 .collect(),
             alpha: map.alpha(),
+            to_one: map.to_one(),
             error_estimate: map.error_estimate(),
             sweeps: report.sweeps().len(),
             nodes: report.nodes(),
@@ -151,6 +155,7 @@ pub fn write_region(out: &mut dyn Write, problem: &Assignment, alpha: Option<Com
 pub fn write_heading(out: &mut dyn Write, problem: &Assignment, map: &CircularMap) -> io::Result<()> {
     let report = map.report();
     write_region(out, problem, map.alpha())?;
+    map.to_one().map_or(Ok(()), |point| writeln!(out, "to one          {}", console::point(point)))?;
     writeln!(out, "error estimate  {:.1e}", map.error_estimate())?;
     let (sweeps, backend) = (count(report.sweeps().len(), "sweep"), report.device().backend());
     writeln!(out, "work            {} nodes, {sweeps}, {:.3} s on the {backend}", report.nodes(), report.seconds())

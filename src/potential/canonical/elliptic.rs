@@ -16,6 +16,8 @@ use crate::numerics::length;
 
 /// From this Re σ on, W is linear to far below rounding, within the corner's own quarter of the rectangle.
 const LINEAR: f64 = 60.0;
+/// The least Im σ, which keeps a point beyond the next corner on its own side of the roots' cut.
+const ABOVE: f64 = 1e-100;
 /// Newton's method needs five from the first guess in a square, and fewer in any other rectangle.
 const NEWTON_STEPS: usize = 8;
 
@@ -49,7 +51,7 @@ impl Quarter {
     /// W and dW/dσ.
     pub(super) fn forward(&self, sigma: Complex64) -> [Complex64; 2] {
         let beyond = (self.remoteness(sigma) - LINEAR).max(0.0);
-        let root = (0.5 * Complex64::new(self.remoteness(sigma) - beyond, sigma.im.clamp(0.0, PI))).exp();
+        let root = (0.5 * Complex64::new(self.remoteness(sigma) - beyond, sigma.im.clamp(ABOVE, PI))).exp();
         let [next, before] = [1.0 - self.a * root * root, 1.0 + self.b * root * root];
         let value = root * carlson([Complex64::ONE, next, before]) + 0.5 * beyond * self.long_way();
         [value, 0.5 * root / (next.sqrt() * before.sqrt())]

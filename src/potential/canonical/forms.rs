@@ -7,37 +7,14 @@ use num_complex::Complex64;
 use super::end::{End, after};
 use super::seed::{OuterStrip, Seed};
 use super::slit_map::SlitMap;
+use crate::Result;
 use crate::geometry::{Chord, Region, Spot};
 use crate::numerics::{Precise, length};
 use crate::potential::hilbert::{Nystrom, Passage};
-use crate::{Error, Result};
 
-/// A point within this share of the region's size from the outer curve is taken to be on it: six digits will do.
-const ON_CURVE: f64 = 1e-6;
-/// It means a joint if it is no farther from that than this many times its distance from the curve, or than rounding.
-const AT_JOINT: f64 = 4.0;
 /// The points of a circle whose mean gives a function's constant term. It has half the radius that it could, so that is
 /// exact to 2 to the minus this power.
 const MEAN_POINTS: usize = 56;
-
-/// The parameter of a point of the outer curve; `name` says what it is.
-pub(super) fn on_outer_curve(region: &Region, point: Complex64, name: &str) -> Result<f64> {
-    let (outer, frame) = (region.holes().len(), region.frame());
-    let (z, curve) = (frame.to_local(point), &region.local()[outer]);
-    // On a slit, the point means the side that the map's value is that of.
-    let beside = region.footing(z).and_then(|footing| footing.beside).filter(|&(curve, _)| curve == outer);
-    let nearest = || z.is_finite().then(|| region.outline(outer).nearest(z, f64::INFINITY, &|_| true))?;
-    let fault = |words: String| Error::InvalidInput(format!("the {name} at ({:?}, {:?}) {words}", point.re, point.im));
-    let spot = beside.map(|(_, spot)| spot).or_else(|| Some(nearest()?.spot()));
-    let spot = spot.ok_or_else(|| fault("is not on the outer curve".into()))?;
-    let [foot, joint] = [spot, Spot { offset: 0.0, ..spot }].map(|spot| curve.precise(spot).high);
-    if length(foot - z) * frame.scale > ON_CURVE * region.bounds().size() {
-        let foot = frame.to_user(foot);
-        return Err(fault(format!("is not on the outer curve, whose nearest point is ({:?}, {:?})", foot.re, foot.im)));
-    }
-    let is_joint = length(joint - z) <= (AT_JOINT * length(foot - z)).max(region.band());
-    Ok(curve.parameter(if is_joint { Spot { offset: 0.0, ..spot } } else { spot }))
-}
 
 /// The same region without its holes.
 pub(super) fn filled(region: &Region) -> Result<Region> {

@@ -14,6 +14,8 @@ use crate::numerics::{DiscTree, NOWHERE, Precise, dot, length, parallel, unit};
 const MAX_STEPS: usize = 100;
 /// From the end of a slit, where the derivative vanishes, a step is far too long.
 const MAX_HALVINGS: i32 = 40;
+/// A step that gains less than this share of what it promised is sliding along the wrong curve.
+const LEAST_GAIN: f64 = 0.1;
 /// The nearest nodes that are kept, and every how many of them is tried after the first two.
 const NEAREST: usize = 40;
 const STRIDE: usize = 6;
@@ -120,11 +122,12 @@ impl SlitMap {
             if length(way) <= rounding || length(step) <= self.passage.blur(place.high) {
                 break;
             }
-            let places =
-                (0..halvings).filter_map(|halving| self.passage.moved(place.high, step * 0.5_f64.powi(halving)));
-            // A step that gains next to nothing is sliding along the wrong curve.
-            let is_nearer = |next: &Guess| length(next.way) < 0.999 * length(way);
-            let Some(next) = places.map(|place| self.guess(place, target)).find(is_nearer) else { break };
+            let part = |halving: i32| {
+                let share = 0.5_f64.powi(halving);
+                let next = self.guess(self.passage.moved(place.high, share * step)?, target);
+                (length(next.way) < (1.0 - LEAST_GAIN * share) * length(way)).then_some(next)
+            };
+            let Some(next) = (0..halvings).find_map(part) else { break };
             guess = next;
         }
         guess

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::forms::{filled, on_outer_curve};
+use super::forms::filled;
 use super::rectangle::Rectangle;
 use super::request::{Canonical, Form};
 use super::ring::Ring;
@@ -13,13 +13,15 @@ use super::slit::Slit;
 use super::slit_map::SlitMap;
 use crate::geometry::Region;
 use crate::map::GRAIN;
-use crate::numerics::parallel;
+use crate::numerics::{NOWHERE, parallel};
 use crate::potential::hilbert::{Effort, Nystrom};
 use crate::solver::Solver;
 use crate::{Error, Result};
 
 /// A grid of more points than this is taken for a mistake: it would fill gigabytes.
 const MAX_GRID_POINTS: usize = 100_000_000;
+/// A point this many times the error outside the image has no preimage.
+const CLEAR: f64 = 100.0;
 
 /// The conformal map from a region onto a [`Canonical`] one. Cloning is cheap.
 ///
@@ -90,11 +92,11 @@ impl Parts {
             Form::Annulus { inner } => nystrom.annulus(region, inner, region.alpha(), angles, 1.0)?,
             Form::HalfPlane { end } => {
                 poles.push((end, infinity));
-                nystrom.half_plane(region, on_outer_curve(region, end, "end")?, angles)?
+                nystrom.half_plane(region, region.outer_parameter(end, "end")?, angles)?
             }
             Form::Strip { ends } => {
                 poles.extend([(ends[0], -infinity), (ends[1], infinity)]);
-                let ends = [on_outer_curve(region, ends[0], "end")?, on_outer_curve(region, ends[1], "end")?];
+                let ends = [region.outer_parameter(ends[0], "end")?, region.outer_parameter(ends[1], "end")?];
                 if ends[0] == ends[1] {
                     return Err(Error::InvalidInput("the two ends of a strip must differ".into()));
                 }
@@ -116,7 +118,7 @@ impl Parts {
     }
 
     fn rectangle(nystrom: &Nystrom, region: &Region, corners: [Complex64; 4]) -> Result<Self> {
-        let [a, b, c, d] = corners.map(|corner| on_outer_curve(region, corner, "corner"));
+        let [a, b, c, d] = corners.map(|corner| region.outer_parameter(corner, "corner"));
         let (stages, slits, error) = if region.holes().is_empty() {
             let rectangle = Rectangle::new(nystrom, &filled(region)?, [a?, b?, c?, d?], 1.0)?;
             let error = rectangle.error;
@@ -199,6 +201,7 @@ impl CanonicalMap {
             Stages::Ring(ring) => ring.prepare_backward(),
         }
         parallel::map(images.len(), GRAIN / 8, |j| match &self.0.stages {
+            Stages::Slits(_) if self.is_clear_of(images[j]) => NOWHERE,
             Stages::Slits(map) => map.backward(images[j], true),
             Stages::Rectangle(rectangle) => rectangle.backward(images[j]),
             Stages::Ring(ring) => ring.backward(images[j]),
@@ -232,6 +235,19 @@ impl CanonicalMap {
     /// The points that go to infinity.
     pub(crate) fn poles(&self) -> impl Iterator<Item = Complex64> {
         self.0.poles.iter().map(|pole| pole.0)
+    }
+
+    /// Whether a point lies so far outside the image that no search need be spent on it.
+    fn is_clear_of(&self, w: Complex64) -> bool {
+        let margin = CLEAR * self.error_estimate().max(f64::EPSILON) * w.norm().max(1.0);
+        match self.0.form {
+            Form::Disc | Form::Annulus { .. } => {
+                w.norm() > 1.0 + margin || w.norm() < self.inner_radius().unwrap_or(0.0) * (1.0 - margin)
+            }
+            Form::HalfPlane { .. } => w.im < -margin,
+            Form::Strip { .. } => w.im < -margin || w.im > 1.0 + margin,
+            _ => false,
+        }
     }
 
     fn forward(&self, point: Complex64, derivative: bool) -> [Complex64; 2] {

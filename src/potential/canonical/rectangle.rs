@@ -11,7 +11,8 @@ use super::elliptic::Quarter;
 use super::end::after;
 use super::slit_map::SlitMap;
 use crate::geometry::Region;
-use crate::numerics::NOWHERE;
+use crate::map::GRAIN;
+use crate::numerics::{NOWHERE, parallel};
 use crate::potential::hilbert::Nystrom;
 use crate::{Error, Result};
 
@@ -24,6 +25,8 @@ pub(super) struct Rectangle {
     strips: [SlitMap; 2],
     quarters: [Quarter; 4],
     corners: [Complex64; 4],
+    /// The remoteness from corners 1 and 3 up to which their own strip serves.
+    reaches: [f64; 2],
     pub(super) height: f64,
     /// Relative to the longer side.
     pub(super) error: f64,
@@ -65,7 +68,21 @@ impl Rectangle {
             [quarters[0].sides[1] / quarters[0].sides[0], quarters[1].sides[0] / quarters[1].sides[1]];
         let error = strips[0].solution.error.max(strips[1].solution.error).max(margin * (other / height - 1.0).abs());
         let corners = corners.map(|t| region.outer().map_or(NOWHERE, |curve| curve.point(t)));
-        Ok(Self { strips, quarters, corners, height, error: error / margin })
+        Ok(Self { strips, quarters, corners, reaches: [f64::INFINITY; 2], height, error: error / margin })
+    }
+
+    /// Lets one strip serve on and near all these points. The two differ by their errors, and a curve that passed from one
+    /// to the other would have a step. Returns the factor by which that raises the error, beside corner 1 or 3.
+    pub(super) fn keep_smooth_at(&mut self, points: &[Complex64]) -> f64 {
+        /// Room for the curves between the points.
+        const ROOM: f64 = 1.0;
+        let images = parallel::map(points.len(), GRAIN, |j| self.strips[1].forward(points[j], false)[0]);
+        let nearest =
+            |k: usize| images.iter().map(|&s| self.quarters[k].remoteness(sigma(k, s))).fold(f64::INFINITY, f64::min);
+        self.reaches = [1, 3].map(|k| nearest(k) - ROOM);
+        let factor = (0.5 * (-0.5 * self.reaches[0].min(self.reaches[1])).exp()).max(1.0);
+        self.error *= factor;
+        factor
     }
 
     pub(super) fn forward(&self, point: Complex64, derivative: bool) -> [Complex64; 2] {
@@ -74,7 +91,8 @@ impl Rectangle {
             return [NOWHERE; 2];
         }
         let remoteness = |k: usize| self.quarters[k].remoteness(sigma(k, images[k % 2][0]));
-        let k = (0..4).min_by(|&a, &b| remoteness(a).total_cmp(&remoteness(b))).unwrap_or(0);
+        let serves = |&k: &usize| k % 2 == 0 || remoteness(k) < self.reaches[k / 2];
+        let k = (0..4).filter(serves).min_by(|&a, &b| remoteness(a).total_cmp(&remoteness(b))).unwrap_or(0);
         let ([value, slope], (origin, unit)) = (self.quarters[k].forward(sigma(k, images[k % 2][0])), self.axes(k));
         [origin + unit * value, unit * slope * images[k % 2][1] * if k < 2 { PI } else { -PI }]
     }

@@ -12,7 +12,7 @@ use super::forms::filled;
 use super::rectangle::{Rectangle, within};
 use super::slit::Slit;
 use super::slit_map::SlitMap;
-use crate::geometry::{Curve, Piece, Region};
+use crate::geometry::{Chord, Curve, Piece, Region};
 use crate::numerics::{NOWHERE, distance_to_segment, length, parallel, projection};
 use crate::potential::hilbert::Nystrom;
 use crate::{Error, Result};
@@ -63,7 +63,7 @@ impl Roll {
 impl Ring {
     /// The map and its slits. The `corners` are parameters of the outer curve.
     pub(super) fn new(nystrom: &Nystrom, region: &Region, corners: [f64; 4]) -> Result<(Self, Vec<Slit>)> {
-        let plain = Rectangle::new(nystrom, &filled(region)?, corners, MARGIN)?;
+        let plain = plain_rectangle(nystrom, region, corners)?;
         let (holes, is_tall) = (region.holes().len(), plain.height > 1.0);
         let (roll, aspect) = (Roll::new(plain.height, is_tall), plain.height.max(plain.height.recip()));
         let images = parallel::map(holes, 1, |hole| carry(region, hole, &|z| roll.up(plain.forward(z, false)[0])));
@@ -141,6 +141,24 @@ impl SlitMap {
             || region.nearest(frame.to_local(point), f64::INFINITY, |_| true).map(|foot| frame.to_user(foot.point));
         self.forward(if region.contains(point) { point } else { nearest().unwrap_or(point) }, derivative)
     }
+}
+
+/// The rectangle of the outer curve alone, smooth along the holes and within its share of the tolerance.
+fn plain_rectangle(nystrom: &Nystrom, region: &Region, corners: [f64; 4]) -> Result<Rectangle> {
+    let chords = (0..region.holes().len()).flat_map(|hole| region.chords(hole));
+    // A long side may pass a corner far closer than its ends do.
+    let outer = &region.local()[region.holes().len()];
+    let nearest =
+        |chord: &Chord, t: f64| chord.foot(&region.local()[chord.curve].pieces()[chord.piece], outer.point(t)).point;
+    let points = chords.flat_map(|chord| [chord.a, nearest(chord, corners[1]), nearest(chord, corners[3])]);
+    let (points, whole): (Vec<Complex64>, _) = (points.map(|z| region.frame().to_user(z)).collect(), filled(region)?);
+    let mut plain = Rectangle::new(nystrom, &whole, corners, MARGIN)?;
+    let factor = plain.keep_smooth_at(&points);
+    if MARGIN * plain.error > nystrom.options.tolerance && factor > 1.0 {
+        plain = Rectangle::new(nystrom, &whole, corners, MARGIN * factor)?;
+        plain.keep_smooth_at(&points);
+    }
+    Ok(plain)
 }
 
 fn too_hard(nystrom: &Nystrom, height: f64, is_long: bool, residual: Option<f64>) -> Error {

@@ -125,7 +125,7 @@ impl Nystrom<'_> {
                 if !is_exempt && solution.error > self.options.tolerance {
                     break (solution, excesses);
                 }
-                self.error.set(self.error.get().max(solution.error));
+                self.note_error(solution.error);
                 accept(solution);
                 (index, passes) = (index + 1, Passes::NONE);
                 if index == problem.count {
@@ -234,6 +234,11 @@ impl Nystrom<'_> {
             }
             (goal, before) = (GMRES_SHARE * evaluation.residual / excess, excess);
         }
+    }
+
+    /// Counts an error that is more than its solve's own.
+    pub(crate) fn note_error(&self, error: f64) {
+        self.error.set(self.error.get().max(error));
     }
 
     /// Refuses a result whose `error` is above the tolerance, unless the caller has fixed the nodes.

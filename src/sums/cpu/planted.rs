@@ -7,7 +7,7 @@ use fearless_simd::{f64x4, prelude::*};
 use num_complex::Complex64;
 
 use super::direct::{Charges, add_cauchy};
-use super::fmm::{Descent, FarField, Local, Sources, add_locals, cut_all, near_ranges};
+use super::fmm::{Descent, FarField, Local, Sources, add_locals, cut_all, cut_long, near_ranges};
 use super::lanes::{LANES, Lanes, Quad, vectorized};
 use super::tally::tally;
 use super::tile::{Output, TILE, Tile, VECTORS, Values, ZEROS, tiles};
@@ -28,6 +28,17 @@ impl<'a> Planted<'a> {
     pub(crate) fn new(points: Points<'a>) -> Self {
         let mut members = Member::of_curves(points);
         cut_all(&mut members);
+        Self::of(members, points)
+    }
+
+    /// For the targets of few sources, whose far field is not worth handing down to short parts of a curve.
+    pub(crate) fn coarse(points: Points<'a>) -> Self {
+        let mut members = Member::of_curves(points);
+        cut_long(&mut members);
+        Self::of(members, points)
+    }
+
+    fn of(mut members: Vec<Member>, points: Points<'a>) -> Self {
         let cells = if members.iter().all(Member::is_in_range) { grow(&mut members, points) } else { Vec::new() };
         Self { points, cells }
     }

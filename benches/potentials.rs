@@ -4,9 +4,9 @@
 
 mod common;
 
-use common::best_of;
 use common::workloads::{grains, lattice};
-use koebe::{Backend, Region, Result, Solver};
+use common::{best_of, lattice_holes, random_numbers};
+use koebe::{Backend, Canonical, Circle, Complex64, PrimeFunction, Region, Result, Solver};
 
 const RUNS: usize = 3;
 
@@ -14,9 +14,19 @@ type Work = fn(&Solver, &Region) -> Result<f64>;
 
 fn main() -> Result<()> {
     let solver = Solver::new().backend(Backend::Cpu);
-    let cases: [(&str, Work, [Region; 2]); 2] = [
+    let cases: [(&str, Work, [Region; 2]); 4] = [
         ("capacity of grains", Solver::capacity, [grains(1000)?, grains(4000)?]),
         ("logarithmic capacity of the lattice", Solver::logarithmic_capacity, [lattice(100)?, lattice(200)?]),
+        (
+            "its Green's function",
+            |solver, region| Ok(solver.greens_function_at_infinity(region)?.eval(&[-Complex64::ONE])[0]),
+            [lattice(32)?, lattice(100)?],
+        ),
+        (
+            "its parallel slits",
+            |solver, region| Ok(solver.canonical(region, &Canonical::parallel(0.0))?.slits()[0].ends()[0].im),
+            [lattice(32)?, lattice(100)?],
+        ),
     ];
     println!("tolerance 1e-10, {} threads", rayon::current_num_threads());
     for (name, work, regions) in cases {
@@ -35,5 +45,24 @@ fn main() -> Result<()> {
             );
         }
     }
+    let region = lattice(10)?;
+    let (map, matrix) = (best_of(RUNS, || solver.solve(&region)), best_of(1, || solver.capacitance_matrix(&region)));
+    println!("capacitance matrix of 100 holes: {matrix:.3} s, {:.2} maps a column", matrix / map / 100.0);
+    prime_function()
+}
+
+fn prime_function() -> Result<()> {
+    const POINTS: usize = 100_000;
+    let circle =
+        |(center, _): (Complex64, f64)| Circle { center: 0.125 * (center - Complex64::new(4.5, 4.5)), radius: 0.035 };
+    let circles: Vec<Circle> = lattice_holes(10).map(circle).collect();
+    let prime = PrimeFunction::new(&circles)?;
+    let (section, points) = (prime.at(Complex64::ZERO)?, random_numbers(POINTS, 1));
+    println!(
+        "prime function of 100 circles: {:.3} s to make, {:.3} s for each a, {:.2} µs for each z",
+        best_of(1, || PrimeFunction::new(&circles)),
+        best_of(RUNS, || prime.at(Complex64::ZERO)),
+        best_of(RUNS, || section.eval(&points)) * 1e6 / POINTS as f64
+    );
     Ok(())
 }

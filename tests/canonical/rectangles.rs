@@ -81,8 +81,10 @@ fn a_crack_across_a_channel_adds_its_exact_resistance_and_one_along_it_none() {
 
 #[test]
 fn a_channel_that_is_too_long_for_holes_says_so() {
-    let region = Region::bounded(rectangle(0.5, 30.0), [Curve::circle(C::ZERO, 0.2)]).unwrap();
-    let onto = Canonical::rectangle([c(-0.5, -30.0), c(0.5, -30.0), c(0.5, 30.0), c(-0.5, 30.0)]);
-    let error = Solver::new().tolerance(1e-11).canonical(&region, &onto).unwrap_err();
-    assert!(matches!(&error, Error::NotConverged(message) if message.contains("too long")), "{error}");
+    for (half, tolerance) in [(30.0, 1e-14), (2000.0, 1e-10)] {
+        let region = Region::bounded(rectangle(0.5, half), [Curve::circle(C::ZERO, 0.2)]).unwrap();
+        let onto = Canonical::rectangle([c(-0.5, -half), c(0.5, -half), c(0.5, half), c(-0.5, half)]);
+        let error = Solver::new().tolerance(tolerance).canonical(&region, &onto).unwrap_err();
+        assert!(matches!(&error, Error::NotConverged(message) if message.contains("too long")), "{error}");
+    }
 }

@@ -101,7 +101,9 @@ fn assert_is_slit_map(map: &CanonicalMap, is_logarithmic: bool, angle: impl Fn(B
         assert_near((ahead - behind) / 2e-6, slope, 1e-6 * slope.norm().max(1.0));
     }
     assert_inverts(map, &points);
-    let images = map.eval(&rim(region, 15));
+    // The third hole is a slit, whose points have two images.
+    let mut images = map.eval(&rim(region, 15));
+    images.drain(30..45);
     for (&w, again) in images.iter().zip(map.eval(&map.inverse(&images))) {
         assert_near(again, w, 1e-9 * w.norm().max(1.0));
     }

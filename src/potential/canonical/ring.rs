@@ -19,8 +19,10 @@ use crate::{Error, Result};
 
 /// The two maps share the tolerance.
 const MARGIN: f64 = 2.0;
-/// From this ratio of the sides on, a failure is put down to the length.
-const LONG: f64 = 10.0;
+/// From this many widths on, a failure is put down to a channel's length.
+const LONG: f64 = 30.0;
+/// The time goes with the square of the length, and passes a minute here.
+const LONGEST: f64 = 2500.0;
 /// The SVG matrix of the reflection in the real axis.
 const MIRROR: [f64; 6] = [1.0, 0.0, 0.0, -1.0, 0.0, 0.0];
 
@@ -63,7 +65,19 @@ impl Roll {
 impl Ring {
     /// The map and its slits. The `corners` are parameters of the outer curve.
     pub(super) fn new(nystrom: &Nystrom, region: &Region, corners: [f64; 4]) -> Result<(Self, Vec<Slit>)> {
-        let plain = plain_rectangle(nystrom, region, corners)?;
+        let length = slenderness(region);
+        if length > LONGEST {
+            return Err(Error::NotConverged(format!(
+                "the channel is about {length:.0} times as long as it is wide, which is too long for a rectangle with holes; the \
+                 limit is {LONGEST}"
+            )));
+        }
+        let explain = |error: Error| match error {
+            Error::NotConverged(_) => too_hard(nystrom, length, error.residual()),
+            other => other,
+        };
+        let plain = plain_rectangle(nystrom, region, corners)
+            .map_err(|error| if length > LONG { explain(error) } else { error })?;
         let (holes, is_tall) = (region.holes().len(), plain.height > 1.0);
         let (roll, aspect) = (Roll::new(plain.height, is_tall), plain.height.max(plain.height.recip()));
         let images = parallel::map(holes, 1, |hole| carry(region, hole, &|z| roll.up(plain.forward(z, false)[0])));
@@ -81,12 +95,7 @@ impl Ring {
         // The modulus is the ring's width or its reciprocal, so the thinner the ring, the more exact it has to be.
         let mut margin = MARGIN * (aspect / PI).max(1.0);
         loop {
-            let annulus = nystrom.annulus(&ring, 2 * holes, Some(Complex64::ONE), &angles, margin).map_err(
-                |error| match error {
-                    Error::NotConverged(_) => too_hard(nystrom, plain.height, aspect > LONG, error.residual()),
-                    other => other,
-                },
-            )?;
+            let annulus = nystrom.annulus(&ring, 2 * holes, Some(Complex64::ONE), &angles, margin).map_err(explain)?;
             let width = annulus.solution.levels[2 * holes] - annulus.solution.levels[2 * holes + 1];
             let (height, needed) = (if is_tall { PI / width } else { width / PI }, width.recip().max(1.0));
             let error = plain.error + annulus.solution.error * needed / margin;
@@ -161,9 +170,16 @@ fn plain_rectangle(nystrom: &Nystrom, region: &Region, corners: [f64; 4]) -> Res
     Ok(plain)
 }
 
-fn too_hard(nystrom: &Nystrom, height: f64, is_long: bool, residual: Option<f64>) -> Error {
-    let cause = match is_long {
-        true => format!("with a modulus of about {height:.3}, the channel is too long for a rectangle with holes"),
+/// The outer curve's length over its width, as that of a channel with the same perimeter and area.
+fn slenderness(region: &Region) -> f64 {
+    let outer = region.holes().len();
+    let perimeter: f64 = region.chords(outer).iter().map(|chord| length(chord.b - chord.a)).sum();
+    0.25 * perimeter * perimeter / region.outline(outer).area.abs()
+}
+
+fn too_hard(nystrom: &Nystrom, length: f64, residual: Option<f64>) -> Error {
+    let cause = match length > LONG {
+        true => format!("at about {length:.0} widths, the channel is too long for a rectangle with holes"),
         false => "a hole is too small, or too near to another curve, for a rectangle with holes".into(),
     };
     let message =

@@ -11,6 +11,7 @@ pub(crate) mod gauss;
 mod gmres;
 mod hessenberg;
 mod interval;
+mod lu;
 mod memory;
 pub(crate) mod parallel;
 mod planar;
@@ -27,6 +28,7 @@ pub(crate) use self::circle::diameter;
 pub(crate) use self::disc_tree::{DiscCell, DiscTree, bisect};
 pub(crate) use self::gmres::{Gmres, GmresParams};
 pub(crate) use self::interval::Interval;
+pub(crate) use self::lu::Lu;
 pub(crate) use self::memory::{available_memory, zeros};
 pub(crate) use self::planar::{
     NOWHERE, cross, crosses, distance_to_segment, dot, length, linear, projection, root, unit,

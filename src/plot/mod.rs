@@ -1,5 +1,6 @@
-//! Pictures of maps, of their convergence and of flows, as SVG and PNG.
+//! Pictures of maps, of their convergence, of flows and of potentials, as SVG and PNG.
 
+mod canonical;
 mod canvas;
 mod convergence;
 mod drawn_path;
@@ -12,15 +13,16 @@ mod panel;
 mod picture;
 #[cfg(feature = "png")]
 mod png;
+mod potential;
 mod scene;
 mod svg;
 mod trace;
 
 pub use self::grid::Grid;
 pub use self::picture::Picture;
-use crate::Result;
 use crate::map::CircularMap;
-use crate::potential::{Flow, FlowField};
+use crate::potential::{CanonicalMap, Flow, FlowField, Harmonic};
+use crate::{Error, Result};
 
 /// What to draw, and how. [`Plot::draw`] makes the [`Picture`].
 ///
@@ -46,14 +48,22 @@ pub struct Plot<'a> {
 #[derive(Clone, Copy, Debug)]
 enum Subject<'a> {
     Map(&'a CircularMap),
+    Canonical(&'a [CanonicalMap]),
     Convergence(&'a CircularMap),
     Flow(&'a FlowField),
+    Potential(&'a Harmonic),
 }
 
 impl<'a> Plot<'a> {
     /// The region and its image side by side, with a grid carried from one to the other.
     pub fn map(map: &'a CircularMap) -> Self {
         Self::of(Subject::Map(map))
+    }
+
+    /// The region of one or more canonical maps, and the image of each. [`Self::grid`] applies, and for one map
+    /// [`Self::inverse`] does.
+    pub fn canonical(maps: &'a [CanonicalMap]) -> Self {
+        Self::of(Subject::Canonical(maps))
     }
 
     /// The step of each sweep that made the map, on a logarithmic scale.
@@ -64,6 +74,11 @@ impl<'a> Plot<'a> {
     /// The streamlines of a flow, and the bodies in it.
     pub fn flow<M>(flow: &'a Flow<'a, M>) -> Self {
         Self::of(Subject::Flow(&flow.field))
+    }
+
+    /// The equipotentials and field lines of a [`Harmonic`] function, a harmonic measure or a Green's function.
+    pub fn potential(function: &'a impl AsRef<Harmonic>) -> Self {
+        Self::of(Subject::Potential(function.as_ref()))
     }
 
     fn of(subject: Subject<'a>) -> Self {
@@ -91,7 +106,7 @@ impl<'a> Plot<'a> {
     /// Computes the picture.
     ///
     /// # Errors
-    /// Only a flow's streamlines can fail, as [`Flow::streamlines`] does.
+    /// For an empty list of canonical maps, and as [`Flow::streamlines`].
     pub fn draw(&self) -> Result<Picture> {
         let canvas = match self.subject {
             Subject::Map(map) => {
@@ -99,8 +114,11 @@ impl<'a> Plot<'a> {
                 let grid = self.grid.unwrap_or(if in_disc { Grid::Polar } else { Grid::Rectangular });
                 map::draw(map, grid, self.inverse)
             }
+            Subject::Canonical([]) => return Err(Error::InvalidInput("there is no map to draw".into())),
+            Subject::Canonical(maps) => canonical::draw(maps, self.grid.unwrap_or(Grid::Rectangular), self.inverse),
             Subject::Convergence(map) => convergence::draw(map),
             Subject::Flow(flow) => flow::draw(flow)?,
+            Subject::Potential(function) => potential::draw(function),
         };
         Ok(Picture::new(canvas.titled(&self.title)))
     }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
+use num_complex::Complex64;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::alpha;
@@ -151,6 +152,29 @@ impl Solver {
         self.solving(|solve| alpha::solve_moving(region, solve))
     }
 
+    /// As [`Self::solve`] for a bounded region, but with the disc turned so that `point` of the outer curve goes to 1, in
+    /// place of ω′(α) > 0. The point may miss the curve by 1e-6 of the region's size.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidInput`] if there is no outer curve or the point is not on it, and as [`Self::solve`].
+    pub fn solve_to_one(&self, region: &Region, point: Complex64) -> Result<CircularMap> {
+        let (t, tolerance) = (region.outer_parameter(point, "point that is to go to 1")?, self.options.tolerance);
+        let outcome = self.lend(|context, options| {
+            // The turn is as wrong as that point's image, so the two share the tolerance.
+            let options = Options { tolerance: 0.5 * tolerance, ..*options };
+            alpha::solve_moving(region, &|region| Refinement::solve(context, &options, region))
+        });
+        match outcome {
+            Err(Error::ToleranceNotMet(mut shortfall)) => {
+                shortfall.map = shortfall.map.map(|map| map.turned(t, tolerance)).transpose()?;
+                shortfall.tolerance = tolerance;
+                Err(Error::ToleranceNotMet(shortfall))
+            }
+            outcome => outcome?.turned(t, tolerance),
+        }
+    }
+
     /// The map of the same region, with α midway between its curves where the smallest circle is largest. That is the
     /// remedy when a result is refused because a circle is too small. `None` if the region has an α of its own, or if
     /// no other place serves clearly better.
@@ -164,11 +188,13 @@ impl Solver {
 
     /// Gives `work` the means to solve regions, on one clock.
     fn solving<T: Send>(&self, work: impl FnOnce(alpha::Solve) -> Result<T> + Send) -> Result<T> {
+        self.lend(|context, options| work(&|region| Refinement::solve(context, options, region)))
+    }
+
+    /// Gives `work` this solver's settings, threads, device and callback, for a problem that is no circular map.
+    pub(crate) fn lend<T: Send>(&self, work: impl FnOnce(&Context, &Options) -> Result<T> + Send) -> Result<T> {
         self.options.check()?;
-        self.run(|engine| {
-            let monitor = Monitor::new(self.callback.as_ref());
-            work(&|region| Refinement::solve(&Context { engine, monitor: &monitor }, &self.options, region))
-        })
+        self.run(|engine| work(&Context { engine, monitor: &Monitor::new(self.callback.as_ref()) }, &self.options))
     }
 
     /// Puts a prepared engine in place, for fault tests and benchmarks.

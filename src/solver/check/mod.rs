@@ -9,5 +9,6 @@ mod plane;
 mod refinement;
 mod shortfall;
 
+pub(crate) use self::plane::plane;
 pub(crate) use self::refinement::Refinement;
 pub use self::shortfall::{Cause, Shortfall};

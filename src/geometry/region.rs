@@ -317,7 +317,7 @@ impl Region {
     }
 
     /// How far outside a point may lie and count as on the boundary.
-    fn band(&self) -> f64 {
+    pub(crate) fn band(&self) -> f64 {
         (BOUNDARY_BAND * self.bounds().size() + BOUNDARY_ROUNDINGS * self.bounds().rounding()) / self.frame().scale
     }
 

@@ -76,7 +76,7 @@ impl CircularMap {
             foot.map_or(f64::NAN, |foot| self.solution.plane.parameter(index, foot.spot()))
         };
         self.prepare_backward();
-        Ok(parallel::map(images.len(), GRAIN, |j| parameter(self.local_backward(images[j], trusted_only)[0])))
+        Ok(parallel::map(images.len(), GRAIN, |j| parameter(self.local_backward(images[j], trusted_only).opened[0])))
     }
 
     pub(super) fn local_circle(&self, index: usize) -> Circle {

@@ -9,7 +9,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::circular_map::CircularMap;
-use crate::numerics::{DiscTree, NOWHERE, length};
+use super::inverse::Preimage;
+use crate::numerics::{DiscTree, length};
 
 /// A value may be in doubt by this share of the region's size.
 const MAX_DOUBT: f64 = 1e-3;
@@ -18,27 +19,31 @@ const ROUGH_DOUBT: f64 = 30.0;
 /// Where the map crowds, ω′ is mostly error. So a value is tested unless the derivative clears it by this factor.
 const DERIVATIVE_MARGIN: f64 = 10.0;
 const RING_POINTS: usize = 8;
+/// A ring that is smaller than this, beside its centre, is lost in rounding.
+const MIN_RING: f64 = 16.0 * f64::EPSILON;
 
 impl CircularMap {
-    /// The inverse and its derivative that were `found` at `w`, between the frames; NaN if they cannot be trusted.
-    pub(super) fn unless_doubtful(&self, w: Complex64, found: [Complex64; 2]) -> [Complex64; 2] {
-        let (error, reach) = self.doubt();
+    /// What was `found` at `w`, or NaN if it cannot be trusted.
+    pub(super) fn unless_doubtful(&self, w: Complex64, found: Preimage) -> Preimage {
+        let ([point, slope], (error, allowed)) = (found.opened, self.doubt());
+        // The openings squeeze what a slit nearly encloses, and the doubt allowed shrinks with it.
+        let reach = found.opening_slope.map_or(allowed, |squeeze| allowed * length(squeeze).min(1.0));
         // Between the close nodes of a corner, ω′ can be any size where the map crowds.
-        let is_clear = DERIVATIVE_MARGIN * error * length(found[1]) <= reach
+        let is_clear = DERIVATIVE_MARGIN * error * length(slope) <= reach
             && !(*self.indices.crowds.get_or_build(|| self.crowding().is_some())
-                && self.opened().nearest(found[0], reach, |_| true).is_some());
+                && self.opened().nearest(point, reach, |_| true).is_some());
         if is_clear || ROUGH_DOUBT * self.error_estimate >= 1.0 {
             return found;
         }
         let is_rival = |k: usize| {
-            let z =
-                self.bring_into_region(found[0] + Complex64::from_polar(reach, TAU * k as f64 / RING_POINTS as f64));
-            length(z - found[0]) > 0.5 * reach && length(self.local_forward(z.into(), false)[0] - w) <= error
+            let z = self.bring_into_region(point + Complex64::from_polar(reach, TAU * k as f64 / RING_POINTS as f64));
+            length(z - point) > 0.5 * reach && length(self.local_forward(z.into(), false)[0] - w) <= error
         };
-        if !(0..RING_POINTS).any(is_rival) {
+        let is_squeezed_away = reach < allowed && reach < MIN_RING * point.l1_norm();
+        if !is_squeezed_away && !(0..RING_POINTS).any(is_rival) {
             return found;
         }
-        self.corner_at(w, error).map_or([NOWHERE; 2], |corner| [corner, found[1]])
+        self.corner_at(w, error).map_or(Preimage::NOWHERE, |corner| self.preimage([corner, slope]))
     }
 
     /// The error of an image, and the doubt allowed in its point.

@@ -25,6 +25,21 @@ const MAX_STEPS: usize = 24;
 /// After this many steps a point that has not settled starts again, from the node with the nearest image.
 const RESTART: usize = 4;
 
+/// A value of the inverse, between the frames.
+#[derive(Clone, Copy)]
+pub(super) struct Preimage {
+    /// The point of the opened region, and the inverse's derivative as a map onto that.
+    pub(super) opened: [Complex64; 2],
+    /// The point of the region as given.
+    point: Complex64,
+    /// The openings' derivative there, if there are any.
+    pub(super) opening_slope: Option<Complex64>,
+}
+
+impl Preimage {
+    pub(super) const NOWHERE: Self = Self { opened: [NOWHERE; 2], point: NOWHERE, opening_slope: None };
+}
+
 impl CircularMap {
     /// As [`Self::prepare_forward`], for the inverse.
     pub(crate) fn prepare_backward(&self) -> &PointInterpolant {
@@ -51,9 +66,14 @@ impl CircularMap {
         self.in_image(if bounded { image } else { frame.to_local(image) }, self.slack() + held)
     }
 
-    pub(super) fn deliver_point(&self, [z, slope]: [Complex64; 2]) -> [Complex64; 2] {
-        let (z, factor) = self.solution.plane.close(z);
-        [self.region().frame().to_user(z), factor.map_or(slope, |factor| slope / factor) / self.derivative_scale()]
+    pub(super) fn preimage(&self, opened: [Complex64; 2]) -> Preimage {
+        let (point, opening_slope) = self.solution.plane.close(opened[0]);
+        Preimage { opened, point, opening_slope }
+    }
+
+    pub(super) fn deliver_point(&self, found: Preimage) -> [Complex64; 2] {
+        let slope = found.opening_slope.map_or(found.opened[1], |factor| found.opened[1] / factor);
+        [self.region().frame().to_user(found.point), slope / self.derivative_scale()]
     }
 
     pub(super) fn slack(&self) -> f64 {
@@ -76,14 +96,14 @@ impl CircularMap {
     }
 
     /// The same between the frames, for a point known to be in the closed image.
-    pub(super) fn local_backward(&self, w: Complex64, trusted_only: bool) -> [Complex64; 2] {
+    pub(super) fn local_backward(&self, w: Complex64, trusted_only: bool) -> Preimage {
         let Solution { nodes, images, .. } = &*self.solution;
         let [displacement, _] = self.prepare_backward().at([images, nodes], self.image_in_solver_plane(w), false);
         self.settle(w, self.first_value(w, displacement), trusted_only)
     }
 
     /// Newton's method from `next`.
-    fn settle(&self, w: Complex64, mut next: Complex64, trusted_only: bool) -> [Complex64; 2] {
+    fn settle(&self, w: Complex64, mut next: Complex64, trusted_only: bool) -> Preimage {
         let error = self.error_estimate * self.image_size;
         // The best point so far, with ω′ and the distance of its image.
         let (mut best, mut best_slope, mut least) = (next, NOWHERE, f64::INFINITY);
@@ -107,9 +127,9 @@ impl CircularMap {
                 break;
             }
         }
-        let found = [best, best_slope.inv()];
+        let found = self.preimage([best, best_slope.inv()]);
         match trusted_only {
-            true if least > self.slack() + rounding => [NOWHERE; 2],
+            true if least > self.slack() + rounding => Preimage::NOWHERE,
             true => self.unless_doubtful(w, found),
             false => found,
         }

@@ -149,6 +149,6 @@ impl CircularMap {
             (admitted == w && matches!(self.opened().locate(z), Location::Inside)).then_some(())?;
         }
         let [_, slope] = self.displaced(z.into(), [-reading.displacement, reading.derivative]);
-        Some(self.deliver_point(self.unless_doubtful(w, [z, slope.inv()])))
+        Some(self.deliver_point(self.unless_doubtful(w, self.preimage([z, slope.inv()]))))
     }
 }

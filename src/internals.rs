@@ -1,7 +1,9 @@
-//! What the crate's own binary, tests and benchmarks need. Not part of the API: any release may change it.
+//! What the crate's own binary, Python package, tests and benchmarks need. Not part of the API: any release may
+//! change it.
 
-pub use crate::io::{check_writable, io_error, write_atomically};
-pub use crate::potential::{Effort, Measures, canonical, measure};
+pub use crate::io::{check_curve, check_writable, io_error, pack_curve, unpack_curve, write_atomically};
+pub use crate::plot::{Layer, Sheet, draw_region, sheets};
+pub use crate::potential::{Effort, Measures, canonical, dirichlet_in_batches, measure};
 #[cfg(feature = "gpu")]
 pub use crate::resident::gpu::{Gpu, shaders};
 #[cfg(feature = "gpu")]
@@ -9,6 +11,11 @@ pub use crate::sums::gpu::{GpuOptions, Shader};
 pub use crate::sums::{Cpu, Curves, Direct, Field, Kernel, Points, Series, Sums, count_terms};
 #[cfg(feature = "gpu")]
 use crate::{Backend, Solver, resident::Engine};
+
+/// Does `work` on this thread alone. Evaluation within it starts no pool and wakes none.
+pub fn serially<T>(work: impl FnOnce() -> T) -> T {
+    crate::numerics::parallel::serially(work)
+}
 
 /// A solver that gives every job to `gpu`.
 #[cfg(feature = "gpu")]

@@ -43,9 +43,9 @@ pub enum RegionErrorKind {
     ZeroSize,
     /// A curve does not end where it starts, or its pieces do not meet.
     NotClosed,
-    /// A closure has a corner or a jump, or a derivative vanishes inside a piece.
+    /// A closure has a corner or a jump, or a cusp inside a piece points away from the region.
     NotSmooth,
-    /// A curve runs back along itself.
+    /// A curve runs back along itself, and that makes no slit in the region.
     Spike,
     /// A curve crosses or touches itself.
     SelfCrossing,

@@ -31,4 +31,5 @@ mod write;
 pub use self::read_error::{ReadError, io_error};
 pub use self::reader::{Reader, read_points, read_points_from};
 pub use self::reading::{CurveKind, Reading, Side};
+pub use self::region_file::{check_curve, pack_curve, unpack_curve};
 pub use self::write::{check_writable, write_atomically};

@@ -313,6 +313,26 @@ fn curve_to_text(curve: &Curve) -> String {
     }
 }
 
+/// One curve as a text that [`unpack_curve`] restores bit for bit. Unlike a region file it keeps an airfoil's edge.
+pub fn pack_curve(curve: &Curve) -> Result<String> {
+    check_curve(curve)?;
+    Ok(format!("[{},{}]", curve_to_text(curve), to_text(&curve.trailing_edge)))
+}
+
+/// The curve that [`pack_curve`] was given.
+pub fn unpack_curve(text: &str) -> Result<Curve> {
+    let (raw, trailing_edge) =
+        serde_json::from_str(text).map_err(|error| ReadError::new(format!("this is no packed curve: {error}")))?;
+    let mut curve = Source { text, trusted: false }.curve(raw, &|| "the curve".into())?;
+    curve.trailing_edge = trailing_edge;
+    check_curve(&curve).map(|()| curve)
+}
+
+/// The fault that the curve's constructor kept, without waiting for a region to report it.
+pub fn check_curve(curve: &Curve) -> Result<()> {
+    curve.fault().map_or(Ok(()), |fault| Err(fault.clone().led_by("the curve").into()))
+}
+
 impl Region {
     /// Reads the text of a region file.
     ///

@@ -25,6 +25,18 @@ impl Precise {
         Self { high, low: (a - (high - from_b)) + (b - from_b) }
     }
 
+    /// The point of the unit circle next to one that misses it by rounding.
+    pub(crate) fn unit(high: Complex64) -> Self {
+        let [square, rest] = Self::from(high).product(high.conj());
+        Self { high, low: high * (0.5 * ((1.0 - square.re) - rest.re)) }
+    }
+
+    /// With each of its two parts times a factor of its own.
+    pub(crate) fn stretched(self, factors: [f64; 2]) -> Self {
+        let [x, y] = factors.map(|factor| scale_exactly(self.high, factor) + self.low * factor);
+        Self { high: Complex64::new(x.high.re, y.high.im), low: Complex64::new(x.low.re, y.low.im) }
+    }
+
     /// The reciprocal: one Newton step from that of `high`, with an exact residual.
     pub(crate) fn inv(self) -> Self {
         let guess = self.high.inv();

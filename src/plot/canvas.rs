@@ -3,6 +3,7 @@
 use num_complex::Complex64 as C;
 
 use super::drawn_path::Path;
+use crate::numerics::Bounds;
 
 /// `#rrggbb`, `white` or `none`.
 pub(super) type Colour = &'static str;
@@ -69,6 +70,19 @@ pub(super) enum Element {
     },
 }
 
+/// The part of the plane that an [`Element::Clipped`] shows.
+#[derive(Clone, Debug)]
+pub(super) struct Window {
+    pub(super) caption: String,
+    pub(super) view: Bounds,
+    /// Pixels to a unit of the plane.
+    pub(super) zoom: f64,
+    /// The pixel of the view's lower left corner.
+    pub(super) origin: C,
+    /// The index among the canvas's elements.
+    pub(super) element: usize,
+}
+
 /// A growing picture on white, later elements on top.
 #[derive(Clone, Debug)]
 pub(super) struct Canvas {
@@ -76,11 +90,12 @@ pub(super) struct Canvas {
     /// The y of the upper edge: negative where a title stands above the rest.
     pub(super) top: f64,
     pub(super) elements: Vec<Element>,
+    pub(super) windows: Vec<Window>,
 }
 
 impl Canvas {
     pub(super) fn new(size: C) -> Self {
-        Self { size: C::new(size.re.ceil(), size.im.ceil()), top: 0.0, elements: Vec::new() }
+        Self { size: C::new(size.re.ceil(), size.im.ceil()), top: 0.0, elements: Vec::new(), windows: Vec::new() }
     }
 
     /// Characters that XML forbids become spaces.

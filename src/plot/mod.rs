@@ -15,11 +15,14 @@ mod picture;
 mod png;
 mod potential;
 mod scene;
+mod sheet;
 mod svg;
 mod trace;
 
 pub use self::grid::Grid;
 pub use self::picture::Picture;
+pub use self::sheet::{Layer, Sheet, sheets};
+use crate::geometry::Region;
 use crate::map::CircularMap;
 use crate::potential::{CanonicalMap, Flow, FlowField, Harmonic};
 use crate::{Error, Result};
@@ -122,4 +125,12 @@ impl<'a> Plot<'a> {
         };
         Ok(Picture::new(canvas.titled(&self.title)))
     }
+}
+
+/// A region alone, with its α if it has one.
+pub fn draw_region(region: &Region, title: &str) -> Picture {
+    let scene = flow::scene_round(region, &[]);
+    let mut canvas = canvas::Canvas::new(scene.panel.axes.extent());
+    scene.draw(&mut canvas, "Region", |_| {}, &[scene::Marks::solid("alpha", region.alpha())]);
+    Picture::new(canvas.titled(title))
 }

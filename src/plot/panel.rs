@@ -2,7 +2,7 @@
 
 use num_complex::Complex64 as C;
 
-use super::canvas::{Anchor, CHARACTER_WIDTH, Canvas, INK, MUTED, Paint};
+use super::canvas::{Anchor, CHARACTER_WIDTH, Canvas, INK, MUTED, Paint, Window};
 use super::drawn_path::Path;
 use crate::numerics::Bounds;
 
@@ -100,6 +100,8 @@ impl Panel {
 
     /// Draws the axes, and inside them what `content` draws.
     pub(super) fn draw(&self, canvas: &mut Canvas, caption: &str, content: impl FnOnce(&mut Canvas)) {
+        let (view, zoom, origin) = (self.view, self.zoom, self.axes.at(0.0, 0.0));
+        canvas.windows.push(Window { caption: caption.into(), view, zoom, origin, element: canvas.elements.len() });
         canvas.clipped(self.axes.corner, self.axes.size, content);
         self.axes.draw(canvas, caption);
     }

@@ -15,7 +15,7 @@ use crate::{Error, Result};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Picture {
-    canvas: Canvas,
+    pub(super) canvas: Canvas,
 }
 
 enum PictureFormat {

@@ -65,18 +65,18 @@ impl Charges {
 
     /// The real part of the sum.
     pub(super) fn value(&self, u: Precise) -> f64 {
-        self.balanced_value(u.high) + self.source.map_or(0.0, |source| source.at(u).0)
+        self.balanced_value(u) + self.source.map_or(0.0, |source| source.at(u).0)
     }
 
     /// The same without the term of the pole.
     pub(super) fn without_pole(&self, u: Precise) -> f64 {
-        self.balanced_value(u.high) + self.source.map_or(0.0, |source| Source { pole: None, ..source }.at(u).0)
+        self.balanced_value(u) + self.source.map_or(0.0, |source| Source { pole: None, ..source }.at(u).0)
     }
 
     pub(super) fn derivative(&self, u: Precise) -> Complex64 {
         let balanced = match self.far(u.high, |_| 1.0) {
             Some(series) => series / u.high,
-            None => self.index().0.derivative(u.high),
+            None => self.index().0.derivative(u),
         };
         balanced + self.source.map_or(Complex64::ZERO, |source| source.at(u).1)
     }
@@ -90,8 +90,8 @@ impl Charges {
         own.chain(self.pole().map(|pole| (pole, -1.0))).map(turn).sum()
     }
 
-    fn balanced_value(&self, u: Complex64) -> f64 {
-        self.far(u, |power| -1.0 / power).unwrap_or_else(|| self.index().0.value(u, false)).re
+    fn balanced_value(&self, u: Precise) -> f64 {
+        self.far(u.high, |power| -1.0 / power).unwrap_or_else(|| self.index().0.value(u, false)).re
     }
 
     /// Σ `factor`(k) Σ q (a/u)^k, if u is far.

@@ -19,7 +19,8 @@ const STENCIL: [f64; 4] = [4.0 / 5.0, -1.0 / 5.0, 4.0 / 105.0, -1.0 / 280.0];
 /// Its step, as a share of a node's leeway.
 const STENCIL_STEP: f64 = 0.2;
 
-type Values<'a> = &'a mut (dyn FnMut(Boundary, Complex64) -> f64 + Send);
+/// The values at many points, each with its curve.
+type Values<'a> = &'a mut (dyn FnMut(&[Boundary], Vec<Complex64>) -> Result<Vec<f64>> + Send);
 
 impl Solver {
     /// The harmonic function with the boundary values that `values` gives, for a curve and a point of it. In an
@@ -49,7 +50,9 @@ impl Solver {
         region: &Region,
         mut values: impl FnMut(Boundary, Complex64) -> f64 + Send,
     ) -> Result<Harmonic> {
-        self.arbitrary(region, &mut values)
+        self.arbitrary(region, &mut |curves, points| {
+            Ok(curves.iter().zip(points).map(|(&curve, z)| values(curve, z)).collect())
+        })
     }
 
     /// The same for a constant on each curve, as conductors have. [`Harmonic::charge`] gives their charges.
@@ -94,6 +97,11 @@ impl Solver {
     }
 }
 
+/// [`Solver::dirichlet`] for a function that takes many points at once, returns a value for each, and may fail.
+pub fn dirichlet_in_batches(solver: &Solver, region: &Region, values: Values) -> Result<Harmonic> {
+    solver.arbitrary(region, values)
+}
+
 impl Nystrom<'_> {
     /// The function with these finite `levels` on the curves.
     pub(super) fn potential(&self, passage: Passage, name: &str, levels: &[f64]) -> Result<Harmonic> {
@@ -113,17 +121,13 @@ fn unit_of(values: &[f64]) -> f64 {
 fn sample(Grid { passage, rules, mesh }: &Grid, values: Values, unit: &mut Option<f64>) -> Result<Samples> {
     let mut at = |nodes: &Nodes| -> Result<Vec<f64>> {
         let points = passage.points(nodes);
-        let mut found = Vec::with_capacity(points.len());
-        for curve in 0..nodes.curves() {
-            let boundary = passage.region().boundary(curve);
-            for &z in &points[nodes.range(curve)] {
-                let value = values(boundary, z);
-                if !value.is_finite() {
-                    let message = format!("the value on {boundary} at ({:?}, {:?}) is {value}", z.re, z.im);
-                    return Err(Error::InvalidInput(message));
-                }
-                found.push(value);
-            }
+        let curves: Vec<Boundary> = (0..nodes.curves())
+            .flat_map(|curve| nodes.range(curve).map(move |_| passage.region().boundary(curve)))
+            .collect();
+        let found = values(&curves, points.clone())?;
+        if let Some(j) = found.iter().position(|value| !value.is_finite()) {
+            let (boundary, z, value) = (curves[j], points[j], found[j]);
+            return Err(Error::InvalidInput(format!("the value on {boundary} at ({:?}, {:?}) is {value}", z.re, z.im)));
         }
         let unit = *unit.get_or_insert_with(|| unit_of(&found));
         Ok(found.into_iter().map(|value| value / unit).collect())

@@ -23,6 +23,7 @@ mod screening;
 
 pub(crate) use self::canonical::Form;
 pub use self::canonical::{Canonical, CanonicalMap, Slit, canonical};
+pub use self::dirichlet::dirichlet_in_batches;
 pub(crate) use self::flow::FlowField;
 pub use self::flow::{Flow, FlowConditions};
 pub use self::green::{GreensFunction, HarmonicMeasure};

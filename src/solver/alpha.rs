@@ -30,7 +30,7 @@ const TRUSTED: f64 = 1e-12;
 /// Fewer places are judged faster than a job is handed over.
 const PLACES_A_JOB: usize = 64;
 
-pub(super) type Solve<'a> = &'a dyn Fn(&Region) -> Result<CircularMap>;
+type Solve<'a> = &'a dyn Fn(&Region) -> Result<CircularMap>;
 
 /// The map at the region's own α or at its deepest point; if the latter fails, at a better place.
 pub(super) fn solve_moving(region: &Region, solve: Solve) -> Result<CircularMap> {
@@ -43,7 +43,7 @@ pub(super) fn solve_moving(region: &Region, solve: Solve) -> Result<CircularMap>
 }
 
 /// A map that meets the tolerance at a better α than `spoiled` has, if α is free and there is one.
-pub(super) fn search(region: &Region, spoiled: Option<&CircularMap>, solve: Solve) -> Result<Option<CircularMap>> {
+fn search(region: &Region, spoiled: Option<&CircularMap>, solve: Solve) -> Result<Option<CircularMap>> {
     if region.alpha().is_some() || region.outer().is_none() || region.holes().is_empty() {
         return Ok(None);
     }

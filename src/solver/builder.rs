@@ -141,7 +141,7 @@ impl Solver {
     /// The circular map of `region`.
     ///
     /// A bounded region without an α gets one far from its boundary. If the map cannot meet the tolerance there, α
-    /// moves as in [`Self::move_alpha`], and [`CircularMap::alpha_was_moved`] says so.
+    /// moves to where the smallest circle is largest, and [`CircularMap::alpha_was_moved`] says so.
     ///
     /// # Errors
     ///
@@ -149,7 +149,7 @@ impl Solver {
     /// [`Backend::Gpu`] has no working device; [`Error::InvalidInput`] for an option out of range;
     /// [`Error::Cancelled`].
     pub fn solve(&self, region: &Region) -> Result<CircularMap> {
-        self.solving(|solve| alpha::solve_moving(region, solve))
+        self.lend(|context, options| alpha::solve_moving(region, &|region| Refinement::solve(context, options, region)))
     }
 
     /// As [`Self::solve`] for a bounded region, but with the disc turned so that `point` of the outer curve goes to 1, in
@@ -173,22 +173,6 @@ impl Solver {
             }
             outcome => outcome?.turned(t, tolerance),
         }
-    }
-
-    /// The map of the same region, with α midway between its curves where the smallest circle is largest. That is the
-    /// remedy when a result is refused because a circle is too small. `None` if the region has an α of its own, or if
-    /// no other place serves clearly better.
-    ///
-    /// # Errors
-    ///
-    /// As [`Self::solve`], except that a tolerance that is not met gives `None`.
-    pub fn move_alpha(&self, map: &CircularMap) -> Result<Option<CircularMap>> {
-        self.solving(|solve| alpha::search(map.region(), Some(map), solve))
-    }
-
-    /// Gives `work` the means to solve regions, on one clock.
-    fn solving<T: Send>(&self, work: impl FnOnce(alpha::Solve) -> Result<T> + Send) -> Result<T> {
-        self.lend(|context, options| work(&|region| Refinement::solve(context, options, region)))
     }
 
     /// Gives `work` this solver's settings, threads, device and callback, for a problem that is no circular map.

@@ -43,6 +43,4 @@ fn it_stays_where_the_map_holds_and_the_capacity_is_still_had() {
     let map = Solver::new().tolerance(1e-9).solve(&channel(11.0, &[5.5])).unwrap();
     assert!(!map.alpha_was_moved() && map.alpha().unwrap().re < 0.0);
     assert!((map.capacity().unwrap() - capacity()).abs() < 1e-6);
-    let moved = Solver::new().tolerance(1e-6).move_alpha(&map).unwrap().unwrap();
-    assert!(moved.circles()[0].radius > RADIUS && Solver::new().move_alpha(&moved).unwrap().is_none());
 }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use koebe::{Boundary, Curve, Error, Region, Solver};
 
 use crate::common::{c, rectangle};
-use crate::{assert_near, unit_circle};
+use crate::{assert_near, solve, unit_circle};
 
 fn wires(half_length: f64, places: impl IntoIterator<Item = f64>, radius: f64) -> Region {
     Region::bounded(rectangle(half_length, 0.5), places.into_iter().map(|x| Curve::circle(c(x, 0.0), radius))).unwrap()
@@ -167,4 +167,33 @@ fn holes_that_others_screen_change_no_invariant() {
         let green = solver.greens_function(&boxed, c(-5.0, 0.0)).unwrap().eval(&[c(-5.0, 2f64.powi(-30))])[0];
         assert_near(solver.conformal_radius(&boxed, c(-5.0, 0.0)).unwrap().ln(), green - 30.0 * 2f64.ln(), 1e-6);
     }
+}
+
+/// Of the unit disc less a disc of this radius about a point of the real axis, which it misses by `gap`.
+fn eccentric_capacity(radius: f64, center: f64, gap: f64) -> f64 {
+    let excess = gap * (1.0 - radius + center) / (2.0 * radius);
+    TAU / (excess + (excess * (2.0 + excess)).sqrt()).ln_1p()
+}
+
+#[test]
+fn tiny_holes_and_narrow_gaps_keep_their_digits() {
+    let circle = |center: f64, radius: f64| Curve::circle(c(center, 0.0), radius);
+    let gap = 0.5_f64.powi(20);
+    for (center, radius) in [(0.5, 1e-7), (0.5, 1e-9), (0.5, 1e-12), (0.5 - gap, 0.5)] {
+        let region = Region::bounded(unit_circle(), [circle(center, radius)]).unwrap();
+        let exact = eccentric_capacity(radius, center, 1.0 - center - radius);
+        assert_near(Solver::new().capacity(&region).unwrap() / exact, 1.0, 1e-10);
+    }
+    // So small a hole acts through its logarithmic capacity alone. All its coordinates are exact.
+    let size = 0.5_f64.powi(32);
+    let square = Curve::polygon([c(1.0, 1.0), c(-1.0, 1.0), c(-1.0, -1.0), c(1.0, -1.0)].map(|z| 0.5 + size * z));
+    let oval = Curve::samples([c(3.0, 0.0), c(0.0, 1.0), c(-3.0, 0.0), c(0.0, -1.0)].map(|z| 0.5 + size * z));
+    for (hole, radius) in [(square, 2.0 * 0.590_170_299_508_048 * size), (oval, 2.0 * size)] {
+        let map = solve(Region::bounded(unit_circle(), [hole]));
+        assert_near(map.capacity().unwrap() / eccentric_capacity(radius, 0.5, 0.5 - radius), 1.0, 1e-10);
+    }
+    let region = Region::bounded(unit_circle(), [circle(0.5, size)]).unwrap();
+    let (measure, z) = (Solver::new().harmonic_measure(&region, Boundary::Hole(0)).unwrap(), c(0.5 + 3.0 * size, size));
+    let exact = ((z - 0.5) / (1.0 - 0.5 * z)).norm().ln() / (size / 0.75).ln();
+    assert_near(measure.eval(&[z])[0], exact, 1e-10);
 }

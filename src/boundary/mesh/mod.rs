@@ -40,13 +40,18 @@ pub(crate) struct Mesh {
 
 impl Mesh {
     /// The nodes of these rules, one for each curve.
-    pub(crate) fn new(region: &Region, inversion: Inversion, Rules(rules): Rules) -> Self {
-        let has_lows = region.local().iter().any(|curve| !curve.is_loop());
+    pub(crate) fn new(region: &Region, inversion: Inversion, rules: Rules) -> Self {
+        Self::with_precision(region, inversion, rules, false)
+    }
+
+    /// The same. If it `is_precise`, smooth loops have low parts too.
+    pub(crate) fn with_precision(region: &Region, inversion: Inversion, Rules(rules): Rules, is_precise: bool) -> Self {
+        let has_lows = is_precise || region.local().iter().any(|curve| !curve.is_loop());
         let mut nodes = Nodes::zeros(rules.iter().map(|(rule, _)| rule.len()), has_lows);
         let mut probes =
             Nodes { weights: Vec::new(), ..Nodes::zeros(rules.iter().map(|(rule, _)| rule.len()), has_lows) };
         nodes.update_with(&mut probes, &|index, nodes, probes| {
-            place(region, inversion, index, &rules[index].0, [nodes, probes])
+            place(region, inversion, index, &rules[index].0, is_precise, [nodes, probes])
         });
         let survey = |(index, (rule, survey)): (usize, (Rule, Survey))| {
             let spacing =
@@ -113,6 +118,11 @@ impl Rules {
         parallel::map(region.local().len(), 1, rule).into_iter().collect::<Result<_>>().map(Self)
     }
 
+    /// The width of the narrowest gap that they have found, in the region's frame.
+    pub(crate) fn narrowest(&self) -> f64 {
+        self.0.iter().filter_map(|(_, survey)| survey.narrowest).map(|gap| gap.width).fold(f64::INFINITY, f64::min)
+    }
+
     /// The nodes of each curve.
     pub(crate) fn counts(&self) -> impl Iterator<Item = usize> {
         self.0.iter().map(|(rule, _)| rule.len())
@@ -120,11 +130,18 @@ impl Rules {
 }
 
 /// Puts one curve's nodes and probes in the solver's plane.
-fn place(region: &Region, inversion: Inversion, index: usize, rule: &Rule, [nodes, probes]: [CurveMut; 2]) {
+fn place(
+    region: &Region,
+    inversion: Inversion,
+    index: usize,
+    rule: &Rule,
+    is_precise: bool,
+    [nodes, probes]: [CurveMut; 2],
+) {
     let curve = &region.local()[index];
     let to_weight = Complex64::new(0.0, -orientation(region, index) / TAU);
-    rule.evaluate(curve, |j, point, step, probe| {
-        if curve.is_loop() {
+    rule.evaluate(curve, is_precise, |j, point, step, probe| {
+        if curve.is_loop() && !is_precise {
             (nodes.high[j], probes.high[j]) = (inversion.point(point.high), inversion.point(probe.high));
         } else {
             Precise { high: nodes.high[j], low: nodes.low[j] } = inversion.precise_point(point);

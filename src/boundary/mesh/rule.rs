@@ -69,23 +69,28 @@ impl Rule {
         });
         firsts.map(|j| sites[j].order).take_while(|&order| order > 0).collect()
     }
-    /// Shows `visit` each node's index, the node, its step dζ, and a probe after it.
-    pub(super) fn evaluate(&self, curve: &Curve, mut visit: impl FnMut(usize, Precise, Complex64, Precise)) {
+
+    /// Shows `visit` each node's index, the node, its step dζ, and a probe after it. A loop's have low parts only if
+    /// `is_precise`.
+    pub(super) fn evaluate(
+        &self,
+        curve: &Curve,
+        is_precise: bool,
+        mut visit: impl FnMut(usize, Precise, Complex64, Precise),
+    ) {
+        let first = &curve.pieces()[0];
         match self {
             &Self::Uniform(count) => {
-                let (points, derivatives) = curve.pieces()[0].sample_loop(2 * count);
-                (0..count).for_each(|j| {
-                    visit(j, points[2 * j].into(), derivatives[2 * j] / count as f64, points[2 * j + 1].into())
-                });
+                let (points, derivatives) = first.sample_loop(2 * count);
+                let point =
+                    |k: usize| if is_precise { first.precise(0.5 * k as f64 / count as f64) } else { points[k].into() };
+                (0..count).for_each(|j| visit(j, point(2 * j), derivatives[2 * j] / count as f64, point(2 * j + 1)));
             }
             Self::Sites(sites) => {
+                let point =
+                    |site: &Site| if is_precise && curve.is_loop() { first.precise(site.s) } else { site.point(curve) };
                 for (j, site) in sites.iter().enumerate() {
-                    visit(
-                        j,
-                        site.point(curve),
-                        site.derivative(curve) * site.weight,
-                        site.probe(sites.get(j + 1)).point(curve),
-                    );
+                    visit(j, point(site), site.derivative(curve) * site.weight, point(&site.probe(sites.get(j + 1))));
                 }
             }
         }

@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64 as C;
 
-use crate::numerics::{Bounds, cross, dot, length, unit};
+use crate::numerics::{Bounds, Precise, cross, dot, length, unit};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct EllipticArc {
@@ -89,6 +89,13 @@ impl Ellipse {
     /// The same at the parameter that belongs to a point of the unit circle.
     pub(crate) fn at(&self, C { re: cos, im: sin }: C) -> (C, C) {
         (self.center + self.stretch(cos, sin), TAU * self.stretch(-sin, cos))
+    }
+
+    /// A point near the parameter `s` that lies on the ellipse to about 32 digits.
+    pub(crate) fn precise(&self, s: f64) -> Precise {
+        let (turn, axis) = (Precise::unit(C::cis(TAU * s)), Precise::unit(self.axis));
+        let stretched = turn.stretched(self.semi_axes);
+        stretched.times(axis.high) + stretched.high * axis.low + self.center
     }
 
     /// The offset from the start after `s` turns, of either sign.

@@ -48,10 +48,15 @@ impl Fourier {
 
     /// The point and its derivative.
     pub(crate) fn eval(&self, s: f64) -> (C, C) {
+        let (arm, derivative) = self.arm(s);
+        (self.center + arm, derivative)
+    }
+
+    /// z(s) − c_0 and its derivative.
+    pub(crate) fn arm(&self, s: f64) -> (C, C) {
         let s = s - s.round();
         if self.modes.len() > DIRECT_BANDWIDTH {
-            let (offset, derivative) = self.table.get_or_init(|| self.tabulate()).eval(s);
-            return (self.center + offset, derivative);
+            return self.table.get_or_init(|| self.tabulate()).eval(s);
         }
         let turn = C::cis(TAU * s);
         let (mut sums, mut rates) = ([C::ZERO; 2], [C::ZERO; 2]);
@@ -61,7 +66,7 @@ impl Fourier {
                 rates[side] = rates[side] * factor + sums[side];
             }
         }
-        (self.center + (sums[0] + sums[1]), C::new(0.0, TAU) * (rates[0] - rates[1]))
+        (sums[0] + sums[1], C::new(0.0, TAU) * (rates[0] - rates[1]))
     }
 
     /// z(s) − z(0), to full relative accuracy for small `s` of either sign.

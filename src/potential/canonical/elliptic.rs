@@ -108,8 +108,10 @@ mod tests {
             let quarter = Quarter::new(0.0, before);
             for (x, y) in [(0.5, 0.5), (0.5, 0.0), (0.0, 0.5), (1e-9, 0.0), (0.1, 0.3), (0.3, 1e-3)] {
                 let value = Complex64::new(x * quarter.sides[0], y * quarter.sides[1]);
-                let found = quarter.forward(quarter.backward(value))[0];
-                assert!((found - value).norm() < 1e-13 * value.norm(), "{found} for {value}, with {before}");
+                let sigma = quarter.backward(value);
+                let [found, slope] = quarter.forward(sigma);
+                let rounding = f64::EPSILON * (sigma * slope).norm();
+                assert!((found - value).norm() < 1e-13 * value.norm() + rounding, "{found} for {value}, with {before}");
             }
         }
     }

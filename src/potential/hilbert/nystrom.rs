@@ -23,6 +23,8 @@ use crate::{Error, Result};
 const MESH_SHARE: f64 = 0.05;
 const GMRES_SHARE: f64 = 0.15;
 const SUM_SHARE: f64 = 2e-3;
+/// A gap's charge goes with the root of its narrowness. Below this width the sums need more digits for that.
+const NARROW_GAP: f64 = 1e-3;
 /// The test of the data overstates its effect, so at first only this many times the residual allowed counts. On a curve
 /// that has failed, the lesser share does.
 const DETAIL_SHARES: Interval<f64> = Interval { least: 0.02, most: 3.0 };
@@ -103,9 +105,9 @@ impl Nystrom<'_> {
         accept: &mut dyn FnMut(Solution),
     ) -> Result<()> {
         let allowed = self.options.tolerance / problem.safety;
-        let accuracy =
-            if self.options.nodes.is_some() { FULL_ACCURACY } else { (SUM_SHARE * allowed).max(FULL_ACCURACY) };
         let mut meshing = self.first_nodes(passage, &problem)?;
+        let accuracy = SUM_SHARE * allowed * (meshing.rules.narrowest() / NARROW_GAP).sqrt().min(1.0);
+        let accuracy = if self.options.nodes.is_some() { FULL_ACCURACY } else { accuracy.max(FULL_ACCURACY) };
         let (mut index, mut passes, mut earlier) = (0, Passes::NONE, None);
         loop {
             let (mesh, mut samples) = self.resolve(&mut meshing, &mut problem, index)?;
@@ -149,7 +151,7 @@ impl Nystrom<'_> {
     fn first_nodes<'a>(&self, passage: &'a Passage, problem: &Problem) -> Result<Meshing<'a>> {
         let (curves, limit) = (passage.curves(), self.options.node_limit(passage.region()));
         let (aim, variation) = (MESH_SHARE * self.options.tolerance / problem.safety, problem.variation);
-        let aim = |curve: usize| (aim * (passage.prominence(curve) / variation).min(1.0)).clamp(AIMS.least, AIMS.most);
+        let aim = |curve: usize| (aim / variation.max(passage.prominence(curve))).clamp(AIMS.least, AIMS.most);
         let aims = parallel::map(curves, 256, aim);
         let rules = match self.options.nodes {
             Some(count) => {

@@ -16,10 +16,14 @@ const ON_BOUNDARY: f64 = 1e-12;
 const HORIZON: f64 = 1e100;
 /// What stands in for the place of α. So far out, a function differs from its limit by far less than rounding.
 const FAR: f64 = 1e30;
+/// Rounding a node moves the result by up to this much, over the width of the gap or the hole that it lies at.
+const ROUNDING: f64 = 20.0 * f64::EPSILON;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Passage {
     plane: Plane,
+    /// A gap or a hole that is narrower than this needs nodes with low parts.
+    finest: f64,
     /// How far each opened curve lies from where it should, as a share of its size; empty without openings.
     misfits: Arc<[f64]>,
 }
@@ -43,7 +47,7 @@ impl Passage {
         } else {
             plane
         };
-        Ok(Self { plane, misfits: misfits.into() })
+        Ok(Self { plane, finest: ROUNDING / options.tolerance, misfits: misfits.into() })
     }
 
     pub(crate) fn region(&self) -> &Region {
@@ -64,11 +68,12 @@ impl Passage {
         self.plane.openings.iter().for_each(|openings| openings.prepare());
     }
 
-    /// Rules for which each curve errs by about its share of `errors`, or the place and width of a gap that takes more
-    /// nodes than the `limit`.
-    pub(super) fn rules(&self, errors: &[f64], limit: usize) -> Result<Rules, Option<(Complex64, f64)>> {
+    /// Rules for which each curve errs by about its share of `aims` times its [`Self::prominence`], or the place and
+    /// width of a gap that takes more nodes than the `limit`.
+    pub(super) fn rules(&self, aims: &[f64], limit: usize) -> Result<Rules, Option<(Complex64, f64)>> {
         let frame = self.region().frame();
-        Rules::adaptive(self.plane.opened(), self.plane.inversion, errors, limit).map_err(|too_many| {
+        let errors = parallel::map(aims.len(), 256, |curve| aims[curve] * self.prominence(curve));
+        Rules::adaptive(self.plane.opened(), self.plane.inversion, &errors, limit).map_err(|too_many| {
             too_many.gap.map(|gap| (frame.to_user(self.plane.close(gap.place).0), gap.width * frame.scale))
         })
     }
@@ -78,7 +83,9 @@ impl Passage {
     }
 
     pub(crate) fn mesh(&self, rules: Rules) -> Mesh {
-        Mesh::new(self.plane.opened(), self.plane.inversion, rules)
+        let is_tiny = |curve: usize| self.bounds(curve).size() < self.finest;
+        let is_precise = rules.narrowest() < self.finest || (0..self.curves()).any(is_tiny);
+        Mesh::with_precision(self.plane.opened(), self.plane.inversion, rules, is_precise)
     }
 
     pub(super) fn misfit(&self, curve: usize) -> f64 {

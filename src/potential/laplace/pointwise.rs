@@ -48,11 +48,13 @@ impl Pointwise {
         let Lookups { series, logarithms, reflections } = self.parts();
         std::iter::once(logarithms).chain(reflections).for_each(LogarithmLookup::prepare);
         each(points, &|w| {
-            let value =
-                self.expansion.constant + self.expansion.linear * w + series.at(w)[0] + logarithms.value(w, true);
-            reflections
-                .as_ref()
-                .map_or(value, |reflections| value - series.at(reflect(w))[0].conj() - reflections.value(w, false))
+            let value = self.expansion.constant
+                + self.expansion.linear * w
+                + series.at(w)[0]
+                + logarithms.value(w.into(), true);
+            reflections.as_ref().map_or(value, |reflections| {
+                value - series.at(reflect(w))[0].conj() - reflections.value(w.into(), false)
+            })
         })
     }
 
@@ -60,9 +62,10 @@ impl Pointwise {
     pub(crate) fn derivatives(&self, points: &[Complex64]) -> Vec<Complex64> {
         let Lookups { series, logarithms, reflections } = self.parts();
         each(points, &|w| {
-            let (slope, mirrored) = (self.expansion.linear + series.at(w)[1] + logarithms.derivative(w), reflect(w));
+            let (slope, mirrored) =
+                (self.expansion.linear + series.at(w)[1] + logarithms.derivative(w.into()), reflect(w));
             reflections.as_ref().map_or(slope, |reflections| {
-                slope + (series.at(mirrored)[1] * mirrored * mirrored).conj() - reflections.derivative(w)
+                slope + (series.at(mirrored)[1] * mirrored * mirrored).conj() - reflections.derivative(w.into())
             })
         })
     }

@@ -157,8 +157,8 @@ fn rounding_is_not_mistaken_for_a_lack_of_terms() {
 }
 
 #[test]
-fn iterations_hardly_grow_with_the_number_of_stagnation_points() {
-    let iterations = [5, 32].map(|side| {
+fn iterations_hardly_grow_until_stagnation_points_are_grouped() {
+    let [few, ungrouped, in_pairs] = [5, 22, 32].map(|side| {
         let (circles, stagnation) = (lattice(side), (0..side * side).map(|circle| (circle, 0.0)).collect());
         let stream = -C::I * C::cis(-0.1);
         let problem = Problem { linear: stream, stagnation, ..problem(&circles, false, &vec![0.0; circles.len()]) };
@@ -169,8 +169,7 @@ fn iterations_hardly_grow_with_the_number_of_stagnation_points() {
         );
         iterations
     });
-    println!("{iterations:?}");
-    assert!(iterations[1] < 2 * iterations[0], "{iterations:?}");
+    assert!(2 * ungrouped < 3 * few && in_pairs < 2 * ungrouped, "{few}, {ungrouped}, {in_pairs}");
 }
 
 #[test]

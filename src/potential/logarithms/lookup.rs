@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::tree::{Logarithms, crossing, ln};
-use crate::numerics::{Cache, Circle, length};
+use crate::numerics::{Cache, Circle, Precise, length};
 use crate::sums::{ChargeLookup, FULL_ACCURACY};
 
 /// Reflections of points nearer to the origin than this are at infinity, to rounding.
@@ -43,13 +43,13 @@ impl LogarithmLookup {
         Self { charges, is_reflected, derivative, constants: Cache::default() }
     }
 
-    pub(crate) fn derivative(&self, w: Complex64) -> Complex64 {
-        self.derivative.at::<1, false>(w.into())[0][0]
+    pub(crate) fn derivative(&self, w: Precise) -> Complex64 {
+        self.derivative.at::<1, false>(w)[0][0]
     }
 
-    fn term(&self, index: usize, w: Complex64) -> Complex64 {
+    fn term(&self, index: usize, w: Precise) -> Complex64 {
         let (c, q) = self.charges[index];
-        if self.is_reflected { q.conj() * ln(1.0 - c.conj() * w) } else { q * ln(w - c) }
+        if self.is_reflected { q.conj() * ln(1.0 - c.conj() * w.high) } else { q * ln(w - c.into()) }
     }
 
     fn by_tree(&self, tree: &Logarithms, w: Complex64) -> Complex64 {
@@ -73,7 +73,7 @@ impl LogarithmLookup {
             let constants = self.derivative.map_leaves(|leaf, near, integral| {
                 let anchor = self.anchor(leaf);
                 self.by_tree(&tree, anchor)
-                    - near.iter().map(|&index| self.term(index, anchor)).sum::<Complex64>()
+                    - near.iter().map(|&index| self.term(index, anchor.into())).sum::<Complex64>()
                     - integral(anchor)
             });
             (tree, constants)
@@ -81,8 +81,8 @@ impl LogarithmLookup {
     }
 
     /// Without `cuts` it is right only up to whole turns of the charges. The reflections have none.
-    pub(crate) fn value(&self, w: Complex64, cuts: bool) -> Complex64 {
-        let (tree, constants) = self.constants();
+    pub(crate) fn value(&self, point: Precise, cuts: bool) -> Complex64 {
+        let ((tree, constants), w) = (self.constants(), point.high);
         let Some((number, leaf, near, integral)) = self.derivative.far_integral(w) else {
             return self.by_tree(tree, w);
         };
@@ -91,7 +91,7 @@ impl LogarithmLookup {
         let way = [self.anchor(leaf), w];
         let mut crossed = if cuts { tree.crossed(way) } else { Complex64::ZERO };
         for index in near {
-            value += self.term(index, w);
+            value += self.term(index, point);
             crossed -= if cuts { crossing(self.charges[index], way) } else { Complex64::ZERO };
         }
         value + Complex64::new(0.0, std::f64::consts::TAU) * crossed
@@ -113,13 +113,13 @@ mod tests {
             let sum = |term: &dyn Fn(Complex64, Complex64) -> Complex64| {
                 poles.iter().map(|&(c, q)| term(c, q)).sum::<Complex64>()
             };
-            assert!((direct.value(w, true) - sum(&|c, q| q * (w - c).ln())).norm() < 1e-12, "at {w}");
+            assert!((direct.value(w.into(), true) - sum(&|c, q| q * (w - c).ln())).norm() < 1e-12, "at {w}");
             assert!(
-                (reflected.value(w, false) - sum(&|c, q| q.conj() * (1.0 - c.conj() * w).ln())).norm() < 1e-12,
+                (reflected.value(w.into(), false) - sum(&|c, q| q.conj() * (1.0 - c.conj() * w).ln())).norm() < 1e-12,
                 "at {w}"
             );
             assert!(
-                (reflected.derivative(w) - sum(&|c, q| -(q * c).conj() / (1.0 - c.conj() * w))).norm() < 1e-11,
+                (reflected.derivative(w.into()) - sum(&|c, q| -(q * c).conj() / (1.0 - c.conj() * w))).norm() < 1e-11,
                 "at {w}"
             );
         }

@@ -1,0 +1,17 @@
+"""The `koebe` command."""
+
+import signal
+import sys
+
+from . import _native
+
+
+def main() -> int:
+    """Runs the command line on this process's arguments."""
+    # Python's own handler would wait for the command to end.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return _native.command(["koebe", *sys.argv[1:]])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

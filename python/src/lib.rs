@@ -1,0 +1,50 @@
+//! `koebe._native`: the library behind the Python package.
+//!
+//! The package's Python half gives the calls their names, defaults and documents, and checks the arguments' types. This
+//! half takes flat arrays, and runs the library where Ctrl-C and other threads are not shut out.
+
+mod canonical_maps;
+#[path = "../../src/bin/koebe/command.rs"]
+mod command;
+mod convert;
+mod crew;
+mod curves;
+mod errors;
+mod flows;
+mod function;
+mod maps;
+mod pictures;
+mod potentials;
+mod prime;
+mod regions;
+mod solvers;
+mod task;
+
+// The command line's modules find each other at the root of the crate.
+use command::*;
+
+#[pyo3::pymodule(gil_used = true)]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        canonical_maps::CanonicalMap, curves::Curve, curves::Piece, flows::Flow, function::Function, maps::Map,
+        pictures::Picture, potentials::Harmonic, potentials::capacitance_matrix, potentials::conformal_radius,
+        potentials::invariant, prime::Prime, regions::Region, regions::read_points, solvers::devices,
+    };
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::crew::forward_log();
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+
+    /// Runs the command line, and returns its exit status.
+    #[pyfunction]
+    fn command(arguments: Vec<OsString>) -> u8 {
+        crate::command::run(arguments)
+    }
+}

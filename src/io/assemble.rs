@@ -9,6 +9,7 @@ use super::features::degrees_warnings;
 use super::read_error::ReadError;
 use super::reading::{Names, Reading, Side};
 use crate::geometry::{Curve, Region, RegionErrorKind, nesting};
+use crate::numerics::Arrange;
 use crate::{Error, Result};
 
 /// The regions that a message lists: enough for the lakes or the countries of a world map.
@@ -143,7 +144,7 @@ impl Forest {
             regions.extend(self.children[outer].iter().flat_map(|&hole| &self.children[hole]));
             next += 1;
         }
-        regions.sort_unstable();
+        regions.arrange_by(Ord::cmp);
         regions
     }
 

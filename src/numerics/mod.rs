@@ -17,6 +17,7 @@ pub(crate) mod parallel;
 mod planar;
 mod precise;
 mod slices;
+mod sorting;
 pub(crate) mod square;
 
 pub(crate) use self::anderson::{Anderson, Overlaps};
@@ -35,5 +36,6 @@ pub(crate) use self::planar::{
 };
 pub(crate) use self::precise::Precise;
 pub(crate) use self::slices::{add_scaled, inner_product, largest, worst};
+pub(crate) use self::sorting::Arrange;
 #[cfg(feature = "gpu")]
 pub(crate) use self::{gmres::STALL_RATIO, hessenberg::Hessenberg};

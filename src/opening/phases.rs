@@ -5,7 +5,7 @@
 use num_complex::Complex64 as C;
 
 use crate::geometry::{Outline, Spot};
-use crate::numerics::{Precise, dot, root, unit};
+use crate::numerics::{Arrange, Precise, dot, root, unit};
 
 /// The root turns by no more than 0.4 between entries. That is the cosine.
 const MIN_COSINE: f64 = 0.92;
@@ -37,7 +37,7 @@ impl Phases {
         let mut steps: Vec<f64> =
             outline.chords.iter().map(|chord| Spot::on(chord.piece, chord.s0).after(origin, count).0).collect();
         steps.retain(|step| (NARROWEST..half).contains(&step.abs()));
-        steps.sort_by(f64::total_cmp);
+        steps.arrange_by(f64::total_cmp);
         let (before, after) = steps.split_at(steps.partition_point(|&step| step < 0.0));
 
         // Once round, from just after the origin to just before it.

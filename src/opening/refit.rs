@@ -141,7 +141,7 @@ impl Source<'_> {
 
 /// The Chebyshev coefficients of samples at 2s − 1 = −cos(πj/DEGREE), less the first sample.
 fn chebyshev(samples: &[Sample; DEGREE + 1]) -> Vec<C> {
-    let (cosines, halved) = (&*COSINES, |j: usize| if j % DEGREE == 0 { 0.5 } else { 1.0 });
+    let (cosines, halved) = (&*COSINES, |j: usize| if j.is_multiple_of(DEGREE) { 0.5 } else { 1.0 });
     let values: [C; DEGREE + 1] = std::array::from_fn(|j| (samples[DEGREE - j].value - samples[0].value) * halved(j));
     let term = |k: usize| (0..=DEGREE).map(|j| values[j] * cosines[j * k % (2 * DEGREE)]).sum::<C>();
     (0..=DEGREE).map(|k| term(k) * (2.0 * halved(k) / DEGREE as f64)).collect()

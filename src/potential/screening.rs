@@ -11,7 +11,7 @@ use num_complex::Complex64;
 use super::harmonic::Harmonic;
 use super::hilbert::Nystrom;
 use crate::geometry::Region;
-use crate::numerics::{Bounds, Circle, DiscTree, dot, length, parallel, worst};
+use crate::numerics::{Arrange, Bounds, Circle, DiscTree, dot, length, parallel, worst};
 use crate::{Error, Result};
 
 /// Fewer holes have too few rows.
@@ -123,7 +123,7 @@ fn spacing(discs: &[Circle]) -> f64 {
             .filter(|&square| square > 0.0)
             .fold(f64::INFINITY, f64::min)
     });
-    nearest.sort_by(f64::total_cmp);
+    nearest.arrange_by(f64::total_cmp);
     nearest[SAMPLES / 2].sqrt()
 }
 

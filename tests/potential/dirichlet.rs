@@ -88,7 +88,8 @@ fn values_with_kinks_hold_the_tolerance() {
 #[test]
 fn values_that_jump_or_are_no_numbers_are_refused_with_the_place() {
     let (solver, square) = (Solver::new(), Region::bounded(rectangle(1.0, 1.0), []).unwrap());
-    let steps: [(&Region, fn(Complex64) -> bool, &str); 3] = [
+    type Side = fn(Complex64) -> bool;
+    let steps: [(&Region, Side, &str); 3] = [
         (&disc(), |z| z.re > 0.6, "near (0.6"),
         (&square, |z| z.re > z.im.abs(), "near ("),
         (&square, |z| z.im > 0.0, "near ("),

@@ -158,7 +158,7 @@ impl Piece {
         match &self.shape {
             Shape::Ellipse(ellipse) => ellipse.eval(s),
             Shape::Fourier(series) => series.eval(s),
-            Shape::Chain(chain) if chain.closed && (s < 0.0 || s > 1.0) => self.eval(s - s.floor()),
+            Shape::Chain(chain) if chain.closed && !s.is_nan() && !(0.0..=1.0).contains(&s) => self.eval(s - s.floor()),
             _ if s <= 0.5 => {
                 let (offset, derivative) = self.leave(s, false);
                 (self.start + offset, derivative)

@@ -197,7 +197,7 @@ impl<'a, const LEAF: usize> Node<'a, LEAF> {
     }
 
     /// Visits the leaves within `reach` of `p`, the nearer first. A visit may lower the reach.
-    pub(crate) fn visit_near(self, p: C, reach: &mut f64, visit: &mut impl FnMut(Range<usize>, &mut f64)) {
+    pub(crate) fn visit_near(self, p: C, reach: &mut f64, visit: &mut dyn FnMut(Range<usize>, &mut f64)) {
         let Some([left, right]) = self.children() else {
             return visit(self.items(), reach);
         };

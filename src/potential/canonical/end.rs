@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use crate::geometry::{Region, Spot};
-use crate::numerics::{Precise, length};
+use crate::numerics::{Arrange, Precise, length};
 use crate::potential::hilbert::Passage;
 use crate::{Error, Result};
 
@@ -59,7 +59,7 @@ impl End {
         let mut marks: Vec<Mark> =
             opened.chords(outer).iter().map(|chord| mark(Spot::on(chord.piece, chord.s0), chord.a)).collect();
         marks.retain(|mark| length(mark.arm) > SAME_POINT);
-        marks.sort_by(|a, b| a.position.total_cmp(&b.position));
+        marks.arrange_by(|a, b| a.position.total_cmp(&b.position));
         let (mut arm, mut bearing) = (direction(TANGENT), direction(TANGENT).arg());
         let bisector = bearing + 0.5 * sign * angle;
         for mark in &mut marks {

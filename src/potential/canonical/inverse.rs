@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::slit_map::SlitMap;
-use crate::numerics::{DiscTree, NOWHERE, Precise, dot, length, parallel, unit};
+use crate::numerics::{Arrange, DiscTree, NOWHERE, Precise, dot, length, parallel, unit};
 
 /// Damped steps gain a factor of about e on a logarithm, so these go from a curve's size to rounding and converge.
 const MAX_STEPS: usize = 100;
@@ -54,7 +54,7 @@ impl SlitMap {
         };
         let from_node = |&node: &usize| Some(self.guess(self.solution.mesh.nodes.place(node), target));
         let mut first = [self.by_seed(target), self.facing(target, 1).first().and_then(from_node)];
-        first.sort_by(|a, b| {
+        first.arrange_by(|a, b| {
             let [a, b] = [a, b].map(|guess| guess.map_or(f64::INFINITY, |guess| length(guess.way)));
             a.total_cmp(&b)
         });

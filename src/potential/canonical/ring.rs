@@ -13,7 +13,7 @@ use super::rectangle::{Rectangle, within};
 use super::slit::Slit;
 use super::slit_map::SlitMap;
 use crate::geometry::{Chord, Curve, Piece, Region};
-use crate::numerics::{NOWHERE, distance_to_segment, length, parallel, projection};
+use crate::numerics::{Arrange, NOWHERE, distance_to_segment, length, parallel, projection};
 use crate::potential::hilbert::Nystrom;
 use crate::{Error, Result};
 
@@ -107,7 +107,7 @@ impl Ring {
             angles[holes..].fill(None);
             let unroll = |slit: Slit| {
                 let mut ends = slit.ends.map(|end| rolls[1].down(end));
-                ends.sort_by(|a, b| a.im.total_cmp(&b.im));
+                ends.arrange_by(|a, b| a.im.total_cmp(&b.im));
                 Slit { ends, winding: None, ..slit }
             };
             let slits = annulus.slits(&angles).into_iter().map(unroll).collect();
@@ -221,7 +221,7 @@ fn split_at_joints(pieces: &[Piece], band: f64) -> Vec<Piece> {
         };
         let mut joints: Vec<Complex64> =
             pieces.iter().map(Piece::start).filter(is_within).chain([start, end]).collect();
-        joints.sort_by(|a, b| projection(*a, start, end).total_cmp(&projection(*b, start, end)));
+        joints.arrange_by(|a, b| projection(*a, start, end).total_cmp(&projection(*b, start, end)));
         joints.dedup_by(|a, b| length(*a - *b) <= band);
         joints.windows(2).map(|ends| Piece::line(ends[0], ends[1])).collect()
     };

@@ -10,7 +10,7 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-use crate::numerics::{Circle, DiscCell, DiscTree, parallel};
+use crate::numerics::{Arrange, Circle, DiscCell, DiscTree, parallel};
 
 /// A cell's expansion is used where its ratio is below this.
 const MAX_RATIO: f64 = 0.4;
@@ -27,7 +27,7 @@ struct Multipole {
 
 impl Multipole {
     fn new(cover: Circle, mut charges: Vec<(Complex64, Complex64)>, terms: usize) -> Self {
-        charges.sort_by(|a, b| a.0.im.total_cmp(&b.0.im));
+        charges.arrange_by(|a, b| a.0.im.total_cmp(&b.0.im));
         let mut moments = vec![Complex64::ZERO; terms];
         let mut below = vec![Complex64::ZERO];
         for (index, &(place, charge)) in charges.iter().enumerate() {

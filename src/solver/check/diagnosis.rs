@@ -3,6 +3,7 @@
 use super::attempt::Attempt;
 use super::shortfall::{Cause, Shortfall};
 use crate::boundary::{Gap, Inversion, Plane};
+use crate::numerics::Arrange;
 
 /// A gap is to blame if it is below this width in the region's frame, or amplifies errors this much.
 const NARROW_WIDTH: f64 = 1e-5;
@@ -37,7 +38,7 @@ impl Trouble {
         });
         let (cause, mut curves, place) = self.cause(plane.inversion, best);
         let (region, place) = (&plane.given, place.map(|z| plane.close(z).0));
-        curves.sort_unstable();
+        curves.arrange_by(Ord::cmp);
         curves.dedup();
         let boundaries = curves.into_iter().map(|curve| region.boundary(curve)).collect();
         Shortfall { cause, boundaries, place: place.map(|z| region.frame().to_user(z)), tolerance, limit, map: None }

@@ -158,7 +158,16 @@ impl Session {
 
     /// Runs all that is recorded, checks the receipts, and shows `read` the `vectors`.
     pub fn fetch<const N: usize, T>(&self, vectors: [&Vector; N], read: impl FnOnce([&[Number]; N]) -> T) -> Result<T> {
-        let all: Vec<&Vector> = [&self.fixtures().0[1]].into_iter().chain(vectors).collect();
+        let (mut read, mut result) = (Some(read), None);
+        self.fetch_all(&vectors, &mut |found| {
+            result = read.take().map(|read| read(std::array::from_fn(|k| found[k])))
+        })?;
+        Ok(result.expect("the vectors have been read"))
+    }
+
+    /// [`Self::fetch`], compiled once for all its callers.
+    fn fetch_all(&self, vectors: &[&Vector], read: &mut dyn FnMut(&[&[Number]])) -> Result<()> {
+        let all: Vec<&Vector> = [&self.fixtures().0[1]].iter().chain(vectors).copied().collect();
         let bytes: u64 = all.iter().map(|vector| vector.bytes()).sum();
         let (readback, mut recording) = (self.allocate(bytes as usize, READBACK, false), lock(&self.recording));
         self.submit(&mut recording, &all, Some(&readback));
@@ -174,7 +183,8 @@ impl Session {
                 |vector: &Vector| rest.split_off(..vector.bytes() as usize / size_of::<Number>()).unwrap_or_default();
             self.check(&mut recording, take(all[0]).as_flattened())?;
             drop(recording);
-            Ok(read(vectors.map(take)))
+            read(&vectors.iter().copied().map(take).collect::<Vec<_>>());
+            Ok(())
         });
         self.attempt(|| readback.buffer().map(Buffer::unmap));
         outcome.inspect_err(|error| _ = self.failure.get_or_init(|| error.to_string()))

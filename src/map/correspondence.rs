@@ -10,7 +10,7 @@ use crate::numerics::{Circle, parallel};
 use crate::{Error, Result};
 
 impl CircularMap {
-    /// The images of the curve's corners, in the order of [`Curve::corners`].
+    /// The images of the curve's corners, in the order of [`Curve::corners`](crate::Curve::corners).
     ///
     /// ```
     /// # use koebe::{Boundary, Complex64, Curve, Region, Solver};
@@ -31,7 +31,7 @@ impl CircularMap {
         Ok(images.into_iter().map(|w| self.to_image(w)).collect())
     }
 
-    /// For each parameter of the curve (see [`Curve::point`]), the angle in [0, 2π) of that point's
+    /// For each parameter of the curve (see [`Curve::point`](crate::Curve::point)), the angle in [0, 2π) of that point's
     /// image about the centre of its circle.
     ///
     /// # Errors

@@ -49,13 +49,14 @@ class BoundaryValues:
         if outer is not None and region.outer is None:
             raise ValueError("outer has no meaning in an unbounded region")
         is_list = bool(np.iterable(values)) and not isinstance(values, str)
-        self.given: Any = list(cast(Iterable[Value], values)) if is_list else values
-        if is_list and len(self.given) != holes:
+        listed = list(cast(Iterable[Value], values)) if is_list else [cast(Value, values)] * holes
+        self.given = listed if is_list else values
+        if len(listed) != holes:
             advice = "" if region.outer is None else "; that of the outer curve is given as outer"
-            raise ValueError(f"the region has {check.plural(holes, 'hole')}, but values has {len(self.given)}{advice}")
+            raise ValueError(f"the region has {check.plural(holes, 'hole')}, but values has {len(listed)}{advice}")
         if outer is None:
-            outer = 0.0 if is_list else self.given
-        self._values = [*(self.given if is_list else [self.given] * holes), outer]
+            outer = 0.0 if is_list else cast(Value, values)
+        self._values = [*listed, outer]
         self._levels = np.array([np.nan if callable(it) else check.real("a value", it) for it in self._values])
         self._samplers = {id(value): Sampler(value) for value in self._values if callable(value)}
         self._owners = np.array([id(value) for value in self._values])

@@ -8,7 +8,7 @@ use common::workloads::{grains, lattice};
 use common::{best_of, lattice_holes, random_numbers};
 use koebe::{Backend, Canonical, Circle, Complex64, PrimeFunction, Region, Result, Solver};
 
-const RUNS: usize = 3;
+const RUNS: usize = 5;
 
 type Work = fn(&Solver, &Region) -> Result<f64>;
 
@@ -34,7 +34,8 @@ fn main() -> Result<()> {
         let mut before = None;
         for region in &regions {
             let value = work(&solver, region)?;
-            let (map, seconds) = (best_of(RUNS, || solver.solve(region)), best_of(RUNS, || work(&solver, region)));
+            let turns = (0..RUNS).map(|_| (best_of(1, || solver.solve(region)), best_of(1, || work(&solver, region))));
+            let (map, seconds) = turns.fold((f64::MAX, f64::MAX), |a, b| (a.0.min(b.0), a.1.min(b.1)));
             let growth = before
                 .replace(seconds)
                 .map_or(String::new(), |before| format!(", {:.1} times the last", seconds / before));

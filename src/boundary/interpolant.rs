@@ -57,6 +57,21 @@ pub(crate) fn displacement_near(
     Ok(values)
 }
 
+/// d and d′ at other nodes of the same curves, from d_j w_j and d′_j w_j. `None` where the denominator is too small.
+pub(crate) fn on_other_nodes(
+    from: &Nodes,
+    [values, slopes]: [&[Complex64]; 2],
+    targets: &Nodes,
+    accuracy: f64,
+) -> Result<Vec<Option<[Complex64; 2]>>> {
+    let low = parallel::tabulate(targets.len(), |j| nudged(targets.place(j)).low);
+    let points = Points { low: &low, ..targets.points() };
+    let sums = Cpu.cauchy(from.points(), &[&from.weights, values, slopes], points, accuracy)?;
+    Ok(parallel::map(targets.len(), LIGHT_GRAIN, |j| {
+        (!is_flat(sums[0][j])).then(|| [sums[1][j], sums[2][j]].map(|sum| sum / (sums[0][j] + 1.0)))
+    }))
+}
+
 pub(crate) fn is_flat(excess: Complex64) -> bool {
     (excess + 1.0).norm_sqr() < FLAT * FLAT
 }

@@ -9,7 +9,8 @@ mod plane;
 mod spacing;
 
 pub(crate) use self::interpolant::{
-    PointInterpolant, displacement, displacement_charges, displacement_near, far_displacement, is_flat, quotient,
+    PointInterpolant, displacement, displacement_charges, displacement_near, far_displacement, is_flat, on_other_nodes,
+    quotient,
 };
 pub(crate) use self::inversion::Inversion;
 pub(crate) use self::mesh::{Gap, Mesh, Rules};

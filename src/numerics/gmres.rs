@@ -100,6 +100,15 @@ impl Gmres {
         if self.basis.is_empty() { self.outcome.residual } else { self.hessenberg.residual() }
     }
 
+    /// Ends the iteration with what it has found so far.
+    pub(crate) fn stop(&mut self) {
+        if !self.basis.is_empty() {
+            self.outcome.residual = self.hessenberg.residual();
+            self.end_cycle();
+        }
+        self.finished = true;
+    }
+
     pub(crate) fn finish(self) -> GmresOutcome {
         self.outcome
     }

@@ -3,7 +3,10 @@
 use num_complex::Complex64;
 
 use super::logarithms::LogarithmLookup;
+use crate::boundary::Nodes;
+use crate::numerics::parallel::{self, LIGHT_GRAIN};
 use crate::numerics::{Cache, Precise, length};
+use crate::sums::{Field, Planted};
 
 /// From this many times the farthest charge's distance on, the sum is its Laurent series, of so many terms. That has no
 /// term for the total charge, whose rounding error the way back to a bounded region would magnify without limit.
@@ -68,7 +71,18 @@ impl Charges {
         self.balanced_value(u) + self.source.map_or(0.0, |source| source.at(u).0)
     }
 
-    /// The same without the term of the pole.
+    /// That and the derivative at all `nodes`.
+    pub(super) fn at_nodes(&self, nodes: &Nodes, accuracy: f64) -> Field {
+        let sources = Planted::new(self.places[..].into());
+        let mut field = sources.logarithms(&self.charges, &Planted::coarse(nodes.points()), accuracy);
+        if let Some(source) = self.source {
+            parallel::update(&mut field.values, LIGHT_GRAIN, |j, value| *value += source.at(nodes.place(j)).0);
+            parallel::update(&mut field.derivatives, LIGHT_GRAIN, |j, slope| *slope += source.at(nodes.place(j)).1);
+        }
+        field
+    }
+
+    /// The real part without the term of the pole.
     pub(super) fn without_pole(&self, u: Precise) -> f64 {
         self.balanced_value(u) + self.source.map_or(0.0, |source| Source { pole: None, ..source }.at(u).0)
     }

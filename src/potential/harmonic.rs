@@ -15,6 +15,7 @@ use num_complex::Complex64;
 use super::charges::{Charges, Source};
 use super::hilbert::{Passage, Solution};
 use crate::Result;
+use crate::boundary::Nodes;
 use crate::geometry::{Boundary, Region, Spot};
 use crate::map::GRAIN;
 use crate::numerics::{NOWHERE, Precise, length, parallel};
@@ -89,6 +90,22 @@ impl Harmonic {
 
     pub(super) fn passage(&self) -> &Passage {
         &self.0.passage
+    }
+
+    pub(super) fn solution(&self) -> &Solution {
+        &self.0.solution
+    }
+
+    /// The value at other nodes of its curves, and the charge that each stands for; `None` deep in a cusp of the region.
+    pub(super) fn on_boundary(&self, nodes: &Nodes) -> Result<Vec<Option<(f64, f64)>>> {
+        let Parts { solution, charges, unit, .. } = &*self.0;
+        let (analytic, logarithms) = (solution.on_boundary(nodes)?, charges.at_nodes(nodes, solution.accuracy));
+        Ok(parallel::map(nodes.len(), GRAIN, |j| {
+            analytic[j].map(|[value, slope]| {
+                let step = (slope + logarithms.derivatives[j]) * nodes.weights[j];
+                ((value.re + logarithms.values[j].re + self.constant()) * unit, TAU * step.re * unit)
+            })
+        }))
     }
 
     pub(super) fn gradient_at(&self, point: Complex64) -> Complex64 {

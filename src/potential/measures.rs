@@ -44,7 +44,7 @@ pub fn measure(
         let both = |(value, function): (f64, Harmonic)| (value, Some(function));
         if curves == 2 || bounded && curves > 1 {
             let outcome = if functions {
-                nystrom.with_condenser(region).map(both)
+                nystrom.passage(region, None).and_then(|passage| nystrom.with_condenser(passage)).map(both)
             } else {
                 nystrom.capacity(region).map(|value| (value, None))
             };
@@ -55,7 +55,7 @@ pub fn measure(
             }
         }
         let outcome = if functions {
-            nystrom.with_green(region, alpha).map(both)
+            nystrom.passage(region, None).and_then(|passage| nystrom.with_green(passage, alpha)).map(both)
         } else {
             nystrom.radius(region, alpha).map(|value| (value, None))
         };

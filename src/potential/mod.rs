@@ -8,6 +8,7 @@ mod charges;
 mod circular_region;
 mod contours;
 mod dirichlet;
+mod energy;
 mod flow;
 mod green;
 mod harmonic;

@@ -8,6 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
+use super::energy::{Electrode, Energy, Solve};
 use super::harmonic::Harmonic;
 use super::hilbert::Nystrom;
 use crate::geometry::Region;
@@ -18,13 +19,17 @@ use crate::{Error, Result};
 const FEWEST_HOLES: usize = 200;
 /// With more than this share of the holes kept, a second try would cost more than the first saves.
 const MOST_KEPT: f64 = 0.55;
-/// The share of the tolerance that the holes left out may take.
+/// The share of the tolerance that a further try aims at.
 const SHARE: f64 = 0.2;
+/// A function errs by about a tenth of its tolerance, so the square of that may be this much more than the leak's may.
+const ERROR_LEEWAY: f64 = 4.0;
 /// The rows that are tried first, for each decade of the tolerance. The field falls by about 30 a row where holes are half
 /// as wide as their spacing.
 const ROWS_A_DECADE: f64 = 0.35;
 /// What a further try adds to the rows that the last one's decay asks for.
 const SPARE_ROWS: f64 = 0.5;
+/// The factor on the tolerance of a further try's function.
+const CAUTION: f64 = 0.1;
 /// The directions in which the hull is found, and the holes whose neighbours give the spacing.
 const DIRECTIONS: usize = 64;
 const SAMPLES: usize = 63;
@@ -33,49 +38,43 @@ const CLEAR: f64 = 2.0;
 /// The others are sampled at their chords' ends and middles, between which the field may be this much larger.
 const BETWEEN_SAMPLES: f64 = 1.5;
 
-/// What the field comes from.
-#[derive(Clone, Copy)]
-pub(super) enum Electrode {
-    /// At 0, with the holes at 1.
-    Outer,
-    /// The pole of Green's function, or infinity.
-    Pole(Option<Complex64>),
-}
-
-type Solve<'a> = &'a dyn Fn(&Region) -> Result<(f64, Harmonic)>;
-
 impl Nystrom<'_> {
     /// The value that `solve` gives for the region: the capacity, or else a radius.
     pub(super) fn screened(&self, region: &Region, electrode: Electrode, solve: Solve) -> Result<f64> {
         let (holes, tolerance) = (region.holes().len(), self.options.tolerance);
         if holes < FEWEST_HOLES || self.options.nodes.is_some() {
-            return Ok(solve(region)?.0);
+            return Ok(solve(self, self.passage(region, None)?)?.0);
         }
         let discs = parallel::map(holes, 256, |hole| disc(region, hole));
         let (depths, spacing) = (depths(region, &discs, electrode), spacing(&discs));
         let shallowest = depths.iter().copied().fold(f64::INFINITY, f64::min).max(0.0);
         let mut rows = (-ROWS_A_DECADE * tolerance.log10()).max(1.0);
+        let (whole, mut caution) = (|| self.energy(region, electrode, 1.0, solve).map(|energy| energy.value), 1.0);
         loop {
             let is_kept: Vec<bool> = depths.iter().map(|depth| depth - shallowest <= (rows - 0.5) * spacing).collect();
             let kept: Vec<usize> = (0..holes).filter(|&hole| is_kept[hole]).collect();
             if !(1..=(MOST_KEPT * holes as f64) as usize).contains(&kept.len()) {
-                return Ok(solve(region)?.0);
+                return whole();
             }
             let curves = kept.iter().map(|&hole| region.holes()[hole].clone()).collect();
-            let (value, function) =
-                match solve(&Region::trusted(region.outer().cloned(), curves, None, region.frame())?) {
-                    // Only the whole region's message has the right numbers for the holes.
-                    Err(Error::NotConverged(_)) => return Ok(solve(region)?.0),
-                    outcome => outcome?,
-                };
-            let (level, energy) = if matches!(electrode, Electrode::Outer) { (1.0, value) } else { (0.0, TAU) };
             let rest = Rest { region, discs: &discs, depths: &depths, is_kept: &is_kept };
-            let effect = rest.leak(&function, level).powi(2) * rest.capacity() / energy;
+            // The function's own error counts as a leak. A capacity is about as large as the number of holes kept.
+            let (capacity, guess) = (rest.capacity(), electrode.level_and_energy(kept.len() as f64).1);
+            let roughest = caution * (ERROR_LEEWAY * tolerance * guess / capacity).sqrt();
+            let part = Region::trusted(region.outer().cloned(), curves, None, region.frame())?;
+            let Energy { value, error, function } = match self.energy(&part, electrode, roughest, solve) {
+                // Only the whole region's message has the right numbers for the holes.
+                Err(Error::NotConverged(_)) => return whole(),
+                outcome => outcome?,
+            };
+            let (level, energy) = electrode.level_and_energy(value);
+            let effect = rest.leak(&function, level).powi(2) * capacity / energy;
             log::info!("{} of {holes} holes screen the rest to {effect:.1e}", kept.len());
-            if effect <= SHARE * tolerance && function.error_estimate() + effect <= tolerance {
-                self.note_error(function.error_estimate() + effect);
+            if error + effect <= tolerance {
+                self.note_error(error + effect);
                 return Ok(value);
             }
+            caution *= CAUTION;
             rows = if effect < 1.0 {
                 rows * ((SHARE * tolerance).ln() / effect.ln()).max(1.0) + SPARE_ROWS
             } else {

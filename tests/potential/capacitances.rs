@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::ControlFlow;
 
-use koebe::{Boundary, Curve, Error, Region, Solver};
+use koebe::{Boundary, Complex64, Curve, Error, Region, Solver};
 
 use crate::common::{c, rectangle};
 use crate::{assert_near, solve, unit_circle};
@@ -173,6 +173,34 @@ fn holes_that_others_screen_change_no_invariant() {
 fn eccentric_capacity(radius: f64, center: f64, gap: f64) -> f64 {
     let excess = gap * (1.0 - radius + center) / (2.0 * radius);
     TAU / (excess + (excess * (2.0 + excess)).sqrt()).ln_1p()
+}
+
+/// z ↦ zⁿ takes all the holes to one, and the unit disc to itself.
+#[test]
+fn hundreds_of_holes_have_the_energy_of_their_one_image() {
+    let (count, center, radius) = (240, 0.4, 0.3);
+    let power = 1.0 / f64::from(count);
+    let turns = || (0..count).map(|k| Complex64::cis(TAU * f64::from(k) * power));
+    let root = |turn: Complex64| Curve::from_fn(|t| turn * (center + Complex64::from_polar(radius, t)).powf(power));
+    let inside = Region::bounded(unit_circle(), turns().map(root)).unwrap();
+    let outside = Region::unbounded(turns().map(root)).unwrap();
+    let slits =
+        Region::unbounded(turns().map(|turn| Curve::slit([0.1, 0.7].map(|x: f64| turn * x.powf(power))))).unwrap();
+    let capacity = f64::from(count) * eccentric_capacity(radius, center, 1.0 - center - radius);
+    let (pole, step) = (c(0.3, 0.2), 0.5_f64.powi(20));
+    let green =
+        Solver::new().tolerance(1e-11).greens_function(&inside, pole).unwrap().eval(&[pole + step, pole - step]);
+    for tolerance in [1e-7, 1e-10] {
+        let solver = Solver::new().tolerance(tolerance);
+        assert_near(solver.capacity(&inside).unwrap() / capacity, 1.0, tolerance);
+        assert_near(solver.logarithmic_capacity(&outside).unwrap(), radius.powf(power), tolerance);
+        assert_near(solver.logarithmic_capacity(&slits).unwrap(), 0.15_f64.powf(power), tolerance);
+        assert_near(
+            solver.conformal_radius(&inside, pole).unwrap().ln(),
+            0.5 * (green[0] + green[1]) + step.ln(),
+            tolerance,
+        );
+    }
 }
 
 #[test]

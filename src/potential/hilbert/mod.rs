@@ -10,6 +10,7 @@
 //! the charges are unknown and add up to 0, and all curves share one unknown level.
 
 mod equivalent;
+mod mirror;
 mod nystrom;
 mod passage;
 mod passes;

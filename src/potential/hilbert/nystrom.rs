@@ -52,6 +52,8 @@ pub struct Effort {
 pub(crate) struct Nystrom<'a> {
     context: &'a Context<'a>,
     pub(crate) options: &'a Options,
+    /// The factor by which solutions are to be evaluated more exactly than they are found.
+    sharpness: f64,
     error: Cell<f64>,
     nodes: Cell<usize>,
     iterations: Cell<usize>,
@@ -71,7 +73,8 @@ impl Solver {
         self.lend(|context, options| {
             let counters = context.engine.counters();
             context.monitor.update(|_| ())?;
-            let nystrom = Nystrom { context, options, error: 0.0.into(), nodes: 0.into(), iterations: 0.into() };
+            let nystrom =
+                Nystrom { context, options, sharpness: 1.0, error: 0.0.into(), nodes: 0.into(), iterations: 0.into() };
             let result = work(&nystrom)?;
             let effort = Effort {
                 error_estimate: nystrom.error.get(),
@@ -89,6 +92,22 @@ impl Nystrom<'_> {
     /// See [`Passage::new`].
     pub(crate) fn passage(&self, region: &Region, center: Option<Complex64>) -> Result<Passage> {
         Passage::new(self.context, self.options, region, center)
+    }
+
+    /// Lets `work` solve to a looser `tolerance`. Its errors do not count, and its solutions can be evaluated to this one's.
+    pub(crate) fn roughly<T>(&self, tolerance: f64, work: &dyn Fn(&Nystrom) -> T) -> T {
+        let rough = Nystrom {
+            context: self.context,
+            options: &Options { tolerance, ..*self.options },
+            sharpness: tolerance / self.options.tolerance,
+            error: 0.0.into(),
+            nodes: self.nodes.clone(),
+            iterations: self.iterations.clone(),
+        };
+        let result = work(&rough);
+        self.nodes.set(rough.nodes.get());
+        self.iterations.set(rough.iterations.get());
+        result
     }
 
     pub(crate) fn solve(&self, passage: &Passage, problem: Problem) -> Result<Solution> {
@@ -118,7 +137,7 @@ impl Nystrom<'_> {
             })?;
             let inner: Vec<Complex64> = mesh.curves.iter().map(|survey| survey.inner).collect();
             let sums = NodeSums::new(self.context.engine, &mesh, &inner, accuracy);
-            let system = System::new(&mesh, sums, problem.unknown, accuracy, spare)?;
+            let system = System::new(&mesh, &meshing.rules, sums, problem.unknown, accuracy, spare)?;
             let (solution, excesses) = loop {
                 let (mut solution, excesses) = self.attempt(passage, &system, &samples, earlier.take(), allowed)?;
                 solution.error = self.options.tolerance * excesses.iter().copied().fold(0.0, worst);
@@ -128,7 +147,7 @@ impl Nystrom<'_> {
                     break (solution, excesses);
                 }
                 self.note_error(solution.error);
-                accept(solution);
+                accept(Solution { accuracy: (accuracy / self.sharpness).max(FULL_ACCURACY), ..solution });
                 (index, passes) = (index + 1, Passes::NONE);
                 if index == problem.count {
                     return Ok(());
@@ -216,7 +235,7 @@ impl Nystrom<'_> {
         };
         let (allowed, mut unknowns) = (allowed * samples.scale, system.start(earlier.as_ref()));
         drop(earlier);
-        let mut evaluation = system.evaluate(Some(samples), &unknowns, 0.0)?;
+        let mut evaluation = system.evaluate(samples, &unknowns)?;
         let (mut goal, mut before) = (GMRES_SHARE * allowed, f64::INFINITY);
         loop {
             evaluation = system.improve(samples, &mut unknowns, evaluation, goal, &iterate)?;

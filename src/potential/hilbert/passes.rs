@@ -17,6 +17,19 @@ const RULE_GAIN: f64 = 0.2;
 /// Enough to quarter the panels at a kink down to rounding.
 const MAX_PASSES: usize = 25;
 
+/// A run of GMRES that has gained this much may have lost its basis to rounding. It has if so many products in a row
+/// together leave more than this share of the residual.
+const DEEP_REDUCTION: f64 = 1e-11;
+const STALLED_PRODUCTS: usize = 6;
+const STALLED_SHARE: f64 = 0.9;
+
+/// Whether a run of GMRES with these `residuals` so far can gain no more, though a new run could.
+pub(super) fn has_met_rounding(residuals: &[f64]) -> bool {
+    residuals
+        .last_chunk::<STALLED_PRODUCTS>()
+        .is_some_and(|[before, .., last]| *last < DEEP_REDUCTION * residuals[0] && *last > STALLED_SHARE * before)
+}
+
 /// What the passes so far have reached.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Passes {
@@ -84,6 +97,16 @@ mod tests {
         for (errors, goes_on) in table {
             let mut passes = Passes::NONE;
             assert_eq!(errors.iter().fold(true, |_, &error| passes.go_on(error)), goes_on, "{errors:?}");
+        }
+    }
+
+    #[test]
+    fn gmres_is_stopped_on_a_plateau_only_near_rounding() {
+        let table = [(1e-12, 0.99, 6, true), (1e-12, 0.99, 5, false), (1e-12, 0.9, 6, false), (1e-6, 1.0, 50, false)];
+        for (level, rate, products, stops) in table {
+            let residuals: Vec<f64> =
+                [1.0].into_iter().chain((0..products).map(|k| level * f64::powi(rate, k))).collect();
+            assert_eq!(has_met_rounding(&residuals), stops, "{level}, {rate}, {products}");
         }
     }
 

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::passage::Passage;
-use crate::boundary::{Mesh, PointInterpolant};
+use crate::Result;
+use crate::boundary::{Mesh, Nodes, PointInterpolant, Rules, on_other_nodes};
 use crate::numerics::{Cache, Precise, length, parallel};
 
 pub(crate) struct Solution {
     pub(crate) mesh: Arc<Mesh>,
+    pub(crate) rules: Arc<Rules>,
     /// f at the nodes, and f′ times the weights.
     pub(crate) values: Vec<Complex64>,
     pub(crate) slopes: Vec<Complex64>,
@@ -19,7 +21,7 @@ pub(crate) struct Solution {
     /// In the units of the tolerance.
     pub(crate) error: f64,
     /// Of the sums that evaluate it.
-    pub(super) accuracy: f64,
+    pub(crate) accuracy: f64,
     pub(super) index: Cache<PointInterpolant>,
 }
 
@@ -27,14 +29,22 @@ impl Solution {
     /// Builds the index on all threads, which the first point's thread would otherwise do while the others wait.
     pub(crate) fn prepare(&self) -> &PointInterpolant {
         self.index.get_or_build(|| {
-            let nodes = &self.mesh.nodes;
-            let charges = parallel::tabulate(nodes.len(), |j| self.values[j] * nodes.weights[j]);
-            PointInterpolant::of_charges(nodes, &charges, &self.slopes, self.accuracy)
+            PointInterpolant::of_charges(&self.mesh.nodes, &self.weighted(), &self.slopes, self.accuracy)
         })
     }
 
+    /// f times the weights.
+    pub(super) fn weighted(&self) -> Vec<Complex64> {
+        parallel::tabulate(self.values.len(), |j| self.values[j] * self.mesh.nodes.weights[j])
+    }
+
+    /// f and f′ at other nodes of the same curves; `None` deep in a cusp of the region.
+    pub(crate) fn on_boundary(&self, nodes: &Nodes) -> Result<Vec<Option<[Complex64; 2]>>> {
+        on_other_nodes(&self.mesh.nodes, [&self.weighted(), &self.slopes], nodes, self.accuracy)
+    }
+
     /// How much the function changes over the distance by which an opened curve misses its true place.
-    pub(super) fn effect_of_misfit(&self, passage: &Passage, curve: usize) -> f64 {
+    pub(crate) fn effect_of_misfit(&self, passage: &Passage, curve: usize) -> f64 {
         let misfit = passage.misfit(curve);
         let turns = || self.slopes[self.mesh.nodes.range(curve)].iter().map(|slope| length(*slope)).sum::<f64>();
         if misfit == 0.0 { 0.0 } else { PI * misfit * (turns() + self.charges[curve].abs()) }

@@ -16,12 +16,14 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::equivalent::equivalent_circles;
+use super::mirror::Mirror;
 use super::passage::Passage;
+use super::passes::has_met_rounding;
 use super::preconditioner::Preconditioner;
 use super::problem::{Samples, Unknown};
 use super::solution::Solution;
 use crate::Result;
-use crate::boundary::{Mesh, is_flat};
+use crate::boundary::{Mesh, Rules, is_flat};
 use crate::numerics::{Cache, Gmres, GmresParams, Interval, add_scaled, inner_product, parallel, worst, zeros};
 use crate::resident::NodeSums;
 use crate::sums::{Field, accuracy_for};
@@ -34,8 +36,6 @@ pub(super) const RESTART: Interval<usize> = Interval { least: 30, most: 1000 };
 const MAX_ITERATIONS: usize = 3000;
 /// The residual gathers on at least one in this many nodes, so its norm overstates the largest entry.
 const RESIDUAL_SPREAD: f64 = 300.0;
-/// The most that one run of GMRES is asked for. Beyond it, rounding errors can stall it for a whole cycle.
-const MAX_REDUCTION: f64 = 1e14;
 /// A product's accuracy, over the reduction that GMRES has yet to make: late ones matter little.
 const PRODUCT_MARGIN: f64 = 0.3;
 /// The residual that rounding leaves, as a share of the largest value.
@@ -63,6 +63,7 @@ pub(super) struct Evaluation {
 
 pub(super) struct System<'a> {
     mesh: &'a Arc<Mesh>,
+    rules: Arc<Rules>,
     sums: NodeSums<'a>,
     unknown: Unknown<'a>,
     accuracy: f64,
@@ -70,6 +71,7 @@ pub(super) struct System<'a> {
     excess: [Vec<Complex64>; 2],
     /// Present if the charges are unknown.
     preconditioner: Option<Preconditioner>,
+    mirror: Option<Mirror>,
     restart: usize,
 }
 
@@ -77,6 +79,7 @@ impl<'a> System<'a> {
     /// `spare` is the memory that the Krylov basis may take.
     pub(super) fn new(
         mesh: &'a Arc<Mesh>,
+        rules: &Rules,
         sums: NodeSums<'a>,
         unknown: Unknown<'a>,
         accuracy: f64,
@@ -85,9 +88,20 @@ impl<'a> System<'a> {
         let excess = |at_probes| sums.cauchy(&mesh.nodes.weights, at_probes, accuracy);
         let preconditioner =
             matches!(unknown, Unknown::Charges).then(|| Preconditioner::new(&equivalent_circles(mesh)));
+        let mirror = preconditioner.as_ref().and_then(|preconditioner| Mirror::of(mesh, preconditioner.ground));
         let restart =
             (BASIS_BUDGET.min(spare / size_of::<f64>()) / mesh.nodes.len()).clamp(RESTART.least, RESTART.most);
-        Ok(Self { mesh, excess: [excess(false)?, excess(true)?], sums, unknown, accuracy, preconditioner, restart })
+        Ok(Self {
+            mesh,
+            rules: rules.copy().into(),
+            excess: [excess(false)?, excess(true)?],
+            sums,
+            unknown,
+            accuracy,
+            preconditioner,
+            mirror,
+            restart,
+        })
     }
 
     /// Zeros, or what a solution on other nodes has here.
@@ -129,33 +143,46 @@ impl<'a> System<'a> {
             let wanted = goal * (rhs.len() as f64 / RESIDUAL_SPREAD).sqrt().max(1.0);
             // After a first run the residual has its final spread.
             let wanted = if before.is_finite() { 0.5 * goal * norm / evaluation.residual } else { wanted };
-            let tolerance = wanted.min(0.5 * norm).max(norm / MAX_REDUCTION);
+            let tolerance = wanted.min(0.5 * norm);
             before = evaluation.residual;
             drop(evaluation);
             let mut gmres = Gmres::new(rhs, GmresParams { tolerance, restart: self.restart, max_iterations: left });
-            let mut products = 0;
+            let mut residuals = Vec::new();
             while let Some(vector) = gmres.request() {
                 iterate()?;
                 // A cycle ends with the product of the whole solution.
-                products += 1;
-                let is_whole = products % (self.restart + 1) == 0;
+                residuals.push(gmres.residual());
+                let is_whole = residuals.len() % (self.restart + 1) == 0;
                 let accuracy = accuracy_for(PRODUCT_MARGIN * tolerance, if is_whole { norm } else { gmres.residual() });
-                gmres.supply(&self.equations(&self.evaluate(None, &self.unpack(vector), accuracy)?));
+                let (direction, logarithms) = self.unpack(vector, accuracy);
+                gmres.supply(&self.equations(&self.evaluate_with(None, &direction, logarithms, accuracy)?));
+                if has_met_rounding(&residuals) {
+                    gmres.stop();
+                }
             }
             let outcome = gmres.finish();
-            let correction = self.unpack(&outcome.solution);
+            let correction = self.unpack(&outcome.solution, self.accuracy).0;
             add_scaled(&mut unknowns.conjugate, -1.0, &correction.conjugate);
             add_scaled(&mut unknowns.own, -1.0, &correction.own);
             left = left.saturating_sub(outcome.iterations);
-            evaluation = self.evaluate(Some(samples), unknowns, self.accuracy)?;
+            evaluation = self.evaluate(samples, unknowns)?;
             log::debug!("{} iterations leave a residual of {:.1e}", outcome.iterations, evaluation.residual);
         }
     }
 
-    /// Without `samples` the data is 0.
-    pub(super) fn evaluate(&self, samples: Option<&Samples>, unknowns: &Unknowns, accuracy: f64) -> Result<Evaluation> {
+    pub(super) fn evaluate(&self, samples: &Samples, unknowns: &Unknowns) -> Result<Evaluation> {
+        self.evaluate_with(Some(samples), unknowns, self.logarithms(unknowns, false, self.accuracy), self.accuracy)
+    }
+
+    /// Without `samples` the data is 0. The `logarithms` are those of the unknowns.
+    fn evaluate_with(
+        &self,
+        samples: Option<&Samples>,
+        unknowns: &Unknowns,
+        logarithms: Option<Field>,
+        accuracy: f64,
+    ) -> Result<Evaluation> {
         let nodes = &self.mesh.nodes;
-        let logarithms = self.logarithms(unknowns, false, accuracy);
         let data = self.on_curves(&|curve, j| {
             let [value, step] = samples.map_or([0.0; 2], |samples| [samples.nodes[j], samples.steps[j]]);
             match &logarithms {
@@ -193,6 +220,7 @@ impl<'a> System<'a> {
         };
         Solution {
             mesh: self.mesh.clone(),
+            rules: self.rules.clone(),
             values: self
                 .on_curves(&|curve, j| back(curve) * Complex64::new(data[j][0] - shared, unknowns.conjugate[j])),
             slopes: self.on_curves(&|curve, j| back(curve) * Complex64::new(sides[j][1] - means[curve], -data[j][1])),
@@ -207,8 +235,7 @@ impl<'a> System<'a> {
     /// By how much the function that callers evaluate misses the boundary condition at each probe. It is analytic
     /// whatever went wrong on the way, so this is all of its error.
     pub(super) fn check(&self, samples: &Samples, unknowns: &Unknowns, solution: &Solution) -> Result<Vec<f64>> {
-        let charges = parallel::tabulate(solution.values.len(), |j| solution.values[j] * self.mesh.nodes.weights[j]);
-        let sums = self.sums.cauchy(&charges, true, self.accuracy)?;
+        let sums = self.sums.cauchy(&solution.weighted(), true, self.accuracy)?;
         let logarithms = self.logarithms(unknowns, true, self.accuracy);
         Ok(self.on_curves(&|curve, j| {
             if is_flat(self.excess[1][j]) {
@@ -253,14 +280,20 @@ impl<'a> System<'a> {
         })
     }
 
-    fn unpack(&self, vector: &[f64]) -> Unknowns {
+    /// The unknowns that a vector of GMRES stands for, and their logarithms.
+    fn unpack(&self, vector: &[f64], accuracy: f64) -> (Unknowns, Option<Field>) {
         let (conjugate, own) = vector.split_at(self.mesh.nodes.len());
         let own: Vec<f64> = own.iter().enumerate().map(|(curve, entry)| entry / self.weight(curve)).collect();
         let own = match &self.preconditioner {
             Some(preconditioner) => preconditioner.charges(&own),
             None => own,
         };
-        Unknowns { conjugate: conjugate.to_vec(), own }
+        let mut unknowns = Unknowns { conjugate: conjugate.to_vec(), own };
+        let logarithms = self.logarithms(&unknowns, false, accuracy);
+        if let Some((mirror, field)) = self.mirror.as_ref().zip(logarithms.as_ref()) {
+            mirror.reflect(self.mesh, &unknowns.own, &field.derivatives, &mut unknowns.conjugate);
+        }
+        (unknowns, logarithms)
     }
 
     /// The array of `entry(curve, node)`.

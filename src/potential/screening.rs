@@ -21,8 +21,10 @@ const FEWEST_HOLES: usize = 200;
 const MOST_KEPT: f64 = 0.55;
 /// The share of the tolerance that a further try aims at.
 const SHARE: f64 = 0.2;
-/// A function errs by about a tenth of its tolerance, so the square of that may be this much more than the leak's may.
-const ERROR_LEEWAY: f64 = 4.0;
+/// A function's own error counts as a leak, and is a share of its tolerance. So the square of that may be this many times the
+/// leak's: for a capacity, which is about as large as the number of holes kept, and for a radius.
+const CAPACITY_LEEWAY: f64 = 4.0;
+const RADIUS_LEEWAY: f64 = 0.5;
 /// The rows that are tried first, for each decade of the tolerance. The field falls by about 30 a row where holes are half
 /// as wide as their spacing.
 const ROWS_A_DECADE: f64 = 0.35;
@@ -58,9 +60,12 @@ impl Nystrom<'_> {
             }
             let curves = kept.iter().map(|&hole| region.holes()[hole].clone()).collect();
             let rest = Rest { region, discs: &discs, depths: &depths, is_kept: &is_kept };
-            // The function's own error counts as a leak. A capacity is about as large as the number of holes kept.
-            let (capacity, guess) = (rest.capacity(), electrode.level_and_energy(kept.len() as f64).1);
-            let roughest = caution * (ERROR_LEEWAY * tolerance * guess / capacity).sqrt();
+            let leeway = match electrode {
+                Electrode::Outer => CAPACITY_LEEWAY * kept.len() as f64,
+                Electrode::Pole(_) => RADIUS_LEEWAY * TAU,
+            };
+            let capacity = rest.capacity();
+            let roughest = caution * (leeway * tolerance / capacity).sqrt();
             let part = Region::trusted(region.outer().cloned(), curves, None, region.frame())?;
             let Energy { value, error, function } = match self.energy(&part, electrode, roughest, solve) {
                 // Only the whole region's message has the right numbers for the holes.

@@ -48,9 +48,6 @@ impl Electrode {
     }
 }
 
-/// Gives the capacity, or else a radius, and its function.
-pub(super) type Solve<'a> = &'a dyn Fn(&Nystrom, Passage) -> Result<(f64, Harmonic)>;
-
 /// A result, its relative error, and the function that it came from, which has an error of its own.
 pub(super) struct Energy {
     pub(super) value: f64,
@@ -59,14 +56,31 @@ pub(super) struct Energy {
 }
 
 impl Nystrom<'_> {
-    /// What `solve` gives for the region, at about half the cost where the nodes are many. The function's tolerance is at
-    /// most `roughest`.
-    pub(super) fn energy(&self, region: &Region, electrode: Electrode, roughest: f64, solve: Solve) -> Result<Energy> {
+    /// The capacity between the last curve and the others, or else the conformal radius or the logarithmic capacity; and
+    /// the function that it comes from.
+    pub(super) fn with_function(&self, passage: Passage, electrode: Electrode) -> Result<(f64, Harmonic)> {
+        match electrode {
+            Electrode::Outer => {
+                let last = passage.curves() - 1;
+                let levels: Vec<f64> = (0..=last).map(|curve| f64::from(curve < last)).collect();
+                let potential = self.potential(passage, "the capacity", &levels)?;
+                Ok((-potential.charge(potential.region().boundary(last))?, potential))
+            }
+            Electrode::Pole(pole) => {
+                let name = if pole.is_some() { "the conformal radius" } else { "the logarithmic capacity" };
+                let green = self.green(passage, name, pole)?;
+                Ok((green.radius(), green.as_ref().clone()))
+            }
+        }
+    }
+
+    /// The same, at about half the cost where the nodes are many. The function's tolerance is at most `roughest`.
+    pub(super) fn energy(&self, region: &Region, electrode: Electrode, roughest: f64) -> Result<Energy> {
         let (passage, tolerance) = (self.passage(region, None)?, self.options.tolerance);
         let mut rough = roughest.min(ROUGHNESS * tolerance.sqrt());
         let cornered = passage.opened().local().iter().filter(|curve| !curve.is_loop()).count();
         while rough >= LEAST_GAIN * tolerance && cornered * CURVES_A_CORNERED <= passage.curves() {
-            let energy = match self.roughly(rough, &|nystrom| solve(nystrom, passage.clone())) {
+            let energy = match self.roughly(rough, &|nystrom| nystrom.with_function(passage.clone(), electrode)) {
                 // The message is to name the caller's tolerance.
                 Err(Error::NotConverged(_)) => break,
                 outcome => corrected(outcome?, electrode, tolerance)?,
@@ -78,7 +92,7 @@ impl Nystrom<'_> {
             }
             rough *= RETRY_SHARE * SHARE * tolerance / energy.error;
         }
-        let (value, function) = solve(self, passage)?;
+        let (value, function) = self.with_function(passage, electrode)?;
         Ok(Energy { value, error: function.error_estimate(), function })
     }
 }

@@ -9,7 +9,6 @@ use num_complex::Complex64;
 
 use super::dirichlet::SAFETY;
 use super::energy::Electrode;
-use super::harmonic::Harmonic;
 use super::hilbert::{Grid, Nystrom, Passage, Problem, Samples, Unknown, check_interior};
 use crate::geometry::Region;
 use crate::solver::Solver;
@@ -121,28 +120,13 @@ pub(super) fn modulus(capacity: f64) -> f64 {
 impl Nystrom<'_> {
     /// Between the last curve and the others.
     pub(super) fn capacity(&self, region: &Region) -> Result<f64> {
-        self.screened(region, Electrode::Outer, &|nystrom, passage| nystrom.with_condenser(passage))
-    }
-
-    /// The same, and its potential.
-    pub(super) fn with_condenser(&self, passage: Passage) -> Result<(f64, Harmonic)> {
-        let last = passage.curves() - 1;
-        let levels: Vec<f64> = (0..=last).map(|curve| f64::from(curve < last)).collect();
-        let potential = self.potential(passage, "the capacity", &levels)?;
-        Ok((-potential.charge(potential.region().boundary(last))?, potential))
+        self.screened(region, Electrode::Outer)
     }
 
     /// The conformal radius at a point, or the logarithmic capacity.
     pub(super) fn radius(&self, region: &Region, pole: Option<Complex64>) -> Result<f64> {
         pole.map_or(Ok(()), |pole| check_interior(region, pole, "pole"))?;
-        self.screened(region, Electrode::Pole(pole), &|nystrom, passage| nystrom.with_green(passage, pole))
-    }
-
-    /// The same, and its Green's function.
-    pub(super) fn with_green(&self, passage: Passage, pole: Option<Complex64>) -> Result<(f64, Harmonic)> {
-        let name = if pole.is_some() { "the conformal radius" } else { "the logarithmic capacity" };
-        let green = self.green(passage, name, pole)?;
-        Ok((green.radius(), green.as_ref().clone()))
+        self.screened(region, Electrode::Pole(pole))
     }
 
     pub(super) fn matrix(&self, passage: &Passage) -> Result<Vec<Vec<f64>>> {

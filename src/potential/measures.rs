@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::energy::Electrode;
 use super::harmonic::Harmonic;
 use super::hilbert::{Effort, Nystrom};
 use super::invariants::{check_matrix, modulus};
@@ -41,13 +42,13 @@ pub fn measure(
         let alpha = alpha.or_else(|| bounded.then(|| region.frame().to_user(region.deep_point())));
         let mut measures = Measures { alpha, ..Measures::default() };
         let shortfalls = &mut measures.shortfalls;
-        let both = |(value, function): (f64, Harmonic)| (value, Some(function));
+        let both = |electrode: Electrode| -> Result<(f64, Option<Harmonic>)> {
+            let (value, function) = nystrom.with_function(nystrom.passage(region, None)?, electrode)?;
+            Ok((value, Some(function)))
+        };
         if curves == 2 || bounded && curves > 1 {
-            let outcome = if functions {
-                nystrom.passage(region, None).and_then(|passage| nystrom.with_condenser(passage)).map(both)
-            } else {
-                nystrom.capacity(region).map(|value| (value, None))
-            };
+            let outcome =
+                if functions { both(Electrode::Outer) } else { nystrom.capacity(region).map(|value| (value, None)) };
             if let Some((capacity, potential)) = unless_short(outcome, shortfalls)? {
                 measures.invariants[0] = bounded.then_some(capacity);
                 measures.invariants[1] = (curves == 2).then(|| modulus(capacity));
@@ -55,7 +56,7 @@ pub fn measure(
             }
         }
         let outcome = if functions {
-            nystrom.passage(region, None).and_then(|passage| nystrom.with_green(passage, alpha)).map(both)
+            both(Electrode::Pole(alpha))
         } else {
             nystrom.radius(region, alpha).map(|value| (value, None))
         };

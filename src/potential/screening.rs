@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use super::energy::{Electrode, Energy, Solve};
+use super::energy::{Electrode, Energy};
 use super::harmonic::Harmonic;
 use super::hilbert::Nystrom;
 use crate::geometry::Region;
@@ -41,17 +41,17 @@ const CLEAR: f64 = 2.0;
 const BETWEEN_SAMPLES: f64 = 1.5;
 
 impl Nystrom<'_> {
-    /// The value that `solve` gives for the region: the capacity, or else a radius.
-    pub(super) fn screened(&self, region: &Region, electrode: Electrode, solve: Solve) -> Result<f64> {
+    /// The capacity of the region, or else a radius.
+    pub(super) fn screened(&self, region: &Region, electrode: Electrode) -> Result<f64> {
         let (holes, tolerance) = (region.holes().len(), self.options.tolerance);
         if holes < FEWEST_HOLES || self.options.nodes.is_some() {
-            return Ok(solve(self, self.passage(region, None)?)?.0);
+            return Ok(self.with_function(self.passage(region, None)?, electrode)?.0);
         }
         let discs = parallel::map(holes, 256, |hole| disc(region, hole));
         let (depths, spacing) = (depths(region, &discs, electrode), spacing(&discs));
         let shallowest = depths.iter().copied().fold(f64::INFINITY, f64::min).max(0.0);
         let mut rows = (-ROWS_A_DECADE * tolerance.log10()).max(1.0);
-        let (whole, mut caution) = (|| self.energy(region, electrode, 1.0, solve).map(|energy| energy.value), 1.0);
+        let (whole, mut caution) = (|| self.energy(region, electrode, 1.0).map(|energy| energy.value), 1.0);
         loop {
             let is_kept: Vec<bool> = depths.iter().map(|depth| depth - shallowest <= (rows - 0.5) * spacing).collect();
             let kept: Vec<usize> = (0..holes).filter(|&hole| is_kept[hole]).collect();
@@ -67,7 +67,7 @@ impl Nystrom<'_> {
             let capacity = rest.capacity();
             let roughest = caution * (leeway * tolerance / capacity).sqrt();
             let part = Region::trusted(region.outer().cloned(), curves, None, region.frame())?;
-            let Energy { value, error, function } = match self.energy(&part, electrode, roughest, solve) {
+            let Energy { value, error, function } = match self.energy(&part, electrode, roughest) {
                 // Only the whole region's message has the right numbers for the holes.
                 Err(Error::NotConverged(_)) => return whole(),
                 outcome => outcome?,

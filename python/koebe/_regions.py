@@ -105,7 +105,11 @@ class Region(Drawn):
 
     def contains(self, z: ArrayLike) -> NDArray[np.bool_] | Any:
         """Whether each point lies in the region or on its boundary."""
-        return evaluate(self._native.indicator(), z) > 0
+        return evaluate(self._indicator, z) > 0
+
+    @cached_property
+    def _indicator(self) -> _native.Function:
+        return self._native.indicator()
 
     def _draw(self, title: str) -> _native.Picture:
         return self._native.picture(title)

@@ -17,7 +17,7 @@ type OwnedFlow = koebe::Flow<'static, CircularMap>;
 #[pyclass(frozen, module = "koebe._native")]
 pub struct Flow(OwnedFlow);
 
-/// The attributes of `koebe._flow.Conditions`.
+/// The attributes of `koebe._flows.Conditions`.
 #[derive(FromPyObject)]
 pub struct Conditions {
     speed: f64,

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use crate::circular::Shortfall;
 use crate::geometry::RegionError;
 use crate::io::ReadError;
-use crate::solver::Shortfall;
 
 /// A result whose error is the crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -1,16 +1,16 @@
 //! What the crate's own binary, Python package, tests and benchmarks need. Not part of the API: any release may
 //! change it.
 
+#[cfg(feature = "gpu")]
+pub use crate::backend::gpu::{Gpu, shaders};
 pub use crate::io::{check_curve, check_writable, io_error, pack_curve, unpack_curve, write_atomically};
 pub use crate::plot::{Layer, Sheet, draw_region, sheets};
-pub use crate::potential::{Effort, Measures, canonical, dirichlet_in_batches, measure};
-#[cfg(feature = "gpu")]
-pub use crate::resident::gpu::{Gpu, shaders};
+pub use crate::problems::{Effort, Measures, canonical, dirichlet_in_batches, measure};
 #[cfg(feature = "gpu")]
 pub use crate::sums::gpu::{GpuOptions, Shader};
 pub use crate::sums::{Cpu, Curves, Direct, Field, Kernel, Points, Series, Sums, count_terms};
 #[cfg(feature = "gpu")]
-use crate::{Backend, Solver, resident::Engine};
+use crate::{Backend, Solver, backend::Engine};
 
 /// Does `work` on this thread alone. Evaluation within it starts no pool and wakes none.
 pub fn serially<T>(work: impl FnOnce() -> T) -> T {

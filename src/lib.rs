@@ -35,35 +35,34 @@
 //! The features `gpu` (solves and evaluation through wgpu), `png` (pictures as PNG) and `cli` (the `koebe` binary)
 //! are on by default.
 
+mod backend;
 mod boundary;
+mod circular;
+mod discretize;
 mod error;
 mod geometry;
 #[doc(hidden)]
 pub mod internals;
 mod io;
-mod map;
 mod numerics;
-mod opening;
 mod plot;
-mod potential;
-mod resident;
-mod solver;
+mod problems;
 mod sums;
 
+pub use backend::{Device, devices};
+pub use circular::map::{CircularMap, Report, Sweep, SweepKind};
+pub use circular::{Cause, Evaluator, Method, Progress, Shortfall, Solver};
 pub use error::{Error, Result};
 pub use geometry::{Boundary, Curve, Piece, Region, RegionError, RegionErrorKind};
 pub use io::{CurveKind, ReadError, Reader, Reading, Side, read_points, read_points_from};
-pub use map::{CircularMap, Report, Sweep, SweepKind};
 #[doc(no_inline)]
 pub use num_complex::Complex64;
 pub use numerics::Circle;
 pub use plot::{Grid, Picture, Plot};
-pub use potential::{
+pub use problems::{
     Canonical, CanonicalMap, Flow, FlowConditions, GreensFunction, Harmonic, HarmonicMeasure, PrimeFunction,
     PrimeSection, Slit,
 };
-pub use resident::{Device, devices};
-pub use solver::{Cause, Evaluator, Method, Progress, Shortfall, Solver};
 pub use sums::{Arithmetic, Backend, DeviceUsage};
 
 /// Runs the README's example with the doc tests.

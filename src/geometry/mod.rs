@@ -16,8 +16,8 @@ mod tests;
 mod validate;
 
 pub(crate) use self::curve::{
-    Chain, Ellipse, EllipticArc, Fourier, MAX_CLOSURE_SAMPLES, Polynomial, Shape, Spot, bounds_of, open_spline,
-    parse_path,
+    Chain, Ellipse, EllipticArc, Fourier, MAX_CLOSURE_SAMPLES, PieceParameter, Polynomial, Shape, bounds_of,
+    open_spline, parse_path,
 };
 pub use self::curve::{Curve, Piece};
 pub(crate) use self::frame::Frame;

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::curve::Spot;
+use super::curve::PieceParameter;
 use super::region::Region;
 use super::region_error::Boundary;
 use crate::numerics::length;
@@ -24,9 +24,10 @@ impl Region {
         let nearest = || z.is_finite().then(|| self.outline(outer).nearest(z, f64::INFINITY, &|_| true))?;
         let fault =
             |words: String| Error::InvalidInput(format!("the {name} at ({:?}, {:?}) {words}", point.re, point.im));
-        let spot = beside.map(|(_, spot)| spot).or_else(|| Some(nearest()?.spot()));
-        let spot = spot.ok_or_else(|| fault("is not on the outer curve".into()))?;
-        let [foot, joint] = [spot, Spot { offset: 0.0, ..spot }].map(|spot| curve.precise(spot).high);
+        let parameter = beside.map(|(_, parameter)| parameter).or_else(|| Some(nearest()?.piece_parameter()));
+        let parameter = parameter.ok_or_else(|| fault("is not on the outer curve".into()))?;
+        let [foot, joint] =
+            [parameter, PieceParameter { offset: 0.0, ..parameter }].map(|parameter| curve.precise(parameter).high);
         if length(foot - z) * frame.scale > ON_CURVE * self.bounds().size() {
             let foot = frame.to_user(foot);
             return Err(fault(format!(
@@ -35,6 +36,6 @@ impl Region {
             )));
         }
         let is_joint = length(joint - z) <= (AT_JOINT * length(foot - z)).max(self.band());
-        Ok(curve.parameter(if is_joint { Spot { offset: 0.0, ..spot } } else { spot }))
+        Ok(curve.parameter(if is_joint { PieceParameter { offset: 0.0, ..parameter } } else { parameter }))
     }
 }

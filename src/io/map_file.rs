@@ -21,9 +21,9 @@ use super::opening_file;
 use super::read_error::ReadError;
 use super::region_file::to_text;
 use super::write::write_atomically;
-use crate::boundary::{Inversion, Nodes, Plane};
+use crate::circular::map::{CircularMap, Report, Solution, Sweep, SweepKind};
+use crate::discretize::{Inversion, Nodes, Plane};
 use crate::geometry::{Frame, Region};
-use crate::map::{CircularMap, Report, Solution, Sweep, SweepKind};
 use crate::numerics::Circle;
 use crate::{Error, Result};
 

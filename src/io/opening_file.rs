@@ -11,9 +11,9 @@
 
 use num_complex::Complex64 as C;
 
-use crate::geometry::{Chain, Curve, Fourier, MAX_CLOSURE_SAMPLES, Piece, Polynomial, Region, Shape, Spot};
-use crate::numerics::Precise;
-use crate::opening::{BranchPoint, Cut, Openings};
+use crate::discretize::opening::{BranchPoint, Cut, Openings};
+use crate::geometry::{Chain, Curve, Fourier, MAX_CLOSURE_SAMPLES, Piece, PieceParameter, Polynomial, Region, Shape};
+use crate::numerics::DoubleDouble;
 
 struct Writer<'a>(&'a mut Vec<u8>);
 
@@ -65,9 +65,9 @@ pub(super) fn write(openings: &Openings, bytes: &mut Vec<u8>) {
         writer.count(cuts.len());
         for cut in cuts {
             writer.count(cut.curve);
-            for BranchPoint { spot, point, squared } in cut.ends {
-                writer.count(spot.joint);
-                writer.number(spot.offset);
+            for BranchPoint { parameter, point, squared } in cut.ends {
+                writer.count(parameter.joint);
+                writer.number(parameter.offset);
                 writer.points(&[point.high, point.low]);
                 squared.into_iter().for_each(|flag| writer.count(flag.into()));
             }
@@ -107,9 +107,9 @@ impl Parser<'_> {
 
     fn branch_point(&mut self) -> Option<BranchPoint> {
         let joint = self.count().filter(|&joint| u32::try_from(joint).is_ok())?;
-        let spot = Spot { joint, offset: self.number().filter(|offset| offset.abs() <= 0.5)? };
-        let point = Precise { high: self.point()?, low: self.point()? };
-        Some(BranchPoint { spot, point, squared: [self.count()? != 0, self.count()? != 0] })
+        let parameter = PieceParameter { joint, offset: self.number().filter(|offset| offset.abs() <= 0.5)? };
+        let point = DoubleDouble { high: self.point()?, low: self.point()? };
+        Some(BranchPoint { parameter, point, squared: [self.count()? != 0, self.count()? != 0] })
     }
 
     fn curve(&mut self) -> Option<Curve> {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::write::write_atomically;
 use crate::Result;
-use crate::potential::Flow;
+use crate::problems::Flow;
 
 /// The rows for each body in a file: enough to draw an airfoil's suction peak.
 const FILE_SAMPLES: usize = 256;

@@ -6,6 +6,7 @@ mod cache;
 mod cholesky;
 mod circle;
 mod disc_tree;
+mod double_double;
 pub(crate) mod fourier;
 pub(crate) mod gauss;
 mod gmres;
@@ -15,7 +16,6 @@ mod lu;
 mod memory;
 pub(crate) mod parallel;
 mod planar;
-mod precise;
 mod slices;
 mod sorting;
 pub(crate) mod square;
@@ -27,6 +27,7 @@ pub(crate) use self::cholesky::Cholesky;
 pub use self::circle::Circle;
 pub(crate) use self::circle::diameter;
 pub(crate) use self::disc_tree::{DiscCell, DiscTree, bisect};
+pub(crate) use self::double_double::DoubleDouble;
 pub(crate) use self::gmres::{Gmres, GmresParams};
 pub(crate) use self::interval::Interval;
 pub(crate) use self::lu::Lu;
@@ -34,7 +35,6 @@ pub(crate) use self::memory::{available_memory, zeros};
 pub(crate) use self::planar::{
     NOWHERE, cross, crosses, distance_to_segment, dot, length, linear, projection, root, unit,
 };
-pub(crate) use self::precise::Precise;
 pub(crate) use self::slices::{add_scaled, inner_product, largest, worst};
 pub(crate) use self::sorting::Arrange;
 #[cfg(feature = "gpu")]

@@ -10,7 +10,7 @@ use super::scene::{Figure, Marks, Scene};
 use super::trace::trace;
 use crate::geometry::Boundary;
 use crate::numerics::{Bounds, Circle, NOWHERE};
-use crate::potential::{CanonicalMap, Form, Slit};
+use crate::problems::{CanonicalMap, Form, Slit};
 
 /// The side of a square panel in pixels: for one map, and for more.
 const PANEL_SIDES: [f64; 2] = [500.0, 300.0];

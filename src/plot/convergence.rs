@@ -5,7 +5,7 @@ use num_complex::Complex64 as C;
 use super::canvas::{Anchor, Canvas, INK, MUTED, Paint};
 use super::drawn_path::Path;
 use super::panel::{Axes, LABEL_SIZE, multiples, round_step};
-use crate::map::{CircularMap, Sweep, SweepKind};
+use crate::circular::map::{CircularMap, Sweep, SweepKind};
 
 const FRAME: C = C::new(620.0, 380.0);
 

@@ -9,7 +9,7 @@ use super::scene::{Marks, Scene};
 use crate::Result;
 use crate::geometry::Region;
 use crate::numerics::{Bounds, length};
-use crate::potential::FlowField;
+use crate::problems::FlowField;
 
 /// The area of the frame is about the square of this, in pixels.
 const PANEL_SIDE: f64 = 740.0;

@@ -9,7 +9,7 @@ use super::grid::Grid;
 use super::panel::{Panel, aspect, padded};
 use super::scene::{Marks, Scene};
 use super::trace::{Trace, trace};
-use crate::map::CircularMap;
+use crate::circular::map::CircularMap;
 use crate::numerics::Bounds;
 
 /// The area of a panel's frame is about the square of this, in pixels.

@@ -22,9 +22,9 @@ mod trace;
 pub use self::grid::Grid;
 pub use self::picture::Picture;
 pub use self::sheet::{Layer, Sheet, sheets};
+use crate::circular::map::CircularMap;
 use crate::geometry::Region;
-use crate::map::CircularMap;
-use crate::potential::{CanonicalMap, Flow, FlowField, Harmonic};
+use crate::problems::{CanonicalMap, Flow, FlowField, Harmonic};
 use crate::{Error, Result};
 
 /// What to draw, and how. [`Plot::draw`] makes the [`Picture`].

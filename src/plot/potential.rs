@@ -4,7 +4,7 @@ use super::canvas::{Canvas, Paint};
 use super::drawn_path::Path;
 use super::flow::{add_arrows, scene_round};
 use super::scene::Marks;
-use crate::potential::Harmonic;
+use crate::problems::Harmonic;
 
 const EQUIPOTENTIAL_COLOUR: &str = "#b5523d";
 const FIELD_COLOUR: &str = "#2f62a8";

@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64 as C;
 
-use crate::numerics::{Bounds, Precise, cross, dot, length, unit};
+use crate::numerics::{Bounds, DoubleDouble, cross, dot, length, unit};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct EllipticArc {
@@ -92,8 +92,8 @@ impl Ellipse {
     }
 
     /// A point near the parameter `s` that lies on the ellipse to about 32 digits.
-    pub(crate) fn precise(&self, s: f64) -> Precise {
-        let (turn, axis) = (Precise::unit(C::cis(TAU * s)), Precise::unit(self.axis));
+    pub(crate) fn precise(&self, s: f64) -> DoubleDouble {
+        let (turn, axis) = (DoubleDouble::unit(C::cis(TAU * s)), DoubleDouble::unit(self.axis));
         let stretched = turn.stretched(self.semi_axes);
         stretched.times(axis.high) + stretched.high * axis.low + self.center
     }

@@ -13,7 +13,7 @@ use super::sampling;
 use super::sampling::Misfit;
 use crate::geometry::frame::{Frame, MAX_MAGNITUDE};
 use crate::geometry::region_error::{RegionError, RegionErrorKind};
-use crate::numerics::{Bounds, NOWHERE, Precise, cross, dot, fourier, linear, unit};
+use crate::numerics::{Bounds, DoubleDouble, NOWHERE, cross, dot, fourier, linear, unit};
 
 /// Allows Chebyshev series up to degree 4,096; a value costs time in proportion to the degree.
 pub(crate) const MAX_CLOSURE_SAMPLES: usize = 1 << 14;
@@ -171,10 +171,10 @@ impl Piece {
     }
 
     /// A loop's point, which keeps the digits of its shape however small that is.
-    pub(crate) fn precise(&self, s: f64) -> Precise {
+    pub(crate) fn precise(&self, s: f64) -> DoubleDouble {
         match &self.shape {
             Shape::Ellipse(ellipse) => ellipse.precise(s),
-            Shape::Fourier(series) => Precise::sum(series.center, series.arm(s).0),
+            Shape::Fourier(series) => DoubleDouble::sum(series.center, series.arm(s).0),
             _ => self.point(s).into(),
         }
     }

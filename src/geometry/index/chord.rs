@@ -6,7 +6,7 @@
 use kurbo::{CubicBez, ParamCurve, ParamCurveDeriv, Point};
 use num_complex::Complex64 as C;
 
-use crate::geometry::curve::{Piece, Shape, Spot};
+use crate::geometry::curve::{Piece, PieceParameter, Shape};
 use crate::numerics::{cross, distance_to_segment, dot, length, projection};
 
 /// The steepest slope of a curve over its chord. A circle gets 16 chords, and two in a row turn by under 90°.
@@ -52,8 +52,8 @@ pub(crate) struct Foot {
 }
 
 impl Foot {
-    pub(crate) fn spot(&self) -> Spot {
-        Spot::on(self.piece, self.s)
+    pub(crate) fn piece_parameter(&self) -> PieceParameter {
+        PieceParameter::on(self.piece, self.s)
     }
 
     /// The foot of `p`, or `p` itself if that is on the curve to rounding, since next to a corner even an ulp shows.

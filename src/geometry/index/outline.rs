@@ -6,7 +6,7 @@ use super::chord::{Chord, Foot, Span};
 use super::cusps::Cutting;
 use super::rectangles;
 use super::rectangles::{Item, Node, Tree};
-use crate::geometry::curve::{Curve, Shape, Spot};
+use crate::geometry::curve::{Curve, PieceParameter, Shape};
 use crate::geometry::frame::Frame;
 use crate::geometry::retrace::Retrace;
 use crate::numerics::{Bounds, cross, crosses, gauss, length, parallel};
@@ -104,15 +104,15 @@ impl Outline {
         }
     }
 
-    /// The index of the chord that a spot lies on, and the parameter there.
-    pub(crate) fn chord_at(&self, spot: Spot) -> (usize, f64) {
-        let (piece, [s, _]) = spot.split(self.curve.pieces().len());
+    /// The index of the chord that a piece parameter lies on, and the parameter there.
+    pub(crate) fn chord_at(&self, parameter: PieceParameter) -> (usize, f64) {
+        let (piece, [s, _]) = parameter.split(self.curve.pieces().len());
         let s = if self.curve.is_loop() { s - (s - self.chords[0].s0).floor() } else { s };
         (self.chords.partition_point(|chord| (chord.piece, chord.s0) <= (piece, s)).max(1) - 1, s)
     }
 
-    /// The open stretch from one spot on to another; `None` if it has no length.
-    pub(crate) fn stretch(&self, from: Spot, to: Spot) -> Option<Self> {
+    /// The open stretch from one piece parameter on to another; `None` if it has no length.
+    pub(crate) fn stretch(&self, from: PieceParameter, to: PieceParameter) -> Option<Self> {
         let ((first, s0), (last, s1), count) = (self.chord_at(from), self.chord_at(to), self.chords.len());
         let last = if (last, s1) < (first, s0) { last + count } else { last };
         let trimmed = |index: usize| {

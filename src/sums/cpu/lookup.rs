@@ -4,10 +4,10 @@ use fearless_simd::prelude::*;
 use num_complex::Complex64;
 
 use super::direct::Charges;
-use super::fmm::{Atlas, FarField, Leaf, Local, SERIES_PAIRS, Sources, cut_all, near_ranges, series_members};
+use super::fmm::{EvaluationTree, FarField, Leaf, Local, SERIES_PAIRS, Sources, cut_all, near_ranges, series_members};
 use super::lanes::{LANES, Lanes, Quad, vectorized};
 use super::tally::tally;
-use crate::numerics::{Circle, NOWHERE, Precise, parallel};
+use crate::numerics::{Circle, DoubleDouble, NOWHERE, parallel};
 use crate::sums::accuracy::Accuracy;
 use crate::sums::curve_tree::{Member, grow};
 use crate::sums::interface::{Points, Series};
@@ -22,7 +22,7 @@ const IN_ROW: usize = 2;
 /// Σ_j q_j/(source_j − z) for some vectors q of charges.
 pub(crate) struct ChargeLookup {
     /// `None` if there is no source, or one that is not finite.
-    atlas: Option<Atlas>,
+    atlas: Option<EvaluationTree>,
     /// Four sources at a time, leaf by leaf: their points, their low parts if any, and their first two charges. A third
     /// is seldom needed, and follows all rows of its leaf.
     rows: Vec<Quad>,
@@ -57,7 +57,7 @@ impl ChargeLookup {
         cut_all(&mut members);
         let cells = grow(&mut members, points);
         let far = FarField::new(&cells, Sources::Charges(Charges { points, vectors }), Accuracy::new(accuracy, true));
-        lookup.atlas = Some(Atlas::new(&far, domain, near));
+        lookup.atlas = Some(EvaluationTree::new(&far, domain, near));
         drop(far);
         let columns: Vec<&[Complex64]> =
             [points.high].into_iter().chain(has_lows.then_some(points.low)).chain(vectors.iter().copied()).collect();
@@ -85,7 +85,7 @@ impl ChargeLookup {
 
     /// The sums of the first `K` vectors at `point`, each with its derivative if `DERIVATIVES`. A source that
     /// coincides with the point is left out.
-    pub fn at<const K: usize, const DERIVATIVES: bool>(&self, point: Precise) -> [[Complex64; 2]; K] {
+    pub fn at<const K: usize, const DERIVATIVES: bool>(&self, point: DoubleDouble) -> [[Complex64; 2]; K] {
         let Some(atlas) = &self.atlas else { return [[self.otherwise; 2]; K] };
         let leaf = atlas.leaf(point.high).map(|leaf| &leaf.local);
         vectorized!(simd => {
@@ -130,7 +130,7 @@ impl ChargeLookup {
         &self,
         simd: S,
         leaf: Option<&Local>,
-        point: Precise,
+        point: DoubleDouble,
     ) -> [[Complex64; 2]; K] {
         let (high, low) = (Lanes::splat(simd, point.high), Lanes::splat(simd, point.low));
         let first_charge = 1 + usize::from(self.has_lows);
@@ -173,7 +173,7 @@ pub(crate) struct SeriesLookup {
     series: Vec<Series>,
     accuracy: Accuracy,
     /// `None` if there are no terms.
-    atlas: Option<Atlas>,
+    atlas: Option<EvaluationTree>,
 }
 
 impl SeriesLookup {
@@ -182,7 +182,11 @@ impl SeriesLookup {
         let (mut members, accuracy) = (series_members(&series), Accuracy::new(accuracy, true));
         let atlas = (!members.is_empty()).then(|| {
             let cells = grow(&mut members, Points::from(&[][..]));
-            Atlas::new(&FarField::new(&cells, Sources::Series(&series), accuracy), None, NEAR_SERIES * SERIES_PAIRS)
+            EvaluationTree::new(
+                &FarField::new(&cells, Sources::Series(&series), accuracy),
+                None,
+                NEAR_SERIES * SERIES_PAIRS,
+            )
         });
         Self { series, accuracy, atlas }
     }

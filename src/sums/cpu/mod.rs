@@ -7,7 +7,7 @@ mod kernel;
 mod lanes;
 mod lookup;
 mod near_circle;
-mod planted;
+mod plan;
 mod summation;
 mod tally;
 #[cfg(test)]
@@ -21,7 +21,7 @@ use self::fmm::Sources;
 use self::kernel::CurveKernel;
 pub(crate) use self::lookup::{ChargeLookup, SeriesLookup};
 pub(crate) use self::near_circle::{analyse_curve, fit_circle};
-pub(crate) use self::planted::Planted;
+pub(crate) use self::plan::FmmPlan;
 use self::summation::{Strategy, Sum};
 pub use self::tally::count_terms;
 use super::arguments::{check_charges, check_points};

@@ -56,7 +56,7 @@ pub(crate) struct Connection {
     compiled: Mutex<Compiled>,
     /// The buffers that the last session has left.
     pub(super) spare: Mutex<Vec<wgpu::Buffer>>,
-    /// Held from a request for results to their arrival, which another thread's wait could otherwise take.
+    /// DeviceNodes from a request for results to their arrival, which another thread's wait could otherwise take.
     waiting: Mutex<()>,
     counters: Mutex<Counters>,
     /// The first error that wgpu reported since the last look.

@@ -5,7 +5,7 @@
 use bytemuck::cast;
 use num_complex::Complex64;
 
-use crate::numerics::Precise;
+use crate::numerics::DoubleDouble;
 use crate::sums::arithmetic::Arithmetic;
 
 /// Two doubles; or the heads of two reals in f32, and then their tails.
@@ -84,7 +84,7 @@ impl Format {
 
     /// Writes the `Place` of `point` at the start of `numbers`.
     #[inline(always)]
-    pub fn put_place(self, point: Precise, numbers: &mut [Number]) {
+    pub fn put_place(self, point: DoubleDouble, numbers: &mut [Number]) {
         let (high, low) = (point.high * self.scale, point.low * self.scale);
         match (self.arithmetic, &mut numbers[..self.place]) {
             (_, [only]) => *only = cast(high),
@@ -104,13 +104,13 @@ impl Format {
 
     /// Reads the `Place` at the start of `numbers`.
     #[inline(always)]
-    pub fn place(self, numbers: &[Number]) -> Precise {
+    pub fn place(self, numbers: &[Number]) -> DoubleDouble {
         // Two limbs add up exactly in a double.
         let part = |index: usize| self.length(numbers[index]);
         match self.place {
             1 => part(0).into(),
-            2 => Precise::sum(part(0), part(1)),
-            _ => Precise::sum(part(0), part(1)) + part(2),
+            2 => DoubleDouble::sum(part(0), part(1)),
+            _ => DoubleDouble::sum(part(0), part(1)) + part(2),
         }
     }
 }
@@ -139,8 +139,8 @@ mod tests {
             let offset = Complex64::from_polar(10f64.powf(-18.0 - 8.0 * rng.f64()), 7.0 * rng.f64());
             let [a, b] = [offset, Complex64::ZERO].map(|low| {
                 let mut numbers = [Number::default(); 3];
-                format.put_place(Precise { high, low }, &mut numbers);
-                assert!((format.place(&numbers) - Precise { high, low }).norm() < 1e-32);
+                format.put_place(DoubleDouble { high, low }, &mut numbers);
+                assert!((format.place(&numbers) - DoubleDouble { high, low }).norm() < 1e-32);
                 cast::<_, [f32; 12]>(numbers)
             });
             let part = |axis: usize| (axis..12).step_by(2).map(|i| f64::from(a[i] - b[i])).sum::<f64>();

@@ -10,7 +10,7 @@ use super::pool::Vector;
 use super::session::Session;
 use super::shader::Shader;
 use super::stage::Stage;
-use crate::numerics::Precise;
+use crate::numerics::DoubleDouble;
 use crate::sums::interface::Points;
 
 /// A place and a weight for each node. Clones share them until one is changed.
@@ -36,8 +36,10 @@ impl Rows {
     pub fn alike(&self, points: Points, weights: &[Complex64]) -> Self {
         let format = self.session.format;
         let vector = self.session.tabulate(self.layout.nodes(), format.place + 1, |j, row| {
-            format
-                .put_place(Precise { high: points.high[j], low: points.low.get(j).copied().unwrap_or_default() }, row);
+            format.put_place(
+                DoubleDouble { high: points.high[j], low: points.low.get(j).copied().unwrap_or_default() },
+                row,
+            );
             row[format.place] = format.number(weights.get(j).copied().unwrap_or_default() * format.scale);
         });
         Self { vector, ..self.clone() }

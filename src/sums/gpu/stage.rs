@@ -19,7 +19,7 @@ pub(crate) struct Stage<'a> {
     shader: &'static Shader,
     variant: Variant,
     group: Option<BindGroup>,
-    /// Held, so that no other vector gets their buffers.
+    /// DeviceNodes, so that no other vector gets their buffers.
     operands: Vec<Vector>,
     /// As [`Job::curves_at`] and the next two.
     pub(super) addresses: [u32; 3],

@@ -5,7 +5,7 @@ use num_complex::Complex64 as C;
 
 use super::plain;
 use super::plain::{Cloud, accuracies, on_threads, ovals, point, points, scattered, worst};
-use crate::numerics::Precise;
+use crate::numerics::DoubleDouble;
 use crate::sums::cpu::lookup::ChargeLookup;
 use crate::sums::cpu::{Cpu, Direct};
 use crate::sums::interface::{Points, Sums};
@@ -190,7 +190,8 @@ fn a_lookup_gives_the_sum_at_any_point() {
         let lookup = ChargeLookup::new(cloud.points(), &[&charges[0], &charges[1]], accuracy);
         for (vector, charges) in charges.iter().enumerate() {
             for (i, totals) in plain::cauchy(&cloud, charges, targets, SAMPLES) {
-                let point = Precise { high: targets.high[i], low: targets.low.get(i).copied().unwrap_or_default() };
+                let point =
+                    DoubleDouble { high: targets.high[i], low: targets.low.get(i).copied().unwrap_or_default() };
                 let found = lookup.at::<2, true>(point)[vector];
                 assert!(totals[0].error(found[0]).max(totals[1].error(found[1])) <= accuracy, "at {point:?}");
             }

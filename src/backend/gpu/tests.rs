@@ -1,0 +1,166 @@
+//! Faults put into a real device on purpose, each of which must be caught; and `auto` with simulated speeds.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::cost::Speeds;
+use super::device::{Gpu, open_hardware};
+use crate::backend::{Engine, devices};
+use crate::sums::gpu::GpuOptions;
+use crate::{Arithmetic, Backend, CircularMap, Curve, Error, Region, Result, Solver};
+
+/// With these `Auto` takes a device for every job, software or not.
+const EAGER: Speeds = Speeds { round_trip: 0.0, dispatch: 0.0, term: 0.0, rough_term: 0.0, cpu_term: 1.0 };
+
+fn sabotaged(sabotage: fn(String) -> String) -> GpuOptions {
+    GpuOptions { arithmetic: Some(Arithmetic::Extended), sabotage: Some(sabotage), ..GpuOptions::default() }
+}
+
+fn failure<T>(outcome: Result<T>) -> String {
+    match outcome {
+        Err(Error::Device(message)) => message,
+        Err(other) => panic!("not the device's error: {other}"),
+        Ok(_) => panic!("the fault went unnoticed"),
+    }
+}
+
+fn solver(backend: Backend, mut gpu: Gpu, speeds: Speeds) -> Solver {
+    gpu.speeds = speeds;
+    Solver::new().with_engine(Engine::on(backend, gpu))
+}
+
+fn ellipses(count: usize) -> Region {
+    Region::unbounded((0..count).map(|k| Curve::ellipse((3.0 * k as f64).into(), [1.0, 0.5], k as f64))).unwrap()
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn a_kernel_without_its_guards_fails_the_self_test() {
+    let sabotage: fn(String) -> String = |source| source.replace(" ^ vec2(job.zero)", "");
+    let message = failure(Gpu::open(&sabotaged(sabotage)));
+    assert!(message.contains("self-test in extended: the error is"), "{message}");
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn a_shader_that_does_not_compile_or_differs_from_its_twin_is_refused() {
+    let message = failure(Gpu::open(&sabotaged(|source| source + "fn broken(")));
+    assert!(message.contains("Validation"), "{message}");
+    let slip = |source: String| {
+        source.replace(
+            "fn offer_turns(node: u32) {",
+            "fn offer_turns(node: u32) { turn[node] = add(turn[node], real(1e-8));",
+        )
+    };
+    let message = failure(Gpu::open(&sabotaged(slip)));
+    assert!(message.contains("its steps are off"), "{message}");
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn a_loop_or_a_dispatch_cut_short_is_caught() {
+    // Both faults spare the self-test, as a watchdog or Mesa's limit on loops would.
+    let short_loop = |source: String| source.replace("site < rule.count;", "site < min(rule.count, 600u);");
+    let lost_items = |source: String| {
+        source.replace("{ finish(job.first + id.x);", "{ if id.x > 600u { return; } finish(job.first + id.x);")
+    };
+    let strict = solver(Backend::Gpu, Gpu::open(&sabotaged(short_loop)).unwrap(), EAGER).nodes(700);
+    assert!(failure(strict.solve(&ellipses(1))).contains("cut short"));
+
+    let map = solver(Backend::Auto, Gpu::open(&sabotaged(lost_items)).unwrap(), EAGER).solve(&ellipses(20)).unwrap();
+    assert!(
+        map.report().device().dropped().is_some_and(|cause| cause.contains("cut short")),
+        "{:?}",
+        map.report().device()
+    );
+    assert_agrees_with_the_cpu(&map);
+}
+
+fn assert_agrees_with_the_cpu(map: &CircularMap) {
+    let on_cpu = Solver::new().backend(Backend::Cpu).solve(map.region()).unwrap();
+    for (found, expected) in map.circles().iter().zip(on_cpu.circles()) {
+        assert!((found.center - expected.center).norm() + (found.radius - expected.radius).abs() < 1e-9);
+    }
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn a_buffer_that_the_device_refuses_is_an_error_and_no_panic() {
+    let mut gpu = Gpu::open(&GpuOptions { buffer_bytes: Some(1 << 20), ..GpuOptions::default() }).unwrap();
+    Arc::get_mut(&mut gpu.connection).unwrap().buffer_bytes = 1 << 26;
+    let message = failure(solver(Backend::Gpu, gpu, EAGER).nodes(1000).solve(&ellipses(70)));
+    assert!(message.contains("create_buffer") && !message.contains("gave up"), "{message}");
+}
+
+/// Solves two ellipses, and destroys the device after the second sweep.
+fn solve_with_loss(backend: Backend) -> Result<CircularMap> {
+    let gpu = Gpu::open(&GpuOptions::default()).unwrap();
+    let connection = gpu.connection.clone();
+    let lose = move |progress: &crate::Progress| {
+        if progress.sweeps() == 2 {
+            connection.close();
+        }
+        ControlFlow::Continue(())
+    };
+    solver(backend, gpu, EAGER).progress(lose).solve(&ellipses(2))
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn a_device_destroyed_mid_solve_is_dropped_under_auto_and_an_error_under_gpu() {
+    let message = failure(solve_with_loss(Backend::Gpu));
+    assert!(message.contains("lost") && !message.contains("gave up"), "{message}");
+
+    let map = solve_with_loss(Backend::Auto).unwrap();
+    let (usage, last) = (map.report().device(), map.report().sweeps().last().unwrap().device());
+    assert!(usage.dispatches() > 0 && usage.dropped().is_some_and(|cause| cause.contains("lost")), "{usage:?}");
+    assert_eq!(last.backend(), Backend::Cpu);
+    assert_agrees_with_the_cpu(&map);
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn auto_goes_by_the_speeds_and_by_the_digits() {
+    let open = || Gpu::open(&GpuOptions { arithmetic: Some(Arithmetic::Extended), ..GpuOptions::default() }).unwrap();
+    let backend = |solver: &Solver, count| solver.solve(&ellipses(count)).unwrap().report().device().backend();
+    let fast = solver(
+        Backend::Auto,
+        open(),
+        Speeds { round_trip: 1e-4, dispatch: 1e-6, term: 1e-11, rough_term: 1e-11, cpu_term: 1e-9 },
+    );
+    assert_eq!([2, 200].map(|count| backend(&fast, count)), [Backend::Cpu, Backend::Gpu]);
+    assert_eq!(backend(&fast.tolerance(1e-13), 200), Backend::Cpu);
+    let slow = solver(
+        Backend::Auto,
+        open(),
+        Speeds { round_trip: 1e-4, dispatch: 1e-6, term: 2e-9, rough_term: 2e-9, cpu_term: 1e-9 },
+    );
+    assert_eq!(backend(&slow, 200), Backend::Cpu);
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn auto_never_opens_a_software_adapter() {
+    let devices = devices();
+    assert!(!devices.is_empty(), "there is no adapter");
+    assert_eq!(open_hardware(None).unwrap().is_some(), devices.iter().any(|device| !device.is_software()));
+    for (index, _) in devices.iter().enumerate().filter(|(_, device)| device.is_software()) {
+        assert!(failure(open_hardware(Some(&index.to_string()))).contains("software adapter"));
+    }
+}
+
+#[test]
+fn with_no_card_auto_takes_the_cpu_and_looks_for_one_only_for_a_large_job() {
+    // Any search records that this adapter does not exist.
+    let engine = Engine::new(Backend::Auto, Some("no such adapter".into()));
+    for (points, searches) in [(1000, false), (1 << 40, true)] {
+        assert!(engine.route(super::Workload::of_points(points, false, 0, 1e-10), |_| Ok(())).unwrap().is_none());
+        assert_eq!(engine.usage_since(Default::default()).dropped().is_some(), searches);
+    }
+}
+
+#[test]
+fn gpu_says_why_it_has_no_device() {
+    let message = failure(Solver::new().backend(Backend::Gpu).adapter("no such adapter").solve(&ellipses(1)));
+    assert!(message.contains("no GPU adapter"), "{message}");
+}

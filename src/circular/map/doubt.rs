@@ -1,0 +1,75 @@
+//! Which values of the inverse cannot be trusted.
+//!
+//! ω is known only to its error, so ω⁻¹(w) may be any point whose image is that near to w. Where the derivative
+//! suggests that such points lie far apart, a ring of points round the value is put through ω. That test holds at a
+//! corner too, where ω′ is 0 and yet the points are close.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use super::circular_map::CircularMap;
+use super::inverse::Preimage;
+use crate::numerics::{DiscTree, length};
+
+/// A value may be in doubt by this share of the region's size.
+const MAX_DOUBT: f64 = 1e-3;
+/// A map too rough for that anywhere may leave a doubt of this many times its own error.
+const ROUGH_DOUBT: f64 = 30.0;
+/// Where the map crowds, ω′ is mostly error. So a value is tested unless the derivative clears it by this factor.
+const DERIVATIVE_MARGIN: f64 = 10.0;
+const RING_POINTS: usize = 8;
+/// A ring that is smaller than this, beside its centre, is lost in rounding.
+const MIN_RING: f64 = 16.0 * f64::EPSILON;
+
+impl CircularMap {
+    /// What was `found` at `w`, or NaN if it cannot be trusted.
+    pub(super) fn unless_doubtful(&self, w: Complex64, found: Preimage) -> Preimage {
+        let ([point, slope], (error, allowed)) = (found.opened, self.doubt());
+        // The openings squeeze what a slit nearly encloses, and the doubt allowed shrinks with it.
+        let reach = found.opening_slope.map_or(allowed, |squeeze| allowed * length(squeeze).min(1.0));
+        // Between the close nodes of a corner, ω′ can be any size where the map crowds.
+        let is_clear = DERIVATIVE_MARGIN * error * length(slope) <= reach
+            && !(*self.indices.crowds.get_or_build(|| self.crowding().is_some())
+                && self.opened().nearest(point, reach, |_| true).is_some());
+        if is_clear || ROUGH_DOUBT * self.error_estimate >= 1.0 {
+            return found;
+        }
+        let is_rival = |k: usize| {
+            let z = self.bring_into_region(point + Complex64::from_polar(reach, TAU * k as f64 / RING_POINTS as f64));
+            length(z - point) > 0.5 * reach && length(self.local_forward(z.into(), false)[0] - w) <= error
+        };
+        let is_squeezed_away = reach < allowed && reach < MIN_RING * point.l1_norm();
+        if !is_squeezed_away && !(0..RING_POINTS).any(is_rival) {
+            return found;
+        }
+        self.corner_at(w, error).map_or(Preimage::NOWHERE, |corner| self.preimage([corner, slope]))
+    }
+
+    /// The error of an image, and the doubt allowed in its point.
+    fn doubt(&self) -> (f64, f64) {
+        let size = self.region().bounds().size() / self.region().frame().scale;
+        (
+            self.error_estimate.max(f64::EPSILON) * self.image_size,
+            size * MAX_DOUBT.max(ROUGH_DOUBT * self.error_estimate),
+        )
+    }
+
+    /// The corner whose image is `w` to rounding, unless another's lies within a few times `error`. A sharp corner
+    /// flattens the map over a long stretch, but its own image still names it.
+    fn corner_at(&self, w: Complex64, error: f64) -> Option<Complex64> {
+        let (tree, corners) = self.indices.prevertices.get_or_build(|| {
+            let (plane, curves) = (&self.solution.plane, self.region().local());
+            let corners = |index: usize| curves[index].corners().into_iter().map(move |t| (index, t));
+            let places: Vec<_> = (0..curves.len()).flat_map(corners).collect();
+            let images =
+                places.iter().zip(self.boundary_images(&places)).map(|(&(index, _), w)| self.keep_in_image(w, index));
+            let corner = |&(index, t): &(usize, f64)| {
+                plane.opened().local()[index].precise(plane.piece_parameter(index, t)).high
+            };
+            (DiscTree::of_points(images), places.iter().map(corner).collect())
+        });
+        let (corner, _) = tree.nearest(w, 4.0 * f64::EPSILON * w.l1_norm(), None)?;
+        tree.nearest(w, DERIVATIVE_MARGIN * error, Some(corner)).is_none().then(|| corners[corner])
+    }
+}

@@ -1,0 +1,174 @@
+//! ω⁻¹ and its derivative at points of the image.
+//!
+//! Cauchy's formula on the images of the nodes gives a first value. Those nodes were placed for ω,
+//! and only ω was checked, so each value is put through ω and corrected by Newton's method until it
+//! returns to its point.
+
+use num_complex::Complex64;
+
+use super::circular_map::CircularMap;
+use super::forward::bring_in;
+use super::solution::Solution;
+use crate::discretize::PointInterpolant;
+use crate::geometry::Location;
+use crate::numerics::{Circle, DiscTree, DoubleDouble, NOWHERE};
+
+/// A point counts as on a circle within this many error estimates, and `ROUNDING_SLACK`.
+const SLACK: f64 = 4.0;
+const ROUNDING_SLACK: f64 = 1e-13;
+/// A first value stands if it misses by this share of the error estimate.
+pub(super) const FIRST_SETTLED: f64 = 0.1;
+/// The same for a later value, or one held on the boundary.
+const SETTLED: f64 = 0.5;
+/// It needs one or two steps, but halves its step next to a corner.
+const MAX_STEPS: usize = 24;
+/// After this many steps a point that has not settled starts again, from the node with the nearest image.
+const RESTART: usize = 4;
+
+/// A value of the inverse, between the frames.
+#[derive(Clone, Copy)]
+pub(super) struct Preimage {
+    /// The point of the opened region, and the inverse's derivative as a map onto that.
+    pub(super) opened: [Complex64; 2],
+    /// The point of the region as given.
+    point: Complex64,
+    /// The openings' derivative there, if there are any.
+    pub(super) opening_slope: Option<Complex64>,
+}
+
+impl Preimage {
+    pub(super) const NOWHERE: Self = Self { opened: [NOWHERE; 2], point: NOWHERE, opening_slope: None };
+}
+
+impl CircularMap {
+    /// As [`Self::prepare_forward`], for the inverse.
+    pub(crate) fn prepare_backward(&self) -> &PointInterpolant {
+        self.prepare_forward();
+        self.circle_tree();
+        let build = || PointInterpolant::new(&self.solution.images, &self.solution.nodes, false, self.accuracy());
+        self.indices.backward.get_or_build(build)
+    }
+
+    fn circle_tree(&self) -> &DiscTree {
+        self.indices.circles.get_or_build(|| DiscTree::new(&self.local_circles))
+    }
+
+    /// ω⁻¹ and (ω⁻¹)′ in the caller's coordinates.
+    pub(crate) fn backward(&self, image: Complex64, trusted_only: bool) -> [Complex64; 2] {
+        self.admit_image(image).map_or([NOWHERE; 2], |w| self.deliver_point(self.local_backward(w, trusted_only)))
+    }
+
+    /// The point between the frames; `None` outside the image.
+    pub(super) fn admit_image(&self, image: Complex64) -> Option<Complex64> {
+        let frame = self.region().frame();
+        let bounded = self.outer_circle().is_some();
+        let held = if bounded { 0.0 } else { 4.0 * f64::EPSILON * frame.origin.l1_norm() / frame.scale };
+        self.in_image(if bounded { image } else { frame.to_local(image) }, self.slack() + held)
+    }
+
+    pub(super) fn preimage(&self, opened: [Complex64; 2]) -> Preimage {
+        let (point, opening_slope) = self.solution.plane.close(opened[0]);
+        Preimage { opened, point, opening_slope }
+    }
+
+    pub(super) fn deliver_point(&self, found: Preimage) -> [Complex64; 2] {
+        let slope = found.opening_slope.map_or(found.opened[1], |factor| found.opened[1] / factor);
+        [self.region().frame().to_user(found.point), slope / self.derivative_scale()]
+    }
+
+    pub(super) fn slack(&self) -> f64 {
+        (SLACK * self.error_estimate + ROUNDING_SLACK) * self.image_size
+    }
+
+    /// `w` if it lies in the closed image, the nearest point of a circle if it is `slack` beyond that, or `None`.
+    fn in_image(&self, w: Complex64, slack: f64) -> Option<Complex64> {
+        let onto = |circle: &Circle| {
+            let depth = circle.distance(w).abs();
+            (depth <= slack.min(0.5 * circle.radius)).then(|| circle.nearest(w))
+        };
+        if !w.is_finite() {
+            None
+        } else if self.outer_circle().is_some() && w.norm_sqr() > 1.0 {
+            onto(&Circle::UNIT)
+        } else {
+            self.circle_tree().nearest(w, 0.0, None).map_or(Some(w), |(hole, _)| onto(&self.local_circles[hole]))
+        }
+    }
+
+    /// The same between the frames, for a point known to be in the closed image.
+    pub(super) fn local_backward(&self, w: Complex64, trusted_only: bool) -> Preimage {
+        let Solution { nodes, images, .. } = &*self.solution;
+        let [displacement, _] = self.prepare_backward().at([images, nodes], self.image_in_solver_plane(w), false);
+        self.settle(w, self.first_value(w, displacement), trusted_only)
+    }
+
+    /// Newton's method from `next`.
+    fn settle(&self, w: Complex64, mut next: Complex64, trusted_only: bool) -> Preimage {
+        let error = self.error_estimate * self.image_size;
+        // The best point so far, with ω′ and the distance of its image.
+        let (mut best, mut best_slope, mut least) = (next, NOWHERE, f64::INFINITY);
+        let mut rounding = 0.0;
+        for step in 0..MAX_STEPS {
+            if step == RESTART {
+                next = self.nearest_node(w, least).unwrap_or(next);
+            }
+            let z = self.bring_into_region(next);
+            let settled = if step == 0 && z == next { FIRST_SETTLED } else { SETTLED };
+            let [image, slope] = self.local_forward(z.into(), true);
+            let miss = (image - w).norm();
+            if miss < least {
+                (best, best_slope, least) = (z, slope, miss);
+                rounding = 2.0 * f64::EPSILON * (w.l1_norm() + z.l1_norm() * slope.l1_norm());
+                next = z - (image - w) / slope;
+            } else {
+                next = 0.5 * (next + best);
+            }
+            if least <= settled * error + rounding {
+                break;
+            }
+        }
+        let found = self.preimage([best, best_slope.inv()]);
+        match trusted_only {
+            true if least > self.slack() + rounding => Preimage::NOWHERE,
+            true => self.unless_doubtful(w, found),
+            false => found,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn image_in_solver_plane(&self, w: Complex64) -> DoubleDouble {
+        bring_in(self.outer_circle().map_or(w, |outer| outer.center + outer.radius / w).into())
+    }
+
+    /// From the displacement `d` that Cauchy's formula gives in the solver's plane.
+    pub(super) fn first_value(&self, w: Complex64, d: Complex64) -> Complex64 {
+        let inversion = &self.solution.plane.inversion;
+        match (inversion.alpha, self.outer_circle()) {
+            // α + 1/(c + R/w + d), in a form that holds at w = 0.
+            (Some(alpha), Some(outer)) => alpha + inversion.offset(w / (outer.radius + w * (outer.center + d))),
+            _ => w + d,
+        }
+    }
+
+    /// The point, or the boundary's nearest if it lies outside the region.
+    pub(super) fn bring_into_region(&self, point: Complex64) -> Complex64 {
+        let z = if point.is_finite() { point } else { Complex64::ZERO };
+        match self.opened().locate(z) {
+            Location::Inside => z,
+            Location::Near(foot) => foot.or_rounded(z),
+            Location::Outside => self.opened().nearest(z, f64::INFINITY, |_| true).map_or(z, |foot| foot.point),
+        }
+    }
+
+    /// The node whose image is nearest to `w`, if that is `within` reach. Where crowding has squeezed the nodes'
+    /// images together, Cauchy's formula on them can land far off.
+    fn nearest_node(&self, w: Complex64, within: f64) -> Option<Complex64> {
+        let solution = &self.solution;
+        let image = |u: Complex64| self.outer_circle().map_or(u, |outer| outer.radius / (u - outer.center));
+        let tree = self
+            .indices
+            .node_images
+            .get_or_build(|| DiscTree::of_points(solution.images.high.iter().map(|&u| image(u))));
+        Some(solution.plane.inversion.back(solution.nodes.high[tree.nearest(w, within, None)?.0]))
+    }
+}

@@ -1,0 +1,27 @@
+//! A first sweep for smooth curves that are not too close: all take their step at once.
+//!
+//! The sum z + Σ d_c(z) of the curves' own displacements is analytic, and leaves each curve as near
+//! to a circle as a tree sweep does. The solves are independent, so threads or a GPU share them, and
+//! one Cauchy sum replaces the tree's log m. But a sum of univalent maps need not be univalent: the
+//! sweep is discarded unless the others' part of the derivative is small at every node.
+
+use crate::Result;
+use crate::backend::NodeBackend;
+use crate::circular::context::Context;
+use crate::discretize::Step;
+
+/// The largest share of a node's derivative that may come from other curves.
+const MAX_INFLUENCE: f64 = 0.6;
+
+/// The nodes after all `steps`, and the GMRES iterations, summed; `None` if the curves disturb each other too much.
+pub(crate) fn batch_sweep<R: NodeBackend>(
+    context: &Context,
+    nodes: &R,
+    steps: &[Step],
+    error: f64,
+) -> Result<Option<(R, usize)>> {
+    let mut moved = nodes.clone();
+    let iterations = moved.step(steps, &|| context.monitor.poll())?;
+    let close: Vec<usize> = steps.iter().filter(|step| !step.isolated).map(|step| step.curve).collect();
+    Ok((moved.superpose(nodes, &close, error)? <= MAX_INFLUENCE).then_some((moved, iterations)))
+}

@@ -1,0 +1,156 @@
+//! A map's circular region, moved and scaled to size about 1.
+
+use num_complex::Complex64;
+
+use super::laplace::{Failure, MAX_TERMS, Pointwise, Potential, Problem};
+use crate::circular::map::CircularMap;
+use crate::geometry::Boundary;
+use crate::numerics::{Circle, DiscTree, Interval};
+use crate::{Error, Result};
+
+/// The range of tolerances that the Laplace solver follows: from what rounding lets it reach to
+/// where a looser one saves nothing.
+const TOLERANCES: Interval<f64> = Interval { least: 1e-13, most: 1e-3 };
+/// Rounding costs every result a few digits; a loss below this is not held against a tighter tolerance.
+const ROUNDING_ALLOWANCE: f64 = 1e-12;
+/// The farthest singularity, in sizes of the region; beyond it, squares may overflow.
+const HORIZON: f64 = 1e100;
+/// A point within this many sizes of the boundary is on it, as it is for the map.
+const ON_BOUNDARY: f64 = 1e-12;
+
+#[derive(Clone, Debug)]
+pub(crate) struct CircularRegion {
+    pub(crate) map: CircularMap,
+    /// The point w of this region is `origin + scale · w` in the map's image.
+    pub(crate) origin: Complex64,
+    pub(crate) scale: f64,
+    pub(crate) circles: Vec<Circle>,
+    pub(crate) bounded: bool,
+    pub(crate) tolerance: f64,
+}
+
+impl CircularRegion {
+    pub(crate) fn new(map: &CircularMap) -> Self {
+        let bounded = map.region().outer().is_some();
+        let frame = map.region().frame();
+        let (origin, scale) = if bounded { (Complex64::ZERO, 1.0) } else { (frame.origin, frame.scale) };
+        let circles = (map.circles().iter())
+            .map(|circle| Circle { center: (circle.center - origin) / scale, radius: circle.radius / scale })
+            .collect();
+        let tolerance = map.tolerance().max(map.error_estimate()).clamp(TOLERANCES.least, TOLERANCES.most);
+        Self { map: map.clone(), origin, scale, circles, bounded, tolerance }
+    }
+
+    /// The images of points of the region; NaN for others.
+    pub(crate) fn images(&self, points: &[Complex64]) -> Vec<Complex64> {
+        self.map.eval(points).iter().map(|w| (w - self.origin) / self.scale).collect()
+    }
+
+    /// The same, and the map's own derivative.
+    fn images_with_derivatives(&self, points: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
+        let (images, slopes) = self.map.eval_with_derivative(points);
+        (images.iter().map(|w| (w - self.origin) / self.scale).collect(), slopes)
+    }
+
+    /// The relative error that rounding may cause before a result is refused.
+    pub(crate) fn rounding_limit(&self) -> f64 {
+        self.tolerance.max(ROUNDING_ALLOWANCE)
+    }
+
+    /// The images of points that must lie in the region and off its boundary; `name` says what each is.
+    pub(crate) fn interior_images(
+        &self,
+        points: &[Complex64],
+        name: impl Fn(usize) -> &'static str,
+    ) -> Result<Vec<Complex64>> {
+        let (images, slopes) = self.images_with_derivatives(points);
+        let tree = DiscTree::new(&self.circles);
+        for (index, (point, w)) in points.iter().zip(&images).enumerate() {
+            let place = format_args!("the {} at ({:?}, {:?})", name(index), point.re, point.im);
+            let (region, local) = (self.map.region(), self.map.region().frame().to_local(*point));
+            if local.is_finite() && local.norm() > HORIZON && !self.bounded {
+                return Err(Error::InvalidInput(format!(
+                    "{place} is more than {HORIZON:e} times the region's size away"
+                )));
+            }
+            if !w.is_finite() {
+                return Err(Error::InvalidInput(format!("{place} is not inside the region")));
+            }
+            if region.nearest(local, ON_BOUNDARY, |_| true).is_some() {
+                return Err(Error::InvalidInput(format!("{place} is on the boundary: move it into the region")));
+            }
+            // How far rounding the image moves the point, relative to the region's size or its own.
+            let stretch = slopes[index].norm() * region.frame().scale / self.scale;
+            let blur = f64::EPSILON * w.norm() / (stretch * local.norm().max(1.0));
+            let on_circle = self.bounded && w.norm() >= 1.0 || tree.nearest(*w, f64::EPSILON, None).is_some();
+            if on_circle || blur > self.rounding_limit() {
+                return Err(Error::not_converged(
+                    format!(
+                        "the image of {place} is too crowded against a circle for the tolerance {:.0e}: move it away from \
+                     the boundary or out of its channel{}",
+                        self.tolerance,
+                        if self.bounded { ", or choose an alpha nearer to it" } else { "" }
+                    ),
+                    blur,
+                ));
+            }
+        }
+        Ok(images)
+    }
+
+    /// The points of the region with these images, and dz/dw there.
+    pub(crate) fn preimages(&self, images: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
+        let images: Vec<Complex64> = images.iter().map(|w| self.origin + self.scale * w).collect();
+        let (points, slopes) = self.map.any_inverse(&images);
+        (points, slopes.iter().map(|slope| slope * self.scale).collect())
+    }
+
+    /// F(ω(z)) at points z.
+    pub(crate) fn values(&self, function: &Pointwise, points: &[Complex64]) -> Vec<Complex64> {
+        function.values(&self.images(points))
+    }
+
+    /// `factor` times the derivative of F(ω(z)) at points z.
+    pub(crate) fn derivatives(&self, function: &Pointwise, factor: Complex64, points: &[Complex64]) -> Vec<Complex64> {
+        let (images, slopes) = self.images_with_derivatives(points);
+        let derivatives = function.derivatives(&images);
+        derivatives.iter().zip(slopes).map(|(derivative, slope)| derivative * slope * (factor / self.scale)).collect()
+    }
+
+    /// The image of a boundary curve.
+    pub(crate) fn circle(&self, boundary: Boundary) -> Result<Circle> {
+        Ok(self.circles.get(self.map.region().index(boundary)?).copied().unwrap_or(Circle::UNIT))
+    }
+
+    pub(crate) fn solve(
+        &self,
+        linear: Complex64,
+        singularities: Vec<(Complex64, Complex64)>,
+        charges: Vec<f64>,
+        stagnation: Vec<(usize, f64)>,
+    ) -> Result<Potential> {
+        let Self { bounded, tolerance, .. } = *self;
+        let problem =
+            Problem { circles: &self.circles, bounded, linear, singularities, charges, stagnation, tolerance };
+        problem.solve().map_err(|failure| {
+            let cause = match failure {
+                Failure::TooSmall(hole) => {
+                    format!("the map shrinks {} to a circle too small for doubles", Boundary::Hole(hole))
+                }
+                Failure::TooClose(hole) => format!(
+                    "the circle of {} is so close to another that {MAX_TERMS} terms do not resolve the gap; \
+                     a looser tolerance needs fewer",
+                    Boundary::Hole(hole)
+                ),
+                Failure::Stalled(hole, _) => {
+                    format!("the residual on {} stops falling", Boundary::Hole(hole))
+                }
+            };
+            let message = format!("the potential does not reach the tolerance {tolerance:.0e}: {cause}");
+            match failure {
+                Failure::Stalled(_, excess) => Error::not_converged(message, excess * tolerance),
+                _ => Error::NotConverged(message),
+            }
+        })
+    }
+}

@@ -10,7 +10,19 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-LAYERS = ["numerics", "geometry", "sums", "discretize", "backend", "circular", "boundary", "problems", "io", "plot"]
+LAYERS = [
+    "numerics",
+    "geometry",
+    "sums",
+    "discretize",
+    "backend",
+    "circular",
+    "boundary",
+    "problems",
+    "io",
+    "plot",
+    "cli",
+]
 # The one error type is returned by every layer, and so has to name the errors of all.
 SHARED = ("error",)
 WGPU_HOME = ("sums", "gpu")

@@ -3,14 +3,15 @@
 
 #[cfg(feature = "gpu")]
 pub use crate::backend::gpu::{Gpu, shaders};
+#[cfg(feature = "cli")]
+pub use crate::cli::run as run_command;
 pub use crate::io::{check_curve, check_writable, io_error, pack_curve, unpack_curve, write_atomically};
 pub use crate::plot::{Layer, Sheet, draw_region, sheets};
 pub use crate::problems::{Effort, Measures, canonical, dirichlet_in_batches, measure};
 #[cfg(feature = "gpu")]
 pub use crate::sums::gpu::{GpuOptions, Shader};
 pub use crate::sums::{Cpu, Curves, Direct, Field, Kernel, Points, Series, Sums, count_terms};
-#[cfg(feature = "gpu")]
-use crate::{Backend, Solver, backend::Engine};
+use crate::{DeviceUsage, Solver};
 
 /// Does `work` on this thread alone. Evaluation within it starts no pool and wakes none.
 pub fn serially<T>(work: impl FnOnce() -> T) -> T {
@@ -20,12 +21,11 @@ pub fn serially<T>(work: impl FnOnce() -> T) -> T {
 /// A solver that gives every job to `gpu`.
 #[cfg(feature = "gpu")]
 pub fn solver_on(gpu: Gpu) -> Solver {
-    Solver::new().with_engine(Engine::on(Backend::Gpu, gpu))
+    Solver::new().with_engine(crate::backend::Engine::on(crate::Backend::Gpu, gpu))
 }
 
 /// What the `solver`'s device does during `work`.
-#[cfg(feature = "gpu")]
-pub fn usage_of(solver: &Solver, work: impl FnOnce()) -> crate::DeviceUsage {
+pub fn usage_of(solver: &Solver, work: impl FnOnce()) -> DeviceUsage {
     let before = solver.run(|engine| Ok(engine.counters())).unwrap_or_default();
     work();
     solver.run(|engine| Ok(engine.usage_since(before))).unwrap_or_default()

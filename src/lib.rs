@@ -38,6 +38,8 @@
 mod backend;
 mod boundary;
 mod circular;
+#[cfg(feature = "cli")]
+mod cli;
 mod discretize;
 mod error;
 mod geometry;

@@ -4,8 +4,6 @@
 //! half takes flat arrays, and runs the library where Ctrl-C and other threads are not shut out.
 
 mod canonical_maps;
-#[path = "../../src/bin/koebe/command.rs"]
-mod command;
 mod convert;
 mod crew;
 mod curves;
@@ -19,9 +17,6 @@ mod prime;
 mod regions;
 mod solvers;
 mod task;
-
-// The command line's modules find each other at the root of the crate.
-use command::*;
 
 #[pyo3::pymodule(gil_used = true)]
 mod _native {
@@ -45,6 +40,6 @@ mod _native {
     /// Runs the command line, and returns its exit status.
     #[pyfunction]
     fn command(arguments: Vec<OsString>) -> u8 {
-        crate::command::run(arguments)
+        koebe::internals::run_command(arguments)
     }
 }

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use koebe::Complex64;
+
+use crate::Complex64;
 
 /// More threads than any one machine has cores only exhaust its memory.
 const MAX_THREADS: u64 = 1024;

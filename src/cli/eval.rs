@@ -3,16 +3,15 @@
 use std::io;
 use std::path::Path;
 
-use koebe::{CircularMap, Complex64, Result};
-
-use crate::args::Eval;
-use crate::console::{self, count};
-use crate::job::{set_threads, solver_on};
+use super::args::Eval;
+use super::console::{self, count};
+use super::job::{set_threads, solver_on};
+use crate::{CircularMap, Complex64, Result};
 
 pub fn read_points(path: &Path) -> Result<Vec<Complex64>> {
     match console::is_standard_input(path) {
-        true => koebe::read_points_from(console::STANDARD_INPUT, io::stdin()),
-        false => koebe::read_points(path),
+        true => crate::read_points_from(console::STANDARD_INPUT, io::stdin()),
+        false => crate::read_points(path),
     }
 }
 

@@ -4,17 +4,18 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::path::Path;
 
-use koebe::internals::{canonical, write_atomically};
-use koebe::{Boundary, Canonical, CanonicalMap, Complex64, Error, Plot, Reader, Result};
 use serde::Serialize;
 
-use crate::args::{self, Onto};
-use crate::console::{self, count, signed, table};
-use crate::eval::read_points;
-use crate::job::{Assignment, all};
-use crate::measure::write_effort;
-use crate::outputs;
-use crate::solve::write_region;
+use super::args::{self, Onto};
+use super::console::{self, count, signed, table};
+use super::eval::read_points;
+use super::job::{Assignment, all};
+use super::measure::write_effort;
+use super::outputs;
+use super::solve::write_region;
+use crate::io::write_atomically;
+use crate::problems::canonical;
+use crate::{Boundary, Canonical, CanonicalMap, Complex64, Error, Plot, Reader, Result};
 
 /// The points across a grid and up it, unless the user says.
 const GRID_SIZE: [usize; 2] = [21, 21];
@@ -62,7 +63,7 @@ pub fn run(args: &args::Canonical) -> Result<()> {
     if outside > 0 {
         console::warn(format_args!("{} outside the region, with no value", count(outside, "point")));
     }
-    let slit = |slit: &koebe::Slit| Slit {
+    let slit = |slit: &crate::Slit| Slit {
         hole: if let Boundary::Hole(hole) = slit.boundary() { Some(hole) } else { None },
         ends: slit.ends(),
     };

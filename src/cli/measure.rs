@@ -3,15 +3,15 @@
 use std::f64::consts::TAU;
 use std::io::{self, Write};
 
-use koebe::internals::{Effort, Measures, measure};
-use koebe::{Boundary, Complex64, Harmonic, Plot, Reader, Region, Result};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::args::Measure;
-use crate::console::{self, columns, count, signed, table};
-use crate::job::{Assignment, all};
-use crate::solve::write_region;
+use super::args::Measure;
+use super::console::{self, columns, count, signed, table};
+use super::job::{Assignment, all};
+use super::solve::write_region;
+use crate::problems::{Effort, Measures, measure};
+use crate::{Boundary, Complex64, Harmonic, Plot, Reader, Region, Result};
 
 /// In the order of [`Measures::invariants`].
 const NAMES: [&str; 4] = ["capacity", "modulus", "conformal_radius", "logarithmic_capacity"];

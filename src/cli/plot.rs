@@ -1,9 +1,8 @@
 //! `koebe plot`: a picture of a saved map.
 
-use koebe::{CircularMap, Grid, Picture, Plot, Result};
-
-use crate::eval::warn_if_rough;
-use crate::{args, outputs};
+use super::eval::warn_if_rough;
+use super::{args, outputs};
+use crate::{CircularMap, Grid, Picture, Plot, Result};
 
 pub fn run(args: &args::Plot) -> Result<()> {
     outputs::check([&args.output], std::slice::from_ref(&args.map))?;

@@ -6,8 +6,9 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use koebe::{Cause, Complex64, DeviceUsage, Error, Progress, Result};
 use serde::Serialize;
+
+use crate::{Cause, Complex64, DeviceUsage, Error, Progress, Result};
 
 /// A solve that ends sooner shows no progress, which would only flicker.
 const QUIET_SECONDS: f64 = 0.3;
@@ -24,7 +25,7 @@ pub fn is_standard_input(path: &Path) -> bool {
 
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
-    write(&mut out).and_then(|()| out.flush()).map_err(|source| koebe::internals::io_error("standard output", source))
+    write(&mut out).and_then(|()| out.flush()).map_err(|source| crate::io::io_error("standard output", source))
 }
 
 pub fn print_json(value: &impl Serialize) -> Result<()> {

@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use koebe::{Boundary, Complex64, Error, Flow, FlowConditions, Plot, Reader, Region, Result};
 use serde::Serialize;
 
-use crate::args;
-use crate::console::{self, signed, table};
-use crate::job::{Assignment, all};
-use crate::solve::write_heading;
+use super::args;
+use super::console::{self, signed, table};
+use super::job::{Assignment, all};
+use super::solve::write_heading;
+use crate::{Boundary, Complex64, Error, Flow, FlowConditions, Plot, Reader, Region, Result};
 
 #[derive(Serialize)]
 struct Loads<'a> {

@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use koebe::{Boundary, CircularMap, Complex64, DeviceUsage, Reader, Result};
 use serde::Serialize;
 
-use crate::args::Solve;
-use crate::console::{self, count, signed, table};
-use crate::job::{Assignment, all};
+use super::args::Solve;
+use super::console::{self, count, signed, table};
+use super::job::{Assignment, all};
+use crate::{Boundary, CircularMap, Complex64, DeviceUsage, Reader, Result};
 
 pub fn run(args: &Solve) -> Result<()> {
     let mut problem = Assignment::read(&args.job, Reader::new(), None)?;
@@ -103,7 +103,7 @@ impl Summary {
 }
 
 fn sweeps(map: &CircularMap) -> Vec<Sweep> {
-    let sweep = |sweep: &koebe::Sweep| Sweep {
+    let sweep = |sweep: &crate::Sweep| Sweep {
         kind: sweep.kind().to_string(),
         step: sweep.step(),
         seconds: sweep.seconds(),

@@ -1,22 +1,22 @@
-//! From the arguments to the exit status. The binary and the Python package both compile this file and its modules.
+//! The `koebe` command, from its arguments to its exit status. The binary and the Python package both call [`run`].
 
-pub mod args;
-pub mod canonical;
-pub mod console;
-pub mod eval;
-pub mod flow;
-pub mod job;
-pub mod measure;
-pub mod outputs;
-pub mod plot;
-pub mod solve;
+mod args;
+mod canonical;
+mod console;
+mod eval;
+mod flow;
+mod job;
+mod measure;
+mod outputs;
+mod plot;
+mod solve;
 
 use std::ffi::OsString;
 
 use clap::Parser;
-use koebe::Result;
 
-use args::{Arguments, Command};
+use self::args::{Arguments, Command};
+use crate::Result;
 
 const DONE: u8 = 0;
 
@@ -26,7 +26,8 @@ const SHORTFALL: u8 = 1;
 /// The input or the command is at fault. clap exits with the same status.
 const BAD_INPUT: u8 = 2;
 
-/// The first argument is the program's name. The process ends here if they are faulty, or ask for help.
+/// Runs the command, and returns its exit status. The first argument is the program's name. The process ends here if the
+/// arguments are faulty, or ask for help.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let outcome = match Arguments::parse_from(arguments).command {
         Command::Solve(args) => solve::run(&args),
@@ -46,7 +47,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 fn devices() -> Result<()> {
-    let devices = koebe::devices();
+    let devices = crate::devices();
     console::print(|out| {
         writeln!(out, "CPU: {} threads", rayon::current_num_threads())?;
         if devices.is_empty() {

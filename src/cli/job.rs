@@ -4,13 +4,12 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use koebe::{
+use super::args::{self, Job, Machine};
+use super::{console, outputs};
+use crate::{
     Backend, Boundary, CircularMap, Complex64, CurveKind, Error, Method, Picture, Plot, Reader, Reading, Region,
     Result, Side, Solver,
 };
-
-use crate::args::{self, Job, Machine};
-use crate::{console, outputs};
 
 /// A region, and a solver set up for it.
 pub struct Assignment<'a> {
@@ -141,7 +140,7 @@ fn read(reader: &Reader, files: &[PathBuf]) -> Result<Reading> {
     for path in files {
         streams.push(match console::is_standard_input(path) {
             true => (Path::new(console::STANDARD_INPUT), Box::new(io::stdin())),
-            false => (path, Box::new(File::open(path).map_err(|source| koebe::internals::io_error(path, source))?)),
+            false => (path, Box::new(File::open(path).map_err(|source| crate::io::io_error(path, source))?)),
         });
     }
     reader.read_from(streams)

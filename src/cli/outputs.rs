@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use koebe::internals::check_writable;
-use koebe::{Error, Result};
+use crate::io::check_writable;
+use crate::{Error, Result};
 
 /// Refuses an output that cannot be written, or that would replace an input or another output.
 pub fn check<'a>(outputs: impl IntoIterator<Item = &'a PathBuf>, inputs: &[PathBuf]) -> Result<()> {

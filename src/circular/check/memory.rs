@@ -1,13 +1,18 @@
-//! The memory that a solve takes, from the peaks of `benches/maps`, with a margin.
+//! The memory estimate of a circular map: a linear function of its nodes, its curves and its longest curve.
+//!
+//! The coefficients are fitted to the peaks that `benches/maps` prints, with a margin. They decide only whether a solve
+//! is refused before it starts; `tests/memory.rs` checks that one too large is, and that a small one is not.
 
 use crate::discretize::{Gap, Inversion, Rules};
 use crate::geometry::Region;
 use crate::numerics::available_memory;
 use crate::{Error, Result};
 
-/// Bytes for each node while the map is checked, and more for its low parts if any curve has joints.
+/// Bytes for each node, at the peak, which comes while the map is checked.
 const NODE_BYTES: usize = 215;
-const LOW_BYTES: usize = 140;
+/// More for each node if any curve has joints: its double-double low parts, and its share of the quadrature rule.
+const LOW_BYTES: usize = 172;
+/// Bytes for each curve.
 const CURVE_BYTES: usize = 1500;
 /// More for each node of the longest curve, whose equation holds a Krylov basis and a few copies.
 const LONGEST_BYTES: usize = 500;

@@ -89,7 +89,7 @@ Examples:
 #[derive(Args)]
 pub struct Solve {
     #[command(flatten)]
-    pub job: Job,
+    pub common: Common,
     /// Turn the disc so that this point of the outer curve goes to 1
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point, help_heading = "Region")]
     pub to_one: Option<Complex64>,
@@ -104,7 +104,7 @@ pub struct Solve {
 #[derive(Args)]
 pub struct Measure {
     #[command(flatten)]
-    pub job: Job,
+    pub common: Common,
     /// Also print each curve's harmonic measure, seen from alpha or from infinity
     #[arg(long, help_heading = "Output")]
     pub harmonic: bool,
@@ -137,7 +137,7 @@ pub struct Canonical {
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = point)]
     pub corner: Vec<Complex64>,
     #[command(flatten)]
-    pub job: Job,
+    pub common: Common,
     /// Also print the images of these points; - is standard input
     #[arg(long, value_name = "CSV", help_heading = "Output")]
     pub points: Option<PathBuf>,
@@ -163,14 +163,14 @@ pub struct Flow {
     /// Clockwise circulation G round a body, counted from 0 (repeatable)
     #[arg(long, value_name = "BODY=G", value_parser = circulation)]
     pub circulation: Vec<(usize, f64)>,
-    /// A point vortex of clockwise circulation G (repeatable)
+    /// A point vortex of circulation G, which turns clockwise if G is positive (repeatable)
     #[arg(long, value_name = "X,Y,G", allow_hyphen_values = true, value_parser = singularity)]
     pub vortex: Vec<(Complex64, f64)>,
     /// A point source of flux Q, or a sink if Q is negative (repeatable)
     #[arg(long, value_name = "X,Y,Q", allow_hyphen_values = true, value_parser = singularity)]
     pub source: Vec<(Complex64, f64)>,
     #[command(flatten)]
-    pub job: Job,
+    pub common: Common,
     /// Save the pressure coefficient along the surfaces, in the columns body,x,y,cp
     #[arg(long, value_name = "CSV", help_heading = "Output")]
     pub pressure: Option<PathBuf>,
@@ -178,7 +178,7 @@ pub struct Flow {
 
 /// What `solve`, `measure`, `canonical` and `flow` share.
 #[derive(Args)]
-pub struct Job {
+pub struct Common {
     /// Point lists, airfoils (.dat), SVG, DXF, GeoJSON, WKT or region files, which together make one region; - is standard input
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::args::{self, Onto};
 use super::console::{self, count, signed, table};
 use super::eval::read_points;
-use super::job::{Assignment, all};
+use super::job::{Job, all};
 use super::measure::write_effort;
 use super::outputs;
 use super::solve::write_region;
@@ -46,14 +46,14 @@ struct Slit {
 pub fn run(args: &args::Canonical) -> Result<()> {
     let onto = request(args)?;
     if args.points.as_deref().is_some_and(console::is_standard_input)
-        && args.job.files.iter().any(|file| console::is_standard_input(file))
+        && args.common.files.iter().any(|file| console::is_standard_input(file))
     {
         return Err(Error::InvalidInput("standard input cannot hold both the region and the points".into()));
     }
-    outputs::check(args.job.plot.iter().chain(&args.grid), args.points.as_slice())?;
-    let problem = Assignment::read(&args.job, Reader::new(), args.grid.as_ref())?;
+    outputs::check(args.common.plot.iter().chain(&args.grid), args.points.as_slice())?;
+    let job = Job::read(&args.common, Reader::new(), args.grid.as_ref())?;
     let points = args.points.as_deref().map(read_points).transpose()?;
-    let outcome = canonical(&problem.solver, &problem.region()?, &onto);
+    let outcome = canonical(&job.solver, &job.region()?, &onto);
     console::clear_progress();
     let (map, effort) = outcome?;
     console::warn_if_dropped(&effort.device);
@@ -75,18 +75,18 @@ pub fn run(args: &args::Canonical) -> Result<()> {
         modulus: map.modulus(),
         values,
     };
-    let printed = if args.job.json {
+    let printed = if args.common.json {
         console::print_json(&summary)
     } else {
         console::print(|out| {
-            write_region(out, &problem, map.alpha())?;
+            write_region(out, &job, map.alpha())?;
             write_effort(out, &effort)?;
-            write_summary(out, &problem, &summary, points.as_deref().unwrap_or_default())
+            write_summary(out, &job, &summary, points.as_deref().unwrap_or_default())
         })
     };
     let draw = |path| Plot::canonical(std::slice::from_ref(&map)).inverse(map.modulus().is_some()).draw()?.save(path);
     let save = |path| save_grid(&map, args.grid_size.unwrap_or(GRID_SIZE), path);
-    all([printed, args.job.plot.as_ref().map_or(Ok(()), draw), args.grid.as_deref().map_or(Ok(()), save)])
+    all([printed, args.common.plot.as_ref().map_or(Ok(()), draw), args.grid.as_deref().map_or(Ok(()), save)])
 }
 
 /// What the options ask for, if they suit each other.
@@ -101,9 +101,9 @@ fn request(args: &args::Canonical) -> Result<Canonical> {
         ("--end", !args.end.is_empty(), &[HalfPlane, Strip]),
         ("--corner", !args.corner.is_empty(), &[Rectangle]),
         ("--grid", args.grid.is_some(), &[Rectangle]),
-        ("--alpha", args.job.alpha.is_some(), &[Disc, Annulus, HalfPlane, Strip]),
-        ("-o", args.job.output.is_some(), &[]),
-        ("--convergence", args.job.convergence.is_some(), &[]),
+        ("--alpha", args.common.alpha.is_some(), &[Disc, Annulus, HalfPlane, Strip]),
+        ("-o", args.common.output.is_some(), &[]),
+        ("--convergence", args.common.convergence.is_some(), &[]),
     ];
     if let Some((option, ..)) = options.iter().find(|(_, is_given, kinds)| *is_given && !kinds.contains(&args.onto)) {
         return Err(Error::InvalidInput(format!("{option} does not apply to --onto {kind}")));
@@ -148,7 +148,7 @@ fn save_grid(map: &CanonicalMap, [columns, rows]: [usize; 2], path: &Path) -> Re
     write_atomically(path, text.as_bytes())
 }
 
-fn write_summary(out: &mut dyn Write, problem: &Assignment, summary: &Summary, points: &[Complex64]) -> io::Result<()> {
+fn write_summary(out: &mut dyn Write, job: &Job, summary: &Summary, points: &[Complex64]) -> io::Result<()> {
     for (name, value) in [("inner radius", summary.inner_radius), ("modulus", summary.modulus)] {
         value.map_or(Ok(()), |value| writeln!(out, "\n{name:16}{value:?}"))?;
     }
@@ -156,7 +156,7 @@ fn write_summary(out: &mut dyn Write, problem: &Assignment, summary: &Summary, p
         writeln!(out)?;
         let rows = summary.slits.iter().map(|&Slit { hole, ends: [start, end] }| {
             let name = hole.map_or_else(|| "outer".to_owned(), |hole| format!("hole {hole}"));
-            let source = problem.source(hole.map_or(Boundary::Outer, Boundary::Hole));
+            let source = job.source(hole.map_or(Boundary::Outer, Boundary::Hole));
             [name, signed(start.re), signed(start.im), signed(end.re), signed(end.im), source]
         });
         table(out, ["slit", " start x", " start y", " end x", " end y", "from"], rows)?;

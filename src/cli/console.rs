@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use crate::{Cause, Complex64, DeviceUsage, Error, Progress, Result};
 
-/// A solve that ends sooner shows no progress, which would only flicker.
+/// A solve that ends sooner shows no progress, which would only flicker. This is a matter of taste.
 const QUIET_SECONDS: f64 = 0.3;
 
 /// The width of the progress line that is on the screen.
@@ -110,7 +110,7 @@ pub fn point(z: Complex64) -> String {
 }
 
 /// A point to the digits that it takes to find it.
-pub fn place(z: Complex64) -> String {
+pub fn position(z: Complex64) -> String {
     format!("({:?}, {:?})", z.re as f32, z.im as f32)
 }
 
@@ -127,7 +127,7 @@ pub fn table<const N: usize>(
     columns(out, std::iter::once(header.map(str::to_owned)).chain(rows).map(Vec::from).collect())
 }
 
-/// The same for rows of any one length, the first of which is the header.
+/// Writes rows of any one length, the first of which is the header, in columns as wide as their widest cell.
 pub fn columns(out: &mut dyn Write, rows: Vec<Vec<String>>) -> io::Result<()> {
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();

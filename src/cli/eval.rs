@@ -28,6 +28,7 @@ pub fn run(args: &Eval) -> Result<()> {
         (true, false) => evaluator.inverse(&points),
         (true, true) => evaluator.inverse_derivative(&points),
     }?;
+    console::warn_if_dropped(&solver.run(|engine| Ok(engine.usage_since(Default::default())))?);
     console::print(|out| {
         writeln!(out, "re,im")?;
         values.iter().try_for_each(|value| writeln!(out, "{:?},{:?}", value.re, value.im))
@@ -40,7 +41,7 @@ pub fn run(args: &Eval) -> Result<()> {
     } else if missing > 0 {
         let verb = if missing == 1 { "lies" } else { "lie" };
         let region = match args.inverse {
-            true => "the circles' region, or where crowding leaves the inverse in doubt",
+            true => "the circles' region, or where crowding leaves the inverse no accuracy",
             false => "the region",
         };
         let other = if is_finite { "" } else { ", counting those that are not finite" };

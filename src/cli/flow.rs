@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::args;
 use super::console::{self, signed, table};
-use super::job::{Assignment, all};
+use super::job::{Job, all};
 use super::solve::write_heading;
 use crate::{Boundary, Complex64, Error, Flow, FlowConditions, Plot, Reader, Region, Result};
 
@@ -22,13 +22,13 @@ struct Loads<'a> {
 }
 
 pub fn run(args: &args::Flow) -> Result<()> {
-    let problem = Assignment::read(&args.job, Reader::new().bodies(true), args.pressure.as_ref())?;
-    let conditions = conditions(args, problem.reading.region())?;
-    problem.solve(|map| {
+    let job = Job::read(&args.common, Reader::new().bodies(true), args.pressure.as_ref())?;
+    let conditions = conditions(args, job.reading.region())?;
+    job.solve(|map| {
         let flow = conditions.solve(map)?;
         for (body, edge) in flow.trailing_edges().iter().enumerate() {
             if args.kutta && edge.is_none() && !args.circulation.iter().any(|&(given, _)| given == body) {
-                let source = problem.source(Boundary::Hole(body));
+                let source = job.source(Boundary::Hole(body));
                 console::warn(format_args!("{source} has no sharp edge, so its circulation is left at 0"));
             }
         }
@@ -44,12 +44,12 @@ pub fn run(args: &args::Flow) -> Result<()> {
                 .ok(),
         };
         all([
-            match args.job.json {
+            match args.common.json {
                 true => console::print_json(&loads),
-                false => console::print(|out| write_loads(out, &problem, &flow, &loads)),
+                false => console::print(|out| write_loads(out, &job, &flow, &loads)),
             },
             args.pressure.as_ref().map_or(Ok(()), |path| flow.save_surface_pressure(path)),
-            args.job.plot.as_ref().map_or(Ok(()), |path| Plot::flow(&flow).draw()?.save(path)),
+            args.common.plot.as_ref().map_or(Ok(()), |path| Plot::flow(&flow).draw()?.save(path)),
         ])
     })
 }
@@ -83,15 +83,15 @@ fn conditions(args: &args::Flow, region: &Region) -> Result<FlowConditions> {
         }
         conditions = conditions.circulation(body, circulation);
     }
-    if let Some((place, _)) = args.vortex.iter().chain(&args.source).find(|(place, _)| !region.contains(*place)) {
-        return refuse(&format!("the vortex or source at {} does not lie in the fluid", console::point(*place)));
+    if let Some((point, _)) = args.vortex.iter().chain(&args.source).find(|(point, _)| !region.contains(*point)) {
+        return refuse(&format!("the vortex or source at {} does not lie in the fluid", console::point(*point)));
     }
-    conditions = args.vortex.iter().fold(conditions, |all, &(place, circulation)| all.vortex(place, circulation));
-    Ok(args.source.iter().fold(conditions, |all, &(place, flux)| all.source(place, flux)))
+    conditions = args.vortex.iter().fold(conditions, |all, &(point, circulation)| all.vortex(point, circulation));
+    Ok(args.source.iter().fold(conditions, |all, &(point, flux)| all.source(point, flux)))
 }
 
-fn write_loads(out: &mut dyn Write, problem: &Assignment, flow: &Flow, loads: &Loads) -> io::Result<()> {
-    write_heading(out, problem, flow.map())?;
+fn write_loads(out: &mut dyn Write, job: &Job, flow: &Flow, loads: &Loads) -> io::Result<()> {
+    write_heading(out, job, flow.map())?;
     if let Some(lift) = loads.lift {
         writeln!(out, "lift            {lift:?} (over dynamic pressure, in the file's unit of length)")?;
     }
@@ -102,7 +102,7 @@ fn write_loads(out: &mut dyn Write, problem: &Assignment, flow: &Flow, loads: &L
     let rows = loads.circulations.iter().enumerate().map(|(body, &circulation)| {
         let force = loads.forces.as_ref().map(|forces| [signed(forces[body].re), signed(forces[body].im)]);
         let [x, y] = force.unwrap_or_default();
-        [body.to_string(), signed(circulation), x, y, problem.source(Boundary::Hole(body))]
+        [body.to_string(), signed(circulation), x, y, job.source(Boundary::Hole(body))]
     });
     table(out, ["body", " circulation", " force x", " force y", "from"], rows)
 }

@@ -1,10 +1,10 @@
-//! From files to a map: the steps that `solve`, `measure` and `flow` share.
+//! From files to a map: the steps that `solve`, `measure`, `canonical` and `flow` share.
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::args::{self, Job, Machine};
+use super::args::{self, Common, Machine};
 use super::{console, outputs};
 use crate::{
     Backend, Boundary, CircularMap, Complex64, CurveKind, Error, Method, Picture, Plot, Reader, Reading, Region,
@@ -12,45 +12,45 @@ use crate::{
 };
 
 /// A region, and a solver set up for it.
-pub struct Assignment<'a> {
-    job: &'a Job,
+pub struct Job<'a> {
+    args: &'a Common,
     pub solver: Solver,
     pub reading: Reading,
     /// The point of the outer curve that the map is to take to 1.
     pub to_one: Option<Complex64>,
 }
 
-impl<'a> Assignment<'a> {
+impl<'a> Job<'a> {
     /// Checks the outputs, among them the subcommand's own `extra`, and reads the files.
-    pub fn read(job: &'a Job, mut reader: Reader, extra: Option<&'a PathBuf>) -> Result<Self> {
-        let pictures = job.plot.iter().chain(&job.convergence);
-        outputs::check(pictures.clone().chain(&job.output).chain(extra), &job.files)?;
+    pub fn read(args: &'a Common, mut reader: Reader, extra: Option<&'a PathBuf>) -> Result<Self> {
+        let pictures = args.plot.iter().chain(&args.convergence);
+        outputs::check(pictures.clone().chain(&args.output).chain(extra), &args.files)?;
         pictures.clone().try_for_each(Picture::check_path)?;
-        if let Some(path) = job.output.as_ref().filter(|path| Picture::check_path(path).is_ok()) {
+        if let Some(path) = args.output.as_ref().filter(|path| Picture::check_path(path).is_ok()) {
             return Err(Error::InvalidInput(format!(
                 "-o saves the map; for a picture, write --plot {}",
                 path.display()
             )));
         }
-        set_threads(&job.machine)?;
-        let solver = solver(job);
-        if job.inside || job.outside {
-            reader = reader.side(if job.inside { Side::Inside } else { Side::Outside });
+        set_threads(&args.machine)?;
+        let solver = solver(args);
+        if args.inside || args.outside {
+            reader = reader.side(if args.inside { Side::Inside } else { Side::Outside });
         }
-        reader = reader.slits(job.slits);
-        if let Some(number) = job.pick {
+        reader = reader.slits(args.slits);
+        if let Some(number) = args.pick {
             reader = reader.pick(number);
         }
-        if let Some(kind) = job.curve {
+        if let Some(kind) = args.curve {
             reader = reader.curve(match kind {
                 args::CurveKind::Polygon => CurveKind::Polygon,
                 args::CurveKind::Spline => CurveKind::Spline,
                 args::CurveKind::Samples => CurveKind::Samples,
             });
         }
-        let reading = read(&reader, &job.files)?;
+        let reading = read(&reader, &args.files)?;
         reading.warnings().iter().for_each(console::warn);
-        Ok(Self { job, solver, reading, to_one: None })
+        Ok(Self { args, solver, reading, to_one: None })
     }
 
     /// Solves, saves what was asked for, and hands the map to `present`. When the tolerance is not met, all that
@@ -62,7 +62,7 @@ impl<'a> Assignment<'a> {
         console::clear_progress();
         if let Err(Error::ToleranceNotMet(shortfall)) = &outcome {
             for &boundary in
-                shortfall.boundaries().iter().filter(|_| self.job.files.len() > 1 || !region.holes().is_empty())
+                shortfall.boundaries().iter().filter(|_| self.args.files.len() > 1 || !region.holes().is_empty())
             {
                 console::note(format_args!("{boundary} is {}", self.source(boundary)));
             }
@@ -80,19 +80,19 @@ impl<'a> Assignment<'a> {
                 console::point(alpha)
             ));
         }
-        if let Some(place) = map.crowding() {
+        if let Some(point) = map.crowding() {
             console::warn(format_args!(
                 "crowding near {}: the map shrinks the region there to less than its own error, so the values hold but \
                  the inverse is NaN",
-                console::place(place)
+                console::position(point)
             ));
         }
         console::warn_if_dropped(map.report().device());
         // One output that fails must not cost the others, but a run that is refused leaves the old map in place.
         let map = map.clone();
         let draw = |path| Plot::convergence(&map).draw()?.save(path);
-        let shown = all([present(&map), self.job.convergence.as_ref().map_or(Ok(()), draw), outcome.map(drop)]);
-        match &self.job.output {
+        let shown = all([present(&map), self.args.convergence.as_ref().map_or(Ok(()), draw), outcome.map(drop)]);
+        match &self.args.output {
             Some(path) if !shown.as_ref().is_err_and(console::is_bad_input) => all([map.save(path), shown]),
             _ => shown,
         }
@@ -101,14 +101,14 @@ impl<'a> Assignment<'a> {
     /// The region that was read, with the α that was given.
     pub fn region(&self) -> Result<Region> {
         let region = self.reading.region();
-        self.job
+        self.args
             .alpha
             .map_or(Ok(region.clone()), |alpha| region.with_alpha(alpha).map_err(|error| self.with_sources(error)))
     }
 
     /// Draws the map if `--plot` asks for it.
     pub fn plot(&self, map: &CircularMap) -> Result<()> {
-        self.job.plot.as_ref().map_or(Ok(()), |path| Plot::map(map).draw()?.save(path))
+        self.args.plot.as_ref().map_or(Ok(()), |path| Plot::map(map).draw()?.save(path))
     }
 
     pub fn source(&self, boundary: Boundary) -> String {
@@ -146,21 +146,21 @@ fn read(reader: &Reader, files: &[PathBuf]) -> Result<Reading> {
     reader.read_from(streams)
 }
 
-fn solver(job: &Job) -> Solver {
-    let mut solver = solver_on(&job.machine).method(match job.method {
+fn solver(args: &Common) -> Solver {
+    let mut solver = solver_on(&args.machine).method(match args.method {
         args::Method::Fast => Method::Fast,
         args::Method::Classic => Method::Classic,
     });
-    if let Some(tolerance) = job.tol {
+    if let Some(tolerance) = args.tol {
         solver = solver.tolerance(tolerance);
     }
-    if let Some(nodes) = job.nodes {
+    if let Some(nodes) = args.nodes {
         solver = solver.nodes(nodes);
     }
-    if let Some(limit) = job.max_nodes {
+    if let Some(limit) = args.max_nodes {
         solver = solver.max_nodes(limit);
     }
-    if let Some(limit) = job.max_sweeps {
+    if let Some(limit) = args.max_sweeps {
         solver = solver.max_sweeps(limit);
     }
     if console::wants_progress() { solver.progress(console::show_progress) } else { solver }

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 
 use super::args::Measure;
 use super::console::{self, columns, count, signed, table};
-use super::job::{Assignment, all};
+use super::job::{Job, all};
 use super::solve::write_region;
 use crate::problems::{Effort, Measures, measure};
 use crate::{Boundary, Complex64, Harmonic, Plot, Reader, Region, Result};
@@ -34,27 +34,27 @@ struct HarmonicMeasures {
 }
 
 pub fn run(args: &Measure) -> Result<()> {
-    let problem = Assignment::read(&args.job, Reader::new(), None)?;
-    let region = problem.region()?;
-    if args.job.output.is_none() && args.job.convergence.is_none() {
-        return present(&problem, args, &region, region.alpha());
+    let job = Job::read(&args.common, Reader::new(), None)?;
+    let region = job.region()?;
+    if args.common.output.is_none() && args.common.convergence.is_none() {
+        return present(&job, args, &region, region.alpha());
     }
     // Only these two outputs need the map, and a region that has none still has its invariants.
     let mut is_presented = false;
-    let solved = problem.solve(|map| {
+    let solved = job.solve(|map| {
         is_presented = true;
-        present(&problem, args, &region, map.alpha())
+        present(&job, args, &region, map.alpha())
     });
     match solved {
         Err(error) if !is_presented && !console::is_bad_input(&error) => {
-            all([present(&problem, args, &region, region.alpha()), Err(error)])
+            all([present(&job, args, &region, region.alpha()), Err(error)])
         }
         solved => solved,
     }
 }
 
-fn present(problem: &Assignment, args: &Measure, region: &Region, alpha: Option<Complex64>) -> Result<()> {
-    let outcome = measure(&problem.solver, region, alpha, [args.harmonic || args.job.plot.is_some(), args.matrix]);
+fn present(job: &Job, args: &Measure, region: &Region, alpha: Option<Complex64>) -> Result<()> {
+    let outcome = measure(&job.solver, region, alpha, [args.harmonic || args.common.plot.is_some(), args.matrix]);
     console::clear_progress();
     let (Measures { alpha, invariants, matrix, condenser, green, shortfalls }, effort) = outcome?;
     console::warn_if_dropped(&effort.device);
@@ -66,19 +66,19 @@ fn present(problem: &Assignment, args: &Measure, region: &Region, alpha: Option<
     };
     let printed = if invariants.values.is_empty() && invariants.capacitance_matrix.is_none() {
         Ok(())
-    } else if args.job.json {
+    } else if args.common.json {
         if let (Some(alpha), None) = (alpha, region.alpha()) {
             console::note(format_args!("the conformal radius is taken at --alpha {}", console::point(alpha)));
         }
         console::print_json(&invariants)
     } else {
         console::print(|out| {
-            write_region(out, problem, alpha)?;
+            write_region(out, job, alpha)?;
             write_effort(out, &effort)?;
-            write_invariants(out, problem, &invariants)
+            write_invariants(out, job, &invariants)
         })
     };
-    let drawn = match (&args.job.plot, condenser.or(green)) {
+    let drawn = match (&args.common.plot, condenser.or(green)) {
         (Some(path), Some(function)) => Plot::potential(&function).draw().and_then(|picture| picture.save(path)),
         _ => Ok(()),
     };
@@ -100,7 +100,7 @@ pub fn write_effort(out: &mut dyn Write, effort: &Effort) -> io::Result<()> {
     writeln!(out, "work            {nodes} nodes, {iterations}, {seconds:.3} s on the {backend}")
 }
 
-fn write_invariants(out: &mut dyn Write, problem: &Assignment, invariants: &Invariants) -> io::Result<()> {
+fn write_invariants(out: &mut dyn Write, job: &Job, invariants: &Invariants) -> io::Result<()> {
     writeln!(out)?;
     for (name, value) in &invariants.values {
         writeln!(out, "{:22}{value}", name.replace('_', " "))?;
@@ -109,7 +109,7 @@ fn write_invariants(out: &mut dyn Write, problem: &Assignment, invariants: &Inva
         writeln!(out)?;
         let holes = holes.iter().enumerate().map(|(hole, &measure)| (Boundary::Hole(hole), measure));
         let curves = outer.map(|measure| (Boundary::Outer, measure)).into_iter().chain(holes);
-        let rows = curves.map(|(curve, measure)| [curve.to_string(), format!("{measure:?}"), problem.source(curve)]);
+        let rows = curves.map(|(curve, measure)| [curve.to_string(), format!("{measure:?}"), job.source(curve)]);
         table(out, ["curve", "harmonic measure", "from"], rows)?;
     }
     let Some(matrix) = &invariants.capacitance_matrix else { return Ok(()) };
@@ -118,6 +118,6 @@ fn write_invariants(out: &mut dyn Write, problem: &Assignment, invariants: &Inva
     let heads = (0..matrix.len()).map(|hole| format!(" {}", Boundary::Hole(hole))).collect();
     let rows = (0..).map(Boundary::Hole).zip(matrix);
     let rows =
-        rows.map(|(hole, row)| line(hole.to_string(), row.iter().copied().map(signed).collect(), problem.source(hole)));
+        rows.map(|(hole, row)| line(hole.to_string(), row.iter().copied().map(signed).collect(), job.source(hole)));
     columns(out, std::iter::once(line("capacitance".into(), heads, "from".into())).chain(rows).collect())
 }

@@ -6,24 +6,24 @@ use serde::Serialize;
 
 use super::args::Solve;
 use super::console::{self, count, signed, table};
-use super::job::{Assignment, all};
+use super::job::{Job, all};
 use crate::{Boundary, CircularMap, Complex64, DeviceUsage, Reader, Result};
 
 pub fn run(args: &Solve) -> Result<()> {
-    let mut problem = Assignment::read(&args.job, Reader::new(), None)?;
-    problem.to_one = args.to_one;
-    problem.solve(|map| {
+    let mut job = Job::read(&args.common, Reader::new(), None)?;
+    job.to_one = args.to_one;
+    job.solve(|map| {
         let corners = args.prevertices.then(|| corners(map)).transpose()?;
-        let printed = if args.job.json {
+        let printed = if args.common.json {
             console::print_json(&Summary::new(map, corners, args.report))
         } else {
             console::print(|out| {
-                write_summary(out, &problem, map)?;
+                write_summary(out, &job, map)?;
                 corners.map_or(Ok(()), |corners| write_corners(out, &corners))?;
                 if args.report { write_report(out, map) } else { Ok(()) }
             })
         };
-        all([printed, problem.plot(map)])
+        all([printed, job.plot(map)])
     })
 }
 
@@ -139,36 +139,36 @@ fn corners(map: &CircularMap) -> Result<Vec<Corner>> {
 }
 
 /// The lines that say which region was read. `alpha` is left out where it plays no part.
-pub fn write_region(out: &mut dyn Write, problem: &Assignment, alpha: Option<Complex64>) -> io::Result<()> {
-    let (region, holes) = (problem.reading.region(), problem.reading.region().holes().len());
+pub fn write_region(out: &mut dyn Write, job: &Job, alpha: Option<Complex64>) -> io::Result<()> {
+    let (region, holes) = (job.reading.region(), job.reading.region().holes().len());
     match region.outer() {
         Some(_) => {
-            writeln!(out, "region          inside {}, with {}", problem.source(Boundary::Outer), count(holes, "hole"))?
+            writeln!(out, "region          inside {}, with {}", job.source(Boundary::Outer), count(holes, "hole"))?
         }
-        None if holes == 1 => writeln!(out, "region          outside {}", problem.source(Boundary::Hole(0)))?,
+        None if holes == 1 => writeln!(out, "region          outside {}", job.source(Boundary::Hole(0)))?,
         None => writeln!(out, "region          outside {holes} curves")?,
     }
     alpha.map_or(Ok(()), |alpha| writeln!(out, "alpha           {}", console::point(alpha)))
 }
 
 /// The lines that say what was solved and how well.
-pub fn write_heading(out: &mut dyn Write, problem: &Assignment, map: &CircularMap) -> io::Result<()> {
+pub fn write_heading(out: &mut dyn Write, job: &Job, map: &CircularMap) -> io::Result<()> {
     let report = map.report();
-    write_region(out, problem, map.alpha())?;
+    write_region(out, job, map.alpha())?;
     map.to_one().map_or(Ok(()), |point| writeln!(out, "to one          {}", console::point(point)))?;
     writeln!(out, "error estimate  {:.1e}", map.error_estimate())?;
     let (sweeps, backend) = (count(report.sweeps().len(), "sweep"), report.device().backend());
     writeln!(out, "work            {} nodes, {sweeps}, {:.3} s on the {backend}", report.nodes(), report.seconds())
 }
 
-fn write_summary(out: &mut dyn Write, problem: &Assignment, map: &CircularMap) -> io::Result<()> {
-    write_heading(out, problem, map)?;
+fn write_summary(out: &mut dyn Write, job: &Job, map: &CircularMap) -> io::Result<()> {
+    write_heading(out, job, map)?;
     if map.circles().is_empty() {
         return Ok(());
     }
     writeln!(out)?;
     let rows = map.circles().iter().enumerate().map(|(index, circle)| {
-        let source = problem.source(Boundary::Hole(index));
+        let source = job.source(Boundary::Hole(index));
         [index.to_string(), signed(circle.center.re), signed(circle.center.im), format!("{:?}", circle.radius), source]
     });
     table(out, ["hole", " center x", " center y", "radius", "from"], rows)

@@ -1,9 +1,11 @@
 #!/usr/bin/env python3
-"""Checks the direction of imports in src/: each folder uses only those before it, and no files form a cycle.
+"""Checks the direction of imports: each folder of src/ uses only those before it, and no files form a cycle, there or
+in either half of the Python package.
 
-A file uses the file that defines an item, whichever re-exports lie between. Tests may use anything.
+A Rust file uses the file that defines an item, whichever re-exports lie between. Tests may use anything.
 """
 
+import ast
 import re
 import sys
 from collections.abc import Iterator
@@ -34,7 +36,7 @@ INLINE = re.compile(r"(?<![\w:.])[a-z_]\w*(?:::\w+)+")
 
 def code_of(file: Path) -> str:
     """The file without its comments, strings and tests."""
-    text = re.sub(r"\n#\[cfg\(test\)\]\nmod tests \{.*", "", file.read_text(), flags=re.DOTALL)
+    text = re.sub(r"\n#\[cfg\(test\)\]\nmod tests \{.*", "", file.read_text("utf-8"), flags=re.DOTALL)
     return re.sub(r'r#".*?"#|\'\\?"\'|"(?:\\.|[^"\\])*"|//[^\n]*', "", text, flags=re.DOTALL)
 
 
@@ -57,7 +59,7 @@ def leaves(tree: str) -> Iterator[Route]:
 
 
 class Crate:
-    """The library's modules, by their paths from its root."""
+    """A crate's modules, by their paths from its root."""
 
     def __init__(self, source: Path) -> None:
         self.code: dict[Route, str] = {}
@@ -94,7 +96,7 @@ class Crate:
         return {home for home in homes if home and home not in (module, SHARED)}
 
 
-def faults(crate: Crate) -> Iterator[str]:
+def library_faults(crate: Crate) -> Iterator[str]:
     graph = {module: crate.used_by(module) for module in crate.code if module and module[0] in LAYERS}
     for module, used in graph.items():
         for other in sorted(used):
@@ -104,6 +106,25 @@ def faults(crate: Crate) -> Iterator[str]:
             yield f"{'::'.join(module)} names wgpu"
         if re.search(r"\b(e?print(ln)?|dbg)!", crate.code[module]):
             yield f"{'::'.join(module)} prints"
+    yield from cycles(graph)
+
+
+def package_faults(folder: Path) -> Iterator[str]:
+    """The cycles in the extension, and in the Python modules. Imports for types and imports by the extension count."""
+    crate = Crate(folder / "src")
+    yield from cycles({module: crate.used_by(module) for module in crate.code if module})
+    graph: dict[Route, set[Route]] = {}
+    for file in sorted((folder / "koebe").glob("*.py*")):
+        imports = [node for node in ast.walk(ast.parse(file.read_text("utf-8"))) if isinstance(node, ast.ImportFrom)]
+        graph[file.stem,] = {(node.module or name.name,) for node in imports if node.level for name in node.names}
+    for file in (folder / "src").glob("*.rs"):
+        names = re.findall(r'import\("koebe\.?(\w*)"', file.read_text("utf-8"))
+        graph["_native",] |= {(name or "__init__",) for name in names}
+    yield from cycles(graph)
+
+
+def cycles(graph: dict[Route, set[Route]]) -> Iterator[str]:
+    """Describes each cycle, and cuts it."""
     while True:
         try:
             TopologicalSorter(graph).prepare()
@@ -115,5 +136,6 @@ def faults(crate: Crate) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    found = list(faults(Crate(Path(__file__).parent.parent / "src")))
+    root = Path(__file__).parent.parent
+    found = [*library_faults(Crate(root / "src")), *package_faults(root / "python")]
     sys.exit("\n".join(found) if found else 0)

@@ -62,7 +62,7 @@ class BoundaryValues:
         self._owners = np.array([id(value) for value in self._values])
 
     def constants(self) -> list[float] | None:
-        """Those of all curves, unless some curve has a function."""
+        """The constant values of all curves, unless some curve has a function."""
         return None if self._samplers else list(self._levels)
 
     def __call__(self, curves: NDArray[np.int64], points: Complexes) -> Reals:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
@@ -15,6 +14,7 @@ from . import _native
 from ._arguments import Complexes, Point
 from ._errors import WrongType
 from ._evaluation import ComplexValues, evaluate
+from ._forking import cached_property
 from ._native import Function
 from ._pictures import DrawnMap
 from ._regions import Region, RegionLike, as_region
@@ -43,7 +43,7 @@ POINTS = {
 
 @dataclass(frozen=True)
 class Request:
-    """A canonical region, as the extension reads it."""
+    """A canonical region, in the extension's keywords."""
 
     kind: str
     points: list[complex]
@@ -59,12 +59,12 @@ class Slit:
     def __init__(self, owner: CanonicalMap, index: int, fields: tuple[int | None, list[complex], Function]) -> None:
         self._owner, self._index, self._points = owner, index, fields[2]
         self.hole = fields[0]
-        """The hole that it is the image of, or None for the outer curve."""
+        """The hole that the slit is the image of, or None for the outer curve."""
         self.ends = (fields[1][0], fields[1][1])
-        """Its two ends, in the direction of its angle."""
+        """The slit's two ends, in the direction of its angle."""
 
     def __call__(self, share: ArrayLike) -> ComplexValues:
-        """Its point at each share, from 0 to 1, of the way between the ends."""
+        """The slit's point at each share, from 0 to 1, of the way between its ends."""
         return evaluate(self._points, share)
 
     def __repr__(self) -> str:
@@ -83,7 +83,7 @@ class CanonicalMap(DrawnMap):
 
     def __init__(self, region: Region, request: Request, tol: float, options: Options) -> None:
         with solving(tol, options) as settings:
-            self._native = _native.CanonicalMap(region._native, request, settings)
+            self._native = _native.CanonicalMap(region._native, settings, **vars(request))
         self._functions = {name: self._native.function(name) for name in ("eval", "derivative", "inverse")}
         self._recipe = (region, request, tol, lasting(options))
         self.region = region
@@ -93,7 +93,7 @@ class CanonicalMap(DrawnMap):
         return evaluate(self._functions["eval"], z)
 
     def derivative(self, z: ArrayLike) -> ComplexValues:
-        """Its derivative at each point."""
+        """The map's derivative at each point."""
         return evaluate(self._functions["derivative"], z)
 
     def inverse(self, w: ArrayLike) -> ComplexValues:
@@ -115,7 +115,7 @@ class CanonicalMap(DrawnMap):
 
     @property
     def inner_radius(self) -> float | None:
-        """That of an annulus."""
+        """The q of the image q < |w| < 1, or None if the image is no annulus."""
         return self._native.inner_radius()
 
     @property
@@ -125,7 +125,7 @@ class CanonicalMap(DrawnMap):
 
     @property
     def error_estimate(self) -> float:
-        """The estimated error, in the units of the tolerance."""
+        """The estimated error of the map's values, relative to the size of the image, as `tol` is."""
         return self._native.error_estimate()
 
     def grid(self, columns: int = 21, rows: int = 21) -> Complexes:
@@ -164,9 +164,9 @@ def canonical(
     "parallel": the plane with straight slits, by z + O(1/z), or 1/(z − pole) + O(z − pole).
     "circular", "radial", "spiral": the plane with such slits about 0, the image of `zero`.
     "disc": the unit disc with circular slits; `alpha` goes to 0.
-    "annulus": the same with the hole `inner` (0) as its inner circle.
+    "annulus": an annulus with circular slits; the hole `inner` (0) goes to its inner circle.
     "half-plane": Im w > 0 with horizontal slits; the point `end` of the outer curve goes to infinity.
-    "strip": 0 < Im w < 1 likewise; the two `ends` go to −∞ and +∞.
+    "strip": 0 < Im w < 1 with horizontal slits; the two `ends` go to −∞ and +∞.
     "rectangle": four `corners`, anticlockwise on the outer curve, go to 0, 1, 1 + ih and ih; see `modulus`.
 
     The planes with slits need a `pole` if the region is bounded. `angle` turns all slits, and `slit_angles` single

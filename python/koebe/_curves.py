@@ -72,8 +72,8 @@ class Piece:
 class Curve:
     """A closed curve in either direction, or a slit. Make one with a static method.
 
-    Its parameter runs over [0, 2π), from the start and in the direction given, and each piece has an equal share. That
-    of a slit runs out along its left side and back along its right.
+    Its parameter runs over [0, 2π), from the start and in the direction given, and each piece has an equal share. A
+    slit's parameter runs out along its left side and back along its right.
     """
 
     def __init__(self, native: _native.Curve) -> None:

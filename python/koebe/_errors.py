@@ -7,10 +7,7 @@ import logging
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ._maps import Map
+from typing import Any
 
 LOGGER = logging.getLogger("koebe")
 
@@ -55,7 +52,7 @@ class ToleranceNotMet(RuntimeError):
     """A result did not reach the tolerance.
 
     `cause` is "crowding", "cusp", "narrow_gap", "node_limit", "sweep_limit", "rounding" or "stalled" for a circular
-    map, and "not_converged" for anything else. `map` is the best map that was found, or None, and `residual` is the
+    map, and "not_converged" for anything else. `map` is the best `Map` that was found, or None, and `residual` is the
     error that was left. `curves` and `place` say where, if the cause is local.
     """
 
@@ -63,7 +60,7 @@ class ToleranceNotMet(RuntimeError):
         self,
         message: str,
         cause: str = "not_converged",
-        map: Map | None = None,
+        map: Any = None,
         residual: float | None = None,
         curves: Sequence[int | None] = (),
         place: complex | None = None,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -14,6 +13,7 @@ from . import _native
 from ._arguments import Complexes, FileName, Point, Reals
 from ._errors import WrongType
 from ._evaluation import ComplexValues, RealValues, evaluate
+from ._forking import cached_property
 from ._maps import Map, map_of
 from ._pictures import Drawn
 from ._regions import RegionLike, as_region
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Conditions:
-    """What drives a flow, as the extension reads it."""
+    """What drives a flow, in the extension's keywords."""
 
     speed: float
     angle: float
@@ -43,7 +43,7 @@ class Flow(Drawn):
     """
 
     def __init__(self, map: Map, conditions: Conditions, threads: int | None = None) -> None:
-        self._native, self._conditions = _native.Flow(map._native, conditions, threads), conditions
+        self._native, self._conditions = _native.Flow(map._native, threads, **vars(conditions)), conditions
         self._functions = {name: self._native.function(name) for name in ("potential", "velocity", "pressure")}
         self.map = map
 
@@ -68,11 +68,11 @@ class Flow(Drawn):
         return self._native.trailing_edges()
 
     def potential(self, z: ArrayLike) -> ComplexValues:
-        """φ + iψ at each point, on one branch where circulations or sources make it many-valued."""
+        """The complex potential φ + iψ at each point, on one branch if circulations or sources make it many-valued."""
         return evaluate(self._functions["potential"], z)
 
     def velocity(self, z: ArrayLike) -> ComplexValues:
-        """u + iv at each point."""
+        """The velocity u + iv at each point. At a vortex it is the velocity with which that vortex moves."""
         return evaluate(self._functions["velocity"], z)
 
     def pressure_coefficient(self, z: ArrayLike) -> RealValues:
@@ -84,7 +84,7 @@ class Flow(Drawn):
         return self._native.surface_pressure(check.count("hole", hole), check.count("samples", samples))
 
     def save_surface_pressure(self, path: FileName) -> None:
-        """Writes that of all bodies as CSV: body,x,y,cp."""
+        """Writes the pressure coefficient round every body as CSV, in the columns body,x,y,cp."""
         self._native.save_surface_pressure(check.file_name(path))
 
     def streamlines(self, lower_left: Point, upper_right: Point, count: int = 50) -> list[Complexes]:
@@ -119,13 +119,14 @@ def flow(
 ) -> Flow:
     """The ideal flow round a region's holes. Give a `Map` in place of the region to use it for many flows.
 
-    angle, speed: those of the stream far away, in radians anticlockwise from the x-axis. The speed is 1 by default,
-        and 0 in a bounded region.
-    kutta: make the flow leave each body's trailing edge smoothly.
-    circulations: clockwise, for each body or as {hole: circulation}. They override `kutta`.
-    trailing_edges: likewise, the parameter of the curve at which the flow is to leave a body.
-    vortices, sources: pairs of a point and a strength.
-    tol, options: those of the map, if one has to be solved.
+    angle: the direction of the stream far away, in radians anticlockwise from the x-axis.
+    speed: the speed of the stream far away; by default 1, but 0 in a bounded region.
+    kutta: make the flow leave each body's trailing edge smoothly. A body that has none draws a warning.
+    circulations: positive clockwise, as a list for all bodies or as {hole: circulation}. They override `kutta`.
+    trailing_edges: the parameter of a body's curve at which the flow is to leave it, as a list or as {hole: t}.
+    vortices: pairs of a point and a circulation, which is positive clockwise.
+    sources: pairs of a point and the flux out of it, which is negative for a sink.
+    tol, options: for the circular map, if one has to be solved.
     """
     check_keys(options, Options)
     given = region if isinstance(region, Map) else as_region(region)
@@ -143,6 +144,7 @@ def flow(
         advice = "give circulations, vortices or sources, or make its curves holes, as read(..., bodies=True) does"
         raise ValueError(f"a bounded region has no stream: {advice}")
     found = given if isinstance(given, Map) else map_of(given, None, tol, options)
+    options = {**found._limits, **options}
     return Flow(found, conditions, thread_count(options))
 
 
@@ -157,4 +159,4 @@ def singularities(name: str, pairs: Iterable[tuple[Point, float]]) -> list[tuple
     listed = [check.items(f"each of {name}", pair) for pair in check.items(name, pairs)]
     if any(len(pair) != 2 for pair in listed):
         raise WrongType(f"{name} must be pairs of a point and a strength")
-    return [(check.point("a place", place), check.real("a strength", strength)) for place, strength in listed]
+    return [(check.point("a position", point), check.real("a strength", strength)) for point, strength in listed]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -13,11 +12,12 @@ from . import _native
 from ._arguments import Complexes, FileName, Point, Reals
 from ._errors import WrongType, warn
 from ._evaluation import ComplexValues, RealValues, columns, evaluate
+from ._forking import cached_property
 from ._pictures import DrawnMap, Picture
 from ._prime import PrimeFunction
 from ._regions import Region, RegionLike, as_region
 from ._reports import Report, report_of
-from ._settings import TOLERANCE, DeviceOptions, Options, check_keys, solving, thread_count
+from ._settings import TOLERANCE, DeviceOptions, Options, check_keys, limits, solving, thread_count
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -29,7 +29,8 @@ class Map(DrawnMap):
     A bounded region goes into the unit disc, with ω(alpha) = 0 and ω′(alpha) > 0. If unbounded, ω(z) = z + O(1/z).
 
     The map and its methods take a scalar or any array, and the result has its shape. Values hold up to the boundary,
-    and are NaN outside. They take `threads`, and `backend` and `adapter` to run on a GPU.
+    and are NaN outside. They take `threads`, and `backend` and `adapter` to run on a GPU. A map keeps the
+    `threads` and `max_nodes` of its solve, as defaults for its values, its prime function and its flows.
     """
 
     def __init__(self, native: _native.Map) -> None:
@@ -37,6 +38,7 @@ class Map(DrawnMap):
             raise WrongType("a map comes from koebe.solve or koebe.load")
         self._native = native
         self._functions: dict[str, _native.Function] = {}
+        self._limits: Options = {}
 
     def __call__(self, z: ArrayLike, **options: Unpack[DeviceOptions]) -> ComplexValues:
         """ω at each point. A point on a slit gets the image of the slit's left side."""
@@ -52,7 +54,7 @@ class Map(DrawnMap):
         return values, derivatives
 
     def inverse(self, w: ArrayLike, **options: Unpack[DeviceOptions]) -> ComplexValues:
-        """ω⁻¹ at each point of the image. It is NaN where `crowding` leaves a doubt of 1e-3 of the region's size."""
+        """ω⁻¹ at each point of the image. It is NaN where crowding puts its error above 1e-3 of the region's size."""
         return self._evaluate("inverse", w, options)
 
     def inverse_derivative(self, w: ArrayLike, **options: Unpack[DeviceOptions]) -> ComplexValues:
@@ -68,6 +70,7 @@ class Map(DrawnMap):
 
     def _evaluate(self, name: str, points: ArrayLike, options: DeviceOptions) -> Any:
         check_keys(options, DeviceOptions)
+        options = {"threads": self._limits.get("threads"), **options}
         if name not in self._functions:
             self._functions[name] = self._native.function(name)
         if options.get("backend", "cpu") == "cpu":
@@ -119,7 +122,7 @@ class Map(DrawnMap):
 
     @property
     def crowding(self) -> complex | None:
-        """A place where the map shrinks the region to less than its own error, so that the inverse is lost."""
+        """A point where the map shrinks the region to less than its own error, so that the inverse is lost."""
         return self._native.crowding()
 
     @property
@@ -143,6 +146,7 @@ class Map(DrawnMap):
         """The prime function of a bounded region's circles."""
         if self.alpha is None:
             raise ValueError("the prime function needs the map of a bounded region")
+        options = {**self._limits, **options}
         return PrimeFunction(self.centers, self.radii, tol=tol, **options)
 
     def convergence(self, *, title: str = "") -> Picture:
@@ -194,8 +198,8 @@ def solve(
     found = map_of(region if alpha is None else region.with_alpha(alpha), to_one, tol, options)
     if found.alpha_was_moved:
         warn(f"alpha was moved to {found.alpha:.6g}, where the smallest circle is largest")
-    if (place := found.crowding) is not None:
-        warn(f"the map crowds near {place:.6g}: its values hold there, but the inverse is NaN")
+    if (point := found.crowding) is not None:
+        warn(f"the map crowds near {point:.6g}: its values hold there, but the inverse is NaN")
     return found
 
 
@@ -207,4 +211,10 @@ def load(path: FileName) -> Map:
 def map_of(region: Region, to_one: Point | None, tol: float, options: Options) -> Map:
     """`solve` without its warnings."""
     with solving(tol, options) as settings:
-        return Map(_native.Map.solve(region._native, check.optional_point("to_one", to_one), settings))
+        native, failure = _native.Map.solve(region._native, check.optional_point("to_one", to_one), settings)
+        found = Map(native)
+        found._limits = limits(options)
+        if failure is not None:
+            failure.map = found
+            raise failure
+    return found

@@ -6,10 +6,8 @@ from numpy.typing import NDArray
 from typing_extensions import Self
 
 from ._arguments import Complexes, Reals
-from ._canonical import Request
-from ._flows import Conditions
+from ._errors import ToleranceNotMet
 from ._matplotlib import Sheet
-from ._settings import Settings
 
 __all__ = [
     "CanonicalMap",
@@ -22,6 +20,7 @@ __all__ = [
     "Piece",
     "Prime",
     "Region",
+    "Settings",
     "__version__",
     "capacitance_matrix",
     "command",
@@ -33,7 +32,7 @@ __all__ = [
 
 __version__: str
 _Source: TypeAlias = tuple[str, bytes | None]
-_Fields: TypeAlias = dict[str, Any]
+_Fields: TypeAlias = tuple[Any, ...]
 
 def command(arguments: Sequence[str]) -> int: ...
 def devices() -> list[_Fields]: ...
@@ -41,6 +40,21 @@ def read_points(source: _Source) -> Complexes: ...
 def invariant(name: str, region: Region, settings: Settings) -> float: ...
 def conformal_radius(region: Region, alpha: complex, settings: Settings) -> float: ...
 def capacitance_matrix(region: Region, settings: Settings) -> Reals: ...
+
+@final
+class Settings:
+    def __new__(
+        cls,
+        tol: float,
+        nodes: int | None,
+        method: str,
+        max_nodes: int | None,
+        max_sweeps: int | None,
+        backend: str,
+        adapter: str | None,
+        threads: int | None,
+        listener: Callable[[int, int, float | None, float, str], object] | None,
+    ) -> Self: ...
 
 @final
 class Function:
@@ -108,7 +122,7 @@ class Region:
 @final
 class Map:
     @staticmethod
-    def solve(region: Region, to_one: complex | None, settings: Settings) -> Map: ...
+    def solve(region: Region, to_one: complex | None, settings: Settings) -> tuple[Map, ToleranceNotMet | None]: ...
     @staticmethod
     def load(path: str) -> Map: ...
     @staticmethod
@@ -152,7 +166,17 @@ class Harmonic:
 
 @final
 class CanonicalMap:
-    def __new__(cls, region: Region, request: Request, settings: Settings) -> Self: ...
+    def __new__(
+        cls,
+        region: Region,
+        settings: Settings,
+        kind: str,
+        points: Sequence[complex],
+        pole: complex | None,
+        inner: int,
+        angle: float | None,
+        slit_angles: Sequence[tuple[int | None, float]],
+    ) -> Self: ...
     def slits(self) -> list[tuple[int | None, list[complex], Function]]: ...
     def inner_radius(self) -> float | None: ...
     def modulus(self) -> float | None: ...
@@ -164,7 +188,18 @@ class CanonicalMap:
 
 @final
 class Flow:
-    def __new__(cls, map: Map, conditions: Conditions, threads: int | None) -> Self: ...
+    def __new__(
+        cls,
+        map: Map,
+        threads: int | None,
+        speed: float,
+        angle: float,
+        kutta: bool,
+        circulations: Sequence[tuple[int, float]],
+        trailing_edges: Sequence[tuple[int, float]],
+        vortices: Sequence[tuple[complex, float]],
+        sources: Sequence[tuple[complex, float]],
+    ) -> Self: ...
     def circulations(self) -> Reals: ...
     def trailing_edges(self) -> list[complex | None]: ...
     def lift(self) -> float: ...

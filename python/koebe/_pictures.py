@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from . import _native
 from ._arguments import FileName, file_name, text
+from ._forking import NO_FORK
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,12 +41,15 @@ class Picture:
         return "<koebe.Picture; see save, to_svg and to_png>"
 
     def _plot(self, ax: Axes | Sequence[Axes] | None, main: int) -> Axes:
-        try:
-            from ._matplotlib import plot
-        except ImportError as error:
-            advice = "plot needs matplotlib: pip install 'koebe[plot]'. picture().save(path) does without"
-            raise ImportError(advice) from error
-        return plot(self._native.sheets(), ax, main)
+        sheets = self._native.sheets()
+        # matplotlib goes on importing modules as it draws.
+        with NO_FORK:
+            try:
+                from ._matplotlib import plot
+            except ImportError as error:
+                advice = "plot needs matplotlib: pip install 'koebe[plot]'. picture().save(path) does without"
+                raise ImportError(advice) from error
+            return plot(sheets, ax, main)
 
 
 class Drawn(ABC):

@@ -46,7 +46,7 @@ class Harmonic(Drawn):
 
     @property
     def error_estimate(self) -> float:
-        """The estimated error of the values, in the units of the tolerance."""
+        """The estimated error of the values, relative to the largest boundary value, or to 1 for Green's function."""
         return self._native.error_estimate()
 
     def _draw(self, title: str) -> _native.Picture:
@@ -105,7 +105,7 @@ def harmonic_measure(
 ) -> Harmonic:
     """The harmonic function that is 1 on a hole, or on the outer curve, and 0 on all other curves.
 
-    For the measures of many curves from one point, use `GreensFunction.harmonic_measure`.
+    Its values lie in [0, 1]. For the measures of many curves from one point, use `GreensFunction.harmonic_measure`.
     """
     region = as_region(region)
     with solving(tol, options) as settings:

@@ -31,12 +31,12 @@ class PrimeFunction:
     def __init__(
         self, centers: ArrayLike, radii: ArrayLike, *, tol: float = TOLERANCE, **options: Unpack[Options]
     ) -> None:
-        places = check.points("centers", np.atleast_1d(check.numbers("centers", centers)))
+        points = check.points("centers", np.atleast_1d(check.numbers("centers", centers)))
         sizes = check.reals("radii", radii)
-        if sizes.shape not in ((), places.shape):
-            raise ValueError(f"there are {check.plural(len(places), 'center')}, but radii has the shape {sizes.shape}")
-        self.centers: Complexes = check.frozen(places.copy())
-        self.radii: Reals = check.frozen(np.broadcast_to(sizes, places.shape).copy())
+        if sizes.shape not in ((), points.shape):
+            raise ValueError(f"there are {check.plural(len(points), 'center')}, but radii has the shape {sizes.shape}")
+        self.centers: Complexes = check.frozen(points.copy())
+        self.radii: Reals = check.frozen(np.broadcast_to(sizes, points.shape).copy())
         self._tol, self._options = tol, options
         with solving(tol, options) as settings:
             native = _native.Prime(list(zip(self.centers, self.radii, strict=True)), settings)
@@ -47,7 +47,7 @@ class PrimeFunction:
         return self._evaluate(0, z, a)
 
     def derivative(self, z: ArrayLike, a: ArrayLike) -> ComplexValues:
-        """Its derivative in z. On and beside a circle that has two or three digits fewer."""
+        """∂ω(z, a)/∂z. On and beside a circle it has two or three digits fewer than ω."""
         return self._evaluate(1, z, a)
 
     def error_estimate(self, a: Point) -> float:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from typing import IO, Any, Literal, TypeAlias
 
 import numpy as np
@@ -17,6 +16,7 @@ from ._arguments import Complexes, FileName, Point
 from ._curves import Curve, CurveLike, Geometry, as_curve
 from ._errors import WrongType
 from ._evaluation import evaluate
+from ._forking import cached_property
 from ._pictures import Drawn
 
 File: TypeAlias = FileName | IO[str] | IO[bytes]
@@ -59,7 +59,7 @@ class Region(Drawn):
         slits: bool = False,
         alpha: Point | None = None,
     ) -> Region:
-        """The region of anything with `__geo_interface__`, or of a GeoJSON dictionary. The options are `read`'s."""
+        """The region of anything with `__geo_interface__`, or of a GeoJSON dictionary. For the keywords see `read`."""
         mapping = getattr(geometry, "__geo_interface__", geometry)
         if not isinstance(mapping, Mapping):
             raise WrongType(f"a geometry needs __geo_interface__, and {check.describe(geometry)} has none")
@@ -100,7 +100,7 @@ class Region(Drawn):
         return self._native.alpha()
 
     def with_alpha(self, alpha: Point) -> Region:
-        """The same region, with this point going to 0."""
+        """A copy of the region in which this point is to go to 0."""
         return Region._of(self._native.with_alpha(check.point("alpha", alpha)), self.sources)
 
     def contains(self, z: ArrayLike) -> NDArray[np.bool_] | Any:

@@ -61,7 +61,7 @@ class Report:
     nodes: int
     seconds: float
     device: DeviceUsage
-    """A saved or pickled map does not keep this."""
+    """What a GPU did in the whole solve. A saved or pickled map does not keep this."""
 
     def __repr__(self) -> str:
         work = f"{len(self.sweeps)} sweeps, {self.nodes} nodes, {self.seconds:.3g} s"
@@ -70,11 +70,11 @@ class Report:
 
 def devices() -> list[Device]:
     """The GPU adapters of this machine. Each is opened and tested, which can take some seconds."""
-    return [Device(**fields) for fields in _native.devices()]
+    return [Device(*fields) for fields in _native.devices()]
 
 
 def report_of(native: _native.Map) -> Report:
-    """That of a map."""
+    """The report of the extension's map."""
     sweeps, nodes, seconds, device = native.report()
-    sweeps_done = tuple(Sweep(kind, step, time, count, DeviceUsage(**used)) for kind, step, time, count, used in sweeps)
-    return Report(sweeps_done, nodes, seconds, DeviceUsage(**device))
+    sweeps_done = tuple(Sweep(kind, step, time, count, DeviceUsage(*used)) for kind, step, time, count, used in sweeps)
+    return Report(sweeps_done, nodes, seconds, DeviceUsage(*device))

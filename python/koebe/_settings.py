@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any, Literal, TypedDict, cast
 
 from ._arguments import describe, optional_count, real, text
 from ._errors import WrongType
+from ._native import Settings
 from ._progress import Bar, Progress
 
 TOLERANCE = 1e-10
@@ -44,21 +44,6 @@ class Options(DeviceOptions, total=False):
     max_sweeps: int | None
 
 
-@dataclass
-class Settings:
-    """Checked options, as the extension reads them."""
-
-    tol: float
-    nodes: int | None
-    method: str
-    max_nodes: int | None
-    max_sweeps: int | None
-    backend: str
-    adapter: str | None
-    threads: int | None
-    listener: Callable[[int, int, float | None, float, str], object] | None
-
-
 def check_keys(options: DeviceOptions, kind: Any) -> None:
     """Refuses a keyword that the `kind` of options lacks."""
     for key in options.keys() - kind.__optional_keys__:
@@ -69,6 +54,11 @@ def check_keys(options: DeviceOptions, kind: Any) -> None:
 def thread_count(options: DeviceOptions) -> int | None:
     """The `threads` option."""
     return optional_count("threads", options.get("threads"), 1, MAX_THREADS)
+
+
+def limits(options: Options) -> Options:
+    """The options that a map keeps for the work that is done with it."""
+    return cast(Options, {key: options.get(key) for key in ("threads", "max_nodes")})
 
 
 def lasting(options: Options) -> Options:

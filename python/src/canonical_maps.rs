@@ -14,46 +14,41 @@ use crate::task;
 #[pyclass(frozen, module = "koebe._native")]
 pub struct CanonicalMap(koebe::CanonicalMap);
 
-/// The attributes of `koebe._canonical.Request`.
-#[derive(FromPyObject)]
-pub struct Request {
-    kind: String,
-    /// The zero, the ends or the corners.
-    points: Vec<Complex64>,
-    pole: Option<Complex64>,
-    inner: usize,
-    angle: Option<f64>,
-    slit_angles: Vec<(Hole, f64)>,
-}
-
-impl Request {
-    fn build(self) -> PyResult<Canonical> {
-        let onto = match (self.kind.as_str(), &self.points[..], self.angle) {
+#[pymethods]
+impl CanonicalMap {
+    /// The `points` are the zero, the ends or the corners.
+    #[new]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn new(
+        py: Python,
+        region: &Region,
+        settings: &Settings,
+        kind: &str,
+        points: Vec<Complex64>,
+        pole: Option<Complex64>,
+        inner: usize,
+        angle: Option<f64>,
+        slit_angles: Vec<(Hole, f64)>,
+    ) -> PyResult<Self> {
+        let onto = match (kind, &points[..], angle) {
             ("parallel", [], _) => Canonical::parallel(0.0),
             ("circular", &[zero], _) => Canonical::circular(zero),
             ("radial", &[zero], _) => Canonical::radial(zero),
             ("spiral", &[zero], Some(angle)) => Canonical::spiral(zero, angle),
             ("disc", [], _) => Canonical::disc(),
-            ("annulus", [], _) => Canonical::annulus(self.inner),
+            ("annulus", [], _) => Canonical::annulus(inner),
             ("half-plane", &[end], _) => Canonical::half_plane(end),
             ("strip", &[left, right], _) => Canonical::strip([left, right]),
             ("rectangle", &[a, b, c, d], _) => Canonical::rectangle([a, b, c, d]),
-            _ => return Err(unknown(&self.kind)),
+            _ => return Err(unknown(kind)),
         };
-        let onto = self.angle.into_iter().fold(self.pole.into_iter().fold(onto, Canonical::pole), Canonical::angle);
-        Ok(self.slit_angles.into_iter().fold(onto, |onto, (hole, angle)| onto.slit_angle(boundary(hole), angle)))
-    }
-}
-
-#[pymethods]
-impl CanonicalMap {
-    #[new]
-    fn new<'py>(py: Python<'py>, region: &Region, request: Request, settings: Settings<'py>) -> PyResult<Self> {
-        let (region, onto) = (region.0.clone(), request.build()?);
+        let onto = angle.into_iter().fold(pole.into_iter().fold(onto, Canonical::pole), Canonical::angle);
+        let onto = slit_angles.into_iter().fold(onto, |onto, (hole, angle)| onto.slit_angle(boundary(hole), angle));
+        let region = region.0.clone();
         settings.solve(py, move |solver| solver.canonical(&region, &onto).map(Self))
     }
 
-    /// Each with its points as a function of the share of its length.
+    /// For each slit its curve, its ends, and its points as a function of the share of its length.
     fn slits(&self) -> Vec<(Hole, [Complex64; 2], Function)> {
         let points = |slit: &koebe::Slit, shares: &[f64]| shares.iter().map(|&share| slit.point(share)).collect();
         let fields = |slit: &koebe::Slit| (hole(slit.boundary()), slit.ends(), Function::of(slit, points).ready());

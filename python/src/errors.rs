@@ -6,7 +6,6 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 
 use crate::convert::{Hole, hole, snake_case};
-use crate::maps::Map;
 
 /// The library's advice names Rust's functions and the command line's options. These are Python's words for them.
 const TRANSLATIONS: [(&str, &str); 5] = [
@@ -50,9 +49,8 @@ fn build(py: Python, error: Error) -> PyResult<PyErr> {
                 Cause::SweepLimit => "; set it with max_sweeps",
                 _ => "",
             };
-            let wrap = |map| py.import("koebe")?.call_method1("Map", (Map(map),));
-            let (message, map) = (message + advice, shortfall.into_map().map(wrap).transpose()?);
-            errors.call_method1("ToleranceNotMet", (message, snake_case(cause), map, residual, curves, place))?
+            let fields = (message + advice, snake_case(cause), py.None(), residual, curves, place);
+            errors.call_method1("ToleranceNotMet", fields)?
         }
         Error::NotConverged(_) => {
             errors.call_method1("ToleranceNotMet", (message, "not_converged", py.None(), residual))?

@@ -17,30 +17,6 @@ type OwnedFlow = koebe::Flow<'static, CircularMap>;
 #[pyclass(frozen, module = "koebe._native")]
 pub struct Flow(OwnedFlow);
 
-/// The attributes of `koebe._flows.Conditions`.
-#[derive(FromPyObject)]
-pub struct Conditions {
-    speed: f64,
-    angle: f64,
-    kutta: bool,
-    circulations: Vec<(usize, f64)>,
-    trailing_edges: Vec<(usize, f64)>,
-    vortices: Vec<(Complex64, f64)>,
-    sources: Vec<(Complex64, f64)>,
-}
-
-impl Conditions {
-    fn build(self) -> FlowConditions {
-        let all = FlowConditions::new();
-        let all = if self.speed == 0.0 { all } else { all.stream(self.speed, self.angle) };
-        let all = if self.kutta { all.kutta() } else { all };
-        let all = self.circulations.into_iter().fold(all, |all, (hole, value)| all.circulation(hole, value));
-        let all = self.trailing_edges.into_iter().fold(all, |all, (hole, t)| all.trailing_edge(hole, t));
-        let all = self.vortices.into_iter().fold(all, |all, (place, value)| all.vortex(place, value));
-        self.sources.into_iter().fold(all, |all, (place, value)| all.source(place, value))
-    }
-}
-
 impl Flow {
     fn run<T: Send + 'static>(
         &self,
@@ -55,9 +31,27 @@ impl Flow {
 #[pymethods]
 impl Flow {
     #[new]
-    fn new(py: Python, map: &Map, conditions: Conditions, threads: Option<usize>) -> PyResult<Self> {
-        let (map, conditions) = (map.0.clone(), conditions.build());
-        Task { threads, ..Task::new(py) }.run(move || Ok(Self(conditions.solve(&map)?.into_owned())))
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn new(
+        py: Python,
+        map: &Map,
+        threads: Option<usize>,
+        speed: f64,
+        angle: f64,
+        kutta: bool,
+        circulations: Vec<(usize, f64)>,
+        trailing_edges: Vec<(usize, f64)>,
+        vortices: Vec<(Complex64, f64)>,
+        sources: Vec<(Complex64, f64)>,
+    ) -> PyResult<Self> {
+        let (map, all) = (map.0.clone(), FlowConditions::new());
+        let all = if speed == 0.0 { all } else { all.stream(speed, angle) };
+        let all = if kutta { all.kutta() } else { all };
+        let all = circulations.into_iter().fold(all, |all, (hole, value)| all.circulation(hole, value));
+        let all = trailing_edges.into_iter().fold(all, |all, (hole, t)| all.trailing_edge(hole, t));
+        let all = vortices.into_iter().fold(all, |all, (point, value)| all.vortex(point, value));
+        let all = sources.into_iter().fold(all, |all, (point, value)| all.source(point, value));
+        Task { threads, ..Task::new(py) }.run(move || Ok(Self(all.solve(&map)?.into_owned())))
     }
 
     fn circulations<'py>(&self, py: Python<'py>) -> Array<'py, f64> {

@@ -9,8 +9,8 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
-use crate::crew;
 use crate::task::{self, Task};
+use crate::worker_pool;
 
 /// So few points take less time than waking a thread.
 const FEW: usize = 32;
@@ -53,7 +53,7 @@ impl Function {
         }
     }
 
-    /// The same for one that has no index to build.
+    /// Marks a function that has no index to build.
     pub fn ready(self) -> Self {
         Self { is_ready: AtomicBool::new(true), ..self }
     }
@@ -86,7 +86,7 @@ impl Function {
             let batches = points.par_chunks(BATCH * inward).zip(values.par_chunks_mut(BATCH * outward));
             // Rayon would hand out long runs of batches, and leave a thread idle where some points cost more.
             batches.with_max_len(1).try_for_each(|(points, values)| {
-                crew::proceed()?;
+                worker_pool::proceed()?;
                 (self.apply)(points, values)
             })
         })

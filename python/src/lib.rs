@@ -5,10 +5,10 @@
 
 mod canonical_maps;
 mod convert;
-mod crew;
 mod curves;
 mod errors;
 mod flows;
+mod forking;
 mod function;
 mod maps;
 mod pictures;
@@ -17,6 +17,7 @@ mod prime;
 mod regions;
 mod solvers;
 mod task;
+mod worker_pool;
 
 #[pyo3::pymodule(gil_used = true)]
 mod _native {
@@ -28,12 +29,14 @@ mod _native {
     use crate::{
         canonical_maps::CanonicalMap, curves::Curve, curves::Piece, flows::Flow, function::Function, maps::Map,
         pictures::Picture, potentials::Harmonic, potentials::capacitance_matrix, potentials::conformal_radius,
-        potentials::invariant, prime::Prime, regions::Region, regions::read_points, solvers::devices,
+        potentials::invariant, prime::Prime, regions::Region, regions::read_points, solvers::Settings,
+        solvers::devices,
     };
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
-        crate::crew::forward_log();
+        crate::worker_pool::forward_log();
+        crate::forking::initialize_statics(module)?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use koebe::{CircularMap, Complex64, DeviceUsage, Plot, Sweep};
+use koebe::{CircularMap, Complex64, DeviceUsage, Error, Plot, Sweep};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
@@ -11,8 +11,8 @@ use crate::convert::{Array, Hole, Points, boundary, snake_case, unknown};
 use crate::function::{Function, pairs};
 use crate::pictures::{Picture, Style};
 use crate::regions::{self, Region};
-use crate::solvers::{ARITHMETICS, Settings};
-use crate::{crew, task};
+use crate::solvers::{Settings, by_arithmetic};
+use crate::{errors, task, worker_pool};
 
 /// The points that a device gets at a time: enough to fill it, and few enough that abandoned work soon ends.
 const DEVICE_BATCH: usize = 1 << 20;
@@ -20,35 +20,22 @@ const DEVICE_BATCH: usize = 1 << 20;
 #[pyclass(frozen, module = "koebe._native")]
 pub struct Map(pub CircularMap);
 
-#[derive(IntoPyObject)]
-struct UsageFields {
-    backend: String,
-    adapter: Option<String>,
-    dropped: Option<String>,
-    calls: BTreeMap<String, u64>,
-    dispatches: u64,
-    round_trips: u64,
-    bytes_sent: u64,
-    bytes_received: u64,
-    work: u64,
-    host_work: u64,
-}
+/// The fields of `koebe.DeviceUsage`, in order.
+type UsageFields = (String, Option<String>, Option<String>, BTreeMap<String, u64>, u64, u64, u64, u64, u64, u64);
 
-impl UsageFields {
-    fn of(usage: &DeviceUsage) -> Self {
-        Self {
-            backend: snake_case(usage.backend()),
-            adapter: usage.adapter().map(Into::into),
-            dropped: usage.dropped().map(Into::into),
-            calls: ARITHMETICS.iter().map(|&kind| (snake_case(kind), usage.calls(kind))).collect(),
-            dispatches: usage.dispatches(),
-            round_trips: usage.round_trips(),
-            bytes_sent: usage.bytes_sent(),
-            bytes_received: usage.bytes_received(),
-            work: usage.work(),
-            host_work: usage.host_work(),
-        }
-    }
+fn usage_fields(usage: &DeviceUsage) -> UsageFields {
+    (
+        snake_case(usage.backend()),
+        usage.adapter().map(Into::into),
+        usage.dropped().map(Into::into),
+        by_arithmetic(|kind| Some(usage.calls(kind))),
+        usage.dispatches(),
+        usage.round_trips(),
+        usage.bytes_sent(),
+        usage.bytes_received(),
+        usage.work(),
+        usage.host_work(),
+    )
 }
 
 /// The kind, the step, the seconds, the GMRES iterations and the device.
@@ -56,17 +43,25 @@ type SweepFields = (String, f64, f64, usize, UsageFields);
 
 #[pymethods]
 impl Map {
+    /// The map, or the best that was found together with the exception that says why it falls short.
     #[staticmethod]
-    fn solve<'py>(
-        py: Python<'py>,
+    fn solve(
+        py: Python,
         region: &Region,
         to_one: Option<Complex64>,
-        settings: Settings<'py>,
-    ) -> PyResult<Self> {
+        settings: &Settings,
+    ) -> PyResult<(Self, Option<PyErr>)> {
         let region = region.0.clone();
-        settings.solve(py, move |solver| {
-            to_one.map_or_else(|| solver.solve(&region), |point| solver.solve_to_one(&region, point)).map(Self)
-        })
+        let (map, failure) = settings.solve(py, move |solver| {
+            let outcome = to_one.map_or_else(|| solver.solve(&region), |point| solver.solve_to_one(&region, point));
+            if let Err(Error::ToleranceNotMet(shortfall)) = &outcome
+                && let Some(best) = shortfall.map()
+            {
+                return Ok((best.clone(), outcome.err()));
+            }
+            Ok((outcome?, None))
+        })?;
+        Ok((Self(map), failure.map(|error| errors::exception(py, error))))
     }
 
     #[staticmethod]
@@ -126,16 +121,11 @@ impl Map {
 
     fn report(&self) -> (Vec<SweepFields>, usize, f64, UsageFields) {
         let fields = |sweep: &Sweep| {
-            let device = UsageFields::of(sweep.device());
+            let device = usage_fields(sweep.device());
             (sweep.kind().to_string(), sweep.step(), sweep.seconds(), sweep.gmres_iterations(), device)
         };
         let report = self.0.report();
-        (
-            report.sweeps().iter().map(fields).collect(),
-            report.nodes(),
-            report.seconds(),
-            UsageFields::of(report.device()),
-        )
+        (report.sweeps().iter().map(fields).collect(), report.nodes(), report.seconds(), usage_fields(report.device()))
     }
 
     fn function(&self, name: &str) -> PyResult<Function> {
@@ -156,13 +146,13 @@ impl Map {
         py: Python<'py>,
         name: String,
         points: Points,
-        settings: Settings<'py>,
+        settings: &Settings,
     ) -> PyResult<Array<'py, Complex64>> {
         let (map, points) = (self.0.clone(), points.as_slice()?.to_vec());
         let values = settings.solve(py, move |solver| {
             let (evaluator, mut values) = (solver.evaluator(&map), Vec::new());
             for batch in points.chunks(DEVICE_BATCH) {
-                crew::proceed()?;
+                worker_pool::proceed()?;
                 values.extend(match name.as_str() {
                     "eval" => evaluator.eval(batch)?,
                     "derivative" => evaluator.derivative(batch)?,

@@ -3,9 +3,9 @@
 use koebe::{Circle, Complex64, Error, PrimeFunction, PrimeSection};
 use pyo3::prelude::*;
 
-use crate::crew;
 use crate::function::Function;
 use crate::solvers::Settings;
+use crate::worker_pool;
 
 #[pyclass(frozen, module = "koebe._native")]
 pub struct Prime(PrimeFunction);
@@ -13,20 +13,20 @@ pub struct Prime(PrimeFunction);
 #[pymethods]
 impl Prime {
     #[new]
-    fn new<'py>(py: Python<'py>, circles: Vec<(Complex64, f64)>, settings: Settings<'py>) -> PyResult<Self> {
+    fn new(py: Python, circles: Vec<(Complex64, f64)>, settings: &Settings) -> PyResult<Self> {
         let circles: Vec<Circle> = circles.into_iter().map(|(center, radius)| Circle { center, radius }).collect();
-        let solver = settings.solver(py)?;
+        let solver = settings.solver(py);
         settings.task(py).run(move || PrimeFunction::with_solver(&circles, solver).map(Self))
     }
 
     /// The values and the derivatives of ω(·, a), and their estimated error.
-    fn at<'py>(&self, py: Python<'py>, a: Complex64, settings: Settings<'py>) -> PyResult<([Function; 2], f64)> {
+    fn at(&self, py: Python, a: Complex64, settings: &Settings) -> PyResult<([Function; 2], f64)> {
         let prime = self.0.clone();
         let section = settings.task(py).run(move || {
             loop {
                 match prime.at(a) {
                     // Calls share the function's solver, whose callback may have spoken for another that was cancelled.
-                    Err(Error::Cancelled) => crew::proceed()?,
+                    Err(Error::Cancelled) => worker_pool::proceed()?,
                     outcome => return outcome,
                 }
             }

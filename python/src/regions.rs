@@ -9,11 +9,11 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::convert::{Array, choose};
-use crate::crew::{self, Message};
 use crate::curves::Curve;
 use crate::function::Function;
 use crate::pictures::Picture;
 use crate::task;
+use crate::worker_pool::{self, Message};
 
 #[pyclass(frozen, module = "koebe._native")]
 pub struct Region(pub koebe::Region);
@@ -35,7 +35,7 @@ impl Stream {
 
 impl Read for Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        crew::proceed().map_err(io::Error::other)?;
+        worker_pool::proceed().map_err(io::Error::other)?;
         match &mut self.content {
             Some(content) => content.read(buffer),
             None => self.content.insert(Box::new(File::open(&self.path)?)).read(buffer),
@@ -84,7 +84,7 @@ impl Region {
                 Err(Error::Read(error)) => error.warnings(),
                 Err(_) => &[],
             };
-            warnings.iter().for_each(|text| crew::tell(Message::Warning(text.clone())));
+            warnings.iter().for_each(|text| worker_pool::tell(Message::Warning(text.clone())));
             let reading = outcome?;
             let curves = (0..reading.region().holes().len()).map(Boundary::Hole).chain([Boundary::Outer]);
             let names = curves.map(|curve| reading.source(curve).map(str::to_owned)).collect();
@@ -142,7 +142,7 @@ impl Region {
 pub fn save(py: Python, path: PathBuf, content: impl FnOnce() -> Vec<u8> + Send + 'static) -> PyResult<()> {
     task::run(py, move || {
         let bytes = content();
-        crew::proceed()?;
+        worker_pool::proceed()?;
         internals::write_atomically(path, &bytes)
     })
 }

@@ -1,35 +1,27 @@
 //! Solvers for Python's keyword arguments, and the devices that they keep open from call to call.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::collections::BTreeMap;
 
 use koebe::{Arithmetic, Backend, Device, Error, Method, Solver, internals};
 use pyo3::prelude::*;
 
 use crate::convert::{choose, snake_case};
-use crate::crew::{self, Message, Spares};
 use crate::errors;
+use crate::forking::DriverClaim;
 use crate::task::{self, Task};
-
-pub const ARITHMETICS: [Arithmetic; 3] = [Arithmetic::F32, Arithmetic::Extended, Arithmetic::F64];
+use crate::worker_pool::{self, Message, Spares};
 
 /// Opening a device and compiling its shaders takes longer than most solves.
 static SOLVERS: Spares<(Fixed, Solver)> = Spares::new();
 
-/// The process that loaded the graphics drivers, or 0. Their threads and locks do not survive a fork.
-static DRIVERS_OWNER: AtomicU32 = AtomicU32::new(0);
-
-/// The attributes of `koebe._settings.Settings`.
-#[derive(FromPyObject)]
-pub struct Settings<'py> {
+/// The options of one solve.
+#[pyclass(frozen, module = "koebe._native")]
+pub struct Settings {
     tol: f64,
-    nodes: Option<usize>,
-    method: String,
-    max_nodes: Option<usize>,
-    max_sweeps: Option<usize>,
-    backend: String,
-    adapter: Option<String>,
+    method: Method,
+    fixed: Fixed,
     threads: Option<usize>,
-    listener: Option<Bound<'py, PyAny>>,
+    listener: Option<Py<PyAny>>,
 }
 
 /// The settings that a solver cannot take back, or not without losing its device.
@@ -44,7 +36,7 @@ struct Fixed {
 
 impl Fixed {
     fn solver(&self) -> Solver {
-        let solver = Solver::new().backend(self.backend).progress(crew::report);
+        let solver = Solver::new().backend(self.backend).progress(worker_pool::report);
         let solver = self.adapter.as_deref().into_iter().fold(solver, Solver::adapter);
         let solver = self.nodes.into_iter().fold(solver, Solver::nodes);
         let solver = self.max_nodes.into_iter().fold(solver, Solver::max_nodes);
@@ -52,93 +44,103 @@ impl Fixed {
     }
 }
 
-impl<'py> Settings<'py> {
-    pub fn task(&self, py: Python<'py>) -> Task<'_, 'py> {
-        Task { threads: self.threads, progress: self.listener.as_ref(), ..Task::new(py) }
+#[pymethods]
+impl Settings {
+    #[new]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn new(
+        py: Python,
+        tol: f64,
+        nodes: Option<usize>,
+        method: &str,
+        max_nodes: Option<usize>,
+        max_sweeps: Option<usize>,
+        backend: &str,
+        adapter: Option<String>,
+        threads: Option<usize>,
+        listener: Option<Py<PyAny>>,
+    ) -> PyResult<Self> {
+        let method = choose("method", method, &[("fast", Method::Fast), ("classic", Method::Classic)])?;
+        let backends = [("auto", Backend::Auto), ("cpu", Backend::Cpu), ("gpu", Backend::Gpu)];
+        let backend = match choose("backend", backend, &backends)? {
+            Backend::Gpu => keep_drivers(py).map(|()| Backend::Gpu)?,
+            other => DriverClaim::new(py).map_or(Backend::Cpu, |_| other),
+        };
+        Ok(Self { tol, method, fixed: Fixed { backend, adapter, nodes, max_nodes, max_sweeps }, threads, listener })
+    }
+}
+
+impl Settings {
+    pub fn task<'a, 'py>(&'a self, py: Python<'py>) -> Task<'a, 'py> {
+        Task { threads: self.threads, progress: self.listener.as_ref().map(|it| it.bind(py)), ..Task::new(py) }
     }
 
-    /// A solver for the caller to keep.
-    pub fn solver(&self, py: Python) -> PyResult<Solver> {
-        Ok(self.prepare(py)?.1)
+    /// A solver with these settings, for the caller to keep.
+    pub fn solver(&self, py: Python) -> Solver {
+        let spare = SOLVERS.take(py, |spare| spare.0 == self.fixed);
+        spare.map_or_else(|| self.fixed.solver(), |spare| spare.1).tolerance(self.tol).method(self.method)
     }
 
+    /// Runs `work` on a worker pool, with a solver that has these settings.
     pub fn solve<T: Send + 'static>(
         &self,
-        py: Python<'py>,
+        py: Python,
         work: impl FnOnce(&Solver) -> koebe::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         self.solve_as(self.task(py), work)
     }
 
+    /// Runs `work` as this `task`, with a solver that has these settings.
     pub fn solve_as<T: Send + 'static>(
         &self,
         task: Task,
         work: impl FnOnce(&Solver) -> koebe::Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let (fixed, solver) = self.prepare(task.py)?;
-        let (outcome, solver) = task.run(move || Ok((work(&solver), if_sound(solver))))?;
+        let (solver, claim) =
+            (self.solver(task.py), DriverClaim::new(task.py).filter(|_| self.fixed.backend != Backend::Cpu));
+        let (outcome, solver) = task.run(move || Ok((work(&solver), if_sound(solver, claim))))?;
         if let Some(solver) = solver.filter(|_| !matches!(outcome, Err(Error::Device(_)))) {
-            SOLVERS.put(task.py, (fixed, solver));
+            SOLVERS.put(task.py, (self.fixed.clone(), solver));
         }
         outcome.map_err(|error| errors::exception(task.py, error))
-    }
-
-    fn prepare(&self, py: Python) -> PyResult<(Fixed, Solver)> {
-        let method = choose("method", &self.method, &[("fast", Method::Fast), ("classic", Method::Classic)])?;
-        let backends = [("auto", Backend::Auto), ("cpu", Backend::Cpu), ("gpu", Backend::Gpu)];
-        let backend = match choose("backend", &self.backend, &backends)? {
-            Backend::Gpu => claim_drivers(py).map(|()| Backend::Gpu)?,
-            _ if drivers_are_foreign() => Backend::Cpu,
-            other => other,
-        };
-        let Self { nodes, max_nodes, max_sweeps, .. } = *self;
-        let fixed = Fixed { backend, adapter: self.adapter.clone(), nodes, max_nodes, max_sweeps };
-        let solver = SOLVERS.take(py, |spare| spare.0 == fixed).map_or_else(|| fixed.solver(), |spare| spare.1);
-        Ok((fixed, solver.tolerance(self.tol).method(method)))
     }
 }
 
 /// The solver after its work, unless it has given up its device.
-fn if_sound(solver: Solver) -> Option<Solver> {
+fn if_sound(solver: Solver, claim: Option<DriverClaim>) -> Option<Solver> {
     let usage = internals::usage_of(&solver, || ());
-    if usage.adapter().is_some() {
-        DRIVERS_OWNER.store(std::process::id(), Relaxed);
+    if let (Some(claim), Some(_)) = (claim, usage.adapter()) {
+        claim.keep();
     }
     let Some(reason) = usage.dropped() else { return Some(solver) };
-    crew::tell(Message::Warning(format!("the GPU was given up and the CPU finished the work: {reason}")));
+    worker_pool::tell(Message::Warning(format!("the GPU was given up and the CPU finished the work: {reason}")));
     None
 }
 
-fn drivers_are_foreign() -> bool {
-    ![0, std::process::id()].contains(&DRIVERS_OWNER.load(Relaxed))
-}
-
-fn claim_drivers(py: Python) -> PyResult<()> {
-    if drivers_are_foreign() {
-        let cause = "this process was forked from one that had used a GPU, and the drivers do not survive that; start \
-                     it with multiprocessing's 'spawn' method, or use backend='cpu'";
-        return Err(PyErr::from_value(errors::module(py)?.call_method1("DeviceError", (cause,))?));
+/// Claims the graphics drivers for good, or raises `DeviceError` in a process that cannot have them.
+fn keep_drivers(py: Python) -> PyResult<()> {
+    let cause = "this process was forked from one that had used a GPU or was free to open one just then, and the drivers \
+                 do not survive that; start it with multiprocessing's 'spawn' method, or use backend='cpu'";
+    match DriverClaim::new(py).map(DriverClaim::keep) {
+        Some(()) => Ok(()),
+        None => Err(PyErr::from_value(errors::module(py)?.call_method1("DeviceError", (cause,))?)),
     }
-    DRIVERS_OWNER.store(std::process::id(), Relaxed);
-    Ok(())
 }
 
-#[derive(IntoPyObject)]
-pub struct DeviceFields {
-    name: String,
-    is_software: bool,
-    accuracy: std::collections::BTreeMap<String, f64>,
-    faults: Vec<String>,
+/// A value for each arithmetic that has one, by its name.
+pub fn by_arithmetic<T>(value: impl Fn(Arithmetic) -> Option<T>) -> BTreeMap<String, T> {
+    Arithmetic::ALL.iter().filter_map(|&kind| Some((snake_case(kind), value(kind)?))).collect()
 }
+
+/// The fields of `koebe.Device`, in order.
+type DeviceFields = (String, bool, BTreeMap<String, f64>, Vec<String>);
 
 #[pyfunction]
 pub fn devices(py: Python) -> PyResult<Vec<DeviceFields>> {
-    claim_drivers(py)?;
-    let fields = |device: &Device| DeviceFields {
-        name: device.name().into(),
-        is_software: device.is_software(),
-        accuracy: ARITHMETICS.iter().filter_map(|&kind| Some((snake_case(kind), device.accuracy(kind)?))).collect(),
-        faults: device.faults().to_vec(),
+    keep_drivers(py)?;
+    let fields = |device: &Device| {
+        let accuracy = by_arithmetic(|kind| device.accuracy(kind));
+        (device.name().into(), device.is_software(), accuracy, device.faults().to_vec())
     };
     Ok(task::run(py, || Ok(koebe::devices()))?.iter().map(fields).collect())
 }

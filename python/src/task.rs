@@ -1,4 +1,4 @@
-//! Running the library for a caller, who meanwhile gives up the GIL, watches for signals and answers the crew.
+//! Running the library for a caller, who meanwhile gives up the GIL, watches for signals and answers the pool.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
@@ -10,8 +10,8 @@ use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::crew::{self, Crew, Line, Message};
 use crate::errors;
+use crate::worker_pool::{self, Link, Message, WorkerPool};
 
 /// Ctrl-C waits at most this long, and other Python threads lose the GIL this seldom.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
@@ -36,28 +36,28 @@ impl<'py> Task<'_, 'py> {
     /// An exception on the caller's thread ends the call at once. The work goes on until it next asks whether it may,
     /// which a solve does ten times a second.
     pub fn run<T: Send + 'static>(self, work: impl FnOnce() -> koebe::Result<T> + Send + 'static) -> PyResult<T> {
-        let (mut crew, (result, outcome)) = (Crew::hire(self.py, self.threads)?, channel());
-        self.set_log_level(&crew.line)?;
+        let (mut workers, (result, outcome)) = (WorkerPool::acquire(self.py, self.threads)?, channel());
+        self.set_log_level(&workers.link)?;
         let job: Box<dyn FnOnce() + Send> = Box::new(move || perform(work, result));
-        crew.pool.spawn(job);
-        self.attend(&mut crew.inbox, &crew.line)?;
-        self.conclude(crew, &outcome)
+        workers.pool.spawn(job);
+        self.attend(&mut workers.inbox, &workers.link)?;
+        self.conclude(workers, &outcome)
     }
 
     /// For work that borrows. The caller has to wait for it even after an exception, so it must often ask
-    /// [`crew::proceed`].
+    /// [`worker_pool::proceed`].
     pub fn run_borrowing(self, work: &mut (dyn FnMut() -> koebe::Result<()> + Send)) -> PyResult<()> {
-        let (mut crew, (result, outcome)) = (Crew::hire(self.py, self.threads)?, channel());
-        self.set_log_level(&crew.line)?;
-        crew.pool.in_place_scope(|scope| {
+        let (mut workers, (result, outcome)) = (WorkerPool::acquire(self.py, self.threads)?, channel());
+        self.set_log_level(&workers.link)?;
+        workers.pool.in_place_scope(|scope| {
             scope.spawn(|_| perform(work, result));
-            self.attend(&mut crew.inbox, &crew.line)
+            self.attend(&mut workers.inbox, &workers.link)
         })?;
-        self.conclude(crew, &outcome)
+        self.conclude(workers, &outcome)
     }
 
-    fn conclude<T>(self, crew: Crew, outcome: &Receiver<Outcome<T>>) -> PyResult<T> {
-        crew.release(self.py);
+    fn conclude<T>(self, workers: WorkerPool, outcome: &Receiver<Outcome<T>>) -> PyResult<T> {
+        workers.release(self.py);
         unpack(self.py, outcome.recv().unwrap_or_else(|error| Err(Box::new(error.to_string()))))
     }
 
@@ -65,13 +65,13 @@ impl<'py> Task<'_, 'py> {
         errors::module(self.py)?.getattr("LOGGER")
     }
 
-    fn set_log_level(self, line: &Line) -> PyResult<()> {
-        line.log_level.store(self.logger()?.call_method0("getEffectiveLevel")?.extract()?, Relaxed);
+    fn set_log_level(self, link: &Link) -> PyResult<()> {
+        link.log_level.store(self.logger()?.call_method0("getEffectiveLevel")?.extract()?, Relaxed);
         Ok(())
     }
 
     /// Waits until the work is done, or cancels it.
-    fn attend(self, inbox: &mut Receiver<Message>, line: &Line) -> PyResult<()> {
+    fn attend(self, inbox: &mut Receiver<Message>, link: &Link) -> PyResult<()> {
         let mut wait = || loop {
             let inbox = &mut *inbox;
             match self.py.detach(move || inbox.recv_timeout(SIGNAL_INTERVAL)) {
@@ -84,26 +84,21 @@ impl<'py> Task<'_, 'py> {
                 Err(_) => self.py.check_signals()?,
             }
         };
-        wait().inspect_err(|_| line.cancelled.store(true, Relaxed))
+        wait().inspect_err(|_| link.cancelled.store(true, Relaxed))
     }
 
-    /// Whether it was the last message.
+    /// Acts on a message, and tells whether it was the last.
     fn answer(self, message: Message) -> PyResult<bool> {
         match message {
             Message::Done => return Ok(true),
             Message::Progress(state) => {
                 if let Some(callback) = self.progress {
-                    callback.call1((
-                        state.sweeps(),
-                        state.nodes(),
-                        state.step(),
-                        state.seconds(),
-                        state.to_string(),
-                    ))?;
+                    let line = state.to_string();
+                    callback.call1((state.sweeps(), state.nodes(), state.step(), state.seconds(), line))?;
                 }
             }
             Message::Log(level, text) => {
-                self.logger()?.call_method1("log", (crew::python_level(level), text))?;
+                self.logger()?.call_method1("log", (worker_pool::python_level(level), text))?;
             }
             Message::Warning(text) => {
                 errors::module(self.py)?.call_method1("warn", (text,))?;
@@ -124,7 +119,7 @@ impl<'py> Task<'_, 'py> {
     }
 }
 
-/// Runs `work` on a crew with nothing to ask of Python.
+/// Runs `work` on a pool with nothing to ask of Python.
 pub fn run<T: Send + 'static>(py: Python, work: impl FnOnce() -> koebe::Result<T> + Send + 'static) -> PyResult<T> {
     Task::new(py).run(work)
 }
@@ -136,7 +131,7 @@ pub fn run_here<T>(py: Python, work: impl FnOnce() -> koebe::Result<T>) -> PyRes
 
 fn perform<T>(work: impl FnOnce() -> koebe::Result<T>, result: Sender<Outcome<T>>) {
     drop(result.send(catch_unwind(AssertUnwindSafe(work))));
-    crew::tell(Message::Done);
+    worker_pool::tell(Message::Done);
 }
 
 fn unpack<T>(py: Python, outcome: Outcome<T>) -> PyResult<T> {

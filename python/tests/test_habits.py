@@ -43,20 +43,33 @@ def test_everything_pickles(ring, data):
         koebe.flow(ring, circulations={0: 1}).velocity,
     ]
     for function in functions:
-        for twin in (pickle.loads(pickle.dumps(function)), copy.deepcopy(function)):
-            assert_array_equal(twin([0.5, 0.75]), function([0.5, 0.75]))
+        for copied in (pickle.loads(pickle.dumps(function)), copy.deepcopy(function)):
+            assert_array_equal(copied([0.5, 0.75]), function([0.5, 0.75]))
     prime = koebe.PrimeFunction(0, 0.25)
     assert pickle.loads(pickle.dumps(prime))(0.5, 0.7) == prime(0.5, 0.7)
     wing = koebe.read(data / "naca2412.dat")
     assert koebe.flow(pickle.loads(pickle.dumps(wing)), kutta=True).lift == koebe.flow(wing, kutta=True).lift
 
 
+def test_the_pickles_of_a_release_load(data):
+    m, flow, sheet, green, prime = pickle.loads((data / "5c9d44a.pickle").read_bytes())
+    values = [m(4.5), flow.lift, sheet.modulus, green(0.5), prime.derivative(0.5, 0.5)]
+    assert_allclose(values, [4, 2, 0.5, np.log(2), 1], atol=1e-9)
+
+
+def test_a_map_keeps_the_limits_of_its_solve():
+    m = koebe.solve(Region(Curve.circle(0, 1), [Curve.circle(0.5, 0.2)], alpha=0), nodes=32, max_nodes=64)
+    with pytest.raises(koebe.ToleranceNotMet, match="nodes"):
+        m.prime_function()(0.1, -0.2)
+    assert m.prime_function(max_nodes=None).derivative(-0.2, -0.2) == pytest.approx(1)
+
+
 def test_exceptions_pickle():
     with pytest.raises(koebe.ToleranceNotMet) as caught:
         koebe.solve(SQUARES, max_sweeps=1)
-    twin = pickle.loads(pickle.dumps(caught.value))
-    assert (str(twin), twin.cause) == (str(caught.value), "sweep_limit")
-    assert_array_equal(twin.map.radii, caught.value.map.radii)
+    copied = pickle.loads(pickle.dumps(caught.value))
+    assert (str(copied), copied.cause) == (str(caught.value), "sweep_limit")
+    assert_array_equal(copied.map.radii, caught.value.map.radii)
 
 
 def test_everything_public_is_documented():

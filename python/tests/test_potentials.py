@@ -47,6 +47,18 @@ def test_each_curve_may_have_its_own_values(ring):
     assert np.isnan(u(0)) and u.error_estimate <= 1e-10
 
 
+def test_harmonic_measures_and_greens_functions_keep_to_their_range():
+    region = Region([0, 12, 12 + 1j, 1j], [Curve.ellipse(1 + 0.5j, (0.3, 0.1), 1)])
+    t = np.linspace(0, 2 * np.pi, 2000)
+    edge = np.concatenate([region.outer(t), region.holes[0](t), np.linspace(6, 12, 500) + 0.5j])
+    measure, green = (
+        koebe.harmonic_measure(region, 0, tol=1e-3)(edge),
+        koebe.greens_function(region, 2 + 0.5j, tol=1e-3),
+    )
+    assert 0 <= measure.min() < 1e-3 and 1 - 1e-3 < measure.max() <= 1
+    assert 0 <= green(edge).min() < 1e-3 and green(2 + 0.5j) == np.inf
+
+
 def test_greens_functions():
     green = koebe.greens_function(Curve.circle(0, 1), 0.1)
     assert_allclose(green(POINTS), -np.log(abs((POINTS - 0.1) / (1 - 0.1 * POINTS))), atol=1e-10)

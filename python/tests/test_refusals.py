@@ -60,6 +60,12 @@ def test_the_cause_is_named(call, cause):
         call()
 
 
+@pytest.mark.parametrize("solve", [koebe.solve, koebe.logarithmic_capacity])
+def test_a_solve_that_cannot_fit_is_a_memory_error(solve):
+    with pytest.raises(MemoryError, match="GiB"):
+        solve(DISC, nodes=2**40, max_nodes=2**50)
+
+
 def test_an_unknown_keyword_is_a_type_error():
     with pytest.raises(TypeError, match="tolerance"):
         koebe.solve(TRIANGLE, tolerance=1e-6)

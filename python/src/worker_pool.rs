@@ -1,6 +1,6 @@
-//! The threads that do one call's work, and their line to the thread that made the call.
+//! The worker pool that does one call's work, and its link to the thread that made the call.
 //!
-//! They never touch Python, so they cannot wait for the GIL or trouble an interpreter that is closing. Each call has a
+//! Workers never touch Python, so they cannot wait for the GIL or trouble an interpreter that is closing. Each call has a
 //! pool to itself: a callback may then call the package again, and work that was abandoned holds up nothing. Rayon's
 //! global pool is never used, as it could not be replaced after a fork.
 
@@ -16,18 +16,18 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-/// That of a main thread, on which the library's readers otherwise run.
+/// The stack of a main thread, on which the library's readers otherwise run.
 const STACK_BYTES: usize = 8 << 20;
 /// So many pools, or solvers, are kept for later calls. Starting threads takes longer than a small solve.
 const MOST_SPARES: usize = 8;
 
-static CREWS: Spares<Crew> = Spares::new();
+static POOLS: Spares<WorkerPool> = Spares::new();
 
 thread_local! {
-    static LINE: OnceCell<Arc<Line>> = const { OnceCell::new() };
+    static LINK: OnceCell<Arc<Link>> = const { OnceCell::new() };
 }
 
-/// What a crew tells its caller.
+/// What a pool tells its caller.
 pub enum Message {
     Progress(Progress),
     Log(Level, String),
@@ -37,52 +37,53 @@ pub enum Message {
     Done,
 }
 
-pub struct Line {
+/// What the workers share with their caller.
+pub struct Link {
     outbox: Sender<Message>,
-    /// Once set it stays so, and the crew is not used again.
+    /// Once set it stays so, and the pool is not used again.
     pub cancelled: AtomicBool,
     /// The lowest of Python's levels that `logging` wants.
     pub log_level: AtomicUsize,
 }
 
-pub struct Crew {
+pub struct WorkerPool {
     pub pool: ThreadPool,
     pub inbox: Receiver<Message>,
-    pub line: Arc<Line>,
+    pub link: Arc<Link>,
     threads: Option<usize>,
 }
 
-impl Crew {
-    /// An idle one of so many threads, or of one for each core.
-    pub fn hire(py: Python, threads: Option<usize>) -> PyResult<Self> {
-        if let Some(crew) = CREWS.take(py, |crew| crew.threads == threads) {
-            return Ok(crew);
+impl WorkerPool {
+    /// An idle pool of so many threads, or of one thread for each core.
+    pub fn acquire(py: Python, threads: Option<usize>) -> PyResult<Self> {
+        if let Some(workers) = POOLS.take(py, |workers| workers.threads == threads) {
+            return Ok(workers);
         }
         let (outbox, inbox) = channel();
-        let line = Arc::new(Line { outbox, cancelled: AtomicBool::new(false), log_level: AtomicUsize::new(0) });
-        let shared = line.clone();
+        let link = Arc::new(Link { outbox, cancelled: AtomicBool::new(false), log_level: AtomicUsize::new(0) });
+        let shared = link.clone();
         let pool = (ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(STACK_BYTES))
             .thread_name(|index| format!("koebe-{index}"))
-            .start_handler(move |_| LINE.with(|own| drop(own.set(shared.clone()))))
+            .start_handler(move |_| LINK.with(|own| drop(own.set(shared.clone()))))
             .build()
             .map_err(|error| PyValueError::new_err(format!("cannot start the threads ({error}); ask for fewer")))?;
-        Ok(Self { pool, inbox, line, threads })
+        Ok(Self { pool, inbox, link, threads })
     }
 
-    /// Keeps a crew whose work is done for a later call.
+    /// Keeps a pool whose work is done for a later call.
     pub fn release(self, py: Python) {
-        CREWS.put(py, self);
+        POOLS.put(py, self);
     }
 }
 
-/// Sends a message from a crew's thread. It is lost if the caller has gone.
+/// Sends a message from a pool's thread. It is lost if the caller has gone.
 pub fn tell(message: Message) {
-    LINE.with(|line| line.get().map(|line| line.outbox.send(message).is_ok()));
+    LINK.with(|link| link.get().map(|link| link.outbox.send(message).is_ok()));
 }
 
-/// Fails on the thread of a crew whose caller has gone.
+/// Fails on the thread of a pool whose caller has gone.
 pub fn proceed() -> koebe::Result<()> {
-    let is_cancelled = LINE.with(|line| line.get().is_some_and(|line| line.cancelled.load(Relaxed)));
+    let is_cancelled = LINK.with(|link| link.get().is_some_and(|link| link.cancelled.load(Relaxed)));
     if is_cancelled { Err(Error::Cancelled) } else { Ok(()) }
 }
 
@@ -136,8 +137,8 @@ struct Forwarder;
 
 impl log::Log for Forwarder {
     fn enabled(&self, metadata: &Metadata) -> bool {
-        let is_wanted = |line: &Arc<Line>| python_level(metadata.level()) >= line.log_level.load(Relaxed);
-        metadata.target().starts_with("koebe") && LINE.with(|line| line.get().is_some_and(is_wanted))
+        let is_wanted = |link: &Arc<Link>| python_level(metadata.level()) >= link.log_level.load(Relaxed);
+        metadata.target().starts_with("koebe") && LINK.with(|link| link.get().is_some_and(is_wanted))
     }
 
     fn log(&self, record: &Record) {

@@ -20,8 +20,7 @@ const RUNS: usize = 3;
 fn run(command: &mut Command) -> (f64, String) {
     let start = Instant::now();
     let output = command.output().unwrap_or_else(|error| panic!("{command:?} does not start: {error}"));
-    // Status 1 is a tolerance that was missed, as release 0.1 does on the fibres.
-    assert!(matches!(output.status.code(), Some(0 | 1)), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
     (start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
@@ -44,8 +43,6 @@ pub fn hard_regions(_: Option<f64>) -> Result<()> {
     for (name, generate) in workloads::ALL {
         let (mut least, mut reports) = (vec![f64::INFINITY; builds.len()], vec![String::new(); builds.len()]);
         with_file(generate()?, |path| {
-            // Release 0.1 has no slits.
-            let builds = &builds[..if name == "cracks" { 1 } else { builds.len() }];
             for (index, build) in builds.iter().enumerate().cycle().take(RUNS * builds.len()) {
                 let (seconds, printed) = run(Command::new(build).arg("solve").arg(path).args(options));
                 (least[index], reports[index]) = (least[index].min(seconds), printed);
@@ -53,10 +50,7 @@ pub fn hard_regions(_: Option<f64>) -> Result<()> {
         });
         let report: serde_json::Value = serde_json::from_str(&reports[0]).expect("JSON");
         let [nodes, sweeps] = ["nodes", "sweeps"].map(|key| report[key].as_u64().unwrap_or_default());
-        let gain = least
-            .get(1)
-            .filter(|other| other.is_finite())
-            .map(|other| format!("; the other build {other:6.2} s, {:.1} ×", other / least[0]));
+        let gain = least.get(1).map(|other| format!("; the other build {other:6.2} s, {:.1} ×", other / least[0]));
         println!("  {name:15} {nodes:8} nodes {sweeps:3} sweeps {:6.2} s{}", least[0], gain.unwrap_or_default());
     }
     Ok(())

@@ -9,7 +9,6 @@ use super::features::degrees_warnings;
 use super::read_error::ReadError;
 use super::reading::{Names, Reading, Side};
 use crate::geometry::{Curve, Region, RegionErrorKind, nesting};
-use crate::numerics::Arrange;
 use crate::{Error, Result};
 
 /// The regions that a message lists: enough for the lakes or the countries of a world map.
@@ -144,7 +143,7 @@ impl Forest {
             regions.extend(self.children[outer].iter().flat_map(|&hole| &self.children[hole]));
             next += 1;
         }
-        regions.arrange_by(Ord::cmp);
+        regions.sort_unstable();
         regions
     }
 
@@ -180,6 +179,6 @@ impl Forest {
         {
             message += &format!("\nsome overlap: {error}");
         }
-        ReadError::new(message + "\nchoose one with --pick NUMBER, or the region around them all with --outside")
+        ReadError::new(message).listing(regions.len())
     }
 }

@@ -14,11 +14,19 @@ pub struct ReadError {
     line: Option<usize>,
     cause: Option<Box<RegionError>>,
     warnings: Vec<String>,
+    separate_regions: Option<usize>,
 }
 
 impl ReadError {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), file: None, line: None, cause: None, warnings: Vec::new() }
+        Self {
+            message: message.into(),
+            file: None,
+            line: None,
+            cause: None,
+            warnings: Vec::new(),
+            separate_regions: None,
+        }
     }
 
     /// Names the line, counted from 1. The innermost caller knows best, so an earlier line is kept.
@@ -39,6 +47,17 @@ impl ReadError {
 
     pub(super) fn after(self, warnings: Vec<String>) -> Self {
         Self { warnings, ..self }
+    }
+
+    pub(super) fn listing(self, regions: usize) -> Self {
+        Self { separate_regions: Some(regions), ..self }
+    }
+
+    /// The number of regions that the message lists, if the curves bound several or the one picked does not exist.
+    /// [`Reader::pick`](crate::Reader::pick) then chooses one, and [`Side::Outside`](crate::Side::Outside) the region
+    /// around them all.
+    pub fn separate_regions(&self) -> Option<usize> {
+        self.separate_regions
     }
 
     /// The fault in the geometry, if the files were understood but their curves bound no region.

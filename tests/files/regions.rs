@@ -41,8 +41,10 @@ fn nesting_and_the_side_decide_the_roles() {
 #[test]
 fn separate_regions_are_listed_and_can_be_picked() {
     let target = [(0.0, 4.0), (0.0, 3.0), (0.0, 2.0), (0.0, 1.0), (10.0, 0.5)];
-    let message = refusal(squares(Reader::new(), &target)).to_string();
-    for line in ["there are 3", "2: 2, 4.00 by 4.00 around (0.00, 0.00), with 1 hole", "3: 4, 1.00 by 1.00", "--pick"] {
+    let error = refusal(squares(Reader::new(), &target));
+    assert_eq!(error.separate_regions(), Some(3));
+    let message = error.to_string();
+    for line in ["there are 3", "2: 2, 4.00 by 4.00 around (0.00, 0.00), with 1 hole", "3: 4, 1.00 by 1.00"] {
         assert!(message.contains(line), "{message}");
     }
     assert_eq!([1, 2, 3].map(|number| roles(squares(Reader::new().pick(number), &target))), ["0:1", "2:3", "4:"]);
@@ -56,7 +58,7 @@ fn separate_regions_are_listed_and_can_be_picked() {
 #[test]
 fn filled_shapes_side_by_side_are_separate_regions_unless_they_are_bodies() {
     let text = r#"<svg><circle r="1"/><circle cx="3" r="1"/></svg>"#;
-    assert!(refusal(try_read(&Reader::new(), "a.svg", text)).to_string().contains("--outside"));
+    assert_eq!(refusal(try_read(&Reader::new(), "a.svg", text)).separate_regions(), Some(2));
     assert_refused("a.svg", text.replace("3", "1.9"), None, "some overlap");
     assert_eq!(read_with(&Reader::new().bodies(true), "a.svg", text).region().holes().len(), 2);
 }

@@ -1,15 +1,16 @@
 //! Gauss–Legendre quadrature on [0, 1].
 
 use std::f64::consts::PI;
-use std::sync::OnceLock;
+
+use super::cache::Cache;
 
 /// The highest order that [`rule`] supplies.
 pub(crate) const MAX_ORDER: usize = 64;
 
 /// The `order` pairs of node and weight, with the nodes ascending.
 pub(crate) fn rule(order: usize) -> &'static [(f64, f64)] {
-    static RULES: [OnceLock<Vec<(f64, f64)>>; MAX_ORDER + 1] = [const { OnceLock::new() }; MAX_ORDER + 1];
-    RULES[order].get_or_init(|| (0..order).map(|index| node(order, index)).collect())
+    static RULES: [Cache<Vec<(f64, f64)>>; MAX_ORDER + 1] = [const { Cache::new() }; MAX_ORDER + 1];
+    RULES[order].get_or_build(|| (0..order).map(|index| node(order, index)).collect())
 }
 
 /// Newton's method on the Legendre polynomial, from the roots' asymptotic places.

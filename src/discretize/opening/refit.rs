@@ -1,14 +1,13 @@
 //! A curve's image under a sum of openings, as series that hold it to rounding.
 
 use std::f64::consts::PI;
-use std::sync::LazyLock;
 
 use num_complex::Complex64 as C;
 
 use super::sum::Sum;
 use super::warp::Warp;
 use crate::geometry::{Chain, Curve, Fourier, Piece, PieceParameter, Polynomial, Shape};
-use crate::numerics::{Interval, fourier, length, parallel};
+use crate::numerics::{Cache, Interval, fourier, length, parallel};
 
 /// The samples of a Fourier series. A loop that needs more has fine details in few places, and becomes a chain.
 const LOOP_SAMPLES: Interval<usize> = Interval { least: 32, most: 512 };
@@ -26,8 +25,10 @@ const MAX_LINKS: usize = 2000;
 const PIECES_A_JOB: usize = 32;
 
 /// cos(πj/DEGREE), once round.
-static COSINES: LazyLock<[f64; 2 * DEGREE]> =
-    LazyLock::new(|| std::array::from_fn(|j| (PI * (0.5 - j.min(2 * DEGREE - j) as f64 / DEGREE as f64)).sin()));
+fn cosines() -> &'static [f64; 2 * DEGREE] {
+    static COSINES: Cache<[f64; 2 * DEGREE]> = Cache::new();
+    COSINES.get_or_build(|| std::array::from_fn(|j| (PI * (0.5 - j.min(2 * DEGREE - j) as f64 / DEGREE as f64)).sin()))
+}
 
 #[derive(Clone, Copy)]
 struct Sample {
@@ -110,8 +111,8 @@ impl Source<'_> {
         while let Some(([from, to], [first, last], earlier)) = pending.pop() {
             let at = |j: usize| {
                 let distances = [
-                    from + 0.5 * (to - from) * (1.0 - COSINES[j]),
-                    (1.0 - to) + 0.5 * (to - from) * (1.0 + COSINES[j]),
+                    from + 0.5 * (to - from) * (1.0 - cosines()[j]),
+                    (1.0 - to) + 0.5 * (to - from) * (1.0 + cosines()[j]),
                 ];
                 self.sample(PieceParameter::between(piece, distances))
             };
@@ -146,7 +147,7 @@ impl Source<'_> {
 
 /// The Chebyshev coefficients of samples at 2s − 1 = −cos(πj/DEGREE), less the first sample.
 fn chebyshev(samples: &[Sample; DEGREE + 1]) -> Vec<C> {
-    let (cosines, halved) = (&*COSINES, |j: usize| if j.is_multiple_of(DEGREE) { 0.5 } else { 1.0 });
+    let (cosines, halved) = (cosines(), |j: usize| if j.is_multiple_of(DEGREE) { 0.5 } else { 1.0 });
     let values: [C; DEGREE + 1] = std::array::from_fn(|j| (samples[DEGREE - j].value - samples[0].value) * halved(j));
     let term = |k: usize| (0..=DEGREE).map(|j| values[j] * cosines[j * k % (2 * DEGREE)]).sum::<C>();
     (0..=DEGREE).map(|k| term(k) * (2.0 * halved(k) / DEGREE as f64)).collect()

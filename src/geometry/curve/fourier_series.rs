@@ -1,22 +1,21 @@
 //! Fourier series, z(s) = Σ c_k e^(2πiks), with values in constant time however many modes they have.
 
 use std::f64::consts::{PI, TAU};
-use std::sync::OnceLock;
 
 use num_complex::Complex64 as C;
 
-use crate::numerics::fourier;
+use crate::numerics::{Cache, fourier};
 
 /// Up to this frequency a direct sum is about as fast as a table, and takes no memory.
 const DIRECT_BANDWIDTH: usize = 64;
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Fourier {
     /// c_0.
     pub(crate) center: C,
     /// c_k and c_(−k) for k = 1, 2, …
     pub(crate) modes: Vec<[C; 2]>,
-    table: OnceLock<TaylorTable>,
+    table: Cache<TaylorTable>,
 }
 
 /// The Taylor polynomials of z − c_0 about equally spaced parameters.
@@ -29,7 +28,7 @@ struct TaylorTable {
 
 impl Fourier {
     pub(crate) fn new(center: C, modes: Vec<[C; 2]>) -> Self {
-        Self { center, modes, table: OnceLock::new() }
+        Self { center, modes, table: Cache::new() }
     }
 
     /// The series with the given `center` whose other coefficients are their images under `map`.
@@ -56,7 +55,7 @@ impl Fourier {
     pub(crate) fn arm(&self, s: f64) -> (C, C) {
         let s = s - s.round();
         if self.modes.len() > DIRECT_BANDWIDTH {
-            return self.table.get_or_init(|| self.tabulate()).eval(s);
+            return self.table.get_or_build(|| self.tabulate()).eval(s);
         }
         let turn = C::cis(TAU * s);
         let (mut sums, mut rates) = ([C::ZERO; 2], [C::ZERO; 2]);

@@ -10,14 +10,13 @@
 //! with a fixed real matrix M of binomial coefficients, which costs half the multiplications of a complex one.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use fearless_simd::{f64x4, prelude::*};
 use num_complex::Complex64;
 
 use super::orders::MOST_QUADS;
 use super::point_expansions::totals;
-use crate::numerics::{Circle, length};
+use crate::numerics::{Cache, Circle, length};
 use crate::sums::cpu::lanes::{LANES, Lanes, Quad, vectorized};
 
 const MOST_TERMS: usize = MOST_QUADS * LANES;
@@ -42,7 +41,13 @@ enum Kind {
 }
 
 /// The matrix of each [`Kind`], from Pascal's triangle in exact integers.
-static MATRICES: LazyLock<[Vec<MatrixRow>; 3]> = LazyLock::new(|| {
+#[inline]
+fn matrices() -> &'static [Vec<MatrixRow>; 3] {
+    static MATRICES: Cache<[Vec<MatrixRow>; 3]> = Cache::new();
+    MATRICES.get_or_build(build_matrices)
+}
+
+fn build_matrices() -> [Vec<MatrixRow>; 3] {
     let mut pascal = vec![[0_u128; MOST_TERMS]; 2 * MOST_TERMS];
     for n in 0..pascal.len() {
         pascal[n][0] = 1;
@@ -56,7 +61,7 @@ static MATRICES: LazyLock<[Vec<MatrixRow>; 3]> = LazyLock::new(|| {
         (0..MOST_TERMS).map(row).collect()
     };
     [matrix(&|k, l| pascal[l][k]), matrix(&|k, l| pascal[k + l][k]), matrix(&|k, l| pascal[k][l])]
-});
+}
 
 /// One expansion for each charge vector, all of one length, back to back.
 #[derive(Clone, Copy)]
@@ -178,7 +183,7 @@ impl Translator {
                 powers[k] = powers[k].times(step);
             }
         }
-        let matrix = &MATRICES[Kind::Across as usize][..inputs * LANES];
+        let matrix = &matrices()[Kind::Across as usize][..inputs * LANES];
         let (mut powers, step) = four_powers(inverse.scaled(f64x4::load_array_ref(simd, &present)), after);
         for (quad, sums) in sums.as_chunks_mut::<LANES>().0[..outputs.min(MOST_QUADS)].iter_mut().enumerate() {
             let mut block = [Lanes::zero(simd); LANES];
@@ -203,7 +208,7 @@ impl Translator {
 
     #[inline(always)]
     fn add_in<S: Simd>(&mut self, simd: S, step: &Translation, from: &[Quad], to: &mut [Quad]) {
-        let matrix = &MATRICES[step.kind as usize];
+        let matrix = &matrices()[step.kind as usize];
         let (inputs, outputs) = (from.len() / self.vectors, to.len() / self.vectors);
         let (mut before, before_step) = powers(simd, step.before);
         let (mut after, after_step) = powers(simd, step.after);

@@ -22,6 +22,7 @@ pub(crate) use self::curve::{
 pub use self::curve::{Curve, Piece};
 pub(crate) use self::frame::Frame;
 pub(crate) use self::index::{Chord, Foot, Outline, copies, nesting};
+pub(crate) use self::medial::MedialDisc;
 pub(crate) use self::region::Location;
 pub use self::region::Region;
 pub use self::region_error::{Boundary, RegionError, RegionErrorKind};

@@ -3,9 +3,9 @@
 use num_complex::Complex64;
 
 use super::laplace::{Failure, MAX_TERMS, Pointwise, Potential, Problem};
-use crate::circular::map::CircularMap;
+use crate::circular::map::{CircularMap, GRAIN, NO_DIGIT};
 use crate::geometry::Boundary;
-use crate::numerics::{Circle, DiscTree, Interval};
+use crate::numerics::{Circle, DiscTree, Interval, NOWHERE, length, parallel};
 use crate::{Error, Result};
 
 /// The range of tolerances that the Laplace solver follows: from what rounding lets it reach to
@@ -25,6 +25,7 @@ pub(crate) struct CircularRegion {
     pub(crate) origin: Complex64,
     pub(crate) scale: f64,
     pub(crate) circles: Vec<Circle>,
+    tree: DiscTree,
     pub(crate) bounded: bool,
     pub(crate) tolerance: f64,
 }
@@ -34,11 +35,11 @@ impl CircularRegion {
         let bounded = map.region().outer().is_some();
         let frame = map.region().frame();
         let (origin, scale) = if bounded { (Complex64::ZERO, 1.0) } else { (frame.origin, frame.scale) };
-        let circles = (map.circles().iter())
+        let circles: Vec<Circle> = (map.circles().iter())
             .map(|circle| Circle { center: (circle.center - origin) / scale, radius: circle.radius / scale })
             .collect();
         let tolerance = map.tolerance().max(map.error_estimate()).clamp(TOLERANCES.least, TOLERANCES.most);
-        Self { map: map.clone(), origin, scale, circles, bounded, tolerance }
+        Self { map: map.clone(), origin, scale, tree: DiscTree::new(&circles), circles, bounded, tolerance }
     }
 
     /// The images of points of the region; NaN for others.
@@ -46,10 +47,11 @@ impl CircularRegion {
         self.map.eval(points).iter().map(|w| (w - self.origin) / self.scale).collect()
     }
 
-    /// The same, and the map's own derivative.
+    /// The images of points of the region, and ω′ in the caller's coordinates; NaN where that is infinite.
     fn images_with_derivatives(&self, points: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
-        let (images, slopes) = self.map.eval_with_derivative(points);
-        (images.iter().map(|w| (w - self.origin) / self.scale).collect(), slopes)
+        self.map.prepare_forward();
+        let pairs = parallel::map(points.len(), GRAIN, |index| self.map.forward_unless_singular(points[index]));
+        pairs.into_iter().map(|[w, derivative]| ((w - self.origin) / self.scale, derivative)).unzip()
     }
 
     /// The relative error that rounding may cause before a result is refused.
@@ -64,7 +66,6 @@ impl CircularRegion {
         name: impl Fn(usize) -> &'static str,
     ) -> Result<Vec<Complex64>> {
         let (images, slopes) = self.images_with_derivatives(points);
-        let tree = DiscTree::new(&self.circles);
         for (index, (point, w)) in points.iter().zip(&images).enumerate() {
             let place = format_args!("the {} at ({:?}, {:?})", name(index), point.re, point.im);
             let (region, local) = (self.map.region(), self.map.region().frame().to_local(*point));
@@ -82,7 +83,7 @@ impl CircularRegion {
             // How far rounding the image moves the point, relative to the region's size or its own.
             let stretch = slopes[index].norm() * region.frame().scale / self.scale;
             let blur = f64::EPSILON * w.norm() / (stretch * local.norm().max(1.0));
-            let on_circle = self.bounded && w.norm() >= 1.0 || tree.nearest(*w, f64::EPSILON, None).is_some();
+            let on_circle = self.bounded && w.norm() >= 1.0 || self.tree.nearest(*w, f64::EPSILON, None).is_some();
             if on_circle || blur > self.rounding_limit() {
                 return Err(Error::not_converged(
                     format!(
@@ -110,11 +111,38 @@ impl CircularRegion {
         function.values(&self.images(points))
     }
 
-    /// `factor` times the derivative of F(ω(z)) at points z.
-    pub(crate) fn derivatives(&self, function: &Pointwise, factor: Complex64, points: &[Complex64]) -> Vec<Complex64> {
-        let (images, slopes) = self.images_with_derivatives(points);
-        let derivatives = function.derivatives(&images);
-        derivatives.iter().zip(slopes).map(|(derivative, slope)| derivative * slope * (factor / self.scale)).collect()
+    /// The estimated error of a `potential` composed with the map: its own residual, and the map's error times the
+    /// largest |F′| on the boundary. That bounds the change of Re F on the boundary when the circles move, and so by
+    /// the maximum principle inside; evaluating F at a wrong image adds as much again.
+    pub(crate) fn error_estimate(&self, potential: &Potential, singularities: &[(Complex64, Complex64)]) -> f64 {
+        // Beside a singularity F′ has a narrow peak, which the collocation points may miss.
+        let peak = |&(w, charge): &(Complex64, Complex64)| {
+            let clearance = if self.bounded { 1.0 - w.norm() } else { f64::INFINITY };
+            2.0 * charge.norm() / self.tree.nearest(w, clearance, None).map_or(clearance, |(_, distance)| distance)
+        };
+        let steepest = singularities.iter().map(peak).fold(potential.steepest, f64::max);
+        (2.0 * steepest * self.map.image_error()).max(self.map.error_estimate()) + potential.residual
+    }
+
+    /// The derivative of F(ω(z)) for each unit of the region's frame, at points z. It is NaN where ω′ magnifies the
+    /// error of F′ so much that no digit holds, either of the result or of its ordinary size, which is 1.
+    pub(crate) fn derivatives(&self, function: &Pointwise, points: &[Complex64]) -> Vec<Complex64> {
+        /// Below this, ω′ does not magnify errors to speak of.
+        const STEEP: f64 = 10.0;
+        let (images, factors) = self.images_with_derivatives(points);
+        let (mut derivatives, size) = (function.derivatives(&images), self.map.region().frame().scale / self.scale);
+        for ((derivative, factor), w) in derivatives.iter_mut().zip(factors).zip(images) {
+            let factor = factor * size;
+            *derivative *= factor;
+            if length(factor) > STEEP {
+                // F′ turns over the length of a circle's radius, and the circle is known to the tolerance.
+                let radius = self.tree.nearest(w, 1.0, None).map_or(1.0, |(hole, _)| self.circles[hole].radius);
+                if self.tolerance / radius.min(1.0) * length(factor) > NO_DIGIT * length(*derivative).max(1.0) {
+                    *derivative = NOWHERE;
+                }
+            }
+        }
+        derivatives
     }
 
     /// The image of a boundary curve.

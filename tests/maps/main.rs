@@ -4,6 +4,7 @@
 mod common;
 mod control;
 mod corners;
+mod derivatives;
 mod evaluation;
 mod invariance;
 mod many_holes;

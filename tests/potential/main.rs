@@ -12,6 +12,7 @@ mod invariants;
 mod refusals;
 mod sharp_edges;
 mod streamlines;
+mod vortices;
 
 use koebe::{CircularMap, Complex64, Curve, Region, Solver};
 

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
+use super::corners::Corners;
 use super::report::Report;
 use super::solution::Solution;
 use crate::discretize::PointInterpolant;
 use crate::geometry::Region;
 use crate::numerics::{Cache, Circle, DiscTree, diameter, length, parallel};
-use crate::sums::FULL_ACCURACY;
+use crate::sums::{ChargeLookup, FULL_ACCURACY};
 
 /// The sums' errors as a share of the map's; derivatives magnify them.
 const SUM_MARGIN: f64 = 1e-3;
@@ -60,6 +61,8 @@ pub struct CircularMap {
 pub(super) struct Indices {
     pub(super) forward: Cache<PointInterpolant>,
     pub(super) backward: Cache<PointInterpolant>,
+    pub(super) second_derivative: Cache<ChargeLookup>,
+    pub(super) corners: Cache<Corners>,
     /// On the device that last evaluated the map.
     #[cfg(feature = "gpu")]
     pub(super) charts: std::sync::Mutex<Option<Arc<crate::backend::gpu::Charts>>>,
@@ -114,6 +117,14 @@ impl CircularMap {
         self.error_estimate
     }
 
+    /// The holes whose circles have a smaller radius than the map's error, in ascending order.
+    ///
+    /// Such a circle lies where it should to the tolerance, but no digit of its radius is assured. A tighter tolerance
+    /// helps, and so does an α nearer to the hole.
+    pub fn unresolved_holes(&self) -> Vec<usize> {
+        (0..self.circles.len()).filter(|&hole| self.local_circles[hole].radius < self.image_error()).collect()
+    }
+
     /// The tolerance that the solver was given.
     pub fn tolerance(&self) -> f64 {
         self.tolerance
@@ -130,7 +141,11 @@ impl CircularMap {
         parallel::map(points.len(), GRAIN, |index| self.forward(points[index], false)[0])
     }
 
-    /// ω′ at each point. At a corner, where it is 0 or infinite, it is merely small or large.
+    /// ω′ at each point.
+    ///
+    /// Beside a corner it keeps about half of the map's digits, however near the point is. It is NaN where no digit
+    /// holds, unless it is negligibly small there. At a convex corner of the region it is 0. At a re-entrant corner or a
+    /// slit's tip, where it is infinite, it is merely large.
     pub fn derivative(&self, points: &[Complex64]) -> Vec<Complex64> {
         self.eval_with_derivative(points).1
     }
@@ -151,6 +166,9 @@ impl CircularMap {
     }
 
     /// (ω⁻¹)′ at each point of the image.
+    ///
+    /// At the distance δ from the image of a corner or a tip, its relative error is about the map's error over δ. It
+    /// is NaN where that leaves no digit, and where [`Self::inverse`] is.
     pub fn inverse_derivative(&self, images: &[Complex64]) -> Vec<Complex64> {
         self.inverse_with_derivative(images).1
     }
@@ -189,6 +207,11 @@ impl CircularMap {
     /// ω′ for each unit of its value between the frames.
     pub(super) fn derivative_scale(&self) -> f64 {
         if self.outer_circle().is_some() { 1.0 / self.region().frame().scale } else { 1.0 }
+    }
+
+    /// The estimated error of an image, in the image's frame.
+    pub(crate) fn image_error(&self) -> f64 {
+        self.error_estimate.max(f64::EPSILON) * self.image_size
     }
 
     pub(crate) fn accuracy(&self) -> f64 {

@@ -9,8 +9,9 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::circular_map::CircularMap;
+use super::corner_derivative::NO_DIGIT;
 use super::inverse::Preimage;
-use crate::numerics::{DiscTree, length};
+use crate::numerics::{DiscTree, NOWHERE, length};
 
 /// A value may be in doubt by this share of the region's size.
 const MAX_DOUBT: f64 = 1e-3;
@@ -23,8 +24,15 @@ const RING_POINTS: usize = 8;
 const MIN_RING: f64 = 16.0 * f64::EPSILON;
 
 impl CircularMap {
-    /// What was `found` at `w`, or NaN if it cannot be trusted.
+    /// What was `found` at `w`, with NaN for the point or the derivative if that cannot be trusted.
     pub(super) fn unless_doubtful(&self, w: Complex64, found: Preimage) -> Preimage {
+        let (mut found, error) = self.with_corner_derivative(self.unless_ambiguous(w, found));
+        found.opened[1] = if error <= NO_DIGIT { found.opened[1] } else { NOWHERE };
+        found
+    }
+
+    /// What was `found` at `w`, or NaN if points far from it have the same image to within the map's error.
+    fn unless_ambiguous(&self, w: Complex64, found: Preimage) -> Preimage {
         let ([point, slope], (error, allowed)) = (found.opened, self.doubt());
         // The openings squeeze what a slit nearly encloses, and the doubt allowed shrinks with it.
         let reach = found.opening_slope.map_or(allowed, |squeeze| allowed * length(squeeze).min(1.0));
@@ -49,10 +57,7 @@ impl CircularMap {
     /// The error of an image, and the doubt allowed in its point.
     fn doubt(&self) -> (f64, f64) {
         let size = self.region().bounds().size() / self.region().frame().scale;
-        (
-            self.error_estimate.max(f64::EPSILON) * self.image_size,
-            size * MAX_DOUBT.max(ROUGH_DOUBT * self.error_estimate),
-        )
+        (self.image_error(), size * MAX_DOUBT.max(ROUGH_DOUBT * self.error_estimate))
     }
 
     /// The corner whose image is `w` to rounding, unless another's lies within a few times `error`. A sharp corner

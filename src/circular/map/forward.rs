@@ -26,7 +26,21 @@ impl CircularMap {
 
     /// ω in the caller's coordinates, and ω′ if asked for.
     pub(crate) fn forward(&self, point: Complex64, derivative: bool) -> [Complex64; 2] {
-        self.admit(point).map_or([NOWHERE; 2], |z| self.deliver(self.local_forward(z.point, derivative), z))
+        let Some(z) = self.admit(point) else { return [NOWHERE; 2] };
+        let [w, slope] = self.deliver(self.local_forward(z.point, derivative), z, derivative);
+        // A tip at a joint is exact, unlike a cusp inside a piece.
+        let is_joint = |curve: usize| {
+            let local = self.region().frame().to_local(point);
+            self.region().local()[curve].pieces().iter().any(|piece| !piece.is_loop() && piece.start() == local)
+        };
+        [w, if derivative && self.is_at_tip(z) && !z.curve.is_some_and(is_joint) { NOWHERE } else { slope }]
+    }
+
+    /// ω and ω′ in the caller's coordinates, with NaN for an infinite derivative.
+    pub(crate) fn forward_unless_singular(&self, point: Complex64) -> [Complex64; 2] {
+        let Some(z) = self.admit(point) else { return [NOWHERE; 2] };
+        let [w, slope] = self.deliver(self.local_forward(z.point, true), z, true);
+        [w, if self.is_at_tip(z) || self.is_reentrant_corner(z) { NOWHERE } else { slope }]
     }
 
     /// The point between the frames; `None` outside the region.
@@ -37,7 +51,8 @@ impl CircularMap {
 
     /// The image and the derivative at an admitted point, in the caller's coordinates.
     #[inline]
-    pub(super) fn deliver(&self, [w, slope]: [Complex64; 2], z: OpenedPoint) -> [Complex64; 2] {
+    pub(super) fn deliver(&self, [w, slope]: [Complex64; 2], z: OpenedPoint, has_derivative: bool) -> [Complex64; 2] {
+        let slope = if has_derivative { self.checked_derivative(z, slope) } else { slope };
         let w = self.to_image(z.curve.map_or(w, |curve| self.keep_in_image(w, curve)));
         [w, z.slope.map_or(slope, |factor| slope * factor) * self.derivative_scale()]
     }

@@ -11,7 +11,7 @@ use super::forward::bring_in;
 use super::solution::Solution;
 use crate::discretize::PointInterpolant;
 use crate::geometry::Location;
-use crate::numerics::{Circle, DiscTree, DoubleDouble, NOWHERE};
+use crate::numerics::{Circle, DiscTree, DoubleDouble, NOWHERE, length};
 
 /// A point counts as on a circle within this many error estimates, and `ROUNDING_SLACK`.
 const SLACK: f64 = 4.0;
@@ -131,8 +131,18 @@ impl CircularMap {
         match trusted_only {
             true if least > self.slack() + rounding => Preimage::NOWHERE,
             true => self.unless_doubtful(w, found),
-            false => found,
+            false => self.with_corner_derivative(found).0,
         }
+    }
+
+    /// `found` with its derivative made right beside a corner, and the relative error that corners and tips give that.
+    pub(super) fn with_corner_derivative(&self, found: Preimage) -> (Preimage, f64) {
+        let ([z, derivative], image_error) = (found.opened, self.image_error());
+        let (forward, error) = self.beside_corner(z.into(), derivative.inv(), image_error);
+        let derivative = if error == 0.0 { derivative } else { forward.finv() };
+        let shift = image_error * length(derivative);
+        let change = found.opening_slope.map_or(0.0, |factor| self.change_of_openings(z, factor, shift));
+        (Preimage { opened: [z, derivative], ..found }, error + change)
     }
 
     #[inline(always)]

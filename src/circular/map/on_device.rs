@@ -65,11 +65,13 @@ impl CircularMap {
         let finish = |index: usize, reading: Reading| {
             let point = points[index];
             let found = match (reading.verdict, wanted) {
-                _ if is_opened => opened[index].map_or(Some([NOWHERE; 2]), |z| self.accept_opened(z, reading)),
+                _ if is_opened => {
+                    opened[index].map_or(Some([NOWHERE; 2]), |z| self.accept_opened(z, reading, query.derivative))
+                }
                 (Verdict::Outside, _) => Some([NOWHERE; 2]),
                 (Verdict::Failed, _) => None,
                 (_, Wanted::Inverse) => self.accept_inverse(point, local(point), reading),
-                _ => self.accept_image(local(point), reading),
+                _ => self.accept_image(local(point), reading, query.derivative),
             };
             found.unwrap_or_else(|| {
                 on_host.fetch_add(1, Relaxed);
@@ -122,23 +124,25 @@ impl CircularMap {
 
     /// ω and ω′ at `z`, unless it lies on the boundary.
     #[inline]
-    fn accept_image(&self, z: Complex64, reading: Reading) -> Option<[Complex64; 2]> {
+    fn accept_image(&self, z: Complex64, reading: Reading, derivative: bool) -> Option<[Complex64; 2]> {
         match if reading.verdict == Verdict::Inside { Location::Inside } else { self.region().locate(z) } {
-            Location::Inside => Some(self.image_of(OpenedPoint { point: z.into(), slope: None, curve: None }, reading)),
+            Location::Inside => {
+                Some(self.image_of(OpenedPoint { point: z.into(), slope: None, curve: None }, reading, derivative))
+            }
             Location::Outside => Some([NOWHERE; 2]),
             Location::Near(_) => None,
         }
     }
 
     /// The same for a point that has been admitted.
-    fn accept_opened(&self, z: OpenedPoint, reading: Reading) -> Option<[Complex64; 2]> {
+    fn accept_opened(&self, z: OpenedPoint, reading: Reading, derivative: bool) -> Option<[Complex64; 2]> {
         let is_read = reading.verdict == Verdict::Inside || reading.verdict == Verdict::Unsure;
-        (is_read && z.curve.is_none()).then(|| self.image_of(z, reading))
+        (is_read && z.curve.is_none()).then(|| self.image_of(z, reading, derivative))
     }
 
     #[inline]
-    fn image_of(&self, z: OpenedPoint, reading: Reading) -> [Complex64; 2] {
-        self.deliver(self.displaced(z.point, [reading.displacement, reading.derivative]), z)
+    fn image_of(&self, z: OpenedPoint, reading: Reading, derivative: bool) -> [Complex64; 2] {
+        self.deliver(self.displaced(z.point, [reading.displacement, reading.derivative]), z, derivative)
     }
 
     /// ω⁻¹ and its derivative at `image`, which is `w` between the frames, unless either lies on the boundary.

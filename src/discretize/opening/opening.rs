@@ -119,6 +119,11 @@ impl Opening {
         Term { displacement, slope: -displacement / root, root, clearance }
     }
 
+    /// d″ = −a²/(2r³).
+    pub(super) fn second_derivative(&self, z: DoubleDouble, beside: Beside) -> C {
+        -0.5 * self.square * self.at(z, beside).root.inv().powi(3)
+    }
+
     /// The root, continued along the ray from the right. The principal roots are continuous on that, so it changes
     /// its sign just where the ray crosses the cut.
     fn continued(&self, z: C) -> C {

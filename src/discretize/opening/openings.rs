@@ -76,6 +76,18 @@ impl Openings {
         (z, slope)
     }
 
+    /// O″/O′ for the whole map O at a point of the closed region. It takes a time linear in the number of openings.
+    pub(crate) fn pre_schwarzian(&self, mut z: DoubleDouble, mut beside: Beside) -> C {
+        let (mut derivative, mut ratio) = (C::ONE, C::ZERO);
+        for layer in if z.high.l1_norm() < FAR { &self.layers[..] } else { &[] } {
+            let second: C = layer.sum.openings.iter().map(|opening| opening.second_derivative(z, beside)).sum();
+            let (image, factor) = layer.open(z, beside);
+            (z, derivative, ratio) = (image, derivative * factor, ratio + derivative * second / factor);
+            beside = beside.map(|(curve, parameter)| (curve, layer.warp(curve).forth(parameter)));
+        }
+        ratio
+    }
+
     /// The inverse of [`Self::open`], with the same derivative.
     pub(crate) fn close(&self, image: C) -> [C; 2] {
         let layers = if image.l1_norm() < FAR { &self.layers[..] } else { &[] };

@@ -24,7 +24,7 @@ const JOINT_GAP: f64 = 1e-10;
 /// A smaller jump of the tangent, in radians, is taken for the error of a series' derivative.
 const MIN_CORNER: f64 = 1e-9;
 
-const USE_PIECES: &str = "a curve with corners or cusps is made with Curve::from_pieces, with a joint at each";
+const USE_PIECES: &str = "a curve with corners or cusps is made with from_pieces, with a joint at each";
 
 /// A closed curve, in either orientation.
 ///
@@ -98,7 +98,7 @@ impl Curve {
                 Err(if gap > JOINT_GAP * size + Bounds::of([start]).repetition() {
                     RegionError::new(Kind::NotClosed, format!("misses its start by {gap:.1e}"))
                         .at(start, size)
-                        .advising("t runs from 0 to 2π, and Curve::from_pieces joins open pieces")
+                        .advising("t runs from 0 to 2π, and from_pieces joins open pieces")
                 } else {
                     RegionError::new(Kind::NotSmooth, "is not smooth").at(place, size).advising(USE_PIECES)
                 })
@@ -198,14 +198,18 @@ impl Curve {
 
     /// The parameters of the joints at which the tangent jumps, ascending.
     pub fn corners(&self) -> Vec<f64> {
+        self.corner_joints().map(|joint| TAU * (joint as f64 / self.pieces().len() as f64)).collect()
+    }
+
+    /// The indices of the pieces that start at a corner.
+    pub(crate) fn corner_joints(&self) -> impl Iterator<Item = usize> {
         let pieces = if self.is_loop() { &[] } else { self.pieces() };
-        let is_corner = |&index: &usize| {
+        (0..pieces.len()).filter(move |&index| {
             let (before, after) = (&pieces[(index + pieces.len() - 1) % pieces.len()], &pieces[index]);
-            let doubt = |bounds: Bounds| 2.0 * bounds.rounding() / bounds.size();
+            let rounding = |bounds: Bounds| 2.0 * bounds.rounding() / bounds.size();
             let jump = (after.start_direction() - before.end_direction()).norm();
-            jump > MIN_CORNER && jump > doubt(before.bounds()) + doubt(after.bounds())
-        };
-        (0..pieces.len()).filter(is_corner).map(|index| TAU * (index as f64 / pieces.len() as f64)).collect()
+            jump > MIN_CORNER && jump > rounding(before.bounds()) + rounding(after.bounds())
+        })
     }
 
     fn build(pieces: impl FnOnce() -> Result<Vec<Piece>, RegionError>) -> Self {

@@ -9,7 +9,7 @@ use super::field::{Flow, FlowField};
 use super::kutta::{Edge, Tip};
 use crate::circular::map::CircularMap;
 use crate::geometry::Boundary;
-use crate::numerics::{Circle, DiscTree};
+use crate::numerics::{Cache, Circle, DiscTree};
 use crate::problems::circular_region::CircularRegion;
 use crate::problems::laplace::Pointwise;
 use crate::{Error, Result};
@@ -88,7 +88,7 @@ impl FlowConditions {
         self
     }
 
-    /// The clockwise circulation round a body. It replaces any earlier condition on that body.
+    /// The circulation round a body, positive if clockwise. It replaces any earlier condition on that body.
     pub fn circulation(mut self, hole: usize, circulation: f64) -> Self {
         self.bodies.insert(hole, Body::Circulation(circulation));
         self
@@ -100,7 +100,8 @@ impl FlowConditions {
     /// The edge is the sharpest of the corners that face downstream and are sharper than a right angle.
     /// Two corners joined by a base of at most 5 % of the chord count as one blunt edge, which the flow
     /// leaves from between them. An airfoil that a [`Reader`](crate::Reader) made has its edge where its table
-    /// starts, however round or blunt. A body with no edge has no circulation: see [`Flow::trailing_edges`].
+    /// starts, however round or blunt. A body with no edge gets no circulation, and
+    /// [`Flow::skipped_by_kutta`] lists it.
     pub fn kutta(mut self) -> Self {
         self.kutta = true;
         self
@@ -113,7 +114,8 @@ impl FlowConditions {
         self
     }
 
-    /// Adds a point vortex with this clockwise circulation, held in place.
+    /// Adds a point vortex, held in place. A positive `circulation` turns **clockwise**, as for bodies: alone, a vortex
+    /// at 0 gives the velocity −iΓ/(2πx) at x > 0.
     pub fn vortex(mut self, place: Complex64, circulation: f64) -> Self {
         self.singularities.push((place, Singularity::Vortex(circulation)));
         self
@@ -152,11 +154,14 @@ impl FlowConditions {
             return Err(Error::InvalidInput("the stream's speed times the region's size overflows".into()));
         }
         let linear = -Complex64::I * stream.conj() * image.scale / unit;
-        let singularities = images.into_iter().zip(strengths.map(|strength| strength / (TAU * unit))).collect();
+        let singularities: Vec<_> = images.into_iter().zip(strengths.map(|strength| strength / (TAU * unit))).collect();
         let charges = circulations.iter().map(|circulation| circulation / (TAU * unit)).collect();
         let stagnation =
             edges.iter().enumerate().filter_map(|(hole, edge)| Some((hole, edge.as_ref()?.angle))).collect();
-        let solution = image.solve(linear, singularities, charges, stagnation)?;
+        let solution = image.solve(linear, singularities.clone(), charges, stagnation)?;
+        let error_estimate = image.error_estimate(&solution, &singularities);
+        let is_skipped = |hole: &usize| self.kutta && edges[*hole].is_none() && !self.bodies.contains_key(hole);
+        let skipped_by_kutta = (0..edges.len()).filter(is_skipped).collect();
 
         for hole in (0..edges.len()).filter(|&hole| edges[hole].is_some()) {
             circulations[hole] = TAU * unit * solution.charges[hole];
@@ -176,6 +181,9 @@ impl FlowConditions {
             image,
             function: Pointwise::new(function),
             edge_discs,
+            singular_discs: Cache::default(),
+            error_estimate,
+            skipped_by_kutta,
             unit,
             stream,
             circulations,

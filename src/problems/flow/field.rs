@@ -6,8 +6,8 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::kutta::Edge;
-use crate::circular::map::CircularMap;
-use crate::numerics::DiscTree;
+use crate::circular::map::{CircularMap, GRAIN};
+use crate::numerics::{Cache, DiscTree, parallel};
 use crate::problems::circular_region::CircularRegion;
 use crate::problems::laplace::Pointwise;
 use crate::{Error, Result};
@@ -45,6 +45,9 @@ pub(crate) struct FlowField {
     pub(super) circulations: Vec<f64>,
     /// The vortices and sources.
     pub(crate) singularities: Vec<Complex64>,
+    pub(super) singular_discs: Cache<DiscTree>,
+    pub(super) error_estimate: f64,
+    pub(super) skipped_by_kutta: Vec<usize>,
     pub(super) edges: Vec<Option<Edge>>,
     /// The points of `edges`, each with the radius that rounding blurs it by, in units of the frame.
     pub(super) edge_discs: DiscTree,
@@ -76,6 +79,22 @@ impl<M> Flow<'_, M> {
         &self.field.trailing_edges
     }
 
+    /// The bodies on which [`FlowConditions::kutta`](crate::FlowConditions::kutta) found no trailing edge, in ascending
+    /// order. They have no circulation, which is wrong for a wing or a flap with a rounded edge: warn of them, or name
+    /// the edge with [`FlowConditions::trailing_edge`](crate::FlowConditions::trailing_edge).
+    pub fn skipped_by_kutta(&self) -> &[usize] {
+        &self.field.skipped_by_kutta
+    }
+
+    /// The estimated error of the complex potential and of each circulation over 2π, the map's error included.
+    ///
+    /// It is relative to the strength of the flow: the stream's speed times the size of the bodies together, or the
+    /// largest given circulation or source over 2π, if that is larger. A velocity errs by about as much over the
+    /// distance to the boundary, or to the nearest vortex or source. At 1 or more, no digit is assured.
+    pub fn error_estimate(&self) -> f64 {
+        self.field.error_estimate
+    }
+
     /// The complex potential φ + iψ at each point; NaN outside the region.
     ///
     /// Circulations and vortices make φ many-valued, and sources ψ. This is one branch, whose cuts are the
@@ -86,9 +105,10 @@ impl<M> Flow<'_, M> {
 
     /// The velocity u + iv at each point; NaN outside the region.
     ///
-    /// At a trailing edge it is 0, but at a cusp or a plate's end its finite limit. On a slit it is that of the left
-    /// side. At vortices, sources and other convex corners it is unbounded, and
-    /// the value means nothing.
+    /// At a point vortex or source it is the velocity of all the rest of the flow, with which a free vortex would move.
+    /// At a trailing edge it is 0, but at a cusp or a plate's end its finite limit. On a slit it is the velocity on the
+    /// left side. Beside a corner about half of the map's digits hold. At a body's other convex corners it is infinite;
+    /// there, and wherever no digit holds, the result is NaN.
     pub fn velocity(&self, points: &[Complex64]) -> Vec<Complex64> {
         self.field.velocity(points)
     }
@@ -111,22 +131,31 @@ impl FlowField {
     }
 
     pub(crate) fn velocity(&self, points: &[Complex64]) -> Vec<Complex64> {
-        let mut velocities = self.image.derivatives(&self.function, Complex64::new(0.0, self.unit), points);
-        // On an edge the chain rule gives 0 · ∞.
-        let size = self.image.map.region().frame().scale;
-        let on_edge =
-            |(disc, _): (usize, f64)| (0..self.edges.len()).filter(|&hole| self.edges[hole].is_some()).nth(disc);
-        for (velocity, point) in velocities.iter_mut().zip(points) {
-            let hole = self.edge_discs.nearest(point / size, 0.0, None).and_then(on_edge);
-            *velocity = hole.map_or(velocity.conj(), |hole| self.edge_velocity(hole));
-        }
+        let (frame, discs) = (self.image.map.region().frame(), self.singular_discs());
+        let mut velocities = self.image.derivatives(&self.function, points);
+        let edge_of = |disc: usize| (0..self.edges.len()).filter(|&hole| self.edges[hole].is_some()).nth(disc);
+        parallel::update(&mut velocities, GRAIN, |index, velocity| {
+            let point = points[index];
+            // On an edge the chain rule gives 0 · ∞.
+            let edge = self.edge_discs.nearest(point / frame.scale, 0.0, None).and_then(|(disc, _)| edge_of(disc));
+            *velocity = match (edge, discs.nearest(frame.to_local(point), 0.0, None)) {
+                (Some(hole), _) => self.edge_velocity(hole),
+                (None, Some((singularity, _))) => self.to_velocity(self.derivative_beside(singularity, point)),
+                (None, None) => self.to_velocity(*velocity),
+            };
+        });
         velocities
     }
 
+    /// u + iv from the derivative of F(ω(z)) for each unit of the region's frame.
+    fn to_velocity(&self, derivative: Complex64) -> Complex64 {
+        // Adding 0 turns −0 into 0.
+        (derivative * Complex64::new(0.0, self.unit / self.image.map.region().frame().scale)).conj() + Complex64::ZERO
+    }
+
     pub(super) fn edge_velocity(&self, hole: usize) -> Complex64 {
-        let rate = self.edges[hole].map(|edge| edge.derivative(self.image.circles[hole], &self.function));
-        (rate.unwrap_or_default() * Complex64::new(0.0, self.unit / self.image.map.region().frame().scale)).conj()
-            + Complex64::ZERO
+        let derivative = self.edges[hole].map(|edge| edge.derivative(self.image.circles[hole], &self.function));
+        self.to_velocity(derivative.unwrap_or_default())
     }
 
     pub(crate) fn pressure_coefficient(&self, points: &[Complex64]) -> Result<Vec<f64>> {

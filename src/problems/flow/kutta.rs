@@ -11,7 +11,7 @@ use num_complex::Complex64;
 
 use crate::Result;
 use crate::geometry::{Curve, PieceParameter};
-use crate::numerics::{Arrange, Circle, dot, unit};
+use crate::numerics::{Circle, dot, unit};
 use crate::problems::circular_region::CircularRegion;
 use crate::problems::laplace::Pointwise;
 
@@ -162,6 +162,6 @@ fn convex_corners(image: &CircularRegion, hole: usize) -> Vec<Tip> {
         .iter()
         .map(|&cusp| curve.parameter(PieceParameter::on(outline.chords[cusp].piece, outline.chords[cusp].s0)));
     let mut parameters: Vec<f64> = curve.corners().into_iter().chain(cusps).collect();
-    parameters.arrange_by(f64::total_cmp);
+    parameters.sort_by(f64::total_cmp);
     parameters.into_iter().map(corner).filter(|corner| corner.turn >= CORNER_TURN).collect()
 }

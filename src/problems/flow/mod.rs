@@ -8,6 +8,7 @@ mod conditions;
 mod field;
 mod forces;
 mod kutta;
+mod singularities;
 mod streamlines;
 mod surface;
 

@@ -39,6 +39,8 @@ pub(crate) struct CircleTrace {
     pub(crate) equations: Vec<Complex64>,
     /// The largest |Im g|.
     pub(crate) defect: f64,
+    /// The largest |g|.
+    pub(crate) peak: f64,
     /// The mean of |g|².
     pub(crate) mean_square: f64,
     /// How far g moves when the points are rounded and when it is.
@@ -165,6 +167,7 @@ impl<'a> Collocation<'a> {
         CircleTrace {
             equations: (1..count / 2).map(equation).collect(),
             defect,
+            peak: peak.sqrt(),
             mean_square: total / count as f64,
             rounding: f64::EPSILON * (peak.sqrt() + reach * circle.radius * bend.sqrt()),
         }

@@ -39,6 +39,10 @@ pub(crate) struct Potential {
     pub(crate) function: Expansion,
     /// The flux of ∇Re F out of each circle, over 2π.
     pub(crate) charges: Vec<f64>,
+    /// The largest error of F′ in the conditions on the circles, between the collocation points.
+    pub(crate) residual: f64,
+    /// The largest |F′| at those points.
+    pub(crate) steepest: f64,
 }
 
 /// Why there is no solution, and at which circle.
@@ -71,7 +75,8 @@ impl Problem<'_> {
             iterations += taken;
             let Some((circle, excess)) = residual.worst().filter(|&(_, excess)| excess > 1.0) else {
                 let charges = poles.iter().map(|pole| pole.charge.re).collect();
-                return Ok((Potential { function: system.function(poles, 1.0), charges }, iterations));
+                let ([residual, steepest], function) = (residual.extremes(self.circles), system.function(poles, 1.0));
+                return Ok((Potential { function, charges, residual, steepest }, iterations));
             };
             pass += 1;
             let lengthened = lengthen(&mut poles, &residual)?;

@@ -60,13 +60,17 @@ impl Pointwise {
 
     /// F′; NaN at NaN.
     pub(crate) fn derivatives(&self, points: &[Complex64]) -> Vec<Complex64> {
+        self.parts();
+        each(points, &|w| self.derivative(w))
+    }
+
+    /// F′ at a finite point, without the logarithms that are singular there.
+    pub(crate) fn derivative(&self, w: Complex64) -> Complex64 {
         let Lookups { series, logarithms, reflections } = self.parts();
-        each(points, &|w| {
-            let (slope, mirrored) =
-                (self.expansion.linear + series.at(w)[1] + logarithms.derivative(w.into()), reflect(w));
-            reflections.as_ref().map_or(slope, |reflections| {
-                slope + (series.at(mirrored)[1] * mirrored * mirrored).conj() - reflections.derivative(w.into())
-            })
+        let (direct, mirrored) =
+            (self.expansion.linear + series.at(w)[1] + logarithms.derivative(w.into()), reflect(w));
+        reflections.as_ref().map_or(direct, |reflections| {
+            direct + (series.at(mirrored)[1] * mirrored * mirrored).conj() - reflections.derivative(w.into())
         })
     }
 }

@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 
 use num_complex::Complex64;
 
-use crate::numerics::{Arrange, Circle, DiscTree, parallel};
+use crate::numerics::{Circle, DiscTree, parallel};
 
 /// A disc has an image in a circle if its centre is within this many of that circle's radii from
 /// the circle's centre. Farther out, a hundred terms resolve it.
@@ -49,7 +49,7 @@ impl Reflections {
         let decay = parallel::map(circles.len(), 64, |j| decay(&tree, j, circles[j], bounded));
         let mut reflections = Self { images: Vec::new(), holds_images: vec![false; circles.len()], decay };
         let mut ascending: Vec<usize> = (0..discs.len()).collect();
-        ascending.arrange_by(|&a, &b| discs[a].radius.total_cmp(&discs[b].radius));
+        ascending.sort_by(|&a, &b| discs[a].radius.total_cmp(&discs[b].radius));
         for disc in ascending {
             reflections.add_images(&tree, &discs, disc, bounded);
         }

@@ -60,6 +60,14 @@ impl Residual {
         self.traces.iter().enumerate().map(excess).max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
+    /// The largest error in the conditions on F′, and the largest |F′|, on the circles.
+    pub(crate) fn extremes(&self, circles: &[Circle]) -> [f64; 2] {
+        (0..circles.len()).fold([0.0; 2], |[residual, steepest], j| {
+            let CircleTrace { defect, peak, .. } = self.traces[j];
+            [residual.max(defect.max(self.extra[j].abs()) / circles[j].radius), steepest.max(peak / circles[j].radius)]
+        })
+    }
+
     /// Whether a circle fails for lack of terms, which shows in its highest frequencies.
     pub(crate) fn is_unresolved(&self, circle: usize) -> bool {
         let CircleTrace { equations, defect, .. } = &self.traces[circle];

@@ -135,7 +135,7 @@ impl Region {
             return Err(fault("alpha is not finite").into());
         }
         let p = self.frame().to_local(alpha);
-        let (lead, index) = match (self.nearest(p, self.band(), |_| true), self.curve_mesh(p, 0.0).0) {
+        let (lead, index) = match (self.nearest(p, self.band(), |_| true), self.sides(p, 0.0).0) {
             (Some(foot), _) => ("alpha lies on", foot.curve),
             (None, Some(index)) if index < self.shared.holes => ("alpha lies inside", index),
             (None, Some(index)) => ("alpha lies outside", index),
@@ -236,7 +236,7 @@ impl Region {
             return point;
         }
         let outer = &self.shared.outlines.all[self.shared.given.len() - 1];
-        deepest(outer, |p| signed(self.nearest(p, f64::INFINITY, |_| true), self.curve_mesh(p, 0.0).0.is_none()))
+        deepest(outer, |p| signed(self.nearest(p, f64::INFINITY, |_| true), self.sides(p, 0.0).0.is_none()))
     }
 
     /// The same region, with this for its [`deep_point`](Self::deep_point).
@@ -277,7 +277,7 @@ impl Region {
         if !p.is_finite() {
             return Location::Outside;
         }
-        let (excluded_by, close) = self.curve_mesh(p, self.band());
+        let (excluded_by, close) = self.sides(p, self.band());
         let within = if excluded_by.is_some() { self.band() } else { self.rounding(p) };
         let foot = if close { self.nearest(p, within, |_| true) } else { None };
         foot.map_or(if excluded_by.is_some() { Location::Outside } else { Location::Inside }, Location::Near)
@@ -285,7 +285,7 @@ impl Region {
 
     /// As [`Self::locate`], for a region whose curves may have two sides in one place. `None` outside.
     pub(crate) fn footing(&self, p: C) -> Option<Footing> {
-        let (excluded_by, close) = p.is_finite().then(|| self.curve_mesh(p, self.beside()))?;
+        let (excluded_by, close) = p.is_finite().then(|| self.sides(p, self.beside()))?;
         let within = if excluded_by.is_some() { self.band() } else { self.beside() };
         let Some(nearest) = close.then(|| self.nearest(p, within, |_| true)).flatten() else {
             return excluded_by.is_none().then_some(Footing { point: p, curve: None, beside: None });
@@ -322,7 +322,7 @@ impl Region {
     }
 
     /// The curve on whose wrong side `p` lies, if any, and whether some curve may be within `reach`.
-    fn curve_mesh(&self, p: C, reach: f64) -> (Option<usize>, bool) {
+    fn sides(&self, p: C, reach: f64) -> (Option<usize>, bool) {
         let holes = self.shared.holes;
         let (mut hole, mut enclosed, mut close) = (None, self.outer().is_none(), false);
         self.shared.outlines.visit_around(p, reach, |index, outline| {

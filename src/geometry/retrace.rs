@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64 as C;
 
 use super::curve::{Curve, Piece};
-use crate::numerics::{Arrange, distance_to_segment, dot, length};
+use crate::numerics::{distance_to_segment, dot, length};
 
 /// Pieces whose directions at a joint have a larger cosine than this cannot run back over each other.
 const FOLDED: f64 = -0.999;
@@ -78,7 +78,7 @@ impl Retrace {
     /// A curve with the region on its left takes every junction's edges clockwise.
     pub(crate) fn junctions(&self) -> Vec<Junction> {
         let mut arms: Vec<(&Edge, usize)> = self.edges.iter().flat_map(|edge| [(edge, 0), (edge, 1)]).collect();
-        arms.arrange_by(|&(a, i), &(b, j)| a.ends[i].cmp(&b.ends[j]).then(a.times[i].total_cmp(&b.times[j])));
+        arms.sort_by(|&(a, i), &(b, j)| a.ends[i].cmp(&b.ends[j]).then(a.times[i].total_cmp(&b.times[j])));
         let junction = |arms: &[(&Edge, usize)]| {
             let offset = |&(edge, end): &(&Edge, usize), s: f64| {
                 if end == 0 { edge.piece.offset_from_start(s) } else { edge.piece.offset_from_end(s) }

@@ -6,7 +6,7 @@ use num_complex::Complex64 as C;
 
 use super::panel::{multiples, round_step};
 use super::scene::Contour;
-use crate::numerics::{Arrange, Bounds, cross, dot, length, parallel};
+use crate::numerics::{Bounds, cross, dot, length, parallel};
 
 /// Every line with a number divisible by this is drawn stronger, so that the eye can find it again in the image.
 const MAJOR_EVERY: i64 = 5;
@@ -161,7 +161,7 @@ pub(super) fn cut(lines: &[Line], contours: &[Contour], shortest: f64) -> Vec<Gr
         contours.iter().for_each(|contour| line.crossings(contour, &mut crossings));
         let inner = crossings.into_iter().map(|z| (line.parameter(z), z)).filter(|&(u, _)| 0.0 < u && u < 1.0);
         let mut stops: Vec<(f64, C)> = inner.chain([0.0, 1.0].map(|u| (u, line.point(u)))).collect();
-        stops.arrange_by(|a, b| a.0.total_cmp(&b.0));
+        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
         let pairs = stops.windows(2).filter(|pair| (pair[1].0 - pair[0].0) * line.length() >= shortest);
         pairs.map(|pair| GridStretch { line, ends: [pair[0], pair[1]] }).collect::<Vec<_>>()
     };

@@ -4,7 +4,7 @@ use num_complex::Complex64 as C;
 
 use super::drawn_path::FLATNESS;
 use super::grid::{GridStretch, Line};
-use crate::numerics::{Arrange, length};
+use crate::numerics::length;
 
 /// The longest step along a line, in pixels, on either side of the map: no bend hides within it.
 const LONGEST_STEP: f64 = 10.0;
@@ -61,7 +61,7 @@ pub(super) fn trace(stretches: Vec<GridStretch>, map: impl Fn(&[C]) -> Vec<C>, z
         for (trace, added) in traces.iter_mut().zip(additions) {
             let samples = added.into_iter().zip(&mut images);
             trace.samples.extend(samples.map(|((parameter, point), image)| Sample { parameter, point, image }));
-            trace.samples.arrange_by(|a, b| a.parameter.total_cmp(&b.parameter));
+            trace.samples.sort_by(|a, b| a.parameter.total_cmp(&b.parameter));
         }
     }
     traces

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::harmonic::Harmonic;
 use super::lattice::{self, Crossing, Lattice};
-use crate::numerics::{Arrange, Bounds, dot, length, parallel, unit};
+use crate::numerics::{Bounds, dot, length, parallel, unit};
 
 /// Cells along the longer side of the view, each under two pixels of a picture.
 const CELLS: f64 = 500.0;
@@ -50,7 +50,7 @@ impl Harmonic {
         });
         let values = self.eval(&points);
         let mut sorted: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
-        sorted.arrange_by(f64::total_cmp);
+        sorted.sort_by(f64::total_cmp);
         let peak = if self.pole().is_some() { (PEAK_SHARE * sorted.len() as f64) as usize } else { 0 };
         let (Some(&least), Some(&most)) = (sorted.first(), sorted.iter().rev().nth(peak)) else {
             return Contours::default();

@@ -5,7 +5,7 @@
 use num_complex::Complex64 as C;
 
 use crate::geometry::{Outline, PieceParameter};
-use crate::numerics::{Arrange, DoubleDouble, dot, root, unit};
+use crate::numerics::{DoubleDouble, dot, root, unit};
 
 /// The root turns by no more than 0.4 between entries. That is the cosine.
 const MIN_COSINE: f64 = 0.92;
@@ -48,7 +48,7 @@ impl Phases {
             .map(|chord| PieceParameter::on(chord.piece, chord.s0).after(origin, count).0)
             .collect();
         steps.retain(|step| (NARROWEST..half).contains(&step.abs()));
-        steps.arrange_by(f64::total_cmp);
+        steps.sort_by(f64::total_cmp);
         let (before, after) = steps.split_at(steps.partition_point(|&step| step < 0.0));
 
         // Once round, from just after the origin to just before it.
@@ -68,7 +68,7 @@ impl Phases {
         Self { origin, count, entries: entries.into(), lap, ahead: C::cis(if region_is_left { AHEAD } else { -AHEAD }) }
     }
 
-    /// Of ±`root`, the one that belongs to a point at or beside the `piece parameter`.
+    /// Of ±`root`, the one that belongs to a point at or beside the `parameter`.
     pub(super) fn select(&self, parameter: PieceParameter, root: C) -> C {
         let (step, laps) = parameter.after(self.origin, self.count);
         // The entry on the far side: those nearer to a cusp may be noise.

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::body::{Body, OVERLAP};
 use crate::geometry::{Chord, Outline};
-use crate::numerics::{Arrange, Bounds, cross, dot, length, unit};
+use crate::numerics::{Bounds, cross, dot, length, unit};
 
 /// The nodes on one side for each thickness of its length; and of a wedge, times its angle.
 const RIBBON_NODES: f64 = 8.0;
@@ -63,7 +63,7 @@ pub(super) fn ribbons(body: &Body, least: f64) -> (Vec<Ribbon>, Vec<bool>) {
     };
     let mut ribbons: Vec<Ribbon> =
         chords.chunk_by(|_, &next| goes_on(next)).filter_map(join).filter(|ribbon| ribbon.nodes >= least).collect();
-    ribbons.arrange_by(|a, b| b.nodes.total_cmp(&a.nodes));
+    ribbons.sort_by(|a, b| b.nodes.total_cmp(&a.nodes));
     (ribbons, parts.iter().map(|part| part.is_some_and(|part| part.is_slit)).collect())
 }
 

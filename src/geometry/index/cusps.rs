@@ -7,7 +7,7 @@ use num_complex::Complex64 as C;
 
 use super::chord::{Chord, Span};
 use crate::geometry::curve::{Piece, Shape};
-use crate::numerics::{Arrange, dot, length, unit};
+use crate::numerics::{dot, length, unit};
 
 /// Chords of fewer resolutions than this belong to such a cloud.
 const TINY: f64 = 64.0;
@@ -81,6 +81,6 @@ fn cusps(piece: &Piece, chords: &[Chord], resolution: f64) -> Vec<f64> {
         })
     };
     let mut cusps: Vec<f64> = long.windows(2).filter_map(cusp).collect();
-    cusps.arrange_by(f64::total_cmp);
+    cusps.sort_by(f64::total_cmp);
     cusps
 }

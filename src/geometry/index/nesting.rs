@@ -2,7 +2,7 @@
 
 use super::outline::Outlines;
 use crate::geometry::curve::Curve;
-use crate::numerics::{Arrange, parallel};
+use crate::numerics::parallel;
 
 /// The points of a curve that vote on what surrounds it. Where curves touch or cross, one point could mislead.
 const VOTERS: usize = 7;
@@ -31,7 +31,7 @@ fn parent(outlines: &Outlines, index: usize) -> Option<usize> {
     for &voter in &voters[..=VOTERS / 2] {
         outlines.visit_around(voter, 0.0, |other, _| candidates.extend((area(other) > area(index)).then_some(other)));
     }
-    candidates.arrange_by(|&a, &b| area(a).total_cmp(&area(b)).then(a.cmp(&b)));
+    candidates.sort_by(|&a, &b| area(a).total_cmp(&area(b)).then(a.cmp(&b)));
     candidates.dedup();
     candidates.into_iter().find(|&candidate| {
         let other = &outlines.all[candidate];

@@ -12,7 +12,7 @@ use super::curve::{Curve, Shape};
 use super::index::{Chord, Outline, Outlines};
 use super::region_error::{Boundary, RegionError, RegionErrorKind as Kind};
 use super::retrace::Retrace;
-use crate::numerics::{Arrange, dot, length};
+use crate::numerics::{dot, length};
 
 /// The first fault, the same for any number of threads. The first `holes` curves are holes.
 pub(crate) fn first_fault(outlines: &Outlines, holes: usize) -> Option<RegionError> {
@@ -34,7 +34,7 @@ pub(crate) fn first_fault(outlines: &Outlines, holes: usize) -> Option<RegionErr
             }
         });
         // Many copies of one curve lie neither in nor outside each other, and would all be compared.
-        beside.arrange_by(Ord::cmp);
+        beside.sort_unstable();
         if let Some(fault) = beside.into_iter().find_map(|other| meeting(hole.min(other), hole.max(other))) {
             return Some(fault);
         }

@@ -6,7 +6,6 @@
 use super::area::swept_area;
 use super::ends::Graph;
 use crate::io::drawing::OpenLine;
-use crate::numerics::Arrange;
 
 /// Lines are ordered round a node by their secants over this share of a piece, which tells tangent ones apart.
 const SECANT: f64 = 1e-3;
@@ -20,7 +19,7 @@ pub(super) fn outlines(graph: &Graph, lines: &[OpenLine]) -> Vec<Vec<usize>> {
     };
     let headings: Vec<f64> = (0..2 * graph.edges.len()).map(heading).collect();
     let mut halves: Vec<usize> = (0..headings.len()).collect();
-    halves.arrange_by(|&a, &b| graph.start(a).cmp(&graph.start(b)).then(headings[a].total_cmp(&headings[b])));
+    halves.sort_by(|&a, &b| graph.start(a).cmp(&graph.start(b)).then(headings[a].total_cmp(&headings[b])));
     let (_, face_of) = trace(graph, &halves);
     halves.retain(|&half| face_of[half] != face_of[half ^ 1]);
     let (faces, face_of) = trace(graph, &halves);
@@ -41,7 +40,7 @@ pub(super) fn outlines(graph: &Graph, lines: &[OpenLine]) -> Vec<Vec<usize>> {
         }
         outlines.extend(largest.map(|face| from_earliest(faces[face].clone())));
     }
-    outlines.arrange_by_key(|outline| outline[0]);
+    outlines.sort_by_key(|outline| outline[0]);
     outlines
 }
 

@@ -7,7 +7,6 @@ use num_complex::Complex64;
 use super::ends::Cells;
 use crate::geometry::{Piece, bounds_of};
 use crate::io::closing::SINGLE_PRECISION;
-use crate::numerics::Arrange;
 
 /// The loops that a closed path falls into without the pieces that it runs both ways, if they are two or more.
 pub(super) fn loops(path: &[Piece]) -> Option<Vec<Vec<Piece>>> {
@@ -44,7 +43,7 @@ pub(super) fn loops(path: &[Piece]) -> Option<Vec<Vec<Piece>>> {
     }
     loops.push(trail);
     loops.retain(|indices| !indices.is_empty());
-    loops.arrange_by_key(|indices| indices[0]);
+    loops.sort_by_key(|indices| indices[0]);
     let closed = |indices: &Vec<usize>| {
         let ends = indices.iter().cycle().skip(1).map(|&next| pieces[next].start());
         indices.iter().zip(ends).map(|(&index, end)| pieces[index].with_ends(pieces[index].start(), end)).collect()
@@ -60,7 +59,7 @@ fn cut_at_vertices(path: &[Piece]) -> Vec<Piece> {
     let order = |a: &[f64; 2], b: &[f64; 2]| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1]));
     let sorted = [false, true].map(|is_level| {
         let mut keys: Vec<[f64; 2]> = path.iter().map(|piece| key(piece.start(), is_level)).collect();
-        keys.arrange_by(order);
+        keys.sort_by(order);
         keys.dedup();
         keys
     });
@@ -72,7 +71,7 @@ fn cut_at_vertices(path: &[Piece]) -> Vec<Piece> {
         if piece.is_line() && (is_level || start.re == end.re) && pieces.len() < 2 * path.len() {
             let (keys, mut range) = (&sorted[usize::from(is_level)], [start, end].map(|z| key(z, is_level)));
             let is_backward = order(&range[0], &range[1]).is_gt();
-            range.arrange_by(order);
+            range.sort_by(order);
             let first = keys.partition_point(|key| order(key, &range[0]).is_le());
             let mut cuts: Vec<_> = keys[first..].iter().take_while(|key| order(key, &range[1]).is_lt()).collect();
             if is_backward {

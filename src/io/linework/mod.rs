@@ -17,7 +17,7 @@ pub(super) use self::slits::make_slits;
 use super::closing::close_path;
 use super::drawing::{Drawing, DrawnCurve, OpenLine, Place};
 use crate::geometry::{Curve, Piece, bounds_of, copies};
-use crate::numerics::{Arrange, Bounds};
+use crate::numerics::Bounds;
 
 /// A transform that stretches a circle by less than this is a similarity, to rounding.
 const ROUND: f64 = 4.0 * f64::EPSILON;
@@ -95,7 +95,7 @@ pub(super) fn add_strokes(drawing: &mut Drawing, strokes: Vec<(Stroke, Place)>, 
             None => drawing.open_lines.push(line),
         }
     }
-    curves.arrange_by_key(|&(position, _)| position);
+    curves.sort_by_key(|&(position, _)| position);
 
     let is_copy = copies(&curves.iter().map(|(_, drawn)| drawn.curve.clone()).collect::<Vec<_>>());
     drawing

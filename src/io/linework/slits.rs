@@ -3,7 +3,6 @@
 use super::ends::Graph;
 use crate::geometry::Curve;
 use crate::io::drawing::{Drawing, DrawnCurve};
-use crate::numerics::Arrange;
 
 /// Turns the drawing's open lines into curves, which follow its others.
 pub(in crate::io) fn make_slits(drawing: &mut Drawing) {
@@ -11,7 +10,7 @@ pub(in crate::io) fn make_slits(drawing: &mut Drawing) {
     let graph = Graph::new(&lines);
     let heading = |half: usize| graph.pieces(half, &lines)[0].start_direction().arg();
     let mut halves: Vec<(usize, f64)> = (0..2 * graph.edges.len()).map(|half| (half, heading(half))).collect();
-    halves.arrange_by(|a, b| graph.start(a.0).cmp(&graph.start(b.0)).then(b.1.total_cmp(&a.1)));
+    halves.sort_by(|a, b| graph.start(a.0).cmp(&graph.start(b.0)).then(b.1.total_cmp(&a.1)));
     // The walk keeps the region on its left, so it leaves each node by the next line clockwise.
     let mut onward = vec![0; halves.len()];
     for node in halves.chunk_by(|a, b| graph.start(a.0) == graph.start(b.0)) {

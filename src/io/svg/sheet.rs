@@ -8,7 +8,6 @@ use roxmltree::{Document, Node};
 use simplecss::{AttributeOperator, PseudoClass, Selector, SelectorToken, SelectorTokenizer};
 
 use super::style::{Style, outside_comments};
-use crate::numerics::Arrange;
 
 /// Comparisons of an element with a selector. Descendant selectors backtrack, so a short sheet could take for ever.
 const MAX_STEPS: usize = 50_000_000;
@@ -92,7 +91,7 @@ impl<'a> StyleSheet<'a> {
         if !element.step() {
             return Err(format!("matching the style sheet takes more than the limit of {MAX_STEPS} steps"));
         }
-        ranked.arrange_by(Ord::cmp);
+        ranked.sort_unstable();
         ranked.into_iter().for_each(|(_, index)| style.overlay(&self.styles[index]));
         style.overlay(&Style::parse(node.attribute("style").unwrap_or_default()));
         Ok(style)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _arguments as check
 from . import _native
 from ._arguments import Complexes, FileName, Point, Reals
-from ._errors import WrongType
+from ._errors import WrongType, warn
 from ._evaluation import ComplexValues, RealValues, evaluate
 from ._forking import cached_property
 from ._maps import Map, map_of
@@ -67,12 +67,24 @@ class Flow(Drawn):
         """For each body, the point at which the Kutta condition holds, if there is one."""
         return self._native.trailing_edges()
 
+    @property
+    def error_estimate(self) -> float:
+        """The estimated error of the potential and of each circulation over 2π, the map's error included.
+
+        It is relative to the stream's speed times the size of the bodies together, or to the largest given circulation
+        or source over 2π if that is larger.
+        """
+        return self._native.error_estimate()
+
     def potential(self, z: ArrayLike) -> ComplexValues:
         """The complex potential φ + iψ at each point, on one branch if circulations or sources make it many-valued."""
         return evaluate(self._functions["potential"], z)
 
     def velocity(self, z: ArrayLike) -> ComplexValues:
-        """The velocity u + iv at each point. At a vortex it is the velocity with which that vortex moves."""
+        """The velocity u + iv at each point; NaN at a body's convex corner, and wherever no digit holds.
+
+        At a vortex or a source it is the velocity of all the rest of the flow, with which a free vortex would move.
+        """
         return evaluate(self._functions["velocity"], z)
 
     def pressure_coefficient(self, z: ArrayLike) -> RealValues:
@@ -145,7 +157,11 @@ def flow(
         raise ValueError(f"a bounded region has no stream: {advice}")
     found = given if isinstance(given, Map) else map_of(given, None, tol, options)
     options = {**found._limits, **options}
-    return Flow(found, conditions, thread_count(options))
+    solved = Flow(found, conditions, thread_count(options))
+    if skipped := solved._native.skipped_by_kutta():
+        bodies = ", ".join(f"hole {hole}" for hole in skipped)
+        warn(f"kutta finds no sharp trailing edge, and so no circulation, for {bodies}; give it in trailing_edges")
+    return solved
 
 
 def by_hole(name: str, values: Mapping[int, float] | Iterable[float | None]) -> list[tuple[int, float]]:

@@ -45,7 +45,7 @@ class Map(DrawnMap):
         return self._evaluate("eval", z, options)
 
     def derivative(self, z: ArrayLike, **options: Unpack[DeviceOptions]) -> ComplexValues:
-        """ω′ at each point."""
+        """ω′ at each point. Beside a corner it keeps about half the digits, and it is NaN where no digit holds."""
         return self._evaluate("derivative", z, options)
 
     def with_derivative(self, z: ArrayLike, **options: Unpack[DeviceOptions]) -> tuple[ComplexValues, ComplexValues]:
@@ -58,7 +58,7 @@ class Map(DrawnMap):
         return self._evaluate("inverse", w, options)
 
     def inverse_derivative(self, w: ArrayLike, **options: Unpack[DeviceOptions]) -> ComplexValues:
-        """(ω⁻¹)′ at each point of the image."""
+        """(ω⁻¹)′ at each point of the image. It is NaN so near to the image of a corner that no digit holds."""
         return self._evaluate("inverse_derivative", w, options)
 
     def inverse_with_derivative(
@@ -124,6 +124,11 @@ class Map(DrawnMap):
     def crowding(self) -> complex | None:
         """A point where the map shrinks the region to less than its own error, so that the inverse is lost."""
         return self._native.crowding()
+
+    @property
+    def unresolved_holes(self) -> list[int]:
+        """The holes whose circles are smaller than the map's error, so that no digit of their radii is assured."""
+        return self._native.unresolved_holes()
 
     @property
     def report(self) -> Report:
@@ -197,9 +202,14 @@ def solve(
     region = as_region(region)
     found = map_of(region if alpha is None else region.with_alpha(alpha), to_one, tol, options)
     if found.alpha_was_moved:
-        warn(f"alpha was moved to {found.alpha:.6g}, where the smallest circle is largest")
+        warn(f"alpha was moved to {found.alpha:.6g}; from the point farthest from the boundary, the map crowded")
     if (point := found.crowding) is not None:
         warn(f"the map crowds near {point:.6g}: its values hold there, but the inverse is NaN")
+    if holes := found.unresolved_holes:
+        others = f", like {len(holes) - 1} more," if holes[1:] else ""
+        advice = "tighten tol" + ("" if found.alpha is None else ", or give an alpha nearer to it")
+        fault = "is smaller than the map's error, so no digit of its radius is assured"
+        warn(f"the circle of hole {holes[0]}{others} {fault}; {advice}")
     return found
 
 

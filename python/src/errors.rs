@@ -7,15 +7,6 @@ use pyo3::sync::PyOnceLock;
 
 use crate::convert::{Hole, hole, snake_case};
 
-/// The library's advice names Rust's functions and the command line's options. These are Python's words for them.
-const TRANSLATIONS: [(&str, &str); 5] = [
-    ("--pick NUMBER", "pick=NUMBER"),
-    ("with --outside", "with side='outside'"),
-    ("::from_fn", ".from_function"),
-    ("Curve::", "Curve."),
-    ("Piece::", "Piece."),
-];
-
 pub fn module(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {
     static MODULE: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
     Ok(MODULE.get_or_try_init(py, || py.import("koebe._errors").map(Bound::unbind))?.bind(py))
@@ -29,9 +20,21 @@ fn holes(boundaries: &[Boundary]) -> Vec<Hole> {
     boundaries.iter().copied().map(hole).collect()
 }
 
+/// The remedy in Python's keywords, which the library does not know.
+fn advice(error: &Error) -> &'static str {
+    match error {
+        Error::ToleranceNotMet(shortfall) if shortfall.cause() == Cause::NodeLimit => "; set it with max_nodes",
+        Error::ToleranceNotMet(shortfall) if shortfall.cause() == Cause::SweepLimit => "; set it with max_sweeps",
+        Error::Read(error) if error.separate_regions().is_some() => {
+            "\nchoose one with pick=NUMBER, or the region around them all with side='outside'"
+        }
+        Error::Device(_) => "; see koebe.devices(), or use backend='cpu'",
+        _ => "",
+    }
+}
+
 fn build(py: Python, error: Error) -> PyResult<PyErr> {
-    let (errors, residual) = (module(py)?, error.residual());
-    let message = TRANSLATIONS.iter().fold(error.to_string(), |text, (rust, python)| text.replace(rust, python));
+    let (errors, residual, message) = (module(py)?, error.residual(), format!("{error}{}", advice(&error)));
     let of_region = |fault: &RegionError| {
         errors
             .call_method1("RegionError", (&message, snake_case(fault.kind()), holes(fault.boundaries()), fault.place()))
@@ -44,20 +47,13 @@ fn build(py: Python, error: Error) -> PyResult<PyErr> {
         },
         Error::ToleranceNotMet(shortfall) => {
             let (cause, curves, place) = (shortfall.cause(), holes(shortfall.boundaries()), shortfall.place());
-            let advice = match cause {
-                Cause::NodeLimit => "; set it with max_nodes",
-                Cause::SweepLimit => "; set it with max_sweeps",
-                _ => "",
-            };
-            let fields = (message + advice, snake_case(cause), py.None(), residual, curves, place);
+            let fields = (message, snake_case(cause), py.None(), residual, curves, place);
             errors.call_method1("ToleranceNotMet", fields)?
         }
         Error::NotConverged(_) => {
             errors.call_method1("ToleranceNotMet", (message, "not_converged", py.None(), residual))?
         }
-        Error::Device(_) => {
-            errors.call_method1("DeviceError", (message + "; see koebe.devices(), or use backend='cpu'",))?
-        }
+        Error::Device(_) => errors.call_method1("DeviceError", (message,))?,
         Error::Io { path, source, .. } => {
             return Ok(match source.raw_os_error().filter(|_| cfg!(unix)) {
                 // Python picks the subclass by the number.

@@ -62,6 +62,14 @@ impl Flow {
         self.0.trailing_edges().to_vec()
     }
 
+    fn skipped_by_kutta(&self) -> Vec<usize> {
+        self.0.skipped_by_kutta().to_vec()
+    }
+
+    fn error_estimate(&self) -> f64 {
+        self.0.error_estimate()
+    }
+
     fn lift(&self, py: Python) -> PyResult<f64> {
         self.run(py, OwnedFlow::lift)
     }

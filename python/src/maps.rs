@@ -110,6 +110,10 @@ impl Map {
         self.0.error_estimate()
     }
 
+    fn unresolved_holes(&self) -> Vec<usize> {
+        self.0.unresolved_holes()
+    }
+
     fn tolerance(&self) -> f64 {
         self.0.tolerance()
     }

@@ -89,6 +89,14 @@ def test_a_shortfall_carries_its_cause_and_the_best_map():
     assert abs(error.map.centers.sum() - 2.5) < error.residual * 10
 
 
+def test_a_circle_that_is_smaller_than_the_error_gives_a_warning():
+    speck = Region([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j], [Curve.circle(0.5, 1e-7)], alpha=0)
+    with pytest.warns(koebe.KoebeWarning) as caught:
+        assert koebe.solve(speck, nodes=64).unresolved_holes == [0]
+    assert any("the circle of hole 0" in str(warning.message) for warning in caught)
+    assert koebe.solve(speck).unresolved_holes == []
+
+
 def test_crowding_and_a_moved_alpha_give_warnings():
     with pytest.warns(koebe.KoebeWarning, match="crowds") as caught:
         m = koebe.solve([-15 - 0.5j, 15 - 0.5j, 15 + 0.5j, -15 + 0.5j], alpha=0)

@@ -77,7 +77,21 @@ def test_flow_past_a_joukowski_airfoil():
     circulation = 8 * np.pi * abs(1 - center) * np.sin(angle - np.angle(1 - center))
     assert_allclose([flow.circulations[0], flow.lift], [circulation, circulation], rtol=1e-9)
     assert_allclose(flow.forces, [2j * circulation * np.exp(1j * angle)], rtol=1e-9)
-    assert flow.trailing_edges == [pytest.approx(2)]
+    assert flow.trailing_edges == [pytest.approx(2)] and flow.error_estimate < 1e-8
+
+
+def test_kutta_warns_of_a_body_that_it_passes_over():
+    m = koebe.solve(Region(holes=[Curve.slit([0, 1]), Curve.ellipse(1.3 - 0.2j, (0.2, 0.04))]), tol=1e-6)
+    with pytest.warns(koebe.KoebeWarning, match="hole 1") as caught:
+        assert koebe.flow(m, angle=0.1, kutta=True).circulations[1] == 0
+    assert caught[0].filename == __file__
+    assert koebe.flow(m, angle=0.1, kutta=True, trailing_edges={1: 0}).circulations[1] > 0
+
+
+@pytest.mark.parametrize("alpha", [-0.5, 0, 0.3j])
+def test_a_vortex_in_a_disc_moves_with_its_image(alpha):
+    flow = koebe.flow(Region(Curve.circle(0, 1), alpha=alpha), vortices=[(0.5, 1)])
+    assert flow.velocity(0.5) == pytest.approx(-1j / (3 * np.pi), abs=1e-9)
 
 
 def test_flow_past_a_cylinder(tmp_path):

@@ -78,6 +78,9 @@ pub fn error(error: &Error) {
     let advice = match error {
         Error::ToleranceNotMet(shortfall) if shortfall.cause() == Cause::NodeLimit => "; set it with --max-nodes",
         Error::ToleranceNotMet(shortfall) if shortfall.cause() == Cause::SweepLimit => "; set it with --max-sweeps",
+        Error::Read(error) if error.separate_regions().is_some() => {
+            "\nchoose one with --pick NUMBER, or the region around them all with --outside"
+        }
         Error::Device(_) => "; see 'koebe devices', or use --backend cpu",
         _ => "",
     };

@@ -19,6 +19,7 @@ struct Loads<'a> {
     /// For unit density.
     #[serde(skip_serializing_if = "Option::is_none")]
     forces: Option<Vec<Complex64>>,
+    error_estimate: f64,
 }
 
 pub fn run(args: &args::Flow) -> Result<()> {
@@ -26,11 +27,12 @@ pub fn run(args: &args::Flow) -> Result<()> {
     let conditions = conditions(args, job.reading.region())?;
     job.solve(|map| {
         let flow = conditions.solve(map)?;
-        for (body, edge) in flow.trailing_edges().iter().enumerate() {
-            if args.kutta && edge.is_none() && !args.circulation.iter().any(|&(given, _)| given == body) {
-                let source = job.source(Boundary::Hole(body));
-                console::warn(format_args!("{source} has no sharp edge, so its circulation is left at 0"));
-            }
+        for &body in flow.skipped_by_kutta() {
+            console::warn(format_args!(
+                "body {body}, {}, has no sharp trailing edge, so --kutta leaves it without circulation; give it one with \
+                 --circulation {body}=G",
+                job.source(Boundary::Hole(body))
+            ));
         }
         if !args.kutta && args.circulation.is_empty() && args.vortex.is_empty() && args.source.is_empty() {
             console::note("no circulation, so no lift; for an airfoil add --kutta, or else give a --circulation");
@@ -42,6 +44,7 @@ pub fn run(args: &args::Flow) -> Result<()> {
                 .forces()
                 .inspect_err(|error| console::warn(format_args!("the forces are left out: {error}")))
                 .ok(),
+            error_estimate: flow.error_estimate(),
         };
         all([
             match args.common.json {
@@ -91,7 +94,7 @@ fn conditions(args: &args::Flow, region: &Region) -> Result<FlowConditions> {
 }
 
 fn write_loads(out: &mut dyn Write, job: &Job, flow: &Flow, loads: &Loads) -> io::Result<()> {
-    write_heading(out, job, flow.map())?;
+    write_heading(out, job, flow.map(), loads.error_estimate)?;
     if let Some(lift) = loads.lift {
         writeln!(out, "lift            {lift:?} (over dynamic pressure, in the file's unit of length)")?;
     }

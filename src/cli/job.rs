@@ -73,10 +73,22 @@ impl<'a> Job<'a> {
             Err(_) => None,
         };
         let Some(map) = map else { return outcome.map(drop) };
+        self.remark_on(map);
+        // One output that fails must not cost the others, but a run that is refused leaves the old map in place.
+        let map = map.clone();
+        let draw = |path| Plot::convergence(&map).draw()?.save(path);
+        let shown = all([present(&map), self.args.convergence.as_ref().map_or(Ok(()), draw), outcome.map(drop)]);
+        match &self.args.output {
+            Some(path) if !shown.as_ref().is_err_and(console::is_bad_input) => all([map.save(path), shown]),
+            _ => shown,
+        }
+    }
+
+    /// Says what a user should know about a map, though it may have met its tolerance.
+    fn remark_on(&self, map: &CircularMap) {
         if let Some(alpha) = map.alpha().filter(|_| map.alpha_was_moved()) {
             console::note(format_args!(
-                "alpha was moved to {}, where the smallest circle is largest; at the point farthest from the boundary \
-                 a circle was too small",
+                "alpha was moved to {}; from the point farthest from the boundary, the map crowded",
                 console::point(alpha)
             ));
         }
@@ -87,15 +99,15 @@ impl<'a> Job<'a> {
                 console::position(point)
             ));
         }
-        console::warn_if_dropped(map.report().device());
-        // One output that fails must not cost the others, but a run that is refused leaves the old map in place.
-        let map = map.clone();
-        let draw = |path| Plot::convergence(&map).draw()?.save(path);
-        let shown = all([present(&map), self.args.convergence.as_ref().map_or(Ok(()), draw), outcome.map(drop)]);
-        match &self.args.output {
-            Some(path) if !shown.as_ref().is_err_and(console::is_bad_input) => all([map.save(path), shown]),
-            _ => shown,
+        if let [first, others @ ..] = &map.unresolved_holes()[..] {
+            console::warn(format_args!(
+                "the circle of {}{} is smaller than the map's error, so no digit of its radius is assured; tighten --tol{}",
+                self.source(Boundary::Hole(*first)),
+                if others.is_empty() { String::new() } else { format!(", like {} more,", others.len()) },
+                if map.alpha().is_some() { ", or give an --alpha nearer to it" } else { "" }
+            ));
         }
+        console::warn_if_dropped(map.report().device());
     }
 
     /// The region that was read, with the α that was given.

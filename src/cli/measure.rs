@@ -24,6 +24,7 @@ struct Invariants {
     harmonic_measures: Option<HarmonicMeasures>,
     #[serde(skip_serializing_if = "Option::is_none")]
     capacitance_matrix: Option<Vec<Vec<f64>>>,
+    error_estimate: f64,
 }
 
 #[derive(Serialize)]
@@ -63,6 +64,7 @@ fn present(job: &Job, args: &Measure, region: &Region, alpha: Option<Complex64>)
         values: named.collect(),
         harmonic_measures: green.as_ref().filter(|_| args.harmonic).map(harmonic_measures).transpose()?,
         capacitance_matrix: matrix,
+        error_estimate: effort.error_estimate,
     };
     let printed = if invariants.values.is_empty() && invariants.capacitance_matrix.is_none() {
         Ok(())

@@ -152,17 +152,17 @@ pub fn write_region(out: &mut dyn Write, job: &Job, alpha: Option<Complex64>) ->
 }
 
 /// The lines that say what was solved and how well.
-pub fn write_heading(out: &mut dyn Write, job: &Job, map: &CircularMap) -> io::Result<()> {
+pub fn write_heading(out: &mut dyn Write, job: &Job, map: &CircularMap, error_estimate: f64) -> io::Result<()> {
     let report = map.report();
     write_region(out, job, map.alpha())?;
     map.to_one().map_or(Ok(()), |point| writeln!(out, "to one          {}", console::point(point)))?;
-    writeln!(out, "error estimate  {:.1e}", map.error_estimate())?;
+    writeln!(out, "error estimate  {error_estimate:.1e}")?;
     let (sweeps, backend) = (count(report.sweeps().len(), "sweep"), report.device().backend());
     writeln!(out, "work            {} nodes, {sweeps}, {:.3} s on the {backend}", report.nodes(), report.seconds())
 }
 
 fn write_summary(out: &mut dyn Write, job: &Job, map: &CircularMap) -> io::Result<()> {
-    write_heading(out, job, map)?;
+    write_heading(out, job, map, map.error_estimate())?;
     if map.circles().is_empty() {
         return Ok(());
     }

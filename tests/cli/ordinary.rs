@@ -32,7 +32,7 @@ fn what_is_not_seen_is_no_boundary() {
         ("css-tagid.svg", None),
     ] {
         let disc = result(&folder, &format!("measure {name}"), warning);
-        assert_eq!(keys(&disc), ["conformal_radius"]);
+        assert_eq!(keys(&disc), ["conformal_radius", "error_estimate"]);
         assert_near(&disc["conformal_radius"], 40.0, 1e-8);
     }
 }

@@ -10,18 +10,28 @@ use super::*;
 fn measure_prints_what_applies() {
     let folder = Folder::new();
     let frame = folder.json("measure frame.csv");
-    assert_eq!(keys(&frame), ["capacity", "conformal_radius", "modulus"]);
+    assert_eq!(keys(&frame), ["capacity", "conformal_radius", "error_estimate", "modulus"]);
     assert_near(&frame["capacity"], 10.234092569368052, 1e-8);
     assert_near(&frame["modulus"], (-TAU / 10.234092569368052).exp(), 1e-9);
 
     let inside = folder.json("measure square.csv --alpha 0,0");
-    assert_eq!(keys(&inside), ["conformal_radius"]);
+    assert_eq!(keys(&inside), ["conformal_radius", "error_estimate"]);
     assert_near(&inside["conformal_radius"], 1.078705202376759, 1e-9);
 
     let outside = folder.json("measure square.csv --outside");
-    assert_eq!(keys(&outside), ["logarithmic_capacity"]);
+    assert_eq!(keys(&outside), ["error_estimate", "logarithmic_capacity"]);
     assert_near(&outside["logarithmic_capacity"], 2.0 * 0.590170299508048, 1e-9);
     assert!(folder.succeed("measure square.csv --outside").stdout.contains("logarithmic capacity  1.18034059"));
+}
+
+#[test]
+fn fixed_nodes_come_with_an_estimate_that_covers_their_error() {
+    let folder = Folder::new();
+    folder.write("inner.csv", "-0.9,-0.9\n0.9,-0.9\n0.9,0.9\n-0.9,0.9\n");
+    let measured = folder.json("measure square.csv inner.csv --nodes 128");
+    let (exact, estimate) = (74.234_915_198_778_79, measured["error_estimate"].as_f64().unwrap());
+    assert!(estimate > 1e-10);
+    assert_near(&measured["capacity"], exact, exact * estimate);
 }
 
 #[test]
@@ -59,6 +69,7 @@ fn a_cylinder_has_the_lift_and_the_pressure_of_its_circulation() {
     let result = folder.json("flow disc.svg --speed 2 --circulation 0=-3 --pressure cp.csv --plot flow.svg");
     assert_near(&result["circulations"][0], -3.0, 1e-12);
     assert_near(&result["lift"], 2.0 * -3.0 / 2.0, 1e-9);
+    assert_near(&result["error_estimate"], 0.0, 1e-9);
 
     let table = String::from_utf8(folder.read("cp.csv")).unwrap();
     assert!(table.lines().count() > 20 && folder.path("flow.svg").exists());
@@ -93,6 +104,16 @@ fn kutta_takes_a_blunt_trailing_edge() {
     // Thin-airfoil theory gives 2π × 2.077°, and a thickness of 12 % adds about a tenth.
     let thin = TAU * 2.077f64.to_radians();
     assert_near(&result["lift"], 1.1 * thin, 0.05 * thin);
+}
+
+#[test]
+fn kutta_warns_of_a_body_that_it_passes_over() {
+    let folder = Folder::new();
+    folder.write("flap.svg", "<svg><ellipse cx='1.3' cy='0.2' rx='0.2' ry='0.04'/></svg>");
+    let warnings =
+        |options: &str| folder.succeed(&format!("flow naca2412.dat flap.svg --kutta --tol 1e-4 {options}")).stderr;
+    assert!(warnings("").contains("warning: body 1, flap.svg"), "{}", warnings(""));
+    assert!(!warnings("--circulation 1=0.1").contains("flap.svg"));
 }
 
 #[test]

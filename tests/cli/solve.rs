@@ -87,6 +87,15 @@ fn crowding_draws_a_warning() {
 }
 
 #[test]
+fn a_circle_that_is_smaller_than_the_error_draws_a_warning() {
+    let folder = Folder::new();
+    folder.write("speck.json", r#"{"holes": [{"type": "circle", "center": [0.5, 0], "radius": 1e-7}]}"#);
+    let warnings = |options: &str| folder.succeed(&format!("solve square.csv speck.json --alpha 0,0 {options}")).stderr;
+    assert!(warnings("--nodes 64").contains("the circle of speck.json"), "{}", warnings("--nodes 64"));
+    assert_eq!(warnings("--tol 1e-10"), "");
+}
+
+#[test]
 fn separate_regions_are_listed_and_one_can_be_picked() {
     let folder = Folder::new();
     folder.refuse("solve ponds.geojson", &["1: ", "Mill Pond", "2: ", "Duck Pond", "--pick"]);

@@ -1,12 +1,12 @@
 //! The sweeps after the first, until the curves are round.
 //!
-//! Each is a series sweep for the easy curves and Koebe steps for the hard ones, which no series
-//! serves. The classic method treats all curves as hard, and does not mix.
+//! Each adds a Laurent series for every curve that one serves, and then takes Koebe steps for the hard curves. The
+//! classic method treats all curves as hard, and has no Anderson mixing.
 
 use super::iteration::{Iteration, STEP_MARGIN};
 use super::mixing::Mixing;
 use super::monitor::{
-    ConvergenceMonitor, FEW, HardCurveCounts, IterationState, Next, Stop, has_broken_down, must_restart,
+    ConvergenceMonitor, FEW_HARD_NODES, HardCurveCounts, IterationState, Next, Stop, has_broken_down, must_restart,
 };
 use super::roundness::{CurveRoundness, largest_error, least_allowed, mark_worst, roundness};
 use crate::Result;
@@ -14,16 +14,20 @@ use crate::backend::NodeBackend;
 use crate::circular::context::Context;
 use crate::circular::map::SweepKind;
 use crate::circular::options::Method;
-use crate::circular::sweep::{MAX_SLOPE, MIN_EXPLAINED, Order, koebe_sweep, series_terms, within};
+use crate::circular::sweep::{MAX_DERIVATIVE, MIN_EXPLAINED, Order, koebe_sweep, series_terms, within};
 use crate::circular::timer::Timer;
 use crate::discretize::Step;
 use crate::sums::{CircleFit, accuracy_for};
 
-/// [`FEW`] hard curves sweep among themselves before the others move, if two are this close, in the measure of
-/// [`Sensitivity::decay`](super::sensitivity::Sensitivity::decay).
+/// A few hard curves sweep among themselves before the others move, if two are so close that their
+/// [`Sensitivity::decay`](super::sensitivity::Sensitivity::decay) is below this. Fitted:
+/// `one_narrow_gap_does_not_raise_the_cost_of_the_other_holes`.
 const LOCAL_DECAY: f64 = 0.1;
-/// They do so until their departures have fallen by this factor, but at most this many times.
+/// They do so until their departures have fallen by this factor. Fitted:
+/// `one_narrow_gap_does_not_raise_the_cost_of_the_other_holes`.
 const LOCAL_GAIN: f64 = 1e-3;
+/// The most such sweeps within one sweep of all curves. Fitted:
+/// `one_narrow_gap_does_not_raise_the_cost_of_the_other_holes`.
 const LOCAL_SWEEPS: usize = 40;
 
 impl Iteration<'_> {
@@ -34,43 +38,43 @@ impl Iteration<'_> {
         nodes: &mut R,
         (first, neighbours): (&[Step], &[Option<usize>]),
         hard: &mut [bool],
-        mut max_demand: f64,
+        mut max_term_share: f64,
         limit: usize,
     ) -> Result<Option<Stop>> {
         let classic = self.method == Method::Classic;
-        let (mut mixing, mut course, mut gain) = (Mixing::new(), ConvergenceMonitor::START, 1.0);
-        let (mut has_series, mut may_rest, mut before_rest) = (vec![false; hard.len()], None, None);
+        let (mut mixing, mut monitor, mut accumulation) = (Mixing::new(), ConvergenceMonitor::START, 1.0);
+        let (mut has_series, mut may_skip, mut before_skip) = (vec![false; hard.len()], None, None);
         loop {
             let timer = Timer::start(self.context);
             let (spectra, coefficients) = nodes.analyse(hard)?;
             let fits: Vec<CircleFit> = spectra.iter().map(|spectrum| spectrum.fit).collect();
             let mut curves = roundness(&fits, neighbours, self.bounded, self.tolerance);
-            // What no series accounts for is a ripple, whose field does not reach far enough to add up.
+            // A departure that the series does not account for has a short wavelength, so its field does not add up.
             for ((curve, spectrum), &hard) in curves.iter_mut().zip(&spectra).zip(&*hard) {
                 if hard || spectrum.explained >= MIN_EXPLAINED {
-                    curve.tighten(self.tolerance / gain);
+                    curve.tighten(self.tolerance / accumulation);
                 }
             }
             let error = largest_error(&curves);
             let next;
-            (course, next) = course.decide(IterationState {
+            (monitor, next) = monitor.decide(IterationState {
                 error,
                 monotone: classic || curves.iter().all(CurveRoundness::is_near_rounding),
-                doomed: self.can_refine && curves.iter().any(|curve| !curve.is_sound),
+                has_collapsed: self.can_refine && curves.iter().any(|curve| !curve.is_sound),
                 out_of_sweeps: self.log.len() >= limit,
             });
             match next {
                 Next::Sweep => {}
-                Next::Harden => mark_worst(&curves, hard),
+                Next::MarkHard => mark_worst(&curves, hard),
                 Next::Stop(stop) => return Ok(Some(stop)),
             }
             let mut lengths = Vec::with_capacity(curves.len());
-            let (mut amplitude, mut rippled) = (0.0_f64, false);
+            let (mut amplitude, mut needs_restart) = (0.0_f64, false);
             for (index, curve) in curves.iter().enumerate() {
-                let terms = series_terms(&spectra[index], curve.allowed, curve.sensitivity.decay, max_demand)
+                let terms = series_terms(&spectra[index], curve.allowed, curve.sensitivity.decay, max_term_share)
                     .filter(|_| curve.is_sound && !hard[index]);
                 hard[index] |= terms.is_none() && curve.error().is_some();
-                rippled |= hard[index]
+                needs_restart |= hard[index]
                     && std::mem::take(&mut has_series[index])
                     && must_restart(curve.fit.departure, curve.allowed);
                 has_series[index] |= terms.is_some();
@@ -82,33 +86,34 @@ impl Iteration<'_> {
                 hard.iter().filter(|&&hard| hard).count(),
                 error = error.unwrap_or(0.0)
             );
-            // The first spectrum says what the series will need; later ones are blurred by aliasing.
-            max_demand = if max_demand > 0.0 { f64::INFINITY } else { max_demand };
-            if rippled {
+            // Only the first spectrum tells how many terms the series will need, as aliasing blurs the later ones.
+            max_term_share = if max_term_share > 0.0 { f64::INFINITY } else { max_term_share };
+            if needs_restart {
                 return Ok(None);
             }
 
             let before = nodes.places(0..hard.len());
             let accuracy = accuracy_for(STEP_MARGIN * least_allowed(&curves), amplitude);
-            if amplitude > 0.0 && nodes.add_series(coefficients, &lengths, accuracy)? > MAX_SLOPE {
+            if amplitude > 0.0 && nodes.add_series(coefficients, &lengths, accuracy)? > MAX_DERIVATIVE {
                 mark_worst(&curves, hard);
                 return Ok(None);
             }
             // It is decided once, as mixing needs the same kind of sweep each time.
-            may_rest = may_rest.or_else(|| mixing.is_on().then(|| burden(nodes, hard, &curves).can_wait()));
-            let rests = may_rest == Some(true) && before_rest.is_none();
-            let iterations = if rests { 0 } else { self.hard_steps(nodes, first, hard, &curves)? };
+            may_skip =
+                may_skip.or_else(|| mixing.is_on().then(|| count_hard_curves(nodes, hard, &curves).may_skip_sweeps()));
+            let skips = may_skip == Some(true) && before_skip.is_none();
+            let iterations = if skips { 0 } else { self.hard_steps(nodes, first, hard, &curves)? };
             let scales: Vec<f64> = curves.iter().map(CurveRoundness::scale).collect();
             let step = nodes.largest_move(&before, &scales)?;
             if has_broken_down(step) {
                 return Ok(None);
             }
             // Many small departures can add up to a far larger step, and the error with it.
-            gain = (step / error.unwrap_or(step)).max(1.0).min(nodes.curves() as f64);
-            if rests {
-                before_rest = Some(before);
+            accumulation = (step / error.unwrap_or(step)).max(1.0).min(nodes.curves() as f64);
+            if skips {
+                before_skip = Some(before);
             } else if !classic {
-                mixing.mix(&before_rest.take().unwrap_or(before), nodes, step, &scales)?;
+                mixing.mix(&before_skip.take().unwrap_or(before), nodes, step, &scales)?;
             }
             let kind = match self.method {
                 Method::Classic => SweepKind::Classic,
@@ -143,21 +148,23 @@ impl Iteration<'_> {
         let mut steps: Vec<Step> = active.iter().zip(part.fits()?).map(step).collect();
         let error = steps.iter().map(|step| step.error).fold(STEP_MARGIN * least_allowed(curves), f64::min);
         let order = if self.method == Method::Classic { Order::Classic } else { Order::Tree };
-        let holds_up = |&curve: &usize| {
+        let is_in_narrow_gap = |&curve: &usize| {
             let sensitivity = curves[curve].sensitivity;
             sensitivity.decay < LOCAL_DECAY && sensitivity.neighbour.is_some_and(|other| hard[other])
         };
-        if (part.len() as f64) < FEW * nodes.len() as f64 && order == Order::Tree && active.iter().any(holds_up) {
+        if (part.len() as f64) < FEW_HARD_NODES * nodes.len() as f64
+            && order == Order::Tree
+            && active.iter().any(is_in_narrow_gap)
+        {
             let allowed: Vec<f64> = active.iter().map(|&curve| curves[curve].allowed).collect();
-            within(nodes, &mut steps, error, |part, steps| settle(self.context, part, steps, &allowed, error))
+            within(nodes, &mut steps, error, |part, steps| sweep_locally(self.context, part, steps, &allowed, error))
         } else {
             koebe_sweep(self.context, nodes, &mut steps, order, error)
         }
     }
 }
 
-/// How the `hard` curves weigh against the others.
-fn burden(nodes: &impl NodeBackend, hard: &[bool], curves: &[CurveRoundness]) -> HardCurveCounts {
+fn count_hard_curves(nodes: &impl NodeBackend, hard: &[bool], curves: &[CurveRoundness]) -> HardCurveCounts {
     let hard_nodes: usize = (0..hard.len()).filter(|&curve| hard[curve]).map(|curve| nodes.count(curve)).sum();
     let mut worst = vec![false; hard.len()];
     mark_worst(curves, &mut worst);
@@ -167,8 +174,8 @@ fn burden(nodes: &impl NodeBackend, hard: &[bool], curves: &[CurveRoundness]) ->
     HardCurveCounts { share: hard_nodes as f64 / nodes.len() as f64, worst_apart: apart.len(), worst_near: near.len() }
 }
 
-/// Mixed tree sweeps among a few curves, so that their slow convergence does not hold up the many.
-fn settle<R: NodeBackend>(
+/// Tree sweeps with Anderson mixing among a few curves, so that their slow convergence does not hold up the many.
+fn sweep_locally<R: NodeBackend>(
     context: &Context,
     nodes: &mut R,
     steps: &mut [Step],

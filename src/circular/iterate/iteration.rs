@@ -13,20 +13,27 @@ use crate::circular::timer::Timer;
 use crate::discretize::{Mesh, Spacing, Step};
 use crate::numerics::{Bounds, Circle, length, parallel};
 
-/// The errors of a step, as a share of those allowed in the nodes.
+/// The error of a Koebe step, as a share of the error allowed in the nodes. Fitted:
+/// `smooth_close_and_cornered_regions_at_every_tolerance`.
 pub(crate) const STEP_MARGIN: f64 = 0.1;
-/// A step errs by at most this share of its curve's size, however small the curve.
+/// A step errs by at most this share of its curve's size, however small the curve. Fitted:
+/// `a_hole_that_crowding_shrinks_below_the_tolerance_still_gets_its_circle`.
 const ROUGHEST_STEP: f64 = 1e-5;
-/// Corners amplify the errors of the sums that move them.
+/// Corners amplify the errors of the sums that move them, so those are made smaller by this factor. Fitted:
+/// `squares_in_a_square`.
 const CORNER_MARGIN: f64 = 0.06;
-/// Fewer isolated curves than this are not worth a batch.
+/// The fewest curves that take their first steps at once. Fitted:
+/// `curves_that_disturb_each_other_fall_back_on_koebe_steps`.
 const MIN_BATCH: usize = 16;
-/// With this many nodes, the steps of hard curves hand out enough short jobs to keep a second thread awake for.
+/// From this many nodes on, a second thread is kept awake for the short jobs of Koebe steps. Fitted for speed only.
 const MANY_NODES: usize = 2000;
-/// Nodes are thinned to this many times their error.
+/// Nodes are thinned until neighbours are this many times their error apart. Fitted:
+/// `squares_that_nearly_touch_all_round`.
 const THINNING: f64 = 100.0;
-/// And to at least this share of their coordinates; more where the many sweeps of a gap gather rounding errors.
+/// They are also at least this share of their coordinates apart. Fitted: `squares_in_a_square`.
 const LEAST_SPACING: f64 = 1e-13;
+/// That share on a curve beside a narrow gap, whose many sweeps gather rounding errors. Fitted:
+/// `squares_that_nearly_touch_all_round`.
 const LEAST_SPACING_AT_GAP: f64 = 1e-12;
 
 pub(crate) struct Iteration<'a> {
@@ -43,21 +50,21 @@ pub(crate) struct Iteration<'a> {
 }
 
 impl Iteration<'_> {
-    /// The images of the mesh's nodes, which are the `start`. `errors` are those that its curves were meshed for.
+    /// The images of the mesh's nodes, which `start` holds. `errors` are those that its curves were meshed for.
     pub(crate) fn run<R: NodeBackend>(&mut self, mesh: &Mesh, start: &R, errors: &[f64]) -> Result<(R, Stop)> {
         let count = mesh.nodes.curves();
         let boxes = parallel::map_items(&mesh.nodes.starts, |curve| {
             Bounds::of(mesh.nodes.high[mesh.nodes.range(curve)].iter().copied())
         });
         // The length in this plane that the tolerance is relative to, or a little less.
-        let unit = if self.bounded {
+        let image_size = if self.bounded {
             0.25 * boxes[count - 1].size()
         } else {
             boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union).size()
         };
         let steps: Vec<Step> = (mesh.curves.iter().enumerate())
             .map(|(curve, curve_mesh)| {
-                let error = (STEP_MARGIN * errors[curve] * unit / curve_mesh.margin.unwrap_or(1.0))
+                let error = (STEP_MARGIN * errors[curve] * image_size / curve_mesh.margin.unwrap_or(1.0))
                     .min(ROUGHEST_STEP * boxes[curve].size());
                 Step {
                     curve,
@@ -70,25 +77,26 @@ impl Iteration<'_> {
                 }
             })
             .collect();
-        let mut nodes = self.first_sweep(mesh, start, &steps, unit)?;
+        let mut nodes = self.first_sweep(mesh, start, &steps, image_size)?;
         nodes.drop_lows();
         if count == 1 { Ok((nodes, Stop::Round)) } else { self.later_sweeps(mesh, nodes, &steps) }
     }
 
-    /// Sweeps from the `first` sweep's result until the curves are round, starting again as often as that may help.
+    /// Sweeps from the `first` sweep's result until the curves are round, starting again after each breakdown.
+    /// Each start has a higher [`RestartLevel`], and all share one limit on the sweeps.
     fn later_sweeps<R: NodeBackend>(&mut self, mesh: &Mesh, first: R, steps: &[Step]) -> Result<(R, Stop)> {
         let (fits, gaps): (Vec<_>, Vec<_>) = first.fits_and_gaps()?.into_iter().unzip();
         let (limit, (_, neighbours)) = ((self.log.len() - 1).saturating_add(self.max_sweeps), neighbours(&fits));
         let (mut next, mut hard) = (Some(RestartLevel::default()), Vec::new());
-        while let Some(caution) = next {
-            if caution.is_fresh() {
+        while let Some(level) = next {
+            if level.retries_series() {
                 hard =
                     mesh.curves.iter().map(|curve_mesh| curve_mesh.close || self.method == Method::Classic).collect();
             }
             let distance = |step: &Step| {
                 let least = if mesh.curves[step.curve].close { LEAST_SPACING_AT_GAP } else { LEAST_SPACING };
                 let Circle { center, radius } = fits[step.curve].circle;
-                caution.coarsening() * (THINNING * step.error).max(least * length(center).max(radius))
+                level.thinning_factor() * (THINNING * step.error).max(least * length(center).max(radius))
             };
             let distances: Vec<f64> = steps.iter().map(distance).collect();
             let mut spacings: Vec<Spacing> = mesh.curves.iter().map(|curve_mesh| curve_mesh.spacing.clone()).collect();
@@ -97,10 +105,10 @@ impl Iteration<'_> {
             let mut nodes = kept.as_ref().map_or_else(|| first.clone(), |kept| first.load(kept.clone(), &spacings));
             let steps: Vec<Step> =
                 steps.iter().zip(&spacings).map(|(step, spacing)| Step { spacing, ..*step }).collect();
-            next = caution.raised(hard.contains(&false), kept.is_some());
+            next = level.raised(hard.contains(&false), kept.is_some());
             let is_long = R::USES_THREADS && nodes.len() >= MANY_NODES && hard.contains(&true);
             let mut converge =
-                || self.converge(&mut nodes, (&steps, &neighbours), &mut hard, caution.max_demand(), limit);
+                || self.converge(&mut nodes, (&steps, &neighbours), &mut hard, level.max_term_share(), limit);
             if let Some(stop) = if is_long { parallel::with_helper(converge) } else { converge() }? {
                 let Some(kept) = kept else { return Ok((nodes, stop)) };
                 let all = restore(first.fetch()?, [&kept, &nodes.clone().fetch()?], &spacings);
@@ -111,7 +119,7 @@ impl Iteration<'_> {
         Ok((first, Stop::Stalled))
     }
 
-    fn first_sweep<R: NodeBackend>(&mut self, mesh: &Mesh, start: &R, steps: &[Step], unit: f64) -> Result<R> {
+    fn first_sweep<R: NodeBackend>(&mut self, mesh: &Mesh, start: &R, steps: &[Step], image_size: f64) -> Result<R> {
         let timer = Timer::start(self.context);
         let error = least_error(steps) * if mesh.nodes.low.is_empty() { 1.0 } else { CORNER_MARGIN };
         let (mut kind, order) = match self.method {
@@ -148,7 +156,7 @@ impl Iteration<'_> {
         let (context, is_long) = (self.context, remaining.len() >= MIN_BATCH && R::USES_THREADS);
         let mut sweep = || koebe_sweep(context, &mut nodes, &mut remaining, order, error);
         iterations += if is_long { parallel::with_helper(sweep) } else { sweep() }?;
-        let step = nodes.largest_move(start, &vec![1.0 / unit; steps.len()])?;
+        let step = nodes.largest_move(start, &vec![1.0 / image_size; steps.len()])?;
         self.record(timer.finish(self.context, kind, step, iterations))?;
         Ok(nodes)
     }

@@ -1,27 +1,35 @@
 //! How near the curves are to circles, and how near they have to be.
+//!
+//! A departure δ on one curve adds about δ × [`Sensitivity::factor`] to the map's error.
 
 use super::sensitivity::Sensitivity;
 use crate::numerics::worst;
 use crate::sums::CircleFit;
 
-/// However loose the tolerance, a curve must be round to this share of its radius and of its gap.
+/// However loose the tolerance, a curve must be round to this share of its radius and of its gap. Fitted:
+/// `smooth_close_and_cornered_regions_at_every_tolerance`.
 const ROUGHEST: f64 = 1e-3;
-/// In a gap that amplifies errors more than this, the nodes' errors gather over many sweeps, and leave the departures
-/// only this share of their part.
+/// In a gap that amplifies errors by more than this, the nodes' errors gather over many sweeps. Fitted:
+/// `curves_that_are_not_circles_a_gap_of_1e_4_apart`.
 const VERY_NARROW: f64 = 30.0;
+/// The departures in such a gap get only this share of their part of the tolerance. Fitted:
+/// `curves_that_are_not_circles_a_gap_of_1e_4_apart`.
 const VERY_NARROW_SHARE: f64 = 0.2;
-/// A curve whose radius is not this many times its rounding error has collapsed.
+/// A curve whose radius is not this many times its rounding error has collapsed. Fitted: `shortfalls::crowding`.
 const COLLAPSE: f64 = 100.0;
-/// A curve that departs by this share of its radius has been scrambled by errors, if it is also tiny.
+/// A tiny curve whose departure exceeds this share of its radius is mostly error. Fitted:
+/// `a_hole_that_crowding_shrinks_below_the_tolerance_still_gets_its_circle`.
 const SCRAMBLED: f64 = 0.7;
-/// Such a departure is tiny below this share of the image's size.
+/// Such a curve is tiny if its departure is below this share of the image's size. Fitted:
+/// `a_hole_that_crowding_shrinks_below_the_tolerance_still_gets_its_circle`.
 const TINY: f64 = 1e-3;
-/// Departures within this factor of rounding error may be nothing else.
+/// Departures within this factor of rounding error may be nothing else. Fitted: `shortfalls::rounding`.
 const NEAR_ROUNDING: f64 = 30.0;
-/// When series make no progress, the curves within this factor of the worst take Koebe steps.
+/// When series make no progress, the curves whose errors are within this factor of the largest become hard. Fitted:
+/// `curves_that_disturb_each_other_fall_back_on_koebe_steps`.
 const SUSPECT: f64 = 30.0;
 
-/// One curve against its circle.
+/// One curve's departure from its circle, and the departure that it is allowed.
 #[derive(Clone, Copy)]
 pub(crate) struct CurveRoundness {
     pub(crate) fit: CircleFit,
@@ -54,7 +62,7 @@ impl CurveRoundness {
     }
 }
 
-/// `tolerance` is what the departures may add to the map's error.
+/// The roundness of each curve. `tolerance` is what the departures may add to the map's error.
 pub(crate) fn roundness(
     fits: &[CircleFit],
     neighbours: &[Option<usize>],
@@ -82,7 +90,7 @@ pub(crate) fn largest_error(curves: &[CurveRoundness]) -> Option<f64> {
     curves.iter().filter_map(CurveRoundness::error).reduce(worst)
 }
 
-/// Marks the curves that hold the iteration up.
+/// Marks the curves whose errors are near the largest.
 pub(crate) fn mark_worst(curves: &[CurveRoundness], marks: &mut [bool]) {
     let threshold = largest_error(curves).unwrap_or(0.0) / SUSPECT;
     marks

@@ -2,29 +2,30 @@
 //!
 //! The iteration works in a plane where the region is unbounded (see [`Inversion`](crate::discretize::Inversion)).
 //! An error there is scaled on its way to the image, and is amplified by a narrow gap: between
-//! circles of reduced radius r, changing the gap g by ε shifts points along it by about ε √(r/g).
+//! circles of radii r₁ and r₂, with 1/r = 1/r₁ + 1/r₂, changing the gap g by ε shifts points along it by about ε √(r/g).
 
 use crate::numerics::{Circle, DiscTree, diameter, length, parallel};
 use crate::sums::CircleFit;
 
-/// Fewer circles are worked through faster than a job is handed over.
+/// The fewest circles in a parallel job. Fitted for speed only.
 const CIRCLES_A_JOB: usize = 256;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sensitivity {
     /// Turns a length near this circle into a share of the image's size.
     pub(crate) scale: f64,
-    /// At least 1.
+    /// √(1 + r/g) for the gap to the nearest other circle.
     pub(crate) amplification: f64,
-    /// To the nearest other circle; negative if they overlap.
+    /// The distance to the nearest other circle; negative if they overlap.
     pub(crate) gap: f64,
     pub(crate) neighbour: Option<usize>,
-    /// ln of the distance from the centre to the point where the two circles' reflections gather, in radii.
+    /// The η for which the Fourier coefficients that the neighbour causes fall as e^(−kη): the logarithm of the distance
+    /// from the centre to the two circles' limit point outside this one, in radii.
     pub(crate) decay: f64,
 }
 
 impl Sensitivity {
-    /// One for each circle, given each one's nearest. If `bounded`, the last is the outer curve's.
+    /// The sensitivity of each circle, given its nearest neighbour. If `bounded`, the last is the outer curve's.
     pub(crate) fn all(fits: &[CircleFit], neighbours: &[Option<usize>], bounded: bool) -> Vec<Self> {
         let circles: Vec<Circle> = fits.iter().map(|fit| fit.circle).collect();
         let size = diameter(&circles);

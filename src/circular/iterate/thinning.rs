@@ -2,14 +2,15 @@
 //!
 //! Once a corner is gone, the nodes that resolved it lie nearer to each other than their own errors,
 //! and would make the integral equation singular. Each such cluster is replaced by one node with
-//! its total weight. At the end the others follow it.
+//! its total weight. At the end the other nodes of the cluster are restored by linear interpolation.
 
 use num_complex::Complex64;
 
 use crate::discretize::{Nodes, Spacing};
 use crate::numerics::length;
 
-/// A curve that would keep fewer nodes is all below the spacing, and stays as it is.
+/// A curve that would keep fewer nodes is smaller than the spacing as a whole, and is left as it is. Fitted:
+/// `a_hole_that_crowding_shrinks_below_the_tolerance_still_gets_its_circle`.
 const MIN_NODES: usize = 8;
 
 /// Thins `nodes` until neighbours on curve c are `distances[c]` apart, and notes that in the `spacings`. `None` if no
@@ -42,11 +43,11 @@ pub(crate) fn restore(mut all: Nodes, [kept, moved]: [&Nodes; 2], spacings: &[Sp
                 (nodes.high[j], nodes.weights[j]) = (moved.high[node], moved.weights[node]);
                 continue;
             }
-            // A cluster reaches towards the next node. Its own weight is too small to give a slope.
+            // A cluster reaches towards the next node. Its own weight is too small to give the derivative.
             let next = if node + 1 == range.end { range.start } else { node + 1 };
-            let slope = (moved.high[next] - moved.high[node]) / (kept.high[next] - kept.high[node]);
-            nodes.high[j] = moved.high[node] + (nodes.high[j] - kept.high[node]) * slope;
-            nodes.weights[j] *= slope;
+            let derivative = (moved.high[next] - moved.high[node]) / (kept.high[next] - kept.high[node]);
+            nodes.high[j] = moved.high[node] + (nodes.high[j] - kept.high[node]) * derivative;
+            nodes.weights[j] *= derivative;
         }
     });
     all

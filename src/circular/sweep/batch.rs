@@ -10,7 +10,8 @@ use crate::backend::NodeBackend;
 use crate::circular::context::Context;
 use crate::discretize::Step;
 
-/// The largest share of a node's derivative that may come from other curves.
+/// The largest share of a node's derivative that may come from other curves. At 1 the sweep could fold the region; the
+/// margin is fitted: `curves_that_disturb_each_other_fall_back_on_koebe_steps`.
 const MAX_INFLUENCE: f64 = 0.6;
 
 /// The nodes after all `steps`, and the GMRES iterations, summed; `None` if the curves disturb each other too much.

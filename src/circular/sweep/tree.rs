@@ -1,9 +1,9 @@
 //! Koebe's sweep: each curve in turn is mapped onto a circle, and the others move with it.
 //!
-//! The paper moves all nodes after every step, O(m²n) for m curves of n nodes. But the composition
-//! of the steps for a set of curves is analytic outside them and has known boundary values, so one
-//! Cauchy sum applies it to any other points. The tree sweep regroups the same steps in that way,
-//! at O(mn log m):
+//! Nasser (*Fast computation of the circular map*, sections 4 and 5) moves all nodes after every step,
+//! which costs O(m²n) for m curves of n nodes. But the composition of the steps for a set of curves is analytic outside
+//! them and has known boundary values, so one Cauchy sum applies it to any other points. The tree sweep regroups the
+//! steps in that way, at a cost of O(mn log m):
 //!
 //! ```text
 //! sweep(S): split S in space into halves L and R
@@ -19,18 +19,20 @@ use crate::circular::context::Context;
 use crate::discretize::Step;
 use crate::numerics::bisect;
 
-/// A curve with this share of a set's nodes is split off alone, so that it is not moved at every level.
+/// A curve with this share of a set's nodes is split off alone, so that it is not moved at every level. It changes only
+/// the order of the steps, and is fitted for speed.
 const DOMINANT_SHARE: f64 = 0.3;
 
-/// Within this share of its radius from a circle, a curve's best inner point is the centre.
+/// If its departure is below this share of its radius, the centre is the best point inside a curve. Fitted:
+/// `both_methods_give_the_published_circles`.
 const NEARLY_ROUND: f64 = 0.05;
 
 /// The order of the steps.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Order {
-    /// The paper's: as given, and every curve takes its step.
+    /// The order given, as in the paper, and every curve takes its step.
     Classic,
-    /// By halves, passing over the curves that are round already.
+    /// Recursively by halves, passing over the curves that are round already.
     Tree,
 }
 
@@ -45,15 +47,15 @@ pub(crate) fn koebe_sweep<R: NodeBackend>(
 ) -> Result<usize> {
     let mut splits = Vec::new();
     if order == Order::Tree {
-        arrange(steps, nodes, &mut splits);
+        sort_into_tree(steps, nodes, &mut splits);
     }
     within(nodes, steps, error, |part, steps| {
-        let mut walk = TreeSweep { context, steps, start: &part.clone(), nodes: part, order, error, iterations: 0 };
+        let mut sweep = TreeSweep { context, steps, start: &part.clone(), nodes: part, order, error, iterations: 0 };
         match order {
-            Order::Tree => _ = walk.halves(0..steps.len(), &mut splits.into_iter())?,
-            Order::Classic => walk.one_by_one()?,
+            Order::Tree => _ = sweep.halves(0..steps.len(), &mut splits.into_iter())?,
+            Order::Classic => sweep.one_by_one()?,
         }
-        Ok(walk.iterations)
+        Ok(sweep.iterations)
     })
 }
 
@@ -87,7 +89,7 @@ pub(crate) fn within<R: NodeBackend>(
 }
 
 /// Sorts the steps into the tree's order, and lists the length of each left half, parents first.
-fn arrange(steps: &mut [Step], nodes: &impl NodeBackend, splits: &mut Vec<usize>) {
+fn sort_into_tree(steps: &mut [Step], nodes: &impl NodeBackend, splits: &mut Vec<usize>) {
     if steps.len() < 2 {
         return;
     }
@@ -101,8 +103,8 @@ fn arrange(steps: &mut [Step], nodes: &impl NodeBackend, splits: &mut Vec<usize>
         bisect(steps, |step| step.inner)
     };
     splits.push(half);
-    arrange(&mut steps[..half], nodes, splits);
-    arrange(&mut steps[half..], nodes, splits);
+    sort_into_tree(&mut steps[..half], nodes, splits);
+    sort_into_tree(&mut steps[half..], nodes, splits);
 }
 
 /// A sweep under way. Curves are numbered in the order of their steps.

@@ -15,6 +15,8 @@ use crate::numerics::{distance_to_segment, dot, length};
 const FOLDED: f64 = -0.999;
 /// Where two pieces are compared: unevenly, so that no symmetry deceives.
 const SHARES: [f64; 4] = [0.0, 0.23, 0.54, 0.81];
+/// Series are also compared at steps of this share of their shortest period. Derived: two steps a period determine them.
+const SPACING: f64 = 0.5;
 /// Edges are ordered round a junction at this share of the shortest, where even tangent ones have parted.
 const ORDER_SHARE: f64 = 1e-3;
 
@@ -109,23 +111,30 @@ impl Walk {
         self.aliases.len() - 1
     }
 
-    fn is_twin(&self, out: &Piece, back: &Piece) -> bool {
-        SHARES.iter().all(|&s| length(out.point(s) - back.point(1.0 - s)) <= self.tolerance)
+    fn is_reverse(&self, out: &Piece, back: &Piece) -> bool {
+        let agrees = |s: f64| length(out.point(s) - back.point(1.0 - s)) <= self.tolerance;
+        let mut agree = SHARES.into_iter().all(agrees);
+        if agree {
+            out.resolve([0.0, 1.0], SPACING, &mut |s| agree = agree && agrees(s));
+            back.resolve([0.0, 1.0], SPACING, &mut |s| agree = agree && agrees(1.0 - s));
+        }
+        agree
     }
 
     /// Whether `back` runs back along the last open edge. Two lines may differ in length.
     fn retraces(&self, back: &Piece) -> bool {
         let Some(Edge { piece: out, .. }) = self.open.back() else { return false };
         let is_on = |point: C, line: &Piece| distance_to_segment(point, line.start(), line.end()) <= self.tolerance;
-        self.is_twin(out, back)
+        self.is_reverse(out, back)
             || out.is_line() && back.is_line() && (is_on(back.end(), out) || is_on(out.start(), back))
     }
 
     fn take(&mut self, mut piece: Piece, time: f64) {
         while self.retraces(&piece) {
             let Some(mut out) = self.open.pop_back() else { break };
-            let (span, is_twin) = (|line: &Piece| length(line.end() - line.start()), self.is_twin(&out.piece, &piece));
-            let is_shorter = !is_twin && span(&piece) < span(&out.piece);
+            let (span, is_reverse) =
+                (|line: &Piece| length(line.end() - line.start()), self.is_reverse(&out.piece, &piece));
+            let is_shorter = !is_reverse && span(&piece) < span(&out.piece);
             if is_shorter {
                 let middle = self.new_junction();
                 let stem = Piece::line(out.piece.start(), piece.end());
@@ -135,7 +144,7 @@ impl Walk {
             }
             (self.junction, piece) = (out.ends[0], Piece::line(out.piece.start(), piece.end()));
             self.slits.push(Edge { times: [out.times[0], time], ..out });
-            if is_twin || is_shorter {
+            if is_reverse || is_shorter {
                 return;
             }
         }

@@ -105,3 +105,12 @@ fn an_outline_drawn_twice_is_one_and_a_thin_ring_is_two() {
     assert_eq!(with_circle("<circle r='3.999'/>").unwrap().region().holes().len(), 1);
     assert!(refusal(with_circle("<circle r='4' cx='.1'/>")).to_string().contains("crosses"));
 }
+
+#[test]
+fn an_outline_with_a_narrow_notch_is_no_copy() {
+    let sides =
+        |notch: &str| (1..200).map(|k| format!("L{k} 0{}", if k == 101 { notch } else { "" })).collect::<String>();
+    let path = |notch: &str| format!("<path d='M0 0{}L200 200L0 200Z'/>", sides(notch));
+    let text = format!("<svg>{}{}</svg>", path(""), path("L101.1 20L101.2 0"));
+    assert!(refusal(try_read(&Reader::new(), "a.svg", text)).region_error().is_some());
+}

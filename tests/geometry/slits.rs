@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use koebe::RegionErrorKind as Kind;
+use koebe::{Piece, RegionErrorKind as Kind};
 
 use super::*;
 
@@ -101,4 +101,11 @@ fn a_file_with_slits_has_version_2_and_survives_a_round_trip() {
     assert!(inside(Curve::circle(C::ZERO, 1.0)).unwrap().to_json().contains("\"version\": 1"));
     let neither = Region::from_json(r#"{"holes": [{"type": "slit"}]}"#).unwrap_err().to_string();
     assert!(neither.contains("hole 0") && neither.contains("`points`"), "{neither}");
+}
+
+#[test]
+fn a_way_back_that_strays_anywhere_is_no_slit() {
+    let bump = |s: f64| 0.1 * (-((s - 0.62) / 0.01).powi(2)).exp();
+    let pieces = [Piece::from_fn(|s| z(s, 0.0)), Piece::from_fn(|s| z(1.0 - s, bump(s)))];
+    refusal(Region::unbounded([Curve::from_pieces(pieces)]));
 }

@@ -241,3 +241,31 @@ fn random_paths_are_judged_like_fine_polygons_on_them() {
     }
     assert!(accepted > 400);
 }
+
+#[test]
+fn a_narrow_bump_beside_the_end_of_a_piece_is_seen() {
+    let bump = |x: f64| 1e-8 * x * x * (1.0 - x * x).exp();
+    // The faint layer makes the closure's grid fine enough to meet the bump.
+    let side = Piece::from_fn(|s| z(s, bump(s / 6e-5) + 1e-11 * (-(s / 1e-3).powi(2)).exp()));
+    let rest = points([(1.0, 0.0), (1.0, -1.0), (0.0, -1.0), (0.0, 0.0)]);
+    let lines = rest.windows(2).map(|ends| Piece::line(ends[0], ends[1]));
+    let region = inside(Curve::from_pieces([side].into_iter().chain(lines))).unwrap();
+    assert!(region.contains(z(6e-5, 0.99e-8)) && !region.contains(z(6e-5, 1.01e-8)));
+}
+
+#[test]
+fn a_bezier_curve_with_uneven_handles_is_judged_by_its_true_gap() {
+    for (first, second) in [(0.01, 0.02), (0.001, 0.002), (0.3, 0.6)] {
+        for lift in (0..20).map(|k| 0.1 * f64::from(k)) {
+            let controls = [z(0.0, 0.0), z(first, -0.03 * first), z(second, 0.03 * lift * first), z(1.0, 0.0)];
+            let side = Piece::bezier(controls[0], controls[1], controls[2], controls[3]);
+            let depth = (0..=10_000).map(|k| -side.point(f64::from(k) / 1e4).im).fold(0.0, f64::max);
+            let body = [side, Piece::line(z(1.0, 0.0), z(0.0, 1.0)), Piece::line(z(0.0, 1.0), z(0.0, 0.0))];
+            for share in [0.99, 1.01] {
+                let floor = Curve::polygon(points([(-1.0, -share * depth), (0.5, -1.0), (2.0, -share * depth)]));
+                let region = Region::unbounded([Curve::from_pieces(body.clone()), floor]);
+                assert_eq!(region.is_ok(), share > 1.0, "handles {first}, {second}, {lift}");
+            }
+        }
+    }
+}

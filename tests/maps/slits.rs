@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use fastrand::Rng;
-use koebe::{Boundary, Complex64 as C, Curve, Region, Solver};
+use koebe::{Boundary, Complex64 as C, Curve, Piece, Region, Solver};
 
 use crate::common::exact::Exact;
 use crate::common::{c, distance};
@@ -168,5 +168,22 @@ fn the_inverse_is_near_or_nan_inside_a_slit_that_nearly_closes() {
         let back = map.inverse(&map.eval(&points));
         assert!(points.iter().zip(&back).all(|(z, back)| back.is_nan() || (z - back).norm() < 4e-3));
         assert!(back[320..].iter().all(|z| z.is_finite()));
+    }
+}
+
+#[test]
+fn fine_details_of_other_curves_survive_an_opening() {
+    let bump = |t: f64| C::from_polar(1.0 + 0.02 * (-((t - TAU / 64.0) / 0.012).powi(2)).exp(), t);
+    let ripples = |t: f64| C::from_polar(1.0 + 0.002 * (32.0 * t).cos(), t);
+    let side = Piece::from_fn(|s| c(s, 0.01 * (-((s - 0.549) / 0.006).powi(2)).exp()));
+    let triangle = [side, Piece::line(c(1.0, 0.0), c(0.5, -1.0)), Piece::line(c(0.5, -1.0), c(0.0, 0.0))];
+    for (hole, tip) in [
+        (Curve::from_fn(bump), TAU / 64.0),
+        (Curve::from_fn(ripples), 0.1),
+        (Curve::from_pieces(triangle), 0.183 * TAU),
+    ] {
+        let map = solve(&Region::unbounded([hole.clone(), segment(3.0, 5.0)]).unwrap(), 1e-7);
+        let (circle, image) = (map.circles()[0], map.eval(&[hole.point(tip)])[0]);
+        assert!(((image - circle.center).norm() - circle.radius).abs() < 1e-6, "{image} is off {circle:?}");
     }
 }

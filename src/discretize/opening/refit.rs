@@ -13,13 +13,16 @@ use crate::numerics::{Cache, Interval, fourier, length, parallel};
 const LOOP_SAMPLES: Interval<usize> = Interval { least: 32, most: 512 };
 /// The degree of a link.
 const DEGREE: usize = 16;
+/// A fit counts only if the curve's own shortest period is at least 1/this of the mean step between its samples.
+/// Derived: a bump with that period that stands 100 times above rounding is over two periods wide, so a sample sees it.
+const WAVES_A_SAMPLE: f64 = 1.5;
 /// A series has converged if its last terms are below this many roundings of its samples.
 const ROUNDINGS: f64 = 4.0;
 /// Or if they have stopped falling, and are below this share of the curve's size.
 const PLATEAU: f64 = 1e-13;
 /// The parameter holds no shorter link.
 const SHORTEST: f64 = 1e-15;
-/// A piece that needs more links has a jump.
+/// A piece that needs more links than this, and one for each of its own periods, has a jump.
 const MAX_LINKS: usize = 2000;
 /// Fewer pieces are fitted faster than a job is handed over.
 const PIECES_A_JOB: usize = 32;
@@ -86,7 +89,11 @@ impl Source<'_> {
         let sample = |j: usize, count: usize| {
             self.sample(PieceParameter::between(0, [j, count - j].map(|k| k as f64 / count as f64)))
         };
-        let mut samples: Vec<Sample> = (0..LOOP_SAMPLES.least).map(|j| sample(j, LOOP_SAMPLES.least)).collect();
+        let waves: f64 = self.curve.pieces().iter().map(|piece| piece.waves(0.0, 1.0)).sum();
+        (waves <= WAVES_A_SAMPLE * LOOP_SAMPLES.most as f64).then_some(())?;
+        // Fewer than two samples a period would alias.
+        let first = ((2.0 * waves) as usize + 1).next_power_of_two().clamp(LOOP_SAMPLES.least, LOOP_SAMPLES.most);
+        let mut samples: Vec<Sample> = (0..first).map(|j| sample(j, first)).collect();
         loop {
             let (count, origin) = (samples.len(), samples[0].value);
             let rounding = samples.iter().map(|sample| sample.rounding).sum::<f64>() / count as f64;
@@ -108,6 +115,9 @@ impl Source<'_> {
     fn piece(&self, piece: usize, ends: [Sample; 2]) -> Result<Piece, C> {
         let mut chain = Chain { knots: vec![(0.0, ends[0].value)], links: Vec::new(), closed: self.curve.is_loop() };
         let mut pending = vec![([0.0, 1.0], ends, f64::INFINITY)];
+        let source = &self.curve.pieces()[piece];
+        let on_source = |s: f64| self.warp.back(PieceParameter::on(piece, s)).split(self.warp.count).1[0];
+        let max_links = MAX_LINKS + source.waves(0.0, 1.0) as usize;
         while let Some(([from, to], [first, last], earlier)) = pending.pop() {
             let at = |j: usize| {
                 let distances = [
@@ -129,12 +139,13 @@ impl Source<'_> {
             let mut terms = chebyshev(&samples);
             let tail = terms[DEGREE - 2..].iter().map(|&term| length(term)).sum::<f64>();
             let has_stalled = tail <= PLATEAU * self.size && 4.0 * tail > earlier;
-            if tail <= ROUNDINGS * rounding || has_stalled {
+            let is_resolved = source.waves(on_source(from), on_source(to)) <= WAVES_A_SAMPLE * DEGREE as f64;
+            if is_resolved && (tail <= ROUNDINGS * rounding || has_stalled) {
                 let noise = if has_stalled { tail } else { 0.5 * rounding };
                 terms.truncate(terms.iter().rposition(|&term| length(term) > noise).map_or(0, |last| last + 1));
                 chain.links.push(Polynomial::from_chebyshev(last.value - first.value, terms, noise));
                 chain.knots.push((to, last.value));
-            } else if tail.is_nan() || to - from < SHORTEST || chain.links.len() > MAX_LINKS {
+            } else if tail.is_nan() || to - from < SHORTEST || chain.links.len() > max_links {
                 return Err(self.curve.precise(self.warp.back(PieceParameter::on(piece, from))).high);
             } else {
                 let (half, middle) = (0.5 * (from + to), samples[DEGREE / 2]);

@@ -249,7 +249,18 @@ impl Piece {
         }
     }
 
-    /// The box round some of the piece's points: close to the true one, but not always round it.
+    /// Shows `visit` parameters between `s0` and `s1` that cut the interval into parts of at most `waves` periods. They
+    /// crowd where a polynomial's periods are short, at its ends.
+    pub(crate) fn resolve(&self, [s0, s1]: [f64; 2], waves: f64, visit: &mut impl FnMut(f64)) {
+        let middle = 0.5 * (s0 + s1);
+        if self.waves(s0, s1) > waves && s0 < middle && middle < s1 {
+            visit(middle);
+            self.resolve([s0, middle], waves, visit);
+            self.resolve([middle, s1], waves, visit);
+        }
+    }
+
+    /// The box round some of the piece's points. It gives a scale and is no bound; the chords' box is one.
     pub(crate) fn bounds(&self) -> Bounds {
         const SAMPLES: usize = 8;
         let count = SAMPLES * (1 + self.waves(0.0, 1.0).min(SAMPLES as f64) as usize);

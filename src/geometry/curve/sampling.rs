@@ -22,6 +22,10 @@ const MAX_NOISE: f64 = 1e-6;
 /// Noise is about as large everywhere, whereas a corner or a jump stands out by more than this factor.
 const NOISE_PEAK: f64 = 6.0;
 
+/// Fewer samples cannot tell noise from a narrow bump. Derived: a bump on two of n samples stands out by √(n/2), which
+/// must exceed [`NOISE_PEAK`] by a good margin.
+const MIN_NOISE_SAMPLES: usize = 256;
+
 /// A series, and the size below which its coefficients were dropped.
 pub(crate) struct Converged {
     pub(crate) series: Fourier,
@@ -126,7 +130,10 @@ fn noise_floor(interpolant: &Trigonometric, misfits: &[C]) -> Option<f64> {
     let level = bands.iter().all(|band| bands.iter().all(|other| *band <= 2.0 * other));
     // White noise of size σ has coefficients σ/√n and misfits √2 σ.
     let white = (0.3..=3.0).contains(&(misfit / (tail * (misfits.len() as f64).sqrt())));
-    let noise = white && worst_misfit <= NOISE_PEAK * misfit && misfit <= MAX_NOISE * size;
+    let noise = white
+        && misfits.len() >= MIN_NOISE_SAMPLES
+        && worst_misfit <= NOISE_PEAK * misfit
+        && misfit <= MAX_NOISE * size;
     let rounding = negligible && tail_peak <= NEGLIGIBLE_MISFIT * size;
     (level && (rounding || noise)).then(|| interpolant.rounding.max(2.0 * tail_peak))
 }

@@ -24,6 +24,11 @@ const SHORTEST: f64 = 4.0;
 /// A hook at the end of a piece that is up to this many resolutions long is ignored.
 const HOOK: f64 = 32.0;
 
+/// Samples of a series lie at most this share of its shortest period apart. Between them it exceeds them by at most
+/// the factor 1/cos(π × spacing). Derived (Ehlich and Zeller, Math. Z. 86, 1964).
+const SAMPLE_SPACING: f64 = 0.265;
+const SAMPLE_MARGIN: f64 = 1.5;
+
 /// The part of a piece between two parameters, over whose straight chord the curve is a graph.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Chord {
@@ -180,6 +185,12 @@ impl<'a> Span<'a> {
         length(self.chord.b - self.chord.a)
     }
 
+    /// Whether the speed at both ends is within this `factor` of the mean speed along the chord.
+    pub(crate) fn has_even_speed(&self, factor: f64) -> bool {
+        let mean = self.length() / (self.chord.s1 - self.chord.s0);
+        self.derivatives.iter().all(|&derivative| (mean / factor..=mean * factor).contains(&length(derivative)))
+    }
+
     /// Appends the chords of this part, at least 2^`depth` of them. Returns a stationary point, if there is one.
     pub(crate) fn cut(&self, depth: u32, chords: &mut Vec<Chord>) -> Option<C> {
         let Chord { s0, s1, a, sag, .. } = self.chord;
@@ -247,8 +258,6 @@ impl<'a> Span<'a> {
 
     /// How far a series strays from the cubic, and by what share its derivative does.
     fn departure_from_cubic(&self, controls: [C; 2], waves: f64) -> (f64, f64) {
-        /// Samples can miss a wave's crest by this factor.
-        const MARGIN: f64 = 1.5;
         let Chord { s0, s1, a, b, .. } = self.chord;
         let [p0, p1, p2, p3] = [C::ZERO, controls[0], controls[1], b - a].map(|z| Point::new(z.re, z.im));
         let cubic = CubicBez::new(p0, p1, p2, p3);
@@ -260,6 +269,15 @@ impl<'a> Span<'a> {
             stray = stray.max((point - a - complex(cubic.eval(x))).norm_sqr());
             ripple = ripple.max((derivative * (s1 - s0) - model).norm_sqr() / model.norm_sqr());
         }
-        (MARGIN * stray.sqrt(), MARGIN * ripple.sqrt())
+        // Equal steps are too long at the ends of a polynomial, and on the short links of a chain.
+        let (step, mut hidden) = ((s1 - s0) / count as f64, 0.0f64);
+        for start in (0..count).map(|j| s0 + step * j as f64) {
+            self.piece.resolve([start, (start + step).min(s1)], SAMPLE_SPACING, &mut |s| {
+                hidden = hidden.max((self.piece.point(s) - a - complex(cubic.eval((s - s0) / (s1 - s0)))).norm_sqr());
+            });
+        }
+        let is_resolved = hidden.sqrt() <= SAMPLE_MARGIN * stray.sqrt() + self.resolution;
+        let stray = if is_resolved { stray } else { hidden };
+        (SAMPLE_MARGIN * stray.sqrt(), if is_resolved { SAMPLE_MARGIN * ripple.sqrt() } else { f64::INFINITY })
     }
 }

@@ -42,8 +42,9 @@ pub(crate) fn copies(curves: &[Curve]) -> Vec<bool> {
 /// Whether `one` keeps close to `other`, and touches or crosses it.
 fn follows(one: &Outline, other: &Outline, size: f64) -> bool {
     let (mut inside, mut outside) = (false, false);
-    for sample in 0..SAMPLES {
-        let point = one.curve.point(TAU * f64::from(sample) / f64::from(SAMPLES));
+    let samples = (0..SAMPLES).map(|sample| one.curve.point(TAU * f64::from(sample) / f64::from(SAMPLES)));
+    // Every bend, however narrow, has the end of a chord.
+    for point in samples.chain(one.chords.iter().map(|chord| chord.a)) {
         let Some(foot) = other.nearest(point, STRAY * size, &|_| true) else { return false };
         let (touches, within) = (foot.distance <= COINCIDENT * size, other.side(point, 0.0).inside);
         inside |= touches || within;

@@ -11,6 +11,10 @@ use crate::numerics::{cross, distance_to_segment, dot, length};
 /// Parts are compared by their gap once their slopes and the angle between them are below this.
 const PARALLEL_SLOPE: f64 = 0.1;
 
+/// Their speeds must also be even to this factor. A part is a polynomial of low degree in its parameter, and only then
+/// nearly one in the distance along it. Fitted: `a_bezier_curve_with_uneven_handles_is_judged_by_its_true_gap`.
+const EVEN_SPEED: f64 = 1.5;
+
 /// Where the gap is sampled: unevenly, so that no ripple looks constant.
 const GAP_SAMPLES: [f64; 5] = [0.0, 0.21, 0.48, 0.77, 1.0];
 
@@ -76,7 +80,11 @@ enum Verdict {
 /// Judges parallel parts by the gap between them, where they are abreast.
 fn gap(one: &Span, other: &Span, resolution: f64) -> Verdict {
     let (origin, direction) = (one.chord.a, (one.chord.b - one.chord.a) / one.length());
-    let smooth = |part: &Span| part.slope <= PARALLEL_SLOPE && part.piece.waves(part.chord.s0, part.chord.s1) <= 1.0;
+    let smooth = |part: &Span| {
+        part.slope <= PARALLEL_SLOPE
+            && part.has_even_speed(EVEN_SPEED)
+            && part.piece.waves(part.chord.s0, part.chord.s1) <= 1.0
+    };
     let [from, to] = [other.chord.a, other.chord.b].map(|p| dot(p - origin, direction));
     let (low, high) = (from.min(to).max(0.0), from.max(to).min(one.length()));
     let parallel = cross(direction, other.chord.b - other.chord.a).abs() <= PARALLEL_SLOPE * other.length();
@@ -93,7 +101,7 @@ fn gap(one: &Span, other: &Span, resolution: f64) -> Verdict {
         }
         (least, most) = (least.min(gap), most.max(gap));
     }
-    // Between the samples the gap is trusted to vary by no more than it does across them.
+    // A quartic leaves the range of these five samples by at most (Λ − 1)/2 of that range, Λ = 1.9 being their Lebesgue constant.
     if least.max(-most) - (most - least) > resolution { Verdict::Open } else { Verdict::Unknown }
 }
 

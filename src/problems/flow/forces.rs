@@ -48,7 +48,12 @@ impl FlowField {
     pub(crate) fn forces(&self) -> Result<Vec<Complex64>> {
         let circles = &self.image.circles;
         let obstacles = self.obstacles();
-        let contours: Vec<_> = parallel::map(circles.len(), 8, |body| self.contour(body, &obstacles));
+        let beyond_doubles = |body: usize| {
+            let body = Boundary::Hole(body);
+            Error::NotConverged(format!("the force on {body} is beyond doubles: too large, or set by too narrow a gap"))
+        };
+        let contours = parallel::map(circles.len(), 8, |body| self.contour(body, &obstacles).ok_or(body));
+        let contours: Vec<_> = contours.into_iter().collect::<Result<_, _>>().map_err(beyond_doubles)?;
         let panels: Vec<(usize, Complex64, Complex64)> = (contours.iter().enumerate())
             .flat_map(|(body, contour)| contour.windows(2).map(move |ends| (body, ends[0], ends[1] - ends[0])))
             .collect();
@@ -67,12 +72,7 @@ impl FlowField {
         }
         let force = |(body, integral): (usize, &Complex64)| {
             let force = (integral * Complex64::new(0.0, -0.5)).conj() * (self.unit / size) * self.unit;
-            force.is_finite().then_some(force).ok_or_else(|| {
-                let body = Boundary::Hole(body);
-                Error::NotConverged(format!(
-                    "the force on {body} is beyond doubles: too large, or set by too narrow a gap"
-                ))
-            })
+            force.is_finite().then_some(force).ok_or_else(|| beyond_doubles(body))
         };
         integrals.iter().enumerate().map(force).collect()
     }
@@ -100,8 +100,9 @@ impl FlowField {
         obstacles.nearest(point, limit, Some(body)).map_or(limit, |(_, distance)| distance)
     }
 
-    /// The vertices of a closed polygon, anticlockwise round one circle and nothing else.
-    fn contour(&self, body: usize, obstacles: &DiscTree) -> Vec<Complex64> {
+    /// The vertices of a closed polygon, anticlockwise round one circle and nothing else. `None` if rounding has
+    /// closed a gap beside the circle.
+    fn contour(&self, body: usize, obstacles: &DiscTree) -> Option<Vec<Complex64>> {
         let Circle { center, radius } = self.image.circles[body];
         let (mut vertices, mut angle) = (Vec::new(), 0.0);
         while angle < TAU {
@@ -109,10 +110,9 @@ impl FlowField {
             let foot = center + radius * direction;
             let height = 0.5 * self.clearance(obstacles, body, foot, 2.0 * MAX_HEIGHT * radius);
             vertices.push(foot + height * direction);
-            // The lower bound carries the march past a gap that rounding has closed.
-            angle += (height / (radius + 0.5 * height)).max(TAU * f64::EPSILON);
+            angle += Some(height / (radius + 0.5 * height)).filter(|&step| step > TAU * f64::EPSILON)?;
         }
         vertices.push(vertices[0]);
-        vertices
+        Some(vertices)
     }
 }

@@ -29,7 +29,7 @@ fn fixed_nodes_come_with_an_estimate_that_covers_their_error() {
     let folder = Folder::new();
     folder.write("inner.csv", "-0.9,-0.9\n0.9,-0.9\n0.9,0.9\n-0.9,0.9\n");
     let measured = folder.json("measure square.csv inner.csv --nodes 128");
-    let (exact, estimate) = (74.234_915_198_778_79, measured["error_estimate"].as_f64().unwrap());
+    let (exact, estimate) = (74.234_915_198_778_8, measured["error_estimate"].as_f64().unwrap());
     assert!(estimate > 1e-10);
     assert_near(&measured["capacity"], exact, exact * estimate);
 }

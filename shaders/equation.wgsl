@@ -1,33 +1,41 @@
-// One Koebe step on each curve, in the names of src/boundary/neumann.rs.
+// One Koebe step on each curve, in the names of src/discretize/neumann.rs, which derives
+//
+//     φ - Re Kφ = Im Kγ - dγ/2π            dφ/2π = γ - ln r - Re Kγ + Im Kφ
 
 // γ and Kγ, φ and Kφ.
-@group(1) @binding(2) var<storage, read_write> log_distance: array<Number>;
-@group(1) @binding(3) var<storage, read_write> known: array<Number>;
-@group(1) @binding(4) var<storage, read_write> turn: array<Number>;
-@group(1) @binding(5) var<storage, read_write> found: array<Number>;
-// The residual; or for each node a value and its differential, as spacing.wgsl takes them.
-@group(1) @binding(6) var<storage, read_write> scratch: array<Number>;
-// For each curve a row of ROW: its typical radius, four integrals, and the place of its inner point.
-@group(1) @binding(7) var<storage, read_write> totals: array<Number>;
-@group(1) @binding(8) var<storage, read_write> partials: array<Number>;
+var<storage> log_distance: array<Number>;
+var<storage> known: array<Number>;
+var<storage> turn: array<Number>;
+var<storage> found: array<Number>;
+// The right-hand side, and what φ leaves of it.
+var<storage> rhs: array<Number>;
+var<storage> residual: array<Number>;
+// For each node a value and its differential, as spacing.wgsl takes them.
+var<storage> samples: array<Number>;
+// For each curve a row of ROW: its typical radius, four integrals, and the parts of its inner point.
+var<storage> totals: array<Number>;
 
-fn inner_of(curve: u32) -> Place {
+fn inner_of(curve: u32) -> Position {
     let at = ROW * curve + INNER;
-    return place_from(totals[at], totals[at + 1u], totals[at + 2u]);
+    var inner: Position;
+    inner.parts[min(1u, POSITION_PARTS - 1u)] = totals[at + 1u];
+    inner.parts[POSITION_PARTS - 1u] = totals[at + POSITION_PARTS - 1u];
+    inner.parts[0] = totals[at];
+    return inner;
 }
 
-fn arm_at(node: u32) -> Number { return difference(place_at(node), inner_of(curve_of(node))); }
+fn arm_at(node: u32) -> Number { return difference(position_at(node), inner_of(curve_of(node))); }
 fn scale_of(curve: u32) -> Number { return real(rounded(totals[ROW * curve]).x); }
 
 fn log_radius(curve: u32) -> Number { return both_x(over(totals[ROW * curve + 1u], totals[ROW * curve + 2u])); }
 
-// The places as values, and dζ/2π as their differentials.
+// The positions as values, and dζ/2π as their differentials.
 fn offer_weights(node: u32) {
-    scratch[2u * node] = difference(place_at(node), place_at(curve_at(curve_of(node)).start));
-    scratch[2u * node + 1u] = times_i(weight_at(node));
+    samples[2u * node] = difference(position_at(node), position_at(curve_at(curve_of(node)).start));
+    samples[2u * node + 1u] = times_i(weight_at(node));
 }
 
-fn take_weights(node: u32) { rows[row_of(node) + job.place] = -times_i(scratch[2u * node + 1u]); }
+fn take_weights(node: u32) { rows[node].weight = -times_i(samples[2u * node + 1u]); }
 
 fn perimeter(item: u32) {
     let tile = tile_at(item);
@@ -44,10 +52,9 @@ fn set_up(node: u32) {
     found[node] = Number();
 }
 
-fn residual(node: u32) {
-    let rhs = both_y(add(known[node], over(weight_at(node), arm_at(node))));
-    scratch[node] = add(rhs, both_x(subtract(found[node], turn[node])));
-}
+fn right_hand_side(node: u32) { rhs[node] = both_y(add(known[node], over(weight_at(node), arm_at(node)))); }
+
+fn true_residual(node: u32) { residual[node] = add(rhs[node], both_x(subtract(found[node], turn[node]))); }
 
 fn integrals(item: u32) {
     let tile = tile_at(item);
@@ -67,14 +74,18 @@ fn integrals(item: u32) {
     partials[4u * item + 3u] = sums[3];
 }
 
+// φ as the value, and dφ/2π + ln r as its differential.
 fn offer_turns(node: u32) {
-    let rise = subtract(log_distance[node], log_radius(curve_of(node)));
-    scratch[2u * node] = real_part(turn[node]);
-    scratch[2u * node + 1u] = real_part(add(rise, subtract(both_y(found[node]), known[node])));
+    samples[2u * node] = real_part(turn[node]);
+    samples[2u * node + 1u] = real_part(add(log_distance[node], subtract(both_y(found[node]), known[node])));
+}
+
+fn remove_log_radius(node: u32) {
+    samples[2u * node + 1u] = real_part(subtract(samples[2u * node + 1u], log_radius(curve_of(node))));
 }
 
 // Puts the node on its circle. No other item reads this node's row.
-fn finish(node: u32) {
+fn put_on_circle(node: u32) {
     let curve = curve_of(node);
     let rise = log_radius(curve);
     let shift = subtract(multiply(totals[ROW * curve + 4u], rise), totals[ROW * curve + 3u]);
@@ -82,10 +93,6 @@ fn finish(node: u32) {
     let arm = arm_at(node);
     let direction = times(arm, exponential(pair(Number(), -turn[node])));
     let new_arm = multiply(direction, multiply(radius, inverse(modulus(direction))));
-    let place = moved(moved(inner_of(curve), shift), new_arm);
-    let weight = multiply(new_arm, both_x(subtract(over(weight_at(node), arm), scratch[2u * node + 1u])));
-    for (var part = owe(0u, job.place); part < job.place; part = paid(part)) {
-        rows[row_of(node) + part] = place_part(place, part);
-    }
-    rows[row_of(node) + job.place] = weight;
+    let weight = multiply(new_arm, both_x(subtract(over(weight_at(node), arm), samples[2u * node + 1u])));
+    rows[node] = Node(moved(moved(inner_of(curve), shift), new_arm), weight);
 }

@@ -1,18 +1,23 @@
 // Numbering a set's cells, and copying curves between sets.
 
-// Where each curve starts in the other set.
-@group(1) @binding(4) var<storage, read_write> other_starts: array<u32>;
+struct Job {
+    // The curves of the set.
+    curves: u32,
+}
+
+// Where each curve starts in the other set, or NONE if that does not have it.
+var<storage> other_starts: array<u32>;
 
 // A curve's cells are a heap, each with half of its parent's nodes.
 fn heap_cell(curve: Curve, heap: u32) -> u32 { return select(curve.below + heap - 2u, curve.root, heap == 1u); }
 
-// Items count the cells curve by curve. a: the curves.
+// Items count the cells curve by curve.
 fn lay_out(item: u32) {
     var number = 0u;
-    let bits = firstLeadingBit(job.a) + 1u;
+    let bits = firstLeadingBit(job.curves) + 1u;
     for (var k = owe(0u, bits); k < bits; k = paid(k)) {
         let further = number + (1u << (bits - 1u - k));
-        if further < job.a && 2u * curve_at(min(further, job.a - 1u)).first_tile - further <= item { number = further; }
+        if further < job.curves && 2u * curve_at(further).first_tile - further <= item { number = further; }
     }
     let curve = curve_at(number);
     let heap = item + number + 1u - 2u * curve.first_tile;
@@ -41,15 +46,18 @@ fn lay_out(item: u32) {
     }
 }
 
-// a: 1 to write the node to its place in the other set, 0 to read it from there. b: 1 if the sets are alike.
-fn copy_node(node: u32) {
+// A node's number in the other set, or NONE.
+fn counterpart(node: u32) -> u32 {
     let curve = curve_of(node);
-    let other = row_of(select(other_starts[curve] + node - curve_at(curve).start, node, job.b == 1u));
-    for (var part = owe(0u, job.place + 1u); part <= job.place; part = paid(part)) {
-        if job.a == 1u {
-            other_rows[other + part] = rows[row_of(node) + part];
-        } else {
-            rows[row_of(node) + part] = other_rows[other + part];
-        }
-    }
+    return select(other_starts[curve] + node - curve_at(curve).start, NONE, other_starts[curve] == NONE);
+}
+
+fn copy_node(node: u32) { new_rows[node] = rows[node]; }
+
+fn gather_node(node: u32) {
+    if counterpart(node) != NONE { new_rows[node] = other_rows[counterpart(node)]; }
+}
+
+fn scatter_node(node: u32) {
+    if counterpart(node) != NONE { new_rows[counterpart(node)] = rows[node]; }
 }

@@ -1,30 +1,27 @@
-// The sum of the curves' series in u = radius/(z - centre) at their own nodes, and its derivative.
+// The series Σ a_k u^k, in u = radius/(z - centre), of the curves that are near to each node; and their derivative.
 
-// A curve's series has its coefficients at its first nodes' places.
-@group(1) @binding(6) var<storage, read_write> coefficients: array<vec2<f32>>;
-@group(1) @binding(7) var<storage, read_write> field: array<Number>;
+// A curve's series has its coefficients from the index of its first node on.
+var<storage> coefficients: array<vec2<f32>>;
 
-fn series(node: u32) {
-    let here = place_at(node);
-    let holder = record_at(leaf_of(node)).holder;
-    let record = record_at(holder);
-    var sum = local_at(here, holder, 0u);
-    for (var entry = owe(record.near, record.near_end); entry < record.near_end; entry = paid(entry)) {
-        let disc = source_cover_at(lists[entry]);
+fn near_series(node: u32) {
+    let here = position_at(node);
+    let record = holder_of(node);
+    var sum = Value();
+    for (var entry = owe(0u, near_count(record)); entry < near_count(record); entry = paid(entry)) {
+        let near = near_cell(record, entry);
+        let disc = source_covers[near.cell];
         let per_distance = inverted(to_term(difference(here, disc.center)));
         let u = scaled(per_distance, real_term(disc.radius));
-        let terms = terms_for(span(term_rounded(u)), disc.terms);
-        let last = cell_at(lists[entry]).start + terms - 1u;
+        let terms = terms_for(span(term_rounded(u)), job.log_error, disc.terms);
         // The series is u P(u), and its derivative is -u (P + u P')/(z - centre).
         var p = Value();
         for (var k = owe(0u, terms); k < terms; k = paid(k)) {
-            p.slope = plus(product(p.slope, u), p.value);
-            p.value = plus(product(p.value, u), to_term(widened(coefficients[last - k])));
+            p.derivative = plus_product(p.value, p.derivative, u);
+            p.value = plus_product(from_single(coefficients[near.start + terms - 1u - k]), p.value, u);
         }
         work += terms;
-        let slope = product(product(plus(product(p.slope, u), p.value), u), per_distance);
-        sum = value_plus(sum, Value(product(p.value, u), -slope));
+        let derivative = product(product(plus_product(p.value, p.derivative, u), u), per_distance);
+        sum = value_plus(sum, Value(product(p.value, u), -derivative));
     }
-    field[2u * node] = to_number(sum.value);
-    field[2u * node + 1u] = to_number(sum.slope);
+    accumulate(node, sum);
 }

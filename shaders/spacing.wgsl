@@ -1,13 +1,18 @@
-// Takes the slow drift out of differentials, as src/boundary/spacing.rs does. `Rules` in src/resident/gpu/rules.rs
+// Takes the slow drift out of differentials, as src/discretize/spacing.rs does. `Rules` in src/backend/gpu/rules.rs
 // writes the tables.
 
-@group(1) @binding(2) var<storage, read_write> tables: array<u32>;
+struct Job {
+    // The slots of `defects` for each node.
+    slots: u32,
+}
+
+var<storage> tables: array<u32>;
 // Roots of unity; and Gauss nodes, each with its weight over 2π.
-@group(1) @binding(3) var<storage, read_write> constants: array<Number>;
+var<storage> constants: array<Number>;
 // For each node a complex value and its differential.
-@group(1) @binding(4) var<storage, read_write> samples: array<Number>;
-// One for each test function, in `job.a` slots for each node.
-@group(1) @binding(5) var<storage, read_write> defects: array<Number>;
+var<storage> samples: array<Number>;
+// One for each test function, in `job.slots` slots for each node.
+var<storage> defects: array<Number>;
 
 // `count` is of the nodes before any thinning, which are called sites here. The other fields say where tables start:
 // roots; each panel's first site and Gauss nodes; each site's panel, and its node; each node's first site and sites.
@@ -74,9 +79,9 @@ fn hat_defect(curve: Curve, rule: Rule, hat: u32) -> Number {
 }
 
 fn defect(slot: u32) {
-    let curve = curve_at(curve_of(slot / job.a));
+    let curve = curve_at(curve_of(slot / job.slots));
     let rule = rule_of(curve);
-    let test = slot - job.a * curve.start;
+    let test = slot - job.slots * curve.start;
     if test >= rule.tests { return; }
     if rule.panels == NONE {
         defects[slot] = wave_defect(curve, rule, test);
@@ -88,7 +93,7 @@ fn defect(slot: u32) {
 fn undrift(node: u32) {
     let curve = curve_at(curve_of(node));
     let rule = rule_of(curve);
-    let first = job.a * curve.start;
+    let first = job.slots * curve.start;
     var sites = vec2(node - curve.start, 1u);
     if rule.node_of != NONE { sites = vec2(tables[rule.sites + 2u * sites.x], tables[rule.sites + 2u * sites.x + 1u]); }
     var drift = Number();

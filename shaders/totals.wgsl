@@ -1,17 +1,30 @@
-// Adding up a table. a: its columns. b: how many of them are sums.
+// Adding up the rows of a table: the first columns are summed, and of the others the largest magnitudes are taken.
 
-@group(1) @binding(2) var<storage, read_write> partials: array<Number>;
-@group(1) @binding(3) var<storage, read_write> totals: array<Number>;
-
-// Over a curve's tiles, of the first `job.terms` columns. c: the length of a curve's row of totals. d: where these go.
-fn total(item: u32) {
-    let curve = curve_at(item / job.terms);
-    let column = item % job.terms;
-    totals[item / job.terms * job.c + job.d + column] = gather(curve.first_tile, curve.end_tile, column, job.a, job.b);
+struct Job {
+    // The length of a row of `partials`; the columns that count; and how many of those are sums.
+    row_length: u32,
+    columns: u32,
+    sums: u32,
+    // The length of a curve's row of `totals`, and where in it these go.
+    total_length: u32,
+    first_total: u32,
+    // The rows of `partials`, and how many of them `fold` takes together.
+    row_count: u32,
+    run: u32,
 }
 
-// Over runs of rows. c: the rows. d: those in a run.
+var<storage> totals: array<Number>;
+
+// One column, over one curve's tiles.
+fn total(item: u32) {
+    let curve = curve_at(item / job.columns);
+    let column = item % job.columns;
+    let sum = gather(curve.first_tile, curve.end_tile, column, job.row_length, job.sums);
+    totals[item / job.columns * job.total_length + job.first_total + column] = sum;
+}
+
+// One column, over one run of rows.
 fn fold(item: u32) {
-    let first = item / job.a * job.d;
-    totals[item] = gather(first, min(first + job.d, job.c), item % job.a, job.a, job.b);
+    let first = item / job.columns * job.run;
+    totals[item] = gather(first, min(first + job.run, job.row_count), item % job.columns, job.columns, job.sums);
 }

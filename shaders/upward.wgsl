@@ -1,10 +1,8 @@
 // Multipole expansions. On a cover (c, r), one is -Σ a_k r^k/(z - c)^(k + 1). Each has `job.terms` terms.
 
-@group(1) @binding(4) var<storage, read_write> multipoles: array<Term>;
-// As in common/sources.wgsl.
-@group(1) @binding(5) var<storage, read_write> charges: array<Number>;
-// A curve's series has its coefficients at its first nodes' places.
-@group(1) @binding(6) var<storage, read_write> coefficients: array<vec2<f32>>;
+var<storage> multipoles: array<Term>;
+// A curve's series has its coefficients from the index of its first node on.
+var<storage> coefficients: array<vec2<f32>>;
 
 fn put_four(at: u32, four: Four) {
     multipoles[at] = four.a;
@@ -13,22 +11,43 @@ fn put_four(at: u32, four: Four) {
     multipoles[at + 3u] = four.d;
 }
 
-// Eight terms of one vector on one tile.
+// A tile's centre, in the form from which `arm_of` is found.
+fn center_of(tile: Cell, cover: Cover) -> Position { return cover.center; }
+
+@single fn center_of(tile: Cell, cover: Cover) -> vec4<f32> {
+    return heads_and_tails(difference(cover.center, position_at(tile.start)));
+}
+
+// The way from a tile's centre to one of its nodes.
+fn arm_of(node: u32, center: Position) -> Term { return difference(position_at(node), center); }
+
+@single fn arm_of(node: u32, center: vec4<f32>) -> Term {
+    let arm = copies[node].offset - center;
+    return arm.xy + arm.zw;
+}
+
+// The vectors are those of common/pairs.wgsl.
+fn charge_of(node: u32, vector: u32) -> Term {
+    if vector == 1u { return weight_at(node); }
+    return charges[(1u + job.vectors / 3u) * node + vector / 2u];
+}
+
+@single fn charge_of(node: u32, vector: u32) -> Term { return select(copies[node].charge, copies[node].weight, vector == 1u); }
+
+// Eight terms of one vector on one tile: a_k = Σ charge ((node - c)/r)^k.
 fn expand_nodes(item: u32) {
     let blocks = job.terms / 8u;
     let first = item % blocks * 8u;
     let vector = item / blocks % job.vectors;
     let cell = index[job.tiles_at + item / blocks / job.vectors];
     let here = cell_at(cell);
-    let cover = cover_at(cell);
-    let per_radius = inverse_term(cover.radius);
+    let center = center_of(here, cover_at(cell));
+    let per_radius = inverse_term(cover_at(cell).radius);
     var lower = Four();
     var upper = Four();
-    let end = here.start + here.count;
-    for (var j = owe(here.start, end); j < end; j = paid(j)) {
-        let u = scaled(to_term(difference(place_at(j), cover.center)), per_radius);
-        let charge = select(charges[(1u + job.vectors / 3u) * j + vector / 2u], weight_at(j), vector == 1u);
-        let terms = four_from(product(to_term(charge), power(u, first)), u);
+    for (var j = owe(here.start, here.start + here.count); j < here.start + here.count; j = paid(j)) {
+        let u = scaled(arm_of(j, center), per_radius);
+        let terms = four_from(product(charge_of(j, vector), power(u, first)), u);
         lower = four_plus(lower, terms);
         upper = four_plus(upper, four_from(product(terms.d, u), u));
     }
@@ -43,8 +62,9 @@ fn expand_series(item: u32) {
     let curve = curve_at(item / job.terms);
     let cover = cover_at(curve.root);
     let k = item % job.terms;
-    let coefficient = select(vec2(0.0), coefficients[curve.start + min(k, curve.count - 1u)], k < cover.terms);
-    multipoles[curve.root * job.terms + k] = scaled(to_term(widened(coefficient)), real_term(-cover.radius));
+    var coefficient = Term();
+    if k < cover.terms { coefficient = from_single(coefficients[curve.start + k]); }
+    multipoles[curve.root * job.terms + k] = scaled(coefficient, real_term(-cover.radius));
 }
 
 // Term l of a child's expansion on its parent's cover.
@@ -58,7 +78,7 @@ fn raised(part: u32, vector: u32, l: u32, parent: Cover) -> Term {
     var factor = real_term(1.0);
     var sum = Term();
     for (var k = owe(0u, l + 1u); k <= l; k = paid(k)) {
-        sum = plus(product(sum, shift), scaled(multipoles[at + k], scaled(factor, binomial(k, l - k))));
+        sum = plus_product(scaled(multipoles[at + k], scaled(factor, binomial(k, l - k))), sum, shift);
         factor = scaled(factor, ratio);
     }
     work += l + 1u;

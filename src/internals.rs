@@ -2,14 +2,14 @@
 //! change it.
 
 #[cfg(feature = "gpu")]
-pub use crate::backend::gpu::{Gpu, shaders};
+pub use crate::backend::gpu::{DEFAULT_CARD, Gpu, SLOTS_A_SECOND, Speeds, TERM_SLOTS, shaders};
 #[cfg(feature = "cli")]
 pub use crate::cli::run as run_command;
 pub use crate::io::{check_curve, check_writable, io_error, pack_curve, unpack_curve, write_atomically};
 pub use crate::plot::{Layer, Sheet, draw_region, sheets};
 pub use crate::problems::{Effort, Measures, canonical, dirichlet_in_batches, measure};
 #[cfg(feature = "gpu")]
-pub use crate::sums::gpu::{GpuOptions, Shader};
+pub use crate::sums::gpu::{Dispatch, GpuOptions, Module, Shader, Variant};
 pub use crate::sums::{Cpu, Curves, Direct, Field, Kernel, Points, Series, Sums, count_terms};
 use crate::{DeviceUsage, Solver};
 

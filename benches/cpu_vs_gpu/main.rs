@@ -6,6 +6,7 @@
 mod clock;
 #[path = "../common/mod.rs"]
 mod common;
+mod kernels;
 #[path = "../../tests/common/mod.rs"]
 mod regions;
 
@@ -79,9 +80,10 @@ impl Report {
 }
 
 fn compare(adapter: Option<String>, only: &str) -> Result<String> {
-    let (opening, gpu) = Times::of(|| Gpu::open(&GpuOptions { adapter, ..GpuOptions::default() }));
+    let options = GpuOptions { adapter, retest: true, ..GpuOptions::default() };
+    let (opening, gpu) = Times::of(|| Gpu::open(&options));
     let gpu = gpu?;
-    let (device, [round_trip, dispatch, term, cpu_term]) = (gpu.description().clone(), gpu.seconds());
+    let (device, speeds) = (gpu.description().clone(), gpu.speeds().to_vec());
     let solvers = [Solver::new().backend(Backend::Cpu), solver_on(gpu)].map(|solver| solver.tolerance(TOLERANCE));
     let mut report = Report { text: String::new(), solvers };
     let (system, threads) = ([std::env::consts::OS, std::env::consts::ARCH].join(" "), rayon::current_num_threads());
@@ -93,14 +95,15 @@ fn compare(adapter: Option<String>, only: &str) -> Result<String> {
         device.name(),
         errors.chain(device.faults().iter().cloned()).collect::<Vec<_>>().join(", ")
     ));
-    report.say(&format!(
-        "Opened in {:.1} s. A round trip takes {:.0} µs, a dispatch {:.0} µs, a term {:.3} ns, and {:.3} ns on the CPU.",
-        opening.wall,
-        1e6 * round_trip,
-        1e6 * dispatch,
-        1e9 * term,
-        1e9 * cpu_term
-    ));
+    report.say(&format!("Opened and timed in {:.1} s. The preferred arithmetic comes first.", opening.wall));
+    for (arithmetic, speeds) in speeds {
+        let [round_trip, dispatch] = [speeds.round_trip, speeds.dispatch].map(|seconds| 1e6 * seconds);
+        let [term, rough, on_cpu] = [speeds.term, speeds.rough_term, speeds.cpu_term].map(|seconds| 1e9 * seconds);
+        report.say(&format!(
+            "In {arithmetic}: a round trip takes {round_trip:.0} µs, a dispatch {dispatch:.0} µs, and a term {term:.3} ns; \
+             {rough:.3} ns in f32, and {on_cpu:.3} ns on a core."
+        ));
+    }
     if device.is_software() {
         report.say("This is a SOFTWARE adapter, run on the same CPU. Its times say nothing about a real GPU.");
     }
@@ -119,6 +122,12 @@ fn compare(adapter: Option<String>, only: &str) -> Result<String> {
         let images = map.eval(&points);
         report.compare("a million points, 100 holes", |solver| solver.evaluator(&map).eval(&points))?;
         report.compare("their inverses", |solver| solver.evaluator(&map).inverse(&images))?;
+    }
+    // The kernels are those of the larger lattice, or of the first workload that was asked for.
+    if let Some((name, generate)) =
+        SOLVES.into_iter().skip(usize::from(only.is_empty())).find(|(name, _)| name.contains(only))
+    {
+        report.say(&kernels::table(options, name, &generate()?, TOLERANCE)?);
     }
     Ok(report.text)
 }

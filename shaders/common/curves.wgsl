@@ -1,9 +1,22 @@
 // A set of curves: `Layout` and `Rows` in src/sums/gpu.
 
+struct Job {
+    // Where these parts of `index` start.
+    curves_at: u32,
+    tiles_at: u32,
+    nodes_at: u32,
+    // The level within the curves whose cells take part.
+    level: u32,
+}
+
+// The weight is the quadrature rule's dζ/(2πi).
+struct Node { position: Position, weight: Number }
+
 // The cells of the tree, the curves, each tile's cell, and each node's. A tile is a leaf, of at most LEAF nodes.
-@group(1) @binding(0) var<storage, read_write> index: array<u32>;
-// For each node, its place and its weight.
-@group(1) @binding(1) var<storage, read_write> rows: array<Number>;
+var<storage> index: array<u32>;
+var<storage> rows: array<Node>;
+// For each node a function's value and derivative, or the sums that they come from.
+var<storage> field: array<Number>;
 
 // A cell's children follow each other, and one at the top has NONE for its parent. `level` is 0 down to the curves'
 // roots, and counts on from there.
@@ -30,11 +43,5 @@ fn curve_at(curve: u32) -> Curve {
 fn tile_at(tile: u32) -> Cell { return cell_at(index[job.tiles_at + tile]); }
 fn leaf_of(node: u32) -> u32 { return index[job.nodes_at + node]; }
 fn curve_of(node: u32) -> u32 { return cell_at(leaf_of(node)).curve; }
-fn row_of(node: u32) -> u32 { return node * (job.place + 1u); }
-
-fn place_at(node: u32) -> Place {
-    let at = row_of(node);
-    return place_from(rows[at], rows[at + 1u], rows[at + 2u]);
-}
-
-fn weight_at(node: u32) -> Number { return rows[row_of(node) + job.place]; }
+fn position_at(node: u32) -> Position { return rows[node].position; }
+fn weight_at(node: u32) -> Number { return rows[node].weight; }

@@ -1,6 +1,9 @@
 // Sums and maxima of the columns of `partials`, each in one order on every device.
 
-// Over some rows of so many `columns`, of which the first are `sums` and the others maxima.
+var<storage> partials: array<Number>;
+
+// The total of one column over some rows. A row has so many `columns`: the first `sums` are added up, and of the others
+// the largest magnitudes are taken.
 fn gather(first: u32, end: u32, column: u32, columns: u32, sums: u32) -> Number {
     var sum = Number();
     var most = vec2(0.0);

@@ -1,34 +1,21 @@
-// What every kernel shares. A kernel is a function of one item: a node, a tile, a cell or a curve. No kernel has a
-// barrier or workgroup memory. src/sums/gpu/shader.rs wraps each in an entry point, between `begin` and `sign_off`.
+// What every kernel shares: its job, and its receipts.
+//
+// A kernel is a function of one item: a node, a tile, a cell or a curve. src/sums/gpu/link.rs makes a module of each,
+// with only the declarations that it reaches. It numbers the storage operands, makes writable only those that the kernel
+// assigns to, and joins every `struct Job` into one.
 
-// `Job` in src/sums/gpu/job.rs. Each kernel says what it takes in the fields with letters for names.
 struct Job {
+    // Zero, which the shader's compiler cannot know.
     zero: u32,
+    // The items of this dispatch.
     first: u32,
     end: u32,
-    place: u32,
-    curves_at: u32,
-    tiles_at: u32,
-    nodes_at: u32,
-    level: u32,
-    vectors: u32,
-    terms: u32,
-    derivatives: u32,
-    log_error: f32,
-    a: u32,
-    b: u32,
-    c: u32,
-    d: u32,
-    x: f32,
-    y: f32,
-    z: f32,
-    w: f32,
 }
 
 // The job is no uniform, because a driver may compile a uniform's value into the shader, and its
 // zero must stay unknown. As a uniform it costs the extended arithmetic all its tails on Mesa's Vulkan.
 @group(0) @binding(0) var<storage, read> stored_job: Job;
-// For each of SLOTS, the items finished and their work; last, the times that a list did not fit.
+// SLOTS rows of SLOT_WORDS: the items finished, their terms in full precision and in f32, and the lists that did not fit.
 @group(0) @binding(1) var<storage, read_write> receipts: array<atomic<u32>>;
 
 var<private> job: Job;
@@ -36,6 +23,9 @@ var<private> job: Job;
 var<private> debt: u32 = 0u;
 // Pairs of points, and terms of series and translations.
 var<private> work: u32 = 0u;
+// A workgroup adds up its receipts here, and hands them in once.
+var<workgroup> group_items: atomic<u32>;
+var<workgroup> group_work: atomic<u32>;
 
 fn owe(first: u32, end: u32) -> u32 {
     debt += max(first, end) - first;
@@ -47,13 +37,23 @@ fn paid(j: u32) -> u32 {
     return j + 1u;
 }
 
+// Whether this invocation has an item.
 fn begin(invocation: u32) -> bool {
     job = stored_job;
     return job.first + invocation < job.end;
 }
 
+fn finish_item() {
+    if debt == 0u { atomicAdd(&group_items, 1u); }
+    if work > 0u { atomicAdd(&group_work, work); }
+}
+
+// The entry point calls this outside every branch and loop, as DX12's older compiler (FXC) demands of a barrier.
 fn sign_off(invocation: u32) {
-    let slot = 2u * (invocation / GROUP % SLOTS);
-    if debt == 0u { atomicAdd(&receipts[slot], 1u); }
-    if work > 0u { atomicAdd(&receipts[slot + 1u], work); }
+    workgroupBarrier();
+    if invocation % GROUP == 0u {
+        let slot = SLOT_WORDS * (invocation / GROUP % SLOTS);
+        atomicAdd(&receipts[slot], atomicLoad(&group_items));
+        atomicAdd(&receipts[slot + WORK_WORD], atomicLoad(&group_work));
+    }
 }

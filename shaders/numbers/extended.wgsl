@@ -1,25 +1,23 @@
 // The extended arithmetic: each real is the unevaluated sum of two f32, a head and a tail.
 //
 // Heads are always guarded or loaded, so that every use of one sees the same rounded value. Nothing
-// relies on `fma`, which some drivers do not fuse.
+// relies on `fma`, which some drivers do not fuse. The algorithms are those of T. J. Dekker, "A floating-point technique
+// for extending the available precision", Numer. Math. 18 (1971).
 
 // The heads of two reals in xy, and their tails in zw.
 alias Number = vec4<f32>;
 
-// A fixed-point number cut into six limbs, two in each field. Limb k is a multiple of 2^(-23k), so limbs of the same
-// rank subtract exactly, and a difference keeps its relative accuracy however near the two points are.
-struct Place { a: Number, b: Number, c: Number }
+// A point of the plane in fixed point: four limbs, or six where nodes crowd, two in each part. Limb k is a multiple of
+// 2^(-23k), so limbs of the same rank subtract exactly, and a difference keeps its relative accuracy however near the two
+// points are.
+struct Position { parts: array<Number, POSITION_PARTS> }
 
 const LIMB = 8388608.0;
-
-fn place_from(a: Number, b: Number, c: Number) -> Place { return Place(a, b, select(Number(), c, job.place > 2u)); }
-fn place_part(place: Place, part: u32) -> Number {
-    return select(select(place.a, place.b, part == 1u), place.c, part == 2u);
-}
+const LAST_PART = POSITION_PARTS - 1u;
 
 // The identity, hidden from the compiler, which would otherwise simplify (x + y) - x to y. A factor
 // of one would not do: a compiler may regroup products whatever their values.
-fn guard(a: vec2<f32>) -> vec2<f32> { return bitcast<vec2<f32>>(bitcast<vec2<u32>>(a) ^ vec2(job.zero)); }
+fn guard(a: vec2<f32>) -> vec2<f32> { return opaque(a); }
 
 // Knuth's exact a + b.
 fn two_sum(a: vec2<f32>, b: vec2<f32>) -> Number {
@@ -55,10 +53,13 @@ fn add_limb(sum: Number, p: vec2<f32>, q: vec2<f32>) -> Number {
     return Number(next.xy, sum.zw + next.zw);
 }
 
-fn difference(p: Place, q: Place) -> Number {
-    var sum = add_limb(Number(guard(p.a.xy - q.a.xy), 0.0, 0.0), p.a.zw, q.a.zw);
-    sum = add_limb(add_limb(sum, p.b.xy, q.b.xy), p.b.zw, q.b.zw);
-    sum = add_limb(add_limb(sum, p.c.xy, q.c.xy), p.c.zw, q.c.zw);
+fn difference(p: Position, q: Position) -> Number {
+    var sum = add_limb(Number(guard(p.parts[0].xy - q.parts[0].xy), 0.0, 0.0), p.parts[0].zw, q.parts[0].zw);
+    sum = add_limb(add_limb(sum, p.parts[1].xy, q.parts[1].xy), p.parts[1].zw, q.parts[1].zw);
+    if LAST_PART == 2u {
+        sum = add_limb(sum, p.parts[LAST_PART].xy, q.parts[LAST_PART].xy);
+        sum = add_limb(sum, p.parts[LAST_PART].zw, q.parts[LAST_PART].zw);
+    }
     return ordered_sum(sum.xy, guard(sum.zw));
 }
 
@@ -80,7 +81,7 @@ fn carried(limb: vec2<f32>, more: Number, carry: vec2<f32>, count: f32) -> Carri
     return Carried(guard(sum - over), over);
 }
 
-fn moved(p: Place, by: Number) -> Place {
+fn moved(p: Position, by: Number) -> Position {
     const COUNTS = array(1.0, LIMB, LIMB * LIMB, 0x1p69f, 0x1p92f, 0x1p115f);
     let part_0 = on_grid(by, COUNTS[0]);
     let rest_0 = less(by, part_0);
@@ -92,13 +93,17 @@ fn moved(p: Place, by: Number) -> Place {
     let rest_3 = less(rest_2, part_3);
     let part_4 = on_grid(rest_3, COUNTS[4]);
     let part_5 = on_grid(less(rest_3, part_4), COUNTS[5]);
-    let f = carried(p.c.zw, part_5, vec2(0.0), COUNTS[4]);
-    let e = carried(p.c.xy, part_4, f.carry, COUNTS[3]);
-    let d = carried(p.b.zw, part_3, e.carry, COUNTS[2]);
-    let c = carried(p.b.xy, part_2, d.carry, COUNTS[1]);
-    let b = carried(p.a.zw, part_1, c.carry, COUNTS[0]);
-    let top = guard(guard(p.a.xy + b.carry) + guard(part_0.xy + part_0.zw));
-    return place_from(Number(top, b.limb), Number(c.limb, d.limb), Number(e.limb, f.limb));
+    let finest = select(Number(), p.parts[LAST_PART], LAST_PART == 2u);
+    let f = carried(finest.zw, part_5, vec2(0.0), COUNTS[4]);
+    let e = carried(finest.xy, part_4, f.carry, COUNTS[3]);
+    let d = carried(p.parts[1].zw, part_3, e.carry, COUNTS[2]);
+    let c = carried(p.parts[1].xy, part_2, d.carry, COUNTS[1]);
+    let b = carried(p.parts[0].zw, part_1, c.carry, COUNTS[0]);
+    var end: Position;
+    end.parts[LAST_PART] = Number(e.limb, f.limb);
+    end.parts[1] = Number(c.limb, d.limb);
+    end.parts[0] = Number(guard(guard(p.parts[0].xy + b.carry) + guard(part_0.xy + part_0.zw)), b.limb);
+    return end;
 }
 
 fn add(a: Number, b: Number) -> Number {
@@ -118,6 +123,7 @@ fn pair(a: Number, b: Number) -> Number { return Number(a.x, b.x, a.z, b.z); }
 fn times_i(a: Number) -> Number { return Number(-a.y, a.x, -a.w, a.z); }
 fn rounded(a: Number) -> vec2<f32> { return a.xy; }
 fn widened(a: vec2<f32>) -> Number { return Number(guard(a), 0.0, 0.0); }
+fn heads_and_tails(a: Number) -> vec4<f32> { return a; }
 
 fn reciprocal(a: Number) -> Number {
     let scale = normalizer(a.xy);

@@ -1,7 +1,10 @@
 // Functions of a `Number`, in either arithmetic. A real is a `Number` whose two parts are equal.
 
-// Below this a length counts as zero. Nodes are scaled so that the closest lie 1e-22 apart.
+// Below this a length counts as zero. Derived: nodes are scaled so that the closest lie 1e-22 apart.
 const TINY = 1e-32;
+
+// The identity, which no compiler can see through.
+fn opaque(a: vec2<f32>) -> vec2<f32> { return bitcast<vec2<f32>>(bitcast<vec2<u32>>(a) ^ vec2(job.zero)); }
 
 fn largest(a: vec2<f32>) -> f32 { return max(abs(a.x), abs(a.y)); }
 
@@ -13,18 +16,17 @@ fn normalizer(a: vec2<f32>) -> f32 {
 // |a|, for any size.
 fn span(a: vec2<f32>) -> f32 {
     let scale = normalizer(a);
-    let b = bitcast<vec2<f32>>(bitcast<vec2<u32>>(a * scale) ^ vec2(job.zero));
-    return length(b) / scale;
+    return length(opaque(a * scale)) / scale;
 }
 
 fn size_of(a: Number) -> f32 { return span(rounded(a)); }
 
-// By the bits, since a compiler may assume that there is no NaN.
-fn is_finite(a: f32) -> bool { return (bitcast<u32>(a) & 0x7f800000u) != 0x7f800000u; }
+// By the bits, and those hidden: under fast-math a compiler may assume that no float is NaN, and know a plain mask.
+fn is_finite(a: f32) -> bool { return ((bitcast<u32>(a) ^ job.zero) & 0x7f800000u) != 0x7f800000u; }
 
 // The larger magnitudes. Unlike `max`, it keeps a NaN.
 fn worst(a: vec2<f32>, b: vec2<f32>) -> vec2<f32> {
-    let magnitude = vec2(0x7fffffffu);
+    let magnitude = vec2(0x7fffffffu ^ job.zero);
     return bitcast<vec2<f32>>(max(bitcast<vec2<u32>>(a) & magnitude, bitcast<vec2<u32>>(b) & magnitude));
 }
 
@@ -37,7 +39,7 @@ fn real_part(a: Number) -> Number { return pair(a, Number()); }
 // The complex a b and a/b.
 fn times(a: Number, b: Number) -> Number { return add(multiply(both_x(a), b), multiply(both_y(a), times_i(b))); }
 fn over(a: Number, b: Number) -> Number { return times(a, reciprocal(b)); }
-// Of a real.
+// 1/a for a real a.
 fn inverse(a: Number) -> Number { return both_x(reciprocal(real_part(a))); }
 
 fn square_modulus(a: Number) -> Number {
@@ -71,7 +73,7 @@ fn exponential(z: Number) -> Number {
     return select(turned, -turned, (i32(whole.y) & 2) != 0);
 }
 
-// Of a real: a guess in f32, and the series of what it leaves.
+// ln a for a real a: a guess in f32, and the series of what it leaves.
 fn logarithm(a: Number) -> Number {
     let guess = real(log(rounded(a).x));
     let rest = subtract(multiply(a, both_x(exponential(real_part(-guess)))), real(1.0));

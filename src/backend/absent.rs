@@ -18,7 +18,7 @@ impl Engine {
         Self(backend)
     }
 
-    pub fn survey() -> Vec<Device> {
+    pub fn devices() -> Vec<Device> {
         Vec::new()
     }
 

@@ -51,10 +51,11 @@ pub(crate) trait NodeBackend: Clone + Send + Sync {
     /// Other `nodes`, kept where these are. They need `spacings` only if they are to take steps.
     fn load(&self, nodes: Nodes, spacings: &[Spacing]) -> Self;
 
+    /// The nodes, in the host's memory.
     fn fetch(self) -> Result<Nodes>;
 
     /// A copy of some curves that need not have their weights or low parts.
-    fn places(&self, curves: Range<usize>) -> Self;
+    fn positions(&self, curves: Range<usize>) -> Self;
 
     /// A copy of some curves, in the order given.
     fn select(&self, curves: &[usize]) -> Self;
@@ -65,12 +66,13 @@ pub(crate) trait NodeBackend: Clone + Send + Sync {
     /// Says that no corner is left, so that doubles hold the nodes.
     fn drop_lows(&mut self);
 
+    /// Each curve's nearest circle.
     fn fits(&self) -> Result<Vec<CircleFit>>;
 
-    /// The same, each with the least distance from a node to the next.
+    /// Each curve's circle, with the least distance from a node to the next.
     fn fits_and_gaps(&self) -> Result<Vec<(CircleFit, f64)>>;
 
-    /// Of the curves of `steps`, whose inner points belong to the nodes as they were at the `start`.
+    /// The bearings of the curves of `steps`, whose inner points belong to the nodes as they were at the `start`.
     fn bearings(&self, start: &Self, steps: &[Step]) -> Result<Vec<Bearing>>;
 
     /// The farthest that a node has come from `before`, times its curve's scale.

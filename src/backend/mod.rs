@@ -1,5 +1,5 @@
-//! Nodes that stay where the work on them is done: the interface that the solver steers, its twins on the CPU and on a
-//! GPU, and the choice between the two.
+//! Nodes that stay where the work on them is done: the interface that the solver steers, its implementations on the CPU
+//! and on a GPU, and the choice between the two.
 
 mod cpu;
 mod description;
@@ -27,5 +27,5 @@ pub(crate) use self::task::Task;
 /// }
 /// ```
 pub fn devices() -> Vec<Device> {
-    Engine::survey()
+    Engine::devices()
 }

@@ -3,7 +3,8 @@
 use crate::numerics::{Circle, DiscTree};
 
 /// Plain quadrature gains a factor e with each of a curve's largest weights, which are its steps over 2π, by which a point
-/// keeps away. So many more are a margin.
+/// keeps away. So many more are a margin. Fitted, and pinned by the packing of
+/// `many_holes_packings_and_corners_have_their_exact_maps`.
 const SPARE_WEIGHTS: f64 = 3.0;
 
 /// The disc outside which plain quadrature has this `accuracy` on `curve`, and the other curves whose covers in `tree` meet it.

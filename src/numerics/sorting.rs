@@ -7,10 +7,6 @@ use std::cmp::Ordering;
 pub(crate) trait Arrange<T> {
     /// A stable sort.
     fn arrange_by(&mut self, compare: impl Fn(&T, &T) -> Ordering);
-
-    fn arrange_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
-        self.arrange_by(|a, b| key(a).cmp(&key(b)));
-    }
 }
 
 impl<T> Arrange<T> for [T] {
@@ -53,7 +49,7 @@ mod tests {
         for count in 0..100 {
             let mut items: Vec<(u8, usize)> = (0..count).map(|index| (rng.u8(..20), index)).collect();
             let mut expected = items.clone();
-            items.arrange_by_key(|item| item.0);
+            items.arrange_by(|a, b| a.0.cmp(&b.0));
             expected.sort_by_key(|item| item.0);
             assert_eq!(items, expected);
         }

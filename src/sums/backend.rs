@@ -24,7 +24,8 @@ pub enum Backend {
     Auto,
     /// The CPU. No graphics driver is loaded.
     Cpu,
-    /// A GPU for every job, even a software one. If there is none, or it fails, that is an error.
+    /// A GPU for every job, even a software one. If there is none, or it fails, that is an error. A job that is too
+    /// large for it is done by the CPU, and [`DeviceUsage::dropped`] says so.
     Gpu,
 }
 
@@ -39,8 +40,10 @@ impl fmt::Display for Backend {
 }
 
 impl DeviceUsage {
-    /// [`Backend::Gpu`] if shaders computed any sum, and otherwise [`Backend::Cpu`].
+    /// [`Backend::Gpu`] if shaders computed any sum, and otherwise [`Backend::Cpu`]. Jobs that proved too large for the
+    /// device do not count.
     pub fn backend(&self) -> Backend {
-        if self.counters.calls == [0; 3] { Backend::Cpu } else { Backend::Gpu }
+        let has_left = self.counters.jobs_left > 0 && self.counters.jobs_done == 0;
+        if self.counters.calls == [0; 3] || has_left { Backend::Cpu } else { Backend::Gpu }
     }
 }

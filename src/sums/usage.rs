@@ -5,18 +5,29 @@ use super::arithmetic::Arithmetic;
 /// Running totals of a device's work.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Counters {
+    /// The sums and the terms in each [`Arithmetic`].
     pub calls: [u64; 3],
+    pub terms: [u64; 3],
     pub dispatches: u64,
     pub round_trips: u64,
     pub bytes_sent: u64,
     pub bytes_received: u64,
-    pub work: u64,
     pub host_work: u64,
+    /// The jobs that it finished, those that were too large for it, and the limit that the last of those passed.
+    pub jobs_done: u64,
+    pub jobs_left: u64,
+    #[cfg(feature = "gpu")]
+    pub limit_passed: &'static str,
 }
 
-#[cfg(feature = "gpu")]
 impl Counters {
+    /// The terms in all arithmetics.
+    pub fn work(&self) -> u64 {
+        self.terms.iter().sum()
+    }
+
     /// What was added since `earlier`.
+    #[cfg(feature = "gpu")]
     pub fn since(self, earlier: Self) -> Self {
         Self {
             calls: std::array::from_fn(|i| self.calls[i] - earlier.calls[i]),
@@ -24,7 +35,10 @@ impl Counters {
             round_trips: self.round_trips - earlier.round_trips,
             bytes_sent: self.bytes_sent - earlier.bytes_sent,
             bytes_received: self.bytes_received - earlier.bytes_received,
-            work: self.work - earlier.work,
+            terms: std::array::from_fn(|i| self.terms[i] - earlier.terms[i]),
+            jobs_done: self.jobs_done - earlier.jobs_done,
+            jobs_left: self.jobs_left - earlier.jobs_left,
+            limit_passed: self.limit_passed,
             host_work: self.host_work - earlier.host_work,
         }
     }
@@ -44,17 +58,18 @@ impl DeviceUsage {
         self.adapter.as_deref()
     }
 
-    /// Why [`Backend::Auto`](crate::Backend::Auto) gave up its GPU and went on with the CPU.
+    /// Why work that was meant for the GPU was done by the CPU: a job was too large for the device, or
+    /// [`Backend::Auto`](crate::Backend::Auto) gave up a device that failed.
     pub fn dropped(&self) -> Option<&str> {
         self.dropped.as_deref()
     }
 
-    /// The sums computed in `arithmetic`.
+    /// The sums whose most exact terms were in `arithmetic`.
     pub fn calls(&self, arithmetic: Arithmetic) -> u64 {
         self.counters.calls[arithmetic as usize]
     }
 
-    /// The launches of a shader.
+    /// How often a kernel was launched.
     pub fn dispatches(&self) -> u64 {
         self.counters.dispatches
     }
@@ -69,14 +84,19 @@ impl DeviceUsage {
         self.counters.bytes_sent
     }
 
-    /// The bytes copied back.
+    /// The bytes copied back from the device.
     pub fn bytes_received(&self) -> u64 {
         self.counters.bytes_received
     }
 
     /// The terms that the shaders summed, by their own count: pairs of points, and terms of series and of translations.
     pub fn work(&self) -> u64 {
-        self.counters.work
+        self.counters.work()
+    }
+
+    /// The terms that the shaders summed in one `arithmetic`. A sum in extended or f64 may have most of its terms in f32.
+    pub fn work_in(&self, arithmetic: Arithmetic) -> u64 {
+        self.counters.terms[arithmetic as usize]
     }
 
     /// About how many terms the CPU computed instead: for points that the shaders could not settle, and for a job too

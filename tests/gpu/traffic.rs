@@ -3,7 +3,8 @@
 use koebe::internals::{Gpu, GpuOptions, solver_on, usage_of};
 use koebe::{Arithmetic, Backend, CircularMap, Complex64 as C, Curve, DeviceUsage, Method, Region, Solver, SweepKind};
 
-use crate::common::{self, circle_error};
+use crate::common;
+use crate::common::exact::{Exact, packed, scattered};
 use crate::{assert_within, solve, solver};
 
 fn lattice(side: usize) -> Region {
@@ -36,6 +37,7 @@ fn work_grows_linearly_round_trips_hardly_and_late_sweeps_take_single_precision(
     let usage = |map: &CircularMap| map.report().device().clone();
     assert!(usage(&large).work() <= 13 * usage(&small).work(), "{:?}, then {:?}", usage(&small), usage(&large));
     assert!(usage(&large).round_trips() <= 40, "{:?}", usage(&large));
+    assert!(4 * usage(&large).work_in(Arithmetic::F32) > 3 * usage(&large).work(), "{:?}", usage(&large));
     let series: Vec<_> = small.report().sweeps().iter().filter(|sweep| sweep.kind() == SweepKind::Series).collect();
     assert_eq!(
         [series[0], series[series.len() - 1]].map(|sweep| sweep.device().calls(Arithmetic::F32)),
@@ -70,12 +72,42 @@ fn a_map_is_sent_once_and_the_host_has_no_part_in_ordinary_points() {
 
 #[test]
 #[ignore = "needs a GPU adapter; a software one will do"]
-fn tiny_limits_split_the_work_or_leave_it_to_the_cpu() {
+fn tiny_limits_split_the_work_and_only_a_curve_that_passes_them_leaves_the_device() {
     // The device is opened with these limits, so wgpu would refuse any request beyond them.
     let options = GpuOptions { buffer_bytes: Some(1 << 20), groups: Some(8), ..GpuOptions::default() };
-    let (solver, reference) = (solver_on(Gpu::open(&options).unwrap()), common::lattice10());
-    let large = solver.solve(&lattice(45)).unwrap();
-    let usage = large.report().device();
-    assert!(usage.host_work() > 0 && usage.dropped().is_none() && large.error_estimate() <= 1e-10, "{usage:?}");
-    assert_within(circle_error(&solve(&solver, &reference.region), &reference.circles), 1e-9, "100 holes");
+    let solver = solver_on(Gpu::open(&options).unwrap()).tolerance(1e-9);
+    // Each of these has several parts. Neighbours in the packing are close, and the outer curve steps alone.
+    for exact in [Exact::smooth(scattered(500, 1.0, 1), true, 2), Exact::smooth(packed(14, 0.05), false, 1)] {
+        let map = solve(&solver, &exact.region);
+        let errors = exact.errors(&map);
+        assert!(map.report().nodes() > (1 << 20) / 80, "{:?}", map.report().nodes());
+        assert_within(errors.circles.max(errors.values), 1e-9, "a map in parts");
+    }
+    let holes = lattice(20);
+    let on_cpu = Solver::new().backend(Backend::Cpu).tolerance(1e-9).logarithmic_capacity(&holes).unwrap();
+    let usage = usage_of(&solver, || {
+        assert_within((solver.logarithmic_capacity(&holes).unwrap() / on_cpu - 1.0).abs(), 2e-9, "a capacity")
+    });
+    assert!(usage.backend() == Backend::Gpu && usage.host_work() == 0, "{usage:?}");
+
+    let long =
+        solver.nodes(40_000).solve(&Region::unbounded([Curve::ellipse(C::ZERO, [1.0, 0.2], 0.0)]).unwrap()).unwrap();
+    let usage = long.report().device();
+    assert!(usage.host_work() > 0 && usage.backend() == Backend::Cpu, "{usage:?}");
+    assert!(usage.dropped().is_some_and(|cause| cause.contains("too large for the GPU")), "{usage:?}");
+    assert_within((long.circles()[0].radius - 0.6).abs(), 1e-9, "the radius");
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
+fn a_profile_accounts_for_every_dispatch_and_term() {
+    let gpu = Gpu::open(&GpuOptions { profile: true, ..GpuOptions::default() }).unwrap();
+    let (log, solver) = (gpu.dispatch_log(), solver_on(gpu));
+    let (map, dispatches) = (solve(&solver, &lattice(2)), log());
+    let usage = map.report().device();
+    assert_eq!(dispatches.len() as u64, usage.dispatches());
+    assert_eq!(dispatches.iter().map(|dispatch| dispatch.terms).sum::<u64>(), usage.work());
+    if usage.adapter().is_some_and(|name| name.starts_with("llvmpipe") && name.ends_with("[vulkan]")) {
+        assert!(dispatches.iter().all(|dispatch| dispatch.seconds.is_some()));
+    }
 }

@@ -1,4 +1,4 @@
-//! Moving nodes by a displacement, so that those crowded at a corner keep their relative places.
+//! Moving nodes by a displacement, so that those crowded at a corner keep their relative positions.
 
 use std::ops::Range;
 
@@ -15,17 +15,17 @@ pub(super) fn displace(nodes: &mut Nodes, curves: Range<usize>, displacement: &F
         nodes.starts[curves.start..=curves.end].iter().map(|start| start - nodes.starts[curves.start]).collect();
     nodes.update(curves.clone(), &|curve, nodes| {
         let part = starts[curve - curves.start]..starts[curve - curves.start + 1];
-        let (values, slopes) = (&displacement.values[part.clone()], &displacement.derivatives[part]);
-        nodes.weights.iter_mut().zip(slopes).for_each(|(weight, slope)| *weight += *weight * slope);
+        let (values, derivatives) = (&displacement.values[part.clone()], &displacement.derivatives[part]);
+        nodes.weights.iter_mut().zip(derivatives).for_each(|(weight, derivative)| *weight += *weight * derivative);
         if nodes.low.iter().all(|low| *low == Complex64::ZERO) {
             nodes.high.iter_mut().zip(values).for_each(|(z, d)| *z += d);
         } else {
-            displace_precisely(nodes.high, nodes.low, values, slopes);
+            displace_precisely(nodes.high, nodes.low, values, derivatives);
         }
     });
 }
 
-fn displace_precisely(high: &mut [Complex64], low: &mut [Complex64], values: &[Complex64], slopes: &[Complex64]) {
+fn displace_precisely(high: &mut [Complex64], low: &mut [Complex64], values: &[Complex64], derivatives: &[Complex64]) {
     let n = high.len();
     let before = |j: usize| if j == 0 { n - 1 } else { j - 1 };
     // The chain has to be cut somewhere: at the widest gap it cuts no corner.
@@ -39,9 +39,9 @@ fn displace_precisely(high: &mut [Complex64], low: &mut [Complex64], values: &[C
     let (mut moved, mut previous) = (DoubleDouble::default(), DoubleDouble::default());
     for j in (first..n).chain(0..first) {
         let old = DoubleDouble { high: high[j], low: low[j] };
-        let (step, bend) = (old - previous, slopes[j] - slopes[before(j)]);
+        let (step, bend) = (old - previous, derivatives[j] - derivatives[before(j)]);
         moved = if j != first && step.norm_sqr() < near && step.norm_sqr() * bend.norm_sqr() < flat {
-            moved + step * (1.0 + 0.5 * (slopes[j] + slopes[before(j)]))
+            moved + step * (1.0 + 0.5 * (derivatives[j] + derivatives[before(j)]))
         } else {
             old + values[j]
         };

@@ -1,4 +1,4 @@
-//! The last sweeps, kept for mixing.
+//! The last sweeps, kept for Anderson mixing.
 
 use std::collections::VecDeque;
 
@@ -11,20 +11,22 @@ use crate::backend::limits::NOISY_WEIGHT;
 use crate::discretize::Nodes;
 use crate::numerics::{Overlaps, add_scaled, inner_product, parallel, worst, zeros};
 
-/// Work is shared out in pieces of a fixed length, so that sums do not depend on the thread count.
+/// Work is shared out in pieces of a fixed length, so that sums do not depend on the thread count. Fitted: it
+/// affects only speed.
 const CHUNK: usize = 1 << 11;
-/// With more nodes than this, only every few are compared from sweep to sweep.
+/// With more nodes than this, only every few are compared from sweep to sweep. Both are fitted: the samples
+/// choose only the coefficients of mixing, and so affect only the number of sweeps.
 const SAMPLES: usize = 20_000;
 const MAX_STRIDE: usize = 7;
 
-/// A residual, the places and the weights; or the change in all three.
+/// A residual, the positions and the weights; or the change in all three.
 type Remembered = [Vec<Complex64>; 3];
 
 #[derive(Default)]
 pub(crate) struct Sweeps {
     last: Option<Remembered>,
     changes: VecDeque<Remembered>,
-    /// Of the places and the weights.
+    /// The corrections of the positions and the weights.
     corrections: [Vec<Complex64>; 2],
 }
 
@@ -76,14 +78,14 @@ impl History<Nodes> for Sweeps {
                 }
             });
         }
-        let boldness = |curve: usize| {
+        let weight_change = |curve: usize| {
             let (weights, changes) = (&nodes.weights[nodes.range(curve)], &self.corrections[1][nodes.range(curve)]);
             let noise = NOISY_WEIGHT * weights.iter().map(Complex64::l1_norm).sum::<f64>();
             let shares =
                 weights.iter().zip(changes).map(|(weight, change)| change.l1_norm() / (weight.l1_norm() + noise));
             if scales[curve] > 0.0 { shares.fold(0.0, worst) } else { 0.0 }
         };
-        Ok(parallel::map_items(&nodes.starts, boldness).into_iter().fold(0.0, worst))
+        Ok(parallel::map_items(&nodes.starts, weight_change).into_iter().fold(0.0, worst))
     }
 
     fn correct(&mut self, nodes: &mut Nodes, share: f64) {

@@ -19,7 +19,7 @@ use crate::numerics::parallel::LIGHT_GRAIN;
 use crate::numerics::{largest, parallel, worst};
 use crate::sums::{CircleFit, Cpu, Curves, Points, Series, Spectrum, Sums, accuracy_for, analyse_curve};
 
-/// Fewer curves are looked at faster than a job is handed over.
+/// Fewer curves are looked at faster than a job is handed over. Fitted: it affects only speed.
 const CURVES_A_JOB: usize = 16;
 
 impl NodeBackend for Nodes {
@@ -40,7 +40,7 @@ impl NodeBackend for Nodes {
         Ok(self)
     }
 
-    fn places(&self, curves: Range<usize>) -> Self {
+    fn positions(&self, curves: Range<usize>) -> Self {
         let span = self.span(curves.clone());
         let starts = self.starts[curves.start..=curves.end].iter().map(|start| start - span.start).collect();
         Self { starts, high: parallel::tabulate(span.len(), |j| self.high[span.start + j]), ..Self::default() }
@@ -137,9 +137,10 @@ impl NodeBackend for Nodes {
         series.iter_mut().zip(terms).for_each(|(series, &terms)| series.coefficients.truncate(terms));
         let field = Cpu.series(&series, self.points(), accuracy)?;
         displace(self, 0..self.curves(), &field);
-        let slopes =
-            parallel::map_parts(field.derivatives.chunks(LIGHT_GRAIN), |slopes| largest(slopes.iter().copied()));
-        Ok(slopes.into_iter().fold(0.0, worst))
+        let derivatives = parallel::map_parts(field.derivatives.chunks(LIGHT_GRAIN), |derivatives| {
+            largest(derivatives.iter().copied())
+        });
+        Ok(derivatives.into_iter().fold(0.0, worst))
     }
 
     fn probe(&self, images: &Self, probes: &Nodes, accuracy: f64) -> Result<Vec<Complex64>> {

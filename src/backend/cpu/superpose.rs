@@ -1,4 +1,5 @@
-//! Adding up the displacements of curves that have each taken their step alone.
+//! Adding up the displacements of curves that have each taken their step alone: z + Σ_c d_c(z), where each d_c is a
+//! Cauchy integral over curve c.
 
 use num_complex::Complex64;
 
@@ -15,18 +16,20 @@ pub(super) fn superpose(moved: &mut Nodes, start: &Nodes, close: &[usize], error
     let charges = displacement_charges(start, &moved.high);
     let mut field = Cpu.mutual(start.points(), &charges, accuracy)?;
     if !close.is_empty() {
-        mend_near(start, &charges, close, accuracy, &mut field)?;
+        correct_near(start, &charges, close, accuracy, &mut field)?;
     }
-    parallel::update(&mut field.derivatives, LIGHT_GRAIN, |j, slope| *slope *= start.weights[j] / moved.weights[j]);
+    parallel::update(&mut field.derivatives, LIGHT_GRAIN, |j, derivative| {
+        *derivative *= start.weights[j] / moved.weights[j]
+    });
     displace(moved, 0..start.curves(), &field);
     Ok(largest(field.derivatives.iter().copied()))
 }
 
-/// Puts the barycentric formula in the place of plain quadrature, at the nodes that lie near a `close` curve.
-fn mend_near(nodes: &Nodes, charges: &[Complex64], close: &[usize], accuracy: f64, field: &mut Field) -> Result<()> {
+/// Replaces plain quadrature by the barycentric formula, at the nodes that lie near a `close` curve.
+fn correct_near(nodes: &Nodes, charges: &[Complex64], close: &[usize], accuracy: f64, field: &mut Field) -> Result<()> {
     let covers: Vec<Circle> = Member::of_curves(nodes.points()).iter().map(|member| member.cell.cover).collect();
     let tree = DiscTree::new(&covers);
-    let mend = |index: usize| -> Result<Vec<(usize, [Complex64; 2])>> {
+    let correct = |index: usize| -> Result<Vec<(usize, [Complex64; 2])>> {
         let (curve, range) = (close[index], nodes.range(close[index]));
         let (disc, others) =
             neighbourhood(&tree, curve, covers[curve], largest(nodes.weights[range.clone()].iter().copied()), accuracy);
@@ -38,15 +41,15 @@ fn mend_near(nodes: &Nodes, charges: &[Complex64], close: &[usize], accuracy: f6
             Direct.cauchy_with_derivatives(nodes.points().slice(range), &vectors, targets[..].into(), accuracy)?;
         let change = |(i, j): (usize, usize)| {
             let [excess, plain] = [0, 1].map(|k| [sums[k].values[i], sums[k].derivatives[i]]);
-            let [value, slope] = quotient(plain, excess);
-            (j, [value - plain[0], slope - plain[1]])
+            let [value, derivative] = quotient(plain, excess);
+            (j, [value - plain[0], derivative - plain[1]])
         };
         Ok(near.into_iter().enumerate().map(change).collect())
     };
-    for changes in parallel::map(close.len(), 1, mend) {
-        for (j, [value, slope]) in changes? {
+    for changes in parallel::map(close.len(), 1, correct) {
+        for (j, [value, derivative]) in changes? {
             field.values[j] += value;
-            field.derivatives[j] += slope;
+            field.derivatives[j] += derivative;
         }
     }
     Ok(())

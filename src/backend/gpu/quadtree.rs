@@ -1,36 +1,54 @@
-//! The squares of a finished map's tree. The host cuts them; the device gives them their expansions.
+//! The squares of a finished map's evaluation tree. The host cuts them; the device gives them their expansions.
 
 use std::ops::Range;
 
 use num_complex::Complex64;
 
 use crate::discretize::Nodes;
-use crate::numerics::square::{self, is_finest, quarter_center};
+use crate::numerics::square::{NearSources, Quadtree, Square};
 use crate::numerics::{Bounds, Circle, length};
 use crate::sums::WIDEST_RATIO;
 use crate::sums::gpu::NONE;
 
-/// The nodes that are taken as one source, about as many as a tile has.
+/// The nodes that are taken as one source. Derived: about as many as a tile has.
 const RUN: usize = 36;
 
-#[derive(Clone, Copy)]
-pub(super) struct Square {
-    pub center: Complex64,
-    /// Half its side.
-    pub half: f64,
+/// A square, as the device numbers them.
+pub(super) struct Cell {
+    pub cover: Circle,
     pub parent: u32,
-    /// The first of its four quarters: lower left, lower right, upper left, upper right. 0 for a leaf.
+    /// The first of its four quarters, or 0 for a leaf.
     pub quarters: u32,
 }
 
-impl Square {
-    pub fn radius(&self) -> f64 {
-        square::radius(self.center, self.half)
+/// Runs of nodes: the cover and the count of each.
+struct Runs(Vec<(Circle, usize)>);
+
+impl NearSources for Runs {
+    type Near = Vec<u32>;
+    type Leaf = ();
+    type Scratch = ();
+
+    fn scratch(&self) {}
+
+    fn near(&self, Circle { center, radius }: Circle, parent: &Vec<u32>, (): &mut ()) -> Vec<u32> {
+        let is_near = |&run: &u32| {
+            let cover = self.0[run as usize].0;
+            length(cover.center - center)
+                < (cover.radius / WIDEST_RATIO + radius).max(radius / WIDEST_RATIO + cover.radius)
+        };
+        parent.iter().copied().filter(is_near).collect()
     }
+
+    fn sizes(&self, near: &Vec<u32>) -> impl Iterator<Item = (f64, usize)> {
+        near.iter().map(|&run| self.0[run as usize]).map(|(cover, count)| (cover.radius, count))
+    }
+
+    fn leaf(&self, _: Circle, _: &Vec<u32>, _: Vec<u32>, (): &mut ()) {}
 }
 
 /// The squares within ± `half`, level by level, and the levels. One is cut while more than `near` nodes are near to it.
-pub(super) fn quadtree(nodes: &Nodes, half: f64, near: usize) -> (Vec<Square>, Vec<Range<usize>>) {
+pub(super) fn quadtree(nodes: &Nodes, half: f64, near: usize) -> (Vec<Cell>, Vec<Range<usize>>) {
     let runs = (0..nodes.curves()).flat_map(|curve| {
         let points = &nodes.high[nodes.range(curve)];
         points.chunks(points.len().div_ceil((points.len() + RUN / 2).max(RUN) / RUN))
@@ -39,43 +57,22 @@ pub(super) fn quadtree(nodes: &Nodes, half: f64, near: usize) -> (Vec<Square>, V
         let center = Bounds::of(run.iter().copied()).center();
         (Circle { center, radius: run.iter().map(|z| (z - center).norm_sqr()).fold(0.0, f64::max).sqrt() }, run.len())
     };
-    let sources: Vec<(Circle, usize)> = runs.map(cover).collect();
-    let mut squares = vec![Square { center: Complex64::ZERO, half, parent: NONE, quarters: 0 }];
-    // The sources near to each square's parent: a run of `lists` for each four squares.
-    let (mut lists, mut spans): (Vec<u32>, _) =
-        ((0..sources.len() as u32).collect(), Vec::from_iter(Some(0..sources.len())));
-    let mut levels: Vec<Range<usize>> = Vec::new();
-    while !spans.is_empty() {
-        let level = levels.last().map_or(0, |level| level.end)..squares.len();
-        let (mut next_lists, mut next_spans) = (Vec::new(), Vec::new());
-        for index in level.clone() {
-            let (Square { center, half, .. }, radius, start) =
-                (squares[index], squares[index].radius(), next_lists.len());
-            let mut cost = 0;
-            for &source in &lists[spans[(index - level.start) / 4].clone()] {
-                let (cover, count) = sources[source as usize];
-                let least = (cover.radius / WIDEST_RATIO + radius).max(radius / WIDEST_RATIO + cover.radius);
-                if length(cover.center - center) < least {
-                    next_lists.push(source);
-                    // Sources much larger than the square stay near to all its quarters.
-                    cost += if cover.radius < 4.0 * half { count } else { 0 };
-                }
+    let (runs, root) = (Runs(runs.map(cover).collect()), Square::root(Complex64::ZERO, half));
+    let tree = Quadtree::grow(&runs, root, &(0..runs.0.len() as u32).collect(), near);
+
+    let (mut cells, mut levels, mut level) = (Vec::new(), Vec::new(), vec![(&tree, root, NONE)]);
+    while !level.is_empty() {
+        let (end, mut next) = (cells.len() + level.len(), Vec::new());
+        levels.push(cells.len()..end);
+        for (branch, square, parent) in level {
+            let mut cell = Cell { cover: square.cover(), parent, quarters: 0 };
+            if let Quadtree::Quarters(quarters) = branch {
+                cell.quarters = (end + next.len()) as u32;
+                next.extend((0..4).map(|k| (&quarters[k], square.quarter(k), cells.len() as u32)));
             }
-            if cost <= near || is_finest(center, half, levels.len()) {
-                next_lists.truncate(start);
-                continue;
-            }
-            next_spans.push(start..next_lists.len());
-            squares[index].quarters = squares.len() as u32;
-            squares.extend((0..4).map(|quarter| Square {
-                center: quarter_center(center, half, quarter),
-                half: 0.5 * half,
-                parent: index as u32,
-                quarters: 0,
-            }));
+            cells.push(cell);
         }
-        (lists, spans) = (next_lists, next_spans);
-        levels.push(level);
+        level = next;
     }
-    (squares, levels)
+    (cells, levels)
 }

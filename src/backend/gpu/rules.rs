@@ -7,15 +7,14 @@ use num_complex::Complex64;
 
 use crate::discretize::{SHORTEST_WAVE, Spacing};
 use crate::numerics::{fourier, gauss};
-use crate::sums::gpu::{Format, Job, NONE, Number, Rows, Session, Shader, Vector};
+use crate::sums::gpu::{Format, NONE, Number, Rows, Session, Shader, Vector};
 
-/// The most sites on equal steps: a frequency times a site must fit 32 bits.
+/// The most sites on equal steps. Derived: a frequency times a site must fit 32 bits.
 const MOST_SITES: usize = 1 << 16;
 
 pub(super) const SPACING: Shader = Shader {
-    name: "spacing",
     kernels: &["defect", "undrift"],
-    parts: &[include_str!("../../../shaders/spacing.wgsl")],
+    text: include_str!("../../../shaders/spacing.wgsl"),
     integers: &[],
     reals: &[],
 };
@@ -40,7 +39,7 @@ struct Tables {
 }
 
 impl Rules {
-    /// Also each curve's index in them. Curves on equal steps share theirs.
+    /// Returns the rules, and each curve's index in them. Curves on equal steps share theirs.
     pub fn upload<'a>(
         session: &Session,
         starts: &[usize],
@@ -56,7 +55,7 @@ impl Rules {
         };
         let rules = starts.windows(2).zip(spacings).map(rule).collect();
         if tables.longest_loop > session.connection.longest_loop().min(MOST_SITES) {
-            session.refuse();
+            session.refuse("a curve has more nodes than one item can loop over");
         }
         (
             Self {
@@ -70,11 +69,12 @@ impl Rules {
 
     /// As [`Spacing::reconcile`], on `samples` that are each a value and its differential.
     pub fn reconcile(&self, rows: &Rows, samples: &Vector) {
-        let stage = rows.stage(&SPACING, false, &[&self.tables, &self.constants, samples, &rows.per_node(self.spread)]);
-        let (nodes, terms, job) =
-            (rows.layout.nodes(), 1 + rows.layout.longest / 16, Job { a: self.spread as u32, ..Job::default() });
-        stage.run_on("defect", 0..self.spread * nodes, terms, job);
-        stage.run_on("undrift", 0..nodes, terms, job);
+        let stage = rows.stage(&SPACING).bind("tables", &self.tables).bind("constants", &self.constants);
+        let stage =
+            stage.bind("samples", samples).bind("defects", &rows.per_node(self.spread)).set("slots", self.spread);
+        let (nodes, terms) = (rows.layout.nodes(), 1 + rows.layout.longest / 16);
+        stage.run_on("defect", 0..self.spread * nodes, terms);
+        stage.run_on("undrift", 0..nodes, terms);
     }
 }
 

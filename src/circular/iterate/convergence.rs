@@ -92,7 +92,7 @@ impl Iteration<'_> {
                 return Ok(None);
             }
 
-            let before = nodes.places(0..hard.len());
+            let before = nodes.positions(0..hard.len());
             let accuracy = accuracy_for(STEP_MARGIN * least_allowed(&curves), amplitude);
             if amplitude > 0.0 && nodes.add_series(coefficients, &lengths, accuracy)? > MAX_DERIVATIVE {
                 mark_worst(&curves, hard);
@@ -191,7 +191,7 @@ fn sweep_locally<R: NodeBackend>(
     let enough = (LOCAL_GAIN * excess(nodes, steps)?).max(1.0);
     let (mut mixing, mut iterations, scales) = (Mixing::new(), 0, vec![1.0; steps.len()]);
     for _ in 0..LOCAL_SWEEPS {
-        let before = nodes.places(0..steps.len());
+        let before = nodes.positions(0..steps.len());
         iterations += koebe_sweep(context, nodes, &mut steps.to_vec(), Order::Tree, error)?;
         let step = nodes.largest_move(&before, &scales)?;
         mixing.mix(&before, nodes, step, &scales)?;

@@ -65,7 +65,7 @@ pub(super) struct Indices {
     pub(super) corners: Cache<Corners>,
     /// On the device that last evaluated the map.
     #[cfg(feature = "gpu")]
-    pub(super) charts: std::sync::Mutex<Option<Arc<crate::backend::gpu::Charts>>>,
+    pub(super) on_device: std::sync::Mutex<Option<Arc<crate::backend::gpu::DeviceMap>>>,
     pub(super) circles: Cache<DiscTree>,
     pub(super) crowds: Cache<bool>,
     pub(super) node_images: Cache<DiscTree>,

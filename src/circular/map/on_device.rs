@@ -1,7 +1,7 @@
 //! The map and its inverse on a GPU. The CPU finishes the few points that the device cannot.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, PoisonError};
 
 use num_complex::Complex64;
 
@@ -11,53 +11,70 @@ use super::solution::Solution;
 use super::wanted::{Found, Wanted};
 use crate::Result;
 use crate::backend::Engine;
-use crate::backend::gpu::{Charts, Gpu, Query, Reading, Verdict, Workload};
+use crate::backend::gpu::{DeviceMap, Query, Reading, Setup, Verdict, Workload};
 use crate::discretize::OpenedPoint;
 use crate::geometry::Location;
 use crate::numerics::{NOWHERE, parallel, zeros};
+use crate::sums::gpu::{Session, lock};
 
-/// Within this share of the region's size from a node, a point may count as on the boundary.
+/// Within this share of the region's size from a node, a point may count as on the boundary. Fitted, and pinned by
+/// `points_outside_or_at_corners_fare_as_on_the_cpu`.
 const BAND: f64 = 1e-11;
-/// The points that one thread finishes at a time.
+/// The points that one thread finishes at a time. Fitted: it affects only speed.
 const GRAIN: usize = 4096;
 
 impl CircularMap {
-    /// `None` if the CPU is to do it.
+    /// What is `wanted` at the points, from a device; `None` if the CPU is to do it.
     pub(super) fn evaluate_on_device(
         &self,
         engine: &Engine,
         points: &[Complex64],
         wanted: Wanted,
     ) -> Result<Option<Found>> {
-        let to_chart = if self.kept_charts().is_some() { 0 } else { self.solution.nodes.len() };
-        let workload =
-            |count: usize, nodes: usize| Workload::of_points(count, wanted == Wanted::Inverse, nodes, self.accuracy());
-        engine.route(workload(points.len(), to_chart), |gpu| {
-            let (found, on_host) = self.evaluate_with(gpu, points, wanted)?;
-            gpu.count_on_host(workload(on_host, 0));
-            Ok(found)
+        let is_sent = self.kept_on_device().is_some();
+        let workload = |count: usize, is_sent: bool| {
+            Workload::of_points(count, wanted == Wanted::Inverse, (&self.solution.nodes, is_sent), self.accuracy())
+        };
+        engine.route(workload(points.len(), is_sent), |gpu, setup| {
+            let map = self.on_device(&setup);
+            let session = setup.session(map.extent());
+            let outcome = session.conclude(self.evaluate_with((&map, &session), points, wanted))?;
+            Ok(outcome.map(|(found, on_host)| {
+                gpu.count_on_host(workload(on_host, true));
+                found
+            }))
         })
     }
 
-    fn kept_charts(&self) -> Option<Arc<Charts>> {
-        self.indices.charts.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    fn kept_on_device(&self) -> Option<Arc<DeviceMap>> {
+        lock(&self.indices.on_device).clone()
     }
 
-    /// Also how many points the CPU had to evaluate.
-    fn evaluate_with(&self, gpu: &Gpu, points: &[Complex64], wanted: Wanted) -> Result<(Found, usize)> {
+    /// The map as the device has it, which is kept from call to call.
+    fn on_device(&self, setup: &Setup) -> Arc<DeviceMap> {
+        self.kept_on_device().filter(|map| setup.agrees_with(&map.connection, map.format)).unwrap_or_else(|| {
+            let Solution { nodes, images, .. } = &*self.solution;
+            let map = Arc::new(DeviceMap::new(|extent| setup.session(extent), [nodes, images], self.accuracy()));
+            lock(&self.indices.on_device).insert(map).clone()
+        })
+    }
+
+    /// Returns what was found, and how many points the CPU had to evaluate.
+    fn evaluate_with(
+        &self,
+        (map, session): (&DeviceMap, &Arc<Session>),
+        points: &[Complex64],
+        wanted: Wanted,
+    ) -> Result<(Found, usize)> {
         let Solution { nodes, images, .. } = &*self.solution;
-        let charts = self.kept_charts().filter(|charts| charts.is_on(&gpu.connection)).unwrap_or_else(|| {
-            let charts = Arc::new(Charts::new(&gpu.connection, [nodes, images], self.accuracy()));
-            self.indices.charts.lock().unwrap_or_else(PoisonError::into_inner).insert(charts).clone()
-        });
-        let (query, frame, on_host) = (self.query(wanted, charts.size()), self.region().frame(), AtomicUsize::new(0));
+        let (query, frame, on_host) = (self.query(wanted, map.size), self.region().frame(), AtomicUsize::new(0));
         let local = |point: Complex64| {
             if wanted == Wanted::Inverse && query.outer.is_some() { point } else { frame.to_local(point) }
         };
         // Openings need the side of a point, so the host takes them first.
         let is_opened = self.solution.plane.openings.is_some() && wanted != Wanted::Inverse;
         let opened = parallel::map(if is_opened { points.len() } else { 0 }, GRAIN, |index| self.admit(points[index]));
-        let place = |index: usize| match wanted {
+        let position = |index: usize| match wanted {
             Wanted::Inverse => self.image_in_solver_plane(local(points[index])),
             _ if is_opened => self.in_solver_plane(opened[index].map_or(NOWHERE.into(), |z| z.point)),
             _ => self.in_solver_plane(local(points[index]).into()),
@@ -82,27 +99,23 @@ impl CircularMap {
                 }
             })
         };
-        let (mut values, mut slopes) = (zeros(points.len()), zeros(if query.derivative { points.len() } else { 0 }));
-        charts.evaluate(
-            &gpu.session(charts.extent, !nodes.low.is_empty()),
-            ([nodes, images], query),
-            (points.len(), place),
-            |run, readings| {
-                let mut slopes = slopes.get_mut(run.clone()).unwrap_or_default().chunks_mut(GRAIN);
-                let parts =
-                    values[run.clone()].chunks_mut(GRAIN).map(|values| (values, slopes.next().unwrap_or_default()));
-                parallel::map_parts(parts.zip((0..).step_by(GRAIN)), |((values, slopes), first)| {
-                    for (i, value) in values.iter_mut().enumerate() {
-                        let [found, slope] = finish(run.start + first + i, readings.get(first + i));
-                        *value = found;
-                        if let Some(entry) = slopes.get_mut(i) {
-                            *entry = slope;
-                        }
+        let (mut values, mut derivatives) =
+            (zeros(points.len()), zeros(if query.derivative { points.len() } else { 0 }));
+        map.evaluate(session, ([nodes, images], query), (points.len(), position), |run, readings| {
+            let mut derivatives = derivatives.get_mut(run.clone()).unwrap_or_default().chunks_mut(GRAIN);
+            let parts =
+                values[run.clone()].chunks_mut(GRAIN).map(|values| (values, derivatives.next().unwrap_or_default()));
+            parallel::map_parts(parts.zip((0..).step_by(GRAIN)), |((values, derivatives), first)| {
+                for (i, value) in values.iter_mut().enumerate() {
+                    let [found, derivative] = finish(run.start + first + i, readings.get(first + i));
+                    *value = found;
+                    if let Some(entry) = derivatives.get_mut(i) {
+                        *entry = derivative;
                     }
-                });
-            },
-        )?;
-        Ok(((values, slopes), on_host.into_inner()))
+                }
+            });
+        })?;
+        Ok(((values, derivatives), on_host.into_inner()))
     }
 
     /// `size` is the largest coordinate in the solver's plane.
@@ -134,7 +147,7 @@ impl CircularMap {
         }
     }
 
-    /// The same for a point that has been admitted.
+    /// ω and ω′ at a point that has been admitted, unless it lies on the boundary or the device has failed on it.
     fn accept_opened(&self, z: OpenedPoint, reading: Reading, derivative: bool) -> Option<[Complex64; 2]> {
         let is_read = reading.verdict == Verdict::Inside || reading.verdict == Verdict::Unsure;
         (is_read && z.curve.is_none()).then(|| self.image_of(z, reading, derivative))
@@ -152,7 +165,7 @@ impl CircularMap {
             let Some(admitted) = self.admit_image(image) else { return Some([NOWHERE; 2]) };
             (admitted == w && matches!(self.opened().locate(z), Location::Inside)).then_some(())?;
         }
-        let [_, slope] = self.displaced(z.into(), [-reading.displacement, reading.derivative]);
-        Some(self.deliver_point(self.unless_doubtful(w, self.preimage([z, slope.inv()]))))
+        let [_, derivative] = self.displaced(z.into(), [-reading.displacement, reading.derivative]);
+        Some(self.deliver_point(self.unless_doubtful(w, self.preimage([z, derivative.inv()]))))
     }
 }

@@ -172,6 +172,6 @@ impl<R: NodeBackend> TreeSweep<'_, R> {
             return Ok(());
         }
         let isolated = self.steps[active.clone()].iter().all(|step| step.isolated);
-        self.nodes.carry(&passive.collect::<Vec<_>>(), [old, &self.nodes.places(active)], isolated, self.error)
+        self.nodes.carry(&passive.collect::<Vec<_>>(), [old, &self.nodes.positions(active)], isolated, self.error)
     }
 }

@@ -5,7 +5,6 @@ use std::path::Path;
 pub(crate) use wgpu::Adapter;
 use wgpu::{Backends, DeviceType, DownlevelFlags, Instance, InstanceDescriptor, InstanceFlags};
 
-use crate::numerics::Arrange;
 use crate::{Error, Result};
 
 /// The API in its name tells apart two drivers of one card.
@@ -36,7 +35,7 @@ pub(crate) fn list() -> Vec<Adapter> {
         InstanceDescriptor { flags: InstanceFlags::empty(), ..InstanceDescriptor::new_without_display_handle() };
     let mut adapters = pollster::block_on(Instance::new(descriptor.with_env()).enumerate_adapters(Backends::all()));
     adapters.retain(|adapter| adapter.get_downlevel_capabilities().flags.contains(DownlevelFlags::COMPUTE_SHADERS));
-    adapters.arrange_by_key(|adapter| {
+    adapters.sort_by_key(|adapter| {
         let info = adapter.get_info();
         let kind = match info.device_type {
             DeviceType::DiscreteGpu => 0,

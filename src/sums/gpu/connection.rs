@@ -1,40 +1,35 @@
-//! An open wgpu device, its pipelines, and the wait for its results. Every failure becomes an error here.
+//! An open wgpu device, and the wait for its results. Every failure becomes an error here.
 
-use std::collections::HashMap;
 use std::fmt::Display;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
+use wgpu::Features;
+
 use super::adapter;
-use super::job::Job;
+use super::kernels::{JOB_BYTES, Kernel, Kernels};
 use super::options::GpuOptions;
-use super::shader::{MOST_OPERANDS, Shader};
-use crate::sums::arithmetic::Arithmetic;
+use super::profile::{Dispatch, Profile};
+use super::store::Store;
+use super::sync::{lock, without_panic};
 use crate::sums::usage::Counters;
 use crate::{Error, Result};
 
-/// The largest buffer used, whatever the device allows: shaders count words in 32 bits, and drivers bytes in 31.
+/// The largest buffer used, whatever the device allows. Derived: shaders count words in 32 bits, and drivers bytes in 31.
 const LARGEST_BUFFER_BYTES: u64 = 1 << 30;
-/// The least that holds a session's jobs, and the self-test's vectors.
+/// Derived: the least that holds a session's jobs, and the self-test's vectors.
 const SMALLEST_BUFFER_BYTES: u64 = 1 << 20;
-/// The time that a submission is sized for: a twentieth of the two seconds that Windows allows, since
+/// The time that a submission is sized for. Derived: a twentieth of the two seconds that Windows allows, since
 /// the speed was measured on one kernel.
 const SUBMISSION_SECONDS: f64 = 0.1;
-/// The time for a term that is assumed until it is measured: that of a weak card.
+/// The time for a term that is assumed until it is measured: that of a weak card. Fitted: only the
+/// self-test runs before then.
 const SLOW_TERM_SECONDS: f64 = 2e-9;
 /// A device that takes longer than this for each submission has hung. A software one does a whole trip in one.
+/// Fitted: both are far beyond any honest wait.
 const PATIENCE: Duration = Duration::from_secs(60);
 const SOFTWARE_PATIENCE: Duration = Duration::from_secs(3600);
-
-/// A shader's name, its arithmetic, and whether its terms are in f32.
-pub(super) type Variant = (&'static str, Arithmetic, bool);
-
-#[derive(Default)]
-struct Compiled {
-    modules: HashMap<Variant, wgpu::ShaderModule>,
-    pipelines: HashMap<(Variant, &'static str), wgpu::ComputePipeline>,
-}
 
 pub(crate) struct Connection {
     pub name: String,
@@ -50,31 +45,34 @@ pub(crate) struct Connection {
     pub term_seconds: OnceLock<f64>,
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
-    /// For the job and the receipts, and then for each number of operands from 1 on.
-    pub(super) bindings: Vec<wgpu::BindGroupLayout>,
-    /// No lock here is held across a call into rayon, where this thread could pick up a task that needs it.
-    compiled: Mutex<Compiled>,
+    pub(super) kernels: Kernels,
+    pub store: Store,
+    pub(super) profile: Option<Profile>,
+    /// The threads that may compile at once.
+    compilers: usize,
+    /// As [`GpuOptions::background`].
+    abandoned: Option<Arc<AtomicBool>>,
     /// The buffers that the last session has left.
     pub(super) spare: Mutex<Vec<wgpu::Buffer>>,
-    /// DeviceNodes from a request for results to their arrival, which another thread's wait could otherwise take.
+    /// Held from a request for results to their arrival, which another thread's wait could otherwise take.
     waiting: Mutex<()>,
     counters: Mutex<Counters>,
     /// The first error that wgpu reported since the last look.
     complaint: Arc<Mutex<Option<String>>>,
-    #[cfg(test)]
-    sabotage: Option<fn(String) -> String>,
 }
 
 impl Connection {
-    pub fn open(adapter: &wgpu::Adapter, options: &GpuOptions) -> Result<Self> {
-        let name = adapter::name(adapter);
+    /// `sources` are those of all shaders, on which what is remembered of the device depends.
+    pub fn open(adapter: &wgpu::Adapter, options: &GpuOptions, sources: &str) -> Result<Self> {
+        let (name, info, offered) = (adapter::name(adapter), adapter.get_info(), adapter.limits());
         let refuse = |cause| Error::Device(format!("the GPU {name} cannot be opened: {cause}"));
-        let mut limits = adapter.limits();
-        let (bound, needed) = (limits.max_storage_buffers_per_shader_stage as usize, MOST_OPERANDS + 2);
+        // The shaders keep to WebGPU's defaults. Only buffers may be larger, which makes for fewer parts.
+        let mut limits = wgpu::Limits::defaults().or_worse_values_from(&offered);
+        let [bound, needed] = [&offered, &wgpu::Limits::defaults()].map(|of| of.max_storage_buffers_per_shader_stage);
         if bound < needed {
             return Err(refuse(format!("it binds {bound} buffers to a shader, and {needed} are needed")));
         }
-        let buffer_bytes = (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size))
+        let buffer_bytes = (offered.max_storage_buffer_binding_size.min(offered.max_buffer_size))
             .min(options.buffer_bytes.map_or(LARGEST_BUFFER_BYTES, |bytes| bytes.max(SMALLEST_BUFFER_BYTES)))
             / 16
             * 16;
@@ -83,8 +81,10 @@ impl Connection {
         limits.max_storage_buffer_binding_size = buffer_bytes;
         limits.max_buffer_size = buffer_bytes;
         limits.max_compute_workgroups_per_dimension = groups;
-        let job_bytes = size_of::<Job>().next_multiple_of(limits.min_storage_buffer_offset_alignment as usize);
-        let required_features = adapter.features() & wgpu::Features::SHADER_F64;
+        limits.min_storage_buffer_offset_alignment = offered.min_storage_buffer_offset_alignment;
+        let job_bytes = JOB_BYTES.next_multiple_of(limits.min_storage_buffer_offset_alignment as usize);
+        let timestamps = if options.profile { Features::TIMESTAMP_QUERY } else { Features::empty() };
+        let required_features = adapter.features() & (Features::SHADER_F64 | Features::PIPELINE_CACHE | timestamps);
         let descriptor = wgpu::DeviceDescriptor { required_features, required_limits: limits, ..Default::default() };
         let (device, queue) =
             without_panic(|| pollster::block_on(adapter.request_device(&descriptor)).map_err(text)).map_err(refuse)?;
@@ -96,25 +96,71 @@ impl Connection {
         device.set_device_lost_callback(move |reason, message| {
             *lock(&on_loss) = Some(format!("the device was lost ({reason:?}) {message}").trim_end().into());
         });
+        let store = Store::of(&info, sources);
+        #[cfg(test)]
+        let store = if options.sabotage.is_some() { Store::default() } else { store };
+        #[cfg(test)]
+        let buffer_bytes = options.believed_bytes.unwrap_or(buffer_bytes);
+        // OpenGL has one context, which only one thread at a time may use.
+        let is_serial = options.background.is_some() || info.backend == wgpu::Backend::Gl;
         Ok(Self {
             name,
             is_software: adapter::is_software(adapter),
-            has_f64: !required_features.is_empty(),
+            has_f64: required_features.contains(Features::SHADER_F64),
             buffer_bytes: buffer_bytes as usize,
             groups: groups as usize,
             job_bytes,
             term_seconds: OnceLock::new(),
-            bindings: (0..=MOST_OPERANDS).map(|operands| bindings(&device, operands)).collect(),
+            kernels: Kernels::new(&device, &store, options),
+            store,
+            profile: options.profile.then(|| Profile::new(&device)),
+            compilers: if is_serial { 1 } else { rayon::current_num_threads() },
+            abandoned: options.background.clone(),
             device,
             queue,
-            compiled: Mutex::default(),
             spare: Mutex::default(),
             waiting: Mutex::default(),
             counters: Mutex::default(),
             complaint,
-            #[cfg(test)]
-            sabotage: options.sabotage,
         })
+    }
+
+    /// Lets jobs run the kernels with these labels, which have passed a self-test.
+    pub fn trust(&self, kernels: impl IntoIterator<Item = String>) {
+        lock(&self.kernels.tested).extend(kernels);
+    }
+
+    /// Saves the driver's pipeline cache, if it has one.
+    pub fn save_pipelines(&self) {
+        // It is only a cache.
+        _ = without_panic(|| {
+            self.kernels.save(&self.store);
+            Ok(())
+        });
+    }
+
+    /// The labels of the kernels that have passed a self-test.
+    #[cfg(test)]
+    pub fn trusted(&self) -> Vec<String> {
+        lock(&self.kernels.tested).iter().cloned().collect()
+    }
+
+    /// The labels of the kernels that have been compiled.
+    #[cfg(test)]
+    pub fn compiled(&self) -> Vec<String> {
+        self.kernels.compiled()
+    }
+
+    /// Compiles those of the `kernels` that have no pipeline. Returns false if the device is no longer wanted.
+    pub(super) fn compile<'a>(&self, kernels: impl Iterator<Item = &'a Kernel>) -> bool {
+        let is_wanted = || !self.abandoned.as_ref().is_some_and(|flag| flag.load(Relaxed));
+        self.kernels.compile(kernels, self.compilers, is_wanted);
+        is_wanted()
+    }
+
+    /// The dispatches since the last call, if the device was opened to record them.
+    pub fn take_dispatches(&self) -> Vec<Dispatch> {
+        self.profile.as_ref().map(|profile| std::mem::take(&mut *lock(&profile.dispatches))).unwrap_or_default()
     }
 
     /// The error for this device's failing with `cause`.
@@ -181,52 +227,6 @@ impl Connection {
         receiver.recv_timeout(PATIENCE).map_err(|_| "its results did not arrive")?.map_err(text)?;
         buffer.get_mapped_range(..bytes).map_err(text)
     }
-
-    /// Compiles it at its first use.
-    pub(super) fn pipeline(
-        &self,
-        shader: &Shader,
-        variant: Variant,
-        kernel: &'static str,
-        operands: usize,
-    ) -> wgpu::ComputePipeline {
-        let Compiled { modules, pipelines } = &mut *lock(&self.compiled);
-        let compile = || {
-            let module = modules.entry(variant).or_insert_with(|| {
-                let source = shader.source(variant.1, variant.2);
-                #[cfg(test)]
-                let source = self.sabotage.unwrap_or(std::convert::identity)(source);
-                let source = wgpu::ShaderSource::Wgsl(source.into());
-                self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(shader.name), source })
-            });
-            let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                label: None,
-                bind_group_layouts: &[Some(&self.bindings[0]), Some(&self.bindings[operands])],
-                immediate_size: 0,
-            });
-            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(kernel),
-                layout: Some(&layout),
-                module,
-                entry_point: Some(&format!("main_{kernel}")),
-                compilation_options: Default::default(),
-                cache: None,
-            })
-        };
-        pipelines.entry((variant, kernel)).or_insert_with(compile).clone()
-    }
-}
-
-/// For so many `operands`; with none, for the job and the receipts.
-fn bindings(device: &wgpu::Device, operands: usize) -> wgpu::BindGroupLayout {
-    let entry = |binding: u32| {
-        let is_job = operands == 0 && binding == 0;
-        let ty = wgpu::BufferBindingType::Storage { read_only: is_job };
-        let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset: is_job, min_binding_size: None };
-        wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None }
-    };
-    let entries: Vec<_> = (0..if operands == 0 { 2 } else { operands as u32 }).map(entry).collect();
-    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
 }
 
 /// Calls `poll` with the time that is left, until it says that the work is done. GL ends every wait after 2 s.
@@ -240,21 +240,9 @@ fn wait(patience: Duration, mut poll: impl FnMut(Duration) -> Result<bool, Strin
     Err(format!("it gave no answer in {} s", patience.as_secs()))
 }
 
-/// The last defence: wgpu's back ends still panic on some answers that they do not expect from a driver.
-pub(crate) fn without_panic<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(format!("wgpu gave up: {}", message.unwrap_or("no reason given")))
-    })
-}
-
 /// The error's message on one line.
 fn text(error: impl Display) -> String {
     error.to_string().split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

@@ -1,26 +1,28 @@
-//! The bytes of the shaders' `Number` and `Place`, and the scale that keeps them within f32's range.
+//! The bytes of the shaders' `Number` and `Position`, and the scale that keeps them within f32's range.
 //!
 //! One scale serves all lengths of a job. It is a power of two and nothing is centred, so scaling rounds nothing.
 
 use bytemuck::cast;
 use num_complex::Complex64;
 
-use crate::numerics::DoubleDouble;
+use super::shader::position_parts;
+use crate::numerics::{Circle, DoubleDouble};
 use crate::sums::arithmetic::Arithmetic;
 
 /// Two doubles; or the heads of two reals in f32, and then their tails.
 pub(crate) type Number = [u32; 4];
 
-/// Each limb of a place in the extended arithmetic is this times the next. Three of them add up exactly in f32.
+/// Each limb of a position in the extended arithmetic is this times the next. Derived: three of them add up exactly in f32.
 const LIMB: f64 = (1 << 23) as f64;
-/// The largest coordinate is scaled to at most 2^this. Places reach 16 times as far, and six limbs end just above f32's
+/// The largest coordinate is scaled to at most 2^this. Derived: positions reach 16 times as far, and six limbs end just above f32's
 /// smallest normal number.
 const EXTENT_BITS: i32 = 19;
-/// Scales stay within 2^±this, so that they and their inverses are finite.
+/// Derived: scales stay within 2^±this, so that they and their inverses are finite.
 const EXTREME_BITS: i32 = 900;
 
 /// The error that an arithmetic's sums are trusted to stay below, relative to the sum of the terms'
-/// magnitudes: a few times the largest in the tests.
+/// magnitudes. Fitted: a few times the largest that
+/// `the_adapter_passes_its_self_test_in_every_arithmetic_that_it_has` finds.
 pub(crate) fn promise(arithmetic: Arithmetic) -> f64 {
     match arithmetic {
         Arithmetic::F32 => 2e-6,
@@ -34,22 +36,24 @@ pub(crate) fn promise(arithmetic: Arithmetic) -> f64 {
 pub(crate) struct Format {
     /// Extended or f64.
     pub arithmetic: Arithmetic,
-    /// The `Number`s in a `Place`.
-    pub place: usize,
+    /// The `Number`s in a `Position`.
+    pub parts: usize,
+    /// Whether positions have the further digits that nodes at a corner need.
+    pub crowded: bool,
     /// The factor on lengths, and its inverse.
     pub scale: f64,
     unit: f64,
 }
 
 impl Format {
-    /// How far from 0 a scaled place can lie.
+    /// How far from 0 a scaled position can lie.
     pub const REACH: f64 = LIMB;
 
     /// For nodes whose coordinates reach `extent`. Those that are `crowded` have low parts.
     pub fn new(arithmetic: Arithmetic, extent: f64, crowded: bool) -> Self {
         let bits = if extent.is_normal() { EXTENT_BITS - extent.log2().ceil() as i32 } else { 0 };
-        let (scale, limbs) = (2_f64.powi(bits.clamp(-EXTREME_BITS, EXTREME_BITS)), arithmetic != Arithmetic::F64);
-        Self { arithmetic, place: 1 + usize::from(limbs) + usize::from(crowded), scale, unit: 1.0 / scale }
+        let scale = 2_f64.powi(bits.clamp(-EXTREME_BITS, EXTREME_BITS));
+        Self { arithmetic, parts: position_parts(arithmetic, crowded), crowded, scale, unit: 1.0 / scale }
     }
 
     /// At least the extent that it was made for.
@@ -57,7 +61,7 @@ impl Format {
         f64::from(1 << EXTENT_BITS) * self.unit
     }
 
-    /// For a number that is no length.
+    /// The bytes of a complex number, unscaled.
     #[inline(always)]
     pub fn number(self, z: Complex64) -> Number {
         if self.arithmetic == Arithmetic::F64 {
@@ -82,11 +86,11 @@ impl Format {
         self.value(number) * self.unit
     }
 
-    /// Writes the `Place` of `point` at the start of `numbers`.
+    /// Writes the `Position` of `point` at the start of `numbers`.
     #[inline(always)]
-    pub fn put_place(self, point: DoubleDouble, numbers: &mut [Number]) {
+    pub fn put_position(self, point: DoubleDouble, numbers: &mut [Number]) {
         let (high, low) = (point.high * self.scale, point.low * self.scale);
-        match (self.arithmetic, &mut numbers[..self.place]) {
+        match (self.arithmetic, &mut numbers[..self.parts]) {
             (_, [only]) => *only = cast(high),
             (Arithmetic::F64, [first, second]) => (*first, *second) = (cast(high), cast(low)),
             (_, numbers) => Self::put_limbs(high, low, numbers),
@@ -102,12 +106,18 @@ impl Format {
         }
     }
 
-    /// Reads the `Place` at the start of `numbers`.
+    /// Writes the `Cover` of a circle that has no box.
+    pub fn put_cover(self, circle: Circle, numbers: &mut [Number]) {
+        self.put_position(circle.center.into(), numbers);
+        numbers[self.parts] = cast([0.0, 0.0, (circle.radius * self.scale) as f32, 0.0]);
+    }
+
+    /// Reads the `Position` at the start of `numbers`.
     #[inline(always)]
-    pub fn place(self, numbers: &[Number]) -> DoubleDouble {
+    pub fn position(self, numbers: &[Number]) -> DoubleDouble {
         // Two limbs add up exactly in a double.
         let part = |index: usize| self.length(numbers[index]);
-        match self.place {
+        match self.parts {
             1 => part(0).into(),
             2 => DoubleDouble::sum(part(0), part(1)),
             _ => DoubleDouble::sum(part(0), part(1)) + part(2),
@@ -139,8 +149,8 @@ mod tests {
             let offset = Complex64::from_polar(10f64.powf(-18.0 - 8.0 * rng.f64()), 7.0 * rng.f64());
             let [a, b] = [offset, Complex64::ZERO].map(|low| {
                 let mut numbers = [Number::default(); 3];
-                format.put_place(DoubleDouble { high, low }, &mut numbers);
-                assert!((format.place(&numbers) - DoubleDouble { high, low }).norm() < 1e-32);
+                format.put_position(DoubleDouble { high, low }, &mut numbers);
+                assert!((format.position(&numbers) - DoubleDouble { high, low }).norm() < 1e-32);
                 cast::<_, [f32; 12]>(numbers)
             });
             let part = |axis: usize| (axis..12).step_by(2).map(|i| f64::from(a[i] - b[i])).sum::<f64>();

@@ -1,5 +1,6 @@
 //! GMRES for (I − A)x = b on every curve of a set at once. One system over several curves is a set with one long curve.
 //!
+//! The method is Saad and Schultz's, SIAM J. Sci. Stat. Comput. 7 (1986).
 //! The vectors stay on the device, which takes several of Arnoldi's steps in a round trip. The host reads their
 //! overlaps, solves the small problems, and decides how many more to take. Many systems take their products in f32,
 //! and start again from the true residual; one alone would spend more on the round trips than that saves.
@@ -9,7 +10,6 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::format::Number;
-use super::job::Job;
 use super::pool::Vector;
 use super::rows::Rows;
 use super::shader::Shader;
@@ -17,26 +17,19 @@ use super::system::{Demand, System};
 use crate::Result;
 use crate::numerics::Interval;
 
-/// The `Number`s of a basis, two vectors in each, and the iterations in a cycle.
+/// The `Number`s of a basis, two vectors in each, and the iterations in a cycle. Fitted: they trade memory
+/// against restarts, and `a_square_in_a_square_has_its_exact_modulus` needs a long cycle.
 const BASIS_BUDGET: usize = 1 << 22;
 const RESTARTS: Interval<usize> = Interval { least: 29, most: 299 };
-/// With products in f32 a cycle is no longer than this.
+/// With products in f32 a cycle is no longer than this. Fitted: it affects only speed.
 const ROUGH_RESTART: usize = 11;
 
-/// What the kernel `project` is told of a pass.
-const SECOND_PASS: u32 = 1;
-const LAST_PASS: u32 = 2;
-
 pub(super) const KRYLOV: Shader = Shader {
-    name: "krylov",
     kernels: &["overlap", "project", "combine"],
-    parts: &[include_str!("../../../shaders/krylov.wgsl")],
-    integers: &[("SECOND_PASS", SECOND_PASS as usize), ("LAST_PASS", LAST_PASS as usize)],
+    text: include_str!("../../../shaders/krylov.wgsl"),
+    integers: &[],
     reals: &[],
 };
-
-/// Records one product, on the curves whose number is greater than the one given.
-pub(crate) type Product<'a> = Box<dyn Fn(usize) + 'a>;
 
 /// Real vectors are the first parts of a `Number` for each node.
 pub(crate) trait Operator {
@@ -46,16 +39,17 @@ pub(crate) trait Operator {
     /// Puts b − (I − A)x into `residual`.
     fn residual(&self, residual: &Vector);
 
-    /// Of A with a vector, into the second, for the curves whose numbers the third holds.
-    fn product<'a>(&'a self, vectors: [&'a Vector; 3], rough: bool) -> Product<'a>;
+    /// Puts A times the first vector into the second, in f32 if `rough`. It passes over the curves for which the third
+    /// has no greater number than `iteration`.
+    fn apply(&self, vectors: [&Vector; 3], iteration: usize, rough: bool);
 
     /// Learns that x has changed on the curves for which `changed` is not 0.
     fn update(&self, changed: &Vector);
 
     /// What the host must read of the device to know a curve's demand.
-    fn survey(&self) -> &Vector;
+    fn scales(&self) -> &Vector;
 
-    fn demand(&self, survey: &[Number], curve: usize, rhs_norm: f64) -> Demand;
+    fn demand(&self, scales: &[Number], curve: usize, rhs_norm: f64) -> Demand;
 }
 
 /// Solves the systems, and returns their iterations. The first round trip takes `guess` of them. A system that falls
@@ -70,7 +64,7 @@ pub(crate) fn gmres(
     let mut rough = systems.len() > 1 && rows.session.tuning.has_single;
     while systems.iter().any(|system| !system.is_solved) {
         let cycle = Cycle::new(rows, rough);
-        operator.residual(&cycle.next);
+        operator.residual(&cycle.latest[0]);
         for system in &mut systems {
             system.is_running = !system.is_solved;
             system.hessenberg.start(0.0);
@@ -105,8 +99,8 @@ struct Cycle<'a> {
     rows: &'a Rows,
     restart: usize,
     basis: Vector,
-    next: Vector,
-    newest: Vector,
+    /// In turn the newest vector of the basis, and its product.
+    latest: [Vector; 2],
     partials: Vector,
     totals: Vector,
 }
@@ -123,8 +117,7 @@ impl<'a> Cycle<'a> {
             rows,
             restart,
             basis: rows.per_node(width),
-            next: rows.per_node(1),
-            newest: rows.per_node(1),
+            latest: [rows.per_node(1), rows.per_node(1)],
             partials,
             totals,
         }
@@ -137,28 +130,27 @@ impl<'a> Cycle<'a> {
 
     /// Adds a `block` of vectors to the bases of the running systems. Returns their columns.
     fn extend(&self, operator: &impl Operator, systems: &[System], block: Range<usize>, rough: bool) -> Vector {
-        let (Self { rows, basis, next, newest, partials, totals, .. }, layout) = (self, &self.rows.layout);
+        let (Self { rows, basis, latest, partials, totals, .. }, layout) = (self, &self.rows.layout);
         let until: Vec<u32> =
             systems.iter().map(|system| if system.is_running { block.end as u32 } else { 0 }).collect();
         let (until, columns) = (rows.session.upload(&until), rows.session.vector(self.offset(&block, block.end)));
-        let stage = rows.stage(&KRYLOV, false, &[basis, next, newest, partials, totals, &until, &columns]);
-        let (product, adder) = (operator.product([newest, next, &until], rough), rows.totals(partials, totals));
+        let stage = rows.stage(&KRYLOV).bind("basis", basis).bind("partials", partials).bind("totals", totals);
+        let stage = stage.bind("until", &until).bind("columns", &columns).set("nodes", layout.nodes());
+        let adder = rows.totals(partials, totals);
         for known in block.clone() {
+            let (newest, next) = (&latest[(known + 1) % 2], &latest[known % 2]);
             if known > 0 {
-                product(known);
+                operator.apply([newest, next, &until], known, rough);
             }
+            let stage =
+                stage.clone().bind("next", next).set("known", known).set("first_column", self.offset(&block, known));
             // A second pass keeps the basis orthogonal down to the last digits.
-            for &d in if rough || known == 0 { &[LAST_PASS][..] } else { &[0, SECOND_PASS | LAST_PASS] } {
-                let job = Job {
-                    a: known as u32,
-                    b: layout.nodes() as u32,
-                    c: self.offset(&block, known) as u32,
-                    d,
-                    ..Job::default()
-                };
-                stage.run("overlap", layout.tiles * (pairs(known) + 1), job);
+            let passes = if rough || known == 0 { 1 } else { 2 };
+            for pass in 1..=passes {
+                let stage = stage.clone().set("is_second_pass", pass == 2).set("is_last_pass", pass == passes);
+                stage.run("overlap", layout.tiles * (pairs(known) + 1));
                 adder.run([pairs(known) + 1, 0], 0, pairs(known) + 1);
-                stage.run_on("project", 0..layout.nodes(), 1 + known, job);
+                stage.run_on("project", 0..layout.nodes(), 1 + known);
             }
         }
         columns
@@ -174,16 +166,17 @@ impl<'a> Cycle<'a> {
         rough: bool,
     ) -> Result<bool> {
         let (session, format) = (&self.rows.session, self.rows.session.format);
-        let survey = if systems[0].demand.is_none() { operator.survey() } else { session.blank() };
-        session.fetch([columns, survey], |[columns, survey]| {
-            let mut has_failed = false;
+        let vectors =
+            Vec::from_iter([columns].into_iter().chain(systems[0].demand.is_none().then(|| operator.scales())));
+        session.fetch_all(&vectors, |found| {
+            let (columns, scales, mut has_failed) = (found[0], found[found.len() - 1], false);
             for known in block.clone() {
                 let rows =
                     columns[self.offset(&block, known)..].chunks_exact(pairs(known) + 1).zip(&mut *systems).enumerate();
                 for (curve, (row, system)) in rows.filter(|(_, (_, system))| system.is_running) {
                     let left = format.value(row[pairs(known)]).re;
                     if known == 0 {
-                        let demand = system.demand.unwrap_or_else(|| operator.demand(survey, curve, left));
+                        let demand = system.demand.unwrap_or_else(|| operator.demand(scales, curve, left));
                         has_failed |= system.begin(left, demand, rough);
                     } else {
                         let overlaps = row.iter().map(|&number| format.value(number)).flat_map(|two| [two.re, two.im]);
@@ -197,7 +190,7 @@ impl<'a> Cycle<'a> {
 
     /// Adds each system's best combination of its basis to the solution.
     fn finish(self, operator: &impl Operator, systems: &mut [System]) {
-        let (session, blank, nodes) = (&self.rows.session, self.rows.session.blank(), self.rows.layout.nodes());
+        let (session, nodes) = (&self.rows.session, self.rows.layout.nodes());
         let lengths: Vec<u32> = systems.iter().map(|system| system.hessenberg.len() as u32).collect();
         let width = pairs(lengths.iter().copied().max().unwrap_or(0) as usize);
         if width == 0 {
@@ -209,9 +202,9 @@ impl<'a> Cycle<'a> {
             row.iter_mut().zip(system.hessenberg.solve().chunks(2)).for_each(|(number, two)| *number = pair(two));
         }
         let (lengths, coefficients) = (session.upload(&lengths), session.upload(&coefficients));
-        let operands = [&self.basis, operator.solution(), blank, blank, blank, &lengths, &coefficients];
-        let job = Job { b: nodes as u32, c: width as u32, ..Job::default() };
-        self.rows.stage(&KRYLOV, false, &operands).run_on("combine", 0..nodes, width, job);
+        let stage = self.rows.stage(&KRYLOV).bind("basis", &self.basis).bind("solution", operator.solution());
+        let stage = stage.bind("until", &lengths).bind("coefficients", &coefficients);
+        stage.set("nodes", nodes).set("width", width).run_on("combine", 0..nodes, width);
         operator.update(&lengths);
     }
 }

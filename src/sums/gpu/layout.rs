@@ -1,27 +1,28 @@
 //! How the nodes of some curves are numbered, and the shape of their tree.
 //!
-//! The host groups whole curves by their places. The device halves each curve down to its tiles, so nothing that is sent
+//! The host groups whole curves by their positions. The device halves each curve down to its tiles, so nothing that is sent
 //! grows with the nodes. The shape stays while the nodes move: each sum finds the covers anew.
 
 use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::job::Job;
 use super::pool::Vector;
 use super::session::Session;
-use super::shader::{CELL_WORDS, CURVE_WORDS, NONE, Shader, include};
+use super::shader::{CELL_WORDS, CURVE_WORDS, NONE, Shader};
+use super::stage::Stage;
 use crate::numerics::bisect;
 
-/// The most nodes in a tile. It has more than half as many, unless it is a whole curve.
+/// The most nodes in a tile. It has more than half as many, unless it is a whole curve. Fitted:
+/// `work_grows_linearly_round_trips_hardly_and_late_sweeps_take_single_precision` pins the work that it leads to.
 pub(super) const LEAF: usize = 48;
 /// The top of a tree has at most 2^this cells. Higher levels would each cost some dispatches, and save little.
+/// Fitted: it affects only speed.
 const TOP_BITS: u32 = 6;
 
 pub(super) const LAYOUT: Shader = Shader {
-    name: "layout",
-    kernels: &["lay_out", "copy_node"],
-    parts: &[include::PAIR, include_str!("../../../shaders/layout.wgsl")],
+    kernels: &["lay_out", "copy_node", "gather_node", "scatter_node"],
+    text: include_str!("../../../shaders/layout.wgsl"),
     integers: &[],
     reals: &[],
 };
@@ -30,8 +31,8 @@ pub(super) const LAYOUT: Shader = Shader {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Member {
     pub count: usize,
-    /// Roughly.
-    pub place: Complex64,
+    /// Its centre, roughly.
+    pub center: Complex64,
     /// Shaders find this as `Curve::rule`.
     pub rule: u32,
 }
@@ -45,6 +46,8 @@ pub(crate) struct Tree {
     /// The cells below the roots, and their levels.
     pub(super) below: Range<usize>,
     pub(super) depth: usize,
+    /// The most nodes of a curve.
+    pub(super) longest: usize,
 }
 
 impl Tree {
@@ -52,7 +55,7 @@ impl Tree {
     pub fn of_squares(session: &Session, cells: impl Iterator<Item = [u32; 2]>, levels: Vec<Range<usize>>) -> Self {
         let words: Vec<[u32; CELL_WORDS]> =
             cells.map(|[parent, child]| [0, parent, child, 4 * child.min(1), NONE, 0, 0]).collect();
-        Self { index: session.upload(&words), levels, below: words.len()..words.len(), depth: 0 }
+        Self { index: session.upload(&words), levels, below: words.len()..words.len(), depth: 0, longest: 0 }
     }
 
     pub(super) fn cells(&self) -> usize {
@@ -65,9 +68,9 @@ impl Tree {
     }
 
     /// From the top down: the cells among which each level's are, and its number within the curves.
-    pub(super) fn descent(&self) -> Vec<(Range<usize>, u32)> {
+    pub(super) fn descent(&self) -> Vec<(Range<usize>, usize)> {
         let above = self.levels.iter().map(|cells| (cells.clone(), 0));
-        above.chain((1..=self.depth as u32).map(|level| (self.below.clone(), level))).collect()
+        above.chain((1..=self.depth).map(|level| (self.below.clone(), level))).collect()
     }
 }
 
@@ -78,14 +81,18 @@ pub(crate) struct Layout {
     /// The most nodes of a curve.
     pub longest: usize,
     pub tree: Tree,
-    /// As [`Job::curves_at`] and the next two.
-    pub(super) addresses: [u32; 3],
+    /// Where the curves, the tiles' cells and the nodes' cells start in the index.
+    addresses: [usize; 3],
+}
+
+/// The tiles of a curve with so many nodes.
+pub(super) fn tiles_of(count: usize) -> usize {
+    count.div_ceil(LEAF).next_power_of_two()
 }
 
 impl Layout {
     /// For one or more curves.
     pub(super) fn new(session: &Session, members: Vec<Member>) -> Self {
-        let tiles_of = |count: usize| count.div_ceil(LEAF).next_power_of_two();
         let Grouping { above, levels, roots } = Grouping::new(&members);
         let (first_below, mut curves) = (above.len() + members.len(), Vec::with_capacity(members.len() + 1));
         let (mut nodes, mut cells, mut tiles) = (0, first_below, 0);
@@ -98,28 +105,32 @@ impl Layout {
         let longest = members.iter().map(|member| member.count).max().unwrap_or(0);
         // One item loops over a curve's tiles.
         if tiles_of(longest) > session.connection.longest_loop() {
-            session.refuse();
+            session.refuse("a curve has more tiles than one item can loop over");
         }
         let curves_at = CELL_WORDS * cells;
         let tiles_at = curves_at + CURVE_WORDS * curves.len();
         let index = session.writable((tiles_at + tiles + nodes).div_ceil(4));
         session.write(&index, 0, above.as_flattened());
         session.write(&index, curves_at, curves.as_flattened());
-        let addresses = [curves_at, tiles_at, tiles_at + tiles].map(|address| address as u32);
 
-        let blank = session.blank();
-        let mut stage = session.stage(&LAYOUT, false, &[&index, blank, blank, blank, blank]);
-        stage.addresses = addresses;
-        stage.run_on("lay_out", 0..cells - above.len(), LEAF, Job { a: members.len() as u32, ..Job::default() });
-        let tree = Tree { index, levels, below: first_below..cells, depth: tiles_of(longest).ilog2() as usize };
-        Self {
-            starts: curves.iter().map(|curve| curve[0] as usize).collect(),
-            members,
-            tiles,
-            longest,
-            tree,
-            addresses,
-        }
+        let (depth, starts) =
+            (tiles_of(longest).ilog2() as usize, curves.iter().map(|curve| curve[0] as usize).collect());
+        let tree = Tree { index, levels, below: first_below..cells, depth, longest };
+        let layout = Self { starts, members, tiles, longest, tree, addresses: [curves_at, tiles_at, tiles_at + tiles] };
+        layout.stage(session, &LAYOUT).set("curves", layout.curves()).run_on("lay_out", 0..cells - above.len(), LEAF);
+        layout
+    }
+
+    /// A stage with the `index` of shaders/common/curves.wgsl.
+    pub(super) fn stage<'a>(&self, session: &'a Session, shader: &'static Shader) -> Stage<'a> {
+        let [curves_at, tiles_at, nodes_at] = self.addresses;
+        let stage = session.stage(shader).bind("index", &self.tree.index);
+        stage.set("curves_at", curves_at).set("tiles_at", tiles_at).set("nodes_at", nodes_at)
+    }
+
+    /// Where the tiles' cells start in the index.
+    pub(super) fn tiles_at(&self) -> usize {
+        self.addresses[1]
     }
 
     pub fn curves(&self) -> usize {
@@ -142,7 +153,7 @@ struct Grouping {
 
 impl Grouping {
     fn new(members: &[Member]) -> Self {
-        let mut order: Vec<(Complex64, usize)> = members.iter().map(|member| member.place).zip(0..).collect();
+        let mut order: Vec<(Complex64, usize)> = members.iter().map(|member| member.center).zip(0..).collect();
         let mut halve = |groups: Vec<Range<usize>>| -> Vec<Range<usize>> {
             let halves = |group: Range<usize>| {
                 let middle = group.start + bisect(&mut order[group.clone()], |member| member.0);

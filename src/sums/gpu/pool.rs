@@ -4,15 +4,16 @@ use std::sync::{Arc, Mutex, Weak};
 
 use wgpu::{Buffer, BufferUsages};
 
-use super::connection::lock;
+use super::sync::lock;
 
-/// No buffer is smaller, so that the many small vectors all suit each other's.
+/// No buffer is smaller, so that the many small vectors all suit each other's. Derived: a page.
 const SMALLEST_BYTES: u64 = 1 << 12;
-/// A vector takes a buffer of up to this many times its size.
+/// A vector takes a buffer of up to this many times its size. Fitted: it trades memory against new buffers.
 const SLACK: u64 = 2;
 
 pub(super) const STORAGE: BufferUsages =
     BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
+pub(super) const TIMESTAMPS: BufferUsages = BufferUsages::QUERY_RESOLVE.union(BufferUsages::COPY_SRC);
 pub(super) const READBACK: BufferUsages = BufferUsages::MAP_READ.union(BufferUsages::COPY_DST);
 
 /// Some `Number`s or words on the device. Clones share them.
@@ -37,6 +38,11 @@ impl Vector {
 
     pub(super) fn bytes(&self) -> u64 {
         self.0.bytes
+    }
+
+    /// Whether both are the same vector.
+    pub(super) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 
     pub(super) fn is_shared(&self) -> bool {

@@ -2,9 +2,10 @@
 
 use crate::numerics::{Hessenberg, STALL_RATIO};
 
-/// Products in f32 shrink a residual to this share in a cycle.
+/// Products in f32 shrink a residual to this share in a cycle. Derived: a little above their promised error.
 const ROUGH_AIM: f64 = 3e-6;
-/// They are trusted to shrink it to this share without a check, and given up if they do not.
+/// They are trusted to shrink it to this share without a check, and given up if they do not. Fitted, and pinned by
+/// `many_holes_packings_and_corners_have_their_exact_maps`.
 const ROUGH_GAIN: f64 = 1e-3;
 
 /// What is asked of one system.

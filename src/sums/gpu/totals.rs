@@ -1,19 +1,22 @@
 //! Adding up what the tiles have found: for each curve, or over all.
 
-use super::job::Job;
+use num_complex::Complex64;
+
+use super::format::Number;
+use super::node_set::NodeSet;
 use super::pool::Vector;
 use super::rows::Rows;
-use super::shader::{Shader, include};
+use super::shader::Shader;
 use super::stage::Stage;
+use crate::Result;
 
-/// The most rows that one item adds up, and those that are left to the host.
-const LONGEST_RUN: usize = 1024;
-const LAST_ROWS: usize = 16;
+/// The rows that one item adds up, so that the threads grow with the rows. No more are left to the host. Fitted: it
+/// affects only speed.
+const RUN: usize = 32;
 
 pub(super) const TOTALS: Shader = Shader {
-    name: "totals",
     kernels: &["total", "fold"],
-    parts: &[include::GATHER, include_str!("../../../shaders/totals.wgsl")],
+    text: include_str!("../../../shaders/totals.wgsl"),
     integers: &[],
     reals: &[],
 };
@@ -31,36 +34,43 @@ impl Totals<'_> {
         self.run_within(columns[0] + columns[1], columns, first, width);
     }
 
-    /// The same where the tiles' rows have this `length`.
+    /// As [`Self::run`], on the first columns of rows that have this `length`.
     pub fn run_within(&self, length: usize, [sums, maxima]: [usize; 2], first: usize, width: usize) {
-        let [terms, a, b, c, d] = [sums + maxima, length, sums, width, first].map(|count| count as u32);
-        self.stage.run("total", self.curves * (sums + maxima), Job { terms, a, b, c, d, ..Job::default() });
+        let stage = self.stage.clone().set("row_length", length).set("columns", sums + maxima).set("sums", sums);
+        stage.set("total_length", width).set("first_total", first).run("total", self.curves * (sums + maxima));
     }
 }
 
 impl Rows {
     pub fn totals(&self, partials: &Vector, totals: &Vector) -> Totals<'_> {
-        Totals { stage: self.stage(&TOTALS, false, &[partials, totals]), curves: self.layout.curves() }
+        let stage = self.stage(&TOTALS).bind("partials", partials).bind("totals", totals);
+        Totals { stage, curves: self.layout.curves() }
     }
 
-    /// As [`Totals::run`], over the tiles of all curves, down to a few rows that the host adds up.
-    pub fn grand_total(&self, mut partials: Vector, [sums, maxima]: [usize; 2]) -> Vector {
+    /// As [`Totals::run`], over the tiles of all curves, down to a few rows.
+    fn grand_total(&self, mut partials: Vector, [sums, maxima]: [usize; 2]) -> Vector {
         let (mut rows, columns) = (self.layout.tiles, sums + maxima);
         loop {
-            let run = rows.div_ceil(LAST_ROWS).min(LONGEST_RUN);
-            let [a, b, c, d] = [columns, sums, rows, run].map(|count| count as u32);
-            rows = rows.div_ceil(run).max(LAST_ROWS);
+            let stage = self.stage(&TOTALS).set("columns", columns).set("sums", sums).set("row_count", rows);
+            rows = rows.div_ceil(RUN);
             let totals = self.session.vector(rows * columns);
-            self.stage(&TOTALS, false, &[&partials, &totals]).run_on(
-                "fold",
-                0..rows * columns,
-                run,
-                Job { a, b, c, d, ..Job::default() },
-            );
-            if rows == LAST_ROWS {
+            let stage = stage.set("run", RUN).bind("partials", &partials).bind("totals", &totals);
+            stage.run_on("fold", 0..rows * columns, RUN);
+            if rows <= RUN {
                 return totals;
             }
             partials = totals;
         }
+    }
+}
+
+impl NodeSet {
+    /// As [`Totals::run`], over the tiles of all parts, down to a few rows that the caller adds up.
+    pub fn grand_totals(&self, partials: impl Iterator<Item = Vector>, columns: [usize; 2]) -> Result<Vec<Complex64>> {
+        let totals: Vec<Vector> =
+            self.parts.iter().zip(partials).map(|(rows, own)| rows.grand_total(own, columns)).collect();
+        let value = |number: &Number| self.session().format.value(*number);
+        self.session()
+            .fetch_all(&Vec::from_iter(&totals), |totals| totals.iter().copied().flatten().map(value).collect())
     }
 }

@@ -4,36 +4,27 @@ use fearless_simd::prelude::*;
 use num_complex::Complex64;
 
 use super::far_field::{FarField, Local, Receiver, Workbench};
-use crate::numerics::square::{self, is_finest, quarter_center};
-use crate::numerics::{Circle, parallel};
+use crate::numerics::Circle;
+use crate::numerics::square::{NearSources, Quadtree, Square};
 use crate::sums::accuracy::WIDEST_RATIO;
 use crate::sums::cpu::lanes::{LANES, Lanes, Quad};
 use crate::sums::cpu::tally::tally;
 use crate::sums::curve_tree::TreeCell;
 
-/// The expansions take most of the memory, so each so many sources allow as many near ones again.
+/// The expansions take most of the memory, so each so many sources allow as many near ones again. Fitted: it trades
+/// speed against memory.
 const LARGE: usize = 8_000_000;
-/// Squares down to this depth are worked on side by side.
-const FORK_DEPTH: usize = 6;
 
 pub(crate) struct Leaf {
     pub local: Local,
-    /// Its place in [`EvaluationTree::leaves`].
+    /// Its index in [`EvaluationTree::leaves`].
     pub number: usize,
-}
-
-enum Square {
-    Leaf(Leaf),
-    /// Lower left, lower right, upper left, upper right.
-    Quarters(Box<[Square; 4]>),
 }
 
 pub(crate) struct EvaluationTree {
     pub cells: Vec<TreeCell>,
-    /// The root's centre and half its side.
-    center: Complex64,
-    half: f64,
     root: Square,
+    squares: Quadtree<Leaf>,
     /// The multipole expansions of all sources, which serve outside the root.
     outside: Vec<Quad>,
     vectors: usize,
@@ -45,13 +36,13 @@ impl EvaluationTree {
         let cover = far.cells[0].cover;
         let Circle { center, radius: half } = domain.unwrap_or(Circle { radius: cover.radius / WIDEST_RATIO, ..cover });
         let allowed = near * (1 + far.cells[0].count as usize / LARGE);
-        let mut root = chart((far, allowed), center, half, 0, &Local::start(), &mut far.workbench());
-        number(&mut root, &mut 0);
+        let root = Square::root(center, half);
+        let mut squares = Quadtree::grow(&far, root, &Local::start(), allowed);
+        number(&mut squares, &mut 0);
         Self {
             cells: far.cells.to_vec(),
-            center,
-            half,
             root,
+            squares,
             outside: far.multipoles(0).quads.to_vec(),
             vectors: far.vectors,
         }
@@ -60,28 +51,16 @@ impl EvaluationTree {
     /// `None` outside the root.
     #[inline]
     pub fn leaf(&self, point: Complex64) -> Option<&Leaf> {
-        let (mut square, mut center, mut half) = (&self.root, self.center, self.half);
-        if !((point.re - center.re).abs() <= half && (point.im - center.im).abs() <= half) {
-            return None;
-        }
-        loop {
-            match square {
-                Square::Leaf(leaf) => return Some(leaf),
-                Square::Quarters(quarters) => {
-                    let quarter = usize::from(point.re >= center.re) + 2 * usize::from(point.im >= center.im);
-                    (square, center, half) = (&quarters[quarter], quarter_center(center, half, quarter), 0.5 * half);
-                }
-            }
-        }
+        self.squares.leaf(self.root, point)
     }
 
     /// All leaves, depth first.
     pub fn leaves(&self) -> Vec<&Local> {
-        let (mut leaves, mut stack) = (Vec::new(), vec![&self.root]);
+        let (mut leaves, mut stack) = (Vec::new(), vec![&self.squares]);
         while let Some(square) = stack.pop() {
             match square {
-                Square::Leaf(leaf) => leaves.push(&leaf.local),
-                Square::Quarters(quarters) => stack.extend(quarters.iter().rev()),
+                Quadtree::Leaf(leaf) => leaves.push(&leaf.local),
+                Quadtree::Quarters(quarters) => stack.extend(quarters.iter().rev()),
             }
         }
         leaves
@@ -100,53 +79,52 @@ impl EvaluationTree {
             // −Σ a_k r^k/(z − c)^(k+1) is −P(u)/(z − c), with u = r/(z − c).
             let (Circle { center, radius }, length) = (self.cells[0].cover, self.outside.len() / self.vectors);
             let inverse = (high - center + low).inv();
-            let [value, slope] = polynomial(simd, &self.outside[vector * length..][..length], inverse * radius);
-            return [-value * inverse, (value + slope * inverse * radius) * inverse * inverse];
+            let [value, derivative] = polynomial(simd, &self.outside[vector * length..][..length], inverse * radius);
+            return [-value * inverse, (value + derivative * inverse * radius) * inverse * inverse];
         };
         let length = quads.len() / self.vectors;
-        let [value, slope] =
+        let [value, derivative] =
             polynomial(simd, &quads[vector * length..][..length], (high - circle.center + low) / circle.radius);
-        [value, slope / circle.radius]
+        [value, derivative / circle.radius]
     }
 }
 
-fn number(square: &mut Square, next: &mut usize) {
+fn number(square: &mut Quadtree<Leaf>, next: &mut usize) {
     match square {
-        Square::Leaf(leaf) => (leaf.number, *next) = (*next, *next + 1),
-        Square::Quarters(quarters) => quarters.iter_mut().for_each(|quarter| number(quarter, next)),
+        Quadtree::Leaf(leaf) => (leaf.number, *next) = (*next, *next + 1),
+        Quadtree::Quarters(quarters) => quarters.iter_mut().for_each(|quarter| number(quarter, next)),
     }
 }
 
-fn chart<'a>(
-    (far, allowed): (&'a FarField, usize),
-    center: Complex64,
-    half: f64,
-    depth: usize,
-    parent: &Local,
-    bench: &mut Workbench<'a>,
-) -> Square {
-    let circle = Circle { center, radius: square::radius(center, half) };
-    let mut local = Local::start();
-    let receiver = Receiver { circle, count: u32::MAX as usize, is_leaf: false, except: None };
-    far.receive(receiver, parent, &mut local, bench);
-    // Sources much larger than the square stay near to all its quarters.
-    let near = local.near.iter().map(|&index| &far.cells[index as usize]);
-    let cost: usize = near.filter(|cell| cell.cover.radius < 4.0 * half).map(|cell| cell.count as usize).sum();
-    if cost <= allowed || is_finest(center, half, depth) {
-        far.receive(Receiver { is_leaf: true, ..receiver }, parent, &mut local, bench);
-        local.near.shrink_to_fit();
-        return Square::Leaf(Leaf { local, number: 0 });
+impl<'a> NearSources for &'a FarField<'a> {
+    type Near = Local;
+    type Leaf = Leaf;
+    type Scratch = Workbench<'a>;
+
+    fn scratch(&self) -> Workbench<'a> {
+        self.workbench()
     }
-    let quarter = |quarter, bench: &mut Workbench<'a>| {
-        chart((far, allowed), quarter_center(center, half, quarter), 0.5 * half, depth + 1, &local, bench)
-    };
-    let pair = |first: usize, bench: &mut Workbench<'a>| [quarter(first, bench), quarter(first + 1, bench)];
-    let ([a, b], [c, d]) = if depth < FORK_DEPTH {
-        parallel::join(true, || pair(0, bench), || pair(2, &mut far.workbench()))
-    } else {
-        (pair(0, bench), pair(2, bench))
-    };
-    Square::Quarters(Box::new([a, b, c, d]))
+
+    fn near(&self, cover: Circle, parent: &Local, bench: &mut Workbench<'a>) -> Local {
+        let mut local = Local::start();
+        self.receive(receiver(cover, false), parent, &mut local, bench);
+        local
+    }
+
+    fn sizes(&self, local: &Local) -> impl Iterator<Item = (f64, usize)> {
+        local.near.iter().map(|&index| &self.cells[index as usize]).map(|cell| (cell.cover.radius, cell.count as usize))
+    }
+
+    fn leaf(&self, cover: Circle, parent: &Local, mut local: Local, bench: &mut Workbench<'a>) -> Leaf {
+        self.receive(receiver(cover, true), parent, &mut local, bench);
+        local.near.shrink_to_fit();
+        Leaf { local, number: 0 }
+    }
+}
+
+/// A square, in which any number of points may be asked for.
+fn receiver(circle: Circle, is_leaf: bool) -> Receiver {
+    Receiver { circle, count: u32::MAX as usize, is_leaf, except: None }
 }
 
 /// The polynomial with these coefficients at `u`, and its derivative. Each lane sums every fourth term.
@@ -155,12 +133,12 @@ fn polynomial<S: Simd>(simd: S, coefficients: &[Quad], u: Complex64) -> [Complex
     tally(|| coefficients.len() * LANES);
     let (square, zero) = (u * u, Lanes::zero(simd));
     let (cube, step) = (square * u, Lanes::splat(simd, square * square));
-    let (mut value, mut slope) = (zero, zero);
+    let (mut value, mut derivative) = (zero, zero);
     for quad in coefficients.iter().rev() {
-        slope = slope.times_plus(step, value);
+        derivative = derivative.times_plus(step, value);
         value = value.times_plus(step, quad.load(simd));
     }
     let powers = Quad::of([Complex64::ONE, u, square, cube]).load(simd);
     let rates = Quad::of([Complex64::ZERO, Complex64::ONE, 2.0 * u, 3.0 * square]).load(simd);
-    [value.times(powers).total(), value.times(rates).total() + slope.times(powers).total() * cube * LANES as f64]
+    [value.times(powers).total(), value.times(rates).total() + derivative.times(powers).total() * cube * LANES as f64]
 }

@@ -1,22 +1,21 @@
-//! The self-test's second part: the solver's work on a small region, on the device and on the CPU.
-
-use std::sync::Arc;
+//! The self-test's parity tests: the solver's work on a small region, on the device and on the CPU.
 
 use num_complex::Complex64;
 
-use super::chart::{Charts, Query, Reading, Verdict};
 use super::device_nodes::DeviceNodes;
+use super::evaluation::{DeviceMap, Query, Reading, Verdict};
 use crate::backend::interface::{History, NodeBackend};
 use crate::discretize::{Inversion, Mesh, Nodes, PointInterpolant, Rules, Step};
 use crate::geometry::{Curve, Region};
 use crate::numerics::{largest, worst};
-use crate::sums::Arithmetic;
-use crate::sums::gpu::{Connection, Format, Session, Tuning, promise};
+use crate::sums::gpu::{Trial, Tuning, promise};
 use crate::{Error, Result};
 
-/// The twins solve the same equations on any nodes, so a few will do.
+/// Both back ends solve the same equations on any nodes, so a few will do.
 const MESH_ERROR: f64 = 1e-3;
-/// Their results may differ by this many times the error of a sum; or by this share, where the device takes f32.
+/// Their results may differ by this many times the error of a sum; or by this share, where the device takes f32. Both
+/// are fitted, and pinned by `a_shader_that_does_not_compile_or_differs_from_the_cpu_is_refused` from above and by
+/// `the_adapter_passes_its_self_test_in_every_arithmetic_that_it_has` from below.
 const GROWTH: f64 = 100.0;
 const SINGLE: f64 = 1e-4;
 
@@ -28,32 +27,34 @@ struct Finding {
     is_precise: bool,
 }
 
-/// Why the device's results differ from the CPU's, if they do.
-pub(super) fn compare(connection: &Arc<Connection>, arithmetic: Arithmetic) -> Result<(), String> {
-    let findings = || {
-        let mesh = sample()?;
-        let (expected, images) = exercise(&mesh.nodes, &mesh)?;
-        let session = |extent: f64, as_if_large| {
-            Session::new(connection, Format::new(arithmetic, extent, true), Tuning { has_single: false, as_if_large })
-        };
-        let charts = Charts::new(connection, [&mesh.nodes, &images], 0.0);
-        let mut findings =
-            evaluate(&charts, &session(charts.extent, false), [&mesh.nodes, &images], mesh.curves[1].inner)?;
+/// Why the device's work in a solve differs from the CPU's, if it does.
+pub(super) fn of_solves(trial: &Trial) -> Result<(), String> {
+    let findings = sample(trial.crowded).and_then(|mesh| {
+        let (expected, mut findings) = (exercise(&mesh.nodes, &mesh)?.0, Vec::new());
         for as_if_large in [false, true] {
-            let held = DeviceNodes::upload(
-                &session(4.0, as_if_large),
-                &mesh.nodes,
-                mesh.curves.iter().map(|survey| &survey.spacing),
-            );
-            findings.extend(exercise(&held, &mesh)?.0.into_iter().zip(expected.iter().cloned()));
+            let session = trial.session(4.0, Tuning { has_single: false, as_if_large });
+            let nodes = DeviceNodes::upload(&session, &mesh.nodes, mesh.curves.iter().map(|curve| &curve.spacing));
+            findings.extend(exercise(&nodes, &mesh)?.0.into_iter().zip(expected.iter().cloned()));
         }
         Ok(findings)
-    };
-    for (found, expected) in findings().map_err(|error: Error| error.to_string())? {
+    });
+    compare(trial, findings)
+}
+
+/// Why the device's values of a map differ from the CPU's, if they do.
+pub(super) fn of_points(trial: &Trial) -> Result<(), String> {
+    let findings = sample(trial.crowded)
+        .and_then(|mesh| evaluate(trial, [&mesh.nodes, &exercise(&mesh.nodes, &mesh)?.1], mesh.curves[1].inner));
+    compare(trial, findings)
+}
+
+/// Each pair has the device's finding, and the CPU's.
+fn compare(trial: &Trial, findings: Result<Vec<(Finding, Finding)>>) -> Result<(), String> {
+    for (found, expected) in findings.map_err(|error| error.to_string())? {
         let error = largest(found.values.iter().zip(&expected.values).map(|(a, b)| a - b))
             / largest(expected.values.into_iter());
-        let allowed = if found.is_precise { GROWTH * promise(arithmetic) } else { SINGLE };
-        log::debug!("the twins' {} differ by {error:.0e}", found.name);
+        let allowed = if found.is_precise { GROWTH * promise(trial.arithmetic) } else { SINGLE };
+        log::debug!("the back ends' {} differ by {error:.0e}", found.name);
         if worst(error, 0.0) > allowed {
             return Err(format!("its {} are off by {error:.0e}, and {allowed:.0e} is allowed", found.name));
         }
@@ -61,29 +62,29 @@ pub(super) fn compare(connection: &Arc<Connection>, arithmetic: Arithmetic) -> R
     Ok(())
 }
 
-/// Two ellipses that lie close, and a square.
-fn sample() -> Result<Mesh> {
-    let square = Curve::polygon((0..4).map(|k| Complex64::new(1.0, 2.5) + Complex64::I.powi(k) * 0.6));
+/// Two ellipses that lie close, and a square if there may be `corners`, or else a third ellipse.
+fn sample(corners: bool) -> Result<Mesh> {
+    let center = Complex64::new(1.0, 2.5);
+    let square = Curve::polygon((0..4).map(|k| center + Complex64::I.powi(k) * 0.6));
+    let third = if corners { square } else { Curve::ellipse(center, [0.6, 0.3], 1.0) };
     let ellipses = [(-0.2, [1.0, 0.7]), (2.0, [0.8, 0.6])].map(|(x, axes)| Curve::ellipse(x.into(), axes, x));
-    let (region, inversion) = (Region::unbounded(ellipses.into_iter().chain([square]))?, Inversion::default());
+    let (region, inversion) = (Region::unbounded(ellipses.into_iter().chain([third]))?, Inversion::default());
     let rules = Rules::adaptive(&region, inversion, &[MESH_ERROR; 3], usize::MAX / 2);
     Ok(Mesh::new(&region, inversion, rules.map_err(|_| Error::Device("the self-test has no nodes".into()))?))
 }
 
-/// The map and its inverse at some points in the region and one `in_hole`, on the device and on the CPU.
-fn evaluate(
-    charts: &Charts,
-    session: &Arc<Session>,
-    nodes: [&Nodes; 2],
-    in_hole: Complex64,
-) -> Result<Vec<(Finding, Finding)>> {
+/// The map and its inverse at some points in the region, at one `in_hole` and at a NaN, on the device and on the CPU.
+fn evaluate(trial: &Trial, nodes: [&Nodes; 2], in_hole: Complex64) -> Result<Vec<(Finding, Finding)>> {
+    let session = |extent| trial.session(extent, Tuning { has_single: false, as_if_large: false });
+    let map = DeviceMap::new(session, nodes, 0.0);
+    let (session, odd) = (&session(map.extent()), [in_hole, f64::NAN.into()]);
     let points = [(-0.2, 1.6), (1.0, -1.5), (4.0, 2.0), (-30.0, 9.0)].map(|(x, y)| Complex64::new(x, y));
     let forward = PointInterpolant::new(nodes[0], nodes[1], true, 0.0);
     let expected = points.map(|z| forward.at(nodes, z.into(), true));
     let read = |miss: Option<f64>, point: &(dyn Fn(usize) -> Complex64 + Sync)| -> Result<Vec<Complex64>> {
         let (query, mut values) = (Query { derivative: true, margins: [0.0; 2], miss, outer: None }, Vec::new());
-        let point = |i: usize| if i < points.len() { point(i) } else { in_hole }.into();
-        charts.evaluate(session, (nodes, query), (points.len() + 1, point), |run, readings| {
+        let point = |i: usize| if i < points.len() { point(i) } else { odd[i - points.len()] }.into();
+        map.evaluate(session, (nodes, query), (points.len() + odd.len(), point), |run, readings| {
             let parts =
                 |reading: Reading| [reading.displacement, reading.derivative, f64::from(reading.verdict as u8).into()];
             values.extend(run.flat_map(|i| parts(readings.get(i))));
@@ -91,8 +92,10 @@ fn evaluate(
         Ok(values)
     };
     let pair = |name, found, sign: f64| {
-        let inside = expected.iter().flat_map(|&[displacement, slope]| [sign * displacement, slope, Complex64::ZERO]);
-        let values = inside.chain([0.0, 0.0, f64::from(Verdict::Outside as u8)].map(Complex64::from)).collect();
+        let inside =
+            expected.iter().flat_map(|&[displacement, derivative]| [sign * displacement, derivative, Complex64::ZERO]);
+        let refused = [Verdict::Outside, Verdict::Failed].map(|verdict| [0.0, 0.0, f64::from(verdict as u8)]);
+        let values = inside.chain(refused.into_iter().flatten().map(Complex64::from)).collect();
         (Finding { name, values: found, is_precise: true }, Finding { name, values, is_precise: true })
     };
     let miss = Some(promise(session.format.arithmetic));
@@ -102,7 +105,7 @@ fn evaluate(
     ])
 }
 
-/// Also the nodes after the first sweep.
+/// Returns what each kind of work gave, and the nodes after the first sweep.
 fn exercise<R: NodeBackend>(start: &R, mesh: &Mesh) -> Result<(Vec<Finding>, Nodes)> {
     let mut findings = Vec::new();
     let mut note = |name, is_precise, values: Vec<Complex64>| findings.push(Finding { name, values, is_precise });
@@ -135,22 +138,24 @@ fn exercise<R: NodeBackend>(start: &R, mesh: &Mesh) -> Result<(Vec<Finding>, Nod
         false,
         spectra.iter().flat_map(|spectrum| [spectrum.fit.circle.center, spectrum.fit.circle.radius.into()]).collect(),
     );
-    note("spectra", false, reals(&[spectra[1].fit.departure, spectra[1].largest]));
+    // Short curves alone have kernels of their own.
+    let alone = first.select(&[0]).analyse(&[false])?.0[0];
+    note("spectra", false, reals(&[spectra[1].fit.departure, spectra[1].largest, alone.fit.departure, alone.largest]));
     let mut rounder = first.clone();
-    let slope = rounder.add_series(coefficients, &[4, 5, 0], 0.0)?;
+    let derivative = rounder.add_series(coefficients, &[4, 5, 0], 0.0)?;
     note(
         "series",
         false,
-        rows(&rounder)?.iter().zip(rows(&first)?).map(|(a, b)| a - b).chain([slope.into()]).collect(),
+        rows(&rounder)?.iter().zip(rows(&first)?).map(|(a, b)| a - b).chain([derivative.into()]).collect(),
     );
 
     let mut history = R::History::default();
     history.record(start, &first, &scales, 2)?;
     let overlaps = history.record(&first, &nodes, &scales, 2)?[0];
-    let boldness = history.combine(&[0.25], &nodes, &scales)?;
+    let weight_change = history.combine(&[0.25], &nodes, &scales)?;
     history.correct(&mut nodes, 0.5);
     note("overlaps", true, reals(&[overlaps.with_newest, overlaps.with_residual]));
     note("mixtures", true, rows(&nodes)?);
-    note("shares", false, reals(&[boldness]));
+    note("shares", false, reals(&[weight_change]));
     Ok((findings, first.fetch()?))
 }

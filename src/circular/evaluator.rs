@@ -6,7 +6,8 @@ use super::builder::Solver;
 use crate::Result;
 use crate::circular::map::{CircularMap, Wanted};
 
-/// A map's evaluation methods on a [`Solver`]'s device and threads, where they can fail as a device can.
+/// A map's evaluation methods on a [`Solver`]'s device and threads. Each fails with
+/// [`Error::Device`](crate::Error::Device) if a GPU was asked for and is missing or fails.
 ///
 /// ```
 /// # use koebe::{Complex64, Curve, Region, Solver};
@@ -31,32 +32,32 @@ impl Solver {
 }
 
 impl Evaluator<'_> {
-    /// As [`CircularMap::eval`].
+    /// ω at each point; NaN outside. See [`CircularMap::eval`].
     pub fn eval(&self, points: &[Complex64]) -> Result<Vec<Complex64>> {
         Ok(self.evaluate(points, Wanted::Values)?.0)
     }
 
-    /// As [`CircularMap::derivative`].
+    /// ω′ at each point; NaN outside. See [`CircularMap::derivative`].
     pub fn derivative(&self, points: &[Complex64]) -> Result<Vec<Complex64>> {
         Ok(self.eval_with_derivative(points)?.1)
     }
 
-    /// As [`CircularMap::eval_with_derivative`].
+    /// ω and ω′ at each point, in one pass; NaN outside. See [`CircularMap::eval_with_derivative`].
     pub fn eval_with_derivative(&self, points: &[Complex64]) -> Result<(Vec<Complex64>, Vec<Complex64>)> {
         self.evaluate(points, Wanted::Derivatives)
     }
 
-    /// As [`CircularMap::inverse`].
+    /// ω⁻¹ at each point of the image; NaN outside. See [`CircularMap::inverse`].
     pub fn inverse(&self, images: &[Complex64]) -> Result<Vec<Complex64>> {
         Ok(self.inverse_with_derivative(images)?.0)
     }
 
-    /// As [`CircularMap::inverse_derivative`].
+    /// (ω⁻¹)′ at each point of the image; NaN outside. See [`CircularMap::inverse_derivative`].
     pub fn inverse_derivative(&self, images: &[Complex64]) -> Result<Vec<Complex64>> {
         Ok(self.inverse_with_derivative(images)?.1)
     }
 
-    /// As [`CircularMap::inverse_with_derivative`].
+    /// ω⁻¹ and (ω⁻¹)′ at each point of the image, in one pass; NaN outside. See [`CircularMap::inverse_with_derivative`].
     pub fn inverse_with_derivative(&self, images: &[Complex64]) -> Result<(Vec<Complex64>, Vec<Complex64>)> {
         self.evaluate(images, Wanted::Inverse)
     }

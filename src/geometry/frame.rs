@@ -4,7 +4,8 @@ use num_complex::Complex64 as C;
 
 use crate::numerics::Bounds;
 
-/// Sizes and coordinates stay between this and its inverse, so that their squares and roundings are in range.
+/// Sizes and coordinates stay between this and its inverse, so that their squares and roundings are in range. Derived
+/// from the range of doubles.
 pub(crate) const MAX_MAGNITUDE: f64 = 1e130;
 
 /// The coordinates in which a region has about unit size and lies near 0.
@@ -21,6 +22,7 @@ impl Frame {
 
     pub(crate) fn around(bounds: Bounds) -> Self {
         /// From this many sizes on, all coordinates are within a factor 2 of the origin's, and subtract exactly.
+        /// Derived (Sterbenz's lemma).
         const FAR: f64 = 4.0;
         const EXPONENT_BITS: u64 = 0x7ff << 52;
         let scale = f64::from_bits((0.75 * bounds.size()).to_bits() & EXPONENT_BITS);

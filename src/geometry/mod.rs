@@ -7,10 +7,10 @@ mod curve;
 mod frame;
 mod index;
 mod medial;
+mod outer_point;
 mod region;
 mod region_error;
 mod retrace;
-mod rim;
 #[cfg(test)]
 mod tests;
 mod validate;

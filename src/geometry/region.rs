@@ -13,13 +13,15 @@ use super::validate::first_fault;
 use crate::numerics::Bounds;
 use crate::{Error, Result};
 
-/// A point outside by this share of the region's size still counts as on the boundary.
+/// A point outside by this share of the region's size still counts as on the boundary. The documentation promises it.
 const BOUNDARY_BAND: f64 = 1e-12;
 
-/// A map may squeeze a point that is nearer to a curve than this share of the size to within rounding of it.
+/// A map may squeeze a point that is nearer to a curve than this share of the size to within rounding of it. Fitted:
+/// `each_side_has_its_own_image`.
 const BESIDE: f64 = 1e-9;
 
-/// The spacings of doubles by which a computed point of a curve can miss it.
+/// The spacings of doubles by which a computed point of a curve can miss it. Fitted:
+/// `points_beside_the_boundary_are_told_apart`.
 const BOUNDARY_ROUNDINGS: f64 = 4.0;
 
 /// A connected open set whose boundary is one or more closed curves that do not meet. Cloning is cheap.
@@ -121,7 +123,7 @@ impl Region {
         Ok(Self { shared: Arc::new(Shared { given, local, holes, outlines }), alpha: None, default_alpha: None })
     }
 
-    /// The same bounded region, with the point α that its map takes to 0.
+    /// This bounded region with a given α, the point that its map takes to 0.
     ///
     /// # Errors
     /// [`Error::Region`] if the region is unbounded, or `alpha` is not inside it.
@@ -171,7 +173,7 @@ impl Region {
         self.shared.outlines.frame
     }
 
-    /// The box round samples of all curves, in the user's coordinates.
+    /// The box round samples of all curves, in the user's coordinates. It gives a scale; [`Self::enclosure`] is a bound.
     pub(crate) fn bounds(&self) -> Bounds {
         self.shared.outlines.bounds
     }
@@ -239,7 +241,7 @@ impl Region {
         deepest(outer, |p| signed(self.nearest(p, f64::INFINITY, |_| true), self.sides(p, 0.0).0.is_none()))
     }
 
-    /// The same region, with this for its [`deep_point`](Self::deep_point).
+    /// This region with `point` for its [`deep_point`](Self::deep_point).
     pub(crate) fn with_default_alpha(&self, point: C) -> Self {
         Self { default_alpha: Some(point), ..self.clone() }
     }
@@ -283,7 +285,7 @@ impl Region {
         foot.map_or(if excluded_by.is_some() { Location::Outside } else { Location::Inside }, Location::Near)
     }
 
-    /// As [`Self::locate`], for a region whose curves may have two sides in one place. `None` outside.
+    /// Where a point lies, and on which side of a slit or a very thin body. `None` outside the region.
     pub(crate) fn footing(&self, p: C) -> Option<Footing> {
         let (excluded_by, close) = p.is_finite().then(|| self.sides(p, self.beside()))?;
         let within = if excluded_by.is_some() { self.band() } else { self.beside() };

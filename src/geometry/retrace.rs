@@ -11,13 +11,15 @@ use num_complex::Complex64 as C;
 use super::curve::{Curve, Piece};
 use crate::numerics::{distance_to_segment, dot, length};
 
-/// Pieces whose directions at a joint have a larger cosine than this cannot run back over each other.
+/// Pieces whose directions at a joint have a larger cosine than this cannot run back over each other. Fitted:
+/// `branches_may_be_taken_either_way_round_and_from_anywhere`.
 const FOLDED: f64 = -0.999;
-/// Where two pieces are compared: unevenly, so that no symmetry deceives.
+/// Where two pieces are compared: unevenly, so that no symmetry deceives. Derived: four points determine a cubic.
 const SHARES: [f64; 4] = [0.0, 0.23, 0.54, 0.81];
 /// Series are also compared at steps of this share of their shortest period. Derived: two steps a period determine them.
 const SPACING: f64 = 0.5;
-/// Edges are ordered round a junction at this share of the shortest, where even tangent ones have parted.
+/// Edges are ordered round a junction at this share of the shortest, where even tangent ones have parted. Fitted:
+/// `branches_may_be_taken_either_way_round_and_from_anywhere`.
 const ORDER_SHARE: f64 = 1e-3;
 
 /// A piece, or a part of a line, taken once however often it is travelled.
@@ -36,9 +38,9 @@ pub(crate) struct Retrace {
     pub(crate) has_core: bool,
 }
 
-/// A place where three or more edges meet, and whether the curve takes them clockwise; `None` if neither way round.
+/// A point where three or more edges meet, and whether the curve takes them clockwise; `None` if neither way round.
 pub(crate) struct Junction {
-    pub(crate) place: C,
+    pub(crate) point: C,
     pub(crate) clockwise: Option<bool>,
 }
 
@@ -92,7 +94,7 @@ impl Retrace {
             let laps = (steps.sum::<f64>() / TAU).round() as usize;
             let piece = &arms[0].0.piece;
             let clockwise = (laps == 1 || laps + 1 == arms.len()).then_some(laps != 1);
-            Junction { place: if arms[0].1 == 0 { piece.start() } else { piece.end() }, clockwise }
+            Junction { point: if arms[0].1 == 0 { piece.start() } else { piece.end() }, clockwise }
         };
         arms.chunk_by(|&(a, i), &(b, j)| a.ends[i] == b.ends[j]).filter(|arms| arms.len() > 2).map(junction).collect()
     }

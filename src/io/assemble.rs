@@ -91,9 +91,13 @@ fn after(error: Error, warnings: &[String]) -> Error {
     }
 }
 
-/// The name of the curve at `place` in a file that has `count` curves.
-pub(super) fn curve_name(path: &Path, place: &str, count: usize) -> String {
-    if count > 1 && !place.is_empty() { format!("{} ({place})", path.display()) } else { path.display().to_string() }
+/// The name of the curve at `location` in a file that has `count` curves.
+pub(super) fn curve_name(path: &Path, location: &str, count: usize) -> String {
+    if count > 1 && !location.is_empty() {
+        format!("{} ({location})", path.display())
+    } else {
+        path.display().to_string()
+    }
 }
 
 impl Forest {
@@ -103,7 +107,7 @@ impl Forest {
         for (path, drawing) in files {
             let count = drawing.outlines.len();
             for outline in drawing.outlines {
-                names.push(curve_name(&path, &outline.place, count));
+                names.push(curve_name(&path, &outline.location, count));
                 curves.push(outline.curve);
             }
         }

@@ -6,6 +6,9 @@ use super::table::MIN_POINTS;
 use crate::geometry::Piece;
 use crate::numerics::Bounds;
 
+// These constants are fitted; `the_leavings_of_rounded_coordinates_are_removed` and
+// `short_sides_that_are_meant_are_kept` pin them.
+
 /// Points this close, relative to the curve's size, are one point: a few roundings of a double.
 const SAME_POINT: f64 = 1e-12;
 

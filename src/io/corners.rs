@@ -9,6 +9,8 @@ use num_complex::Complex64;
 
 const DEGREE: f64 = PI / 180.0;
 
+// These constants are fitted; `a_spline_keeps_the_corners_of_an_outline_and_no_others` pins them.
+
 /// Always a corner. The round nose of a 4 % airfoil at the classic NACA stations turns by 126°.
 pub(super) const SHARP_TURN: f64 = 140.0 * DEGREE;
 

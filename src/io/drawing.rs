@@ -1,9 +1,11 @@
-//! What every format is read into: closed curves, each with its place in the file.
+//! What every format is read into: closed curves, each with its location in the file.
 
 use num_complex::Complex64;
 
 use super::read_error::ReadError;
 use crate::geometry::{Curve, Piece};
+
+// The numbers here are limits on time and memory, and change no result. `tests/files/limits.rs` tests them.
 
 /// Ten times the largest region that has been solved.
 pub(super) const MAX_CURVES: usize = 1_000_000;
@@ -44,7 +46,7 @@ impl Budget {
 }
 
 /// Where a person finds something in a file.
-pub(super) struct Place {
+pub(super) struct Location {
     pub name: String,
     /// 0 in a format that does not keep its lines.
     pub line: usize,
@@ -57,13 +59,13 @@ pub(super) const OPEN_LINE: &str = "an open line bounds no area and is left out"
 pub(super) struct OpenLine {
     /// One or more, each starting where the one before ends.
     pub pieces: Vec<Piece>,
-    pub place: Place,
+    pub location: Location,
 }
 
 pub(super) struct DrawnCurve {
     pub curve: Curve,
     /// Where a person finds it in the file: `lines 5–9`, `<path id="lid"> on line 3`.
-    pub place: String,
+    pub location: String,
 }
 
 /// What a format's curves stand for, which decides the side when the caller does not.

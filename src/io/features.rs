@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::closing::extent;
-use super::drawing::{Drawing, DrawnCurve, Meaning, OpenLine, Place};
+use super::drawing::{Drawing, DrawnCurve, Location, Meaning, OpenLine};
 use super::joining::join_points;
 use super::linework::{self, Joined};
 use super::read_error::ReadError;
@@ -15,6 +15,7 @@ use crate::geometry::{Curve, Piece};
 const GEOGRAPHIC_SYSTEMS: [&str; 5] = ["CRS84", "4326", "4269", "4258", "null"];
 
 /// A shape up to this size that lies at the origin is a drawing in the plane: in degrees, there is only sea there.
+/// Fitted: `degrees_are_pointed_out`.
 const SKETCH_SIZE: f64 = 10.0;
 
 /// The points of a line.
@@ -58,34 +59,34 @@ impl Features {
     }
 
     /// Adds a shell and its holes.
-    pub fn polygon(&mut self, rings: Vec<Path>, place: &str) {
+    pub fn polygon(&mut self, rings: Vec<Path>, location: &str) {
         if rings.iter().all(|ring| matches!(ring, Path::Points(points) if points.is_empty())) {
             return;
         }
         let (shell, count) = (self.drawing.outlines.len(), rings.len());
         self.has_polygon = true;
         for (index, ring) in rings.into_iter().enumerate() {
-            self.ring(ring, within(place, "ring", index, count), (index > 0).then_some(shell));
+            self.ring(ring, within(location, "ring", index, count), (index > 0).then_some(shell));
         }
     }
 
-    pub fn line(&mut self, path: Path, place: String) {
+    pub fn line(&mut self, path: Path, location: String) {
         if path.is_closed() {
-            return self.ring(path, place, None);
+            return self.ring(path, location, None);
         }
         let pieces = path.into_pieces();
         if pieces.is_empty() {
             return self.point();
         }
-        self.drawing.open_lines.push(OpenLine { pieces, place: Place { name: place, line: 0 } });
+        self.drawing.open_lines.push(OpenLine { pieces, location: Location { name: location, line: 0 } });
     }
 
     pub fn point(&mut self) {
         self.points += 1;
     }
 
-    fn ring(&mut self, path: Path, place: String, parent: Option<usize>) {
-        let prefix = if place.is_empty() { String::new() } else { format!("{place}: ") };
+    fn ring(&mut self, path: Path, location: String, parent: Option<usize>) {
+        let prefix = if location.is_empty() { String::new() } else { format!("{location}: ") };
         let warn = |warning| self.drawing.warnings.push(format!("{prefix}{warning}"));
         let curve = match path {
             // A ring that is no curve must not keep the file's other regions from being picked. Made a polygon, it is
@@ -95,7 +96,7 @@ impl Features {
             }
             Path::Pieces(pieces) => Curve::from_pieces(pieces),
         };
-        self.drawing.outlines.push(DrawnCurve { curve, place });
+        self.drawing.outlines.push(DrawnCurve { curve, location });
         self.parents.push(parent);
     }
 
@@ -105,11 +106,11 @@ impl Features {
         if !self.has_polygon {
             let lines = std::mem::take(&mut self.drawing.open_lines);
             let Joined { loops, loose } = linework::join(&lines, &mut self.drawing.warnings);
-            for linework::Loop { pieces, place, .. } in loops {
+            for linework::Loop { pieces, location, .. } in loops {
                 let vertices = || pieces.iter().chain(pieces.first()).map(Piece::start).collect();
                 let path =
                     if pieces.iter().all(Piece::is_line) { Path::Points(vertices()) } else { Path::Pieces(pieces) };
-                self.ring(path, place, None);
+                self.ring(path, location, None);
             }
             self.drawing.open_lines =
                 lines.into_iter().zip(loose).filter_map(|(line, is_loose)| is_loose.then_some(line)).collect();
@@ -134,12 +135,12 @@ impl Features {
     }
 }
 
-/// The place of one of `count` parts.
-pub(super) fn within(place: &str, word: &str, index: usize, count: usize) -> String {
+/// The location of one of `count` parts.
+pub(super) fn within(location: &str, word: &str, index: usize, count: usize) -> String {
     if count == 1 {
-        return place.to_owned();
+        return location.to_owned();
     }
-    format!("{place}{}{word} {}", if place.is_empty() { "" } else { ", " }, index + 1)
+    format!("{location}{}{word} {}", if location.is_empty() { "" } else { ", " }, index + 1)
 }
 
 /// Warnings if these curves seem to be given in longitude and latitude.

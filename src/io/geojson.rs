@@ -74,7 +74,7 @@ fn replace_empty_geometries(value: &mut Value) -> usize {
     }
 }
 
-/// serde_json's message, with its line in our place for it.
+/// serde_json's message, with its line moved to where we keep it.
 pub(super) fn json_error(format: &str, text: &str, error: &serde_json::Error) -> ReadError {
     let message = error.to_string();
     let (cause, _) = message.rsplit_once(" at line ").unwrap_or((&message, ""));
@@ -90,17 +90,17 @@ pub(super) fn json_error(format: &str, text: &str, error: &serde_json::Error) ->
 fn add_feature(feature: &Feature, number: Option<usize>, features: &mut Features) -> Result<(), ReadError> {
     let properties = feature.properties.iter().flatten();
     let name = properties.filter(|(key, _)| key.eq_ignore_ascii_case("name")).find_map(|(_, value)| value.as_str());
-    let place = match (number, name) {
+    let location = match (number, name) {
         (Some(number), Some(name)) => format!("feature {number} {}", quote(name)),
         (Some(number), None) => format!("feature {number}"),
         (None, _) => String::new(),
     };
-    feature.geometry.as_ref().map_or(Ok(()), |geometry| add_geometry(geometry, &place, features))
+    feature.geometry.as_ref().map_or(Ok(()), |geometry| add_geometry(geometry, &location, features))
 }
 
-fn add_geometry(geometry: &Geometry, place: &str, features: &mut Features) -> Result<(), ReadError> {
+fn add_geometry(geometry: &Geometry, location: &str, features: &mut Features) -> Result<(), ReadError> {
     let path = |positions: &Vec<Position>| {
-        let prefix = if place.is_empty() { String::new() } else { format!("{place}: ") };
+        let prefix = if location.is_empty() { String::new() } else { format!("{location}: ") };
         let point = |position: &Position| match *position.as_slice() {
             [x, y, ..] => Ok(Complex64::new(x, y)),
             _ => Err(ReadError::new(format!("{prefix}a position needs two coordinates"))),
@@ -109,21 +109,21 @@ fn add_geometry(geometry: &Geometry, place: &str, features: &mut Features) -> Re
     };
     let rings = |rings: &[Vec<Position>]| rings.iter().map(path).collect::<Result<_, _>>();
     match &geometry.value {
-        GeometryValue::Polygon { coordinates } => features.polygon(rings(coordinates)?, place),
+        GeometryValue::Polygon { coordinates } => features.polygon(rings(coordinates)?, location),
         GeometryValue::MultiPolygon { coordinates } => {
             for (index, polygon) in coordinates.iter().enumerate() {
-                features.polygon(rings(polygon)?, &within(place, "polygon", index, coordinates.len()));
+                features.polygon(rings(polygon)?, &within(location, "polygon", index, coordinates.len()));
             }
         }
-        GeometryValue::LineString { coordinates } => features.line(path(coordinates)?, place.to_owned()),
+        GeometryValue::LineString { coordinates } => features.line(path(coordinates)?, location.to_owned()),
         GeometryValue::MultiLineString { coordinates } => {
             for (index, line) in coordinates.iter().enumerate() {
-                features.line(path(line)?, within(place, "line", index, coordinates.len()));
+                features.line(path(line)?, within(location, "line", index, coordinates.len()));
             }
         }
         GeometryValue::GeometryCollection { geometries } => {
             for (index, member) in geometries.iter().enumerate() {
-                add_geometry(member, &within(place, "geometry", index, geometries.len()), features)?;
+                add_geometry(member, &within(location, "geometry", index, geometries.len()), features)?;
             }
         }
         GeometryValue::Point { .. } | GeometryValue::MultiPoint { .. } => features.point(),

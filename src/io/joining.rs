@@ -9,7 +9,8 @@ use super::{airfoil, corners};
 use crate::Result;
 use crate::geometry::Curve;
 
-/// A gap this many times the longest step of a list is a side that is missing.
+/// A gap this many times the longest step of a list is a side that is missing. Fitted:
+/// `a_wide_opening_draws_a_warning_and_a_missing_closing_point_none`.
 const WIDE_GAP: f64 = 3.0;
 
 /// The closed curve through finite `points`. Without a `kind`, an airfoil is a spline and all else a polygon.
@@ -72,9 +73,9 @@ pub(super) fn join_points(
     };
     if is_airfoil
         && kind == CurveKind::Spline
-        && let Some((untangled, place)) = airfoil::untangled(&curve)
+        && let Some((untangled, position)) = airfoil::untangled(&curve)
     {
-        let (x, y) = (place.re as f32, place.im as f32);
+        let (x, y) = (position.re as f32, position.im as f32);
         warn(format!("the spline through the points would cross itself at ({x}, {y}), and was made straighter there"));
         curve = untangled;
     }

@@ -60,8 +60,8 @@ impl Writer<'_> {
 
 pub(super) fn write(openings: &Openings, bytes: &mut Vec<u8>) {
     let mut writer = Writer(bytes);
-    writer.count(openings.layers().count());
-    for (cuts, curves) in openings.layers() {
+    writer.count(openings.stages().count());
+    for (cuts, curves) in openings.stages() {
         writer.count(cuts.len());
         for cut in cuts {
             writer.count(cut.curve);

@@ -12,7 +12,8 @@ use super::reading::CurveKind;
 use super::table::{Break, Content, Entry, MIN_POINTS, Table};
 use crate::Result;
 
-/// A distance up to this many times the longest step of a list could be one more step.
+/// A distance up to this many times the longest step of a list could be one more step. Fitted:
+/// `a_stray_blank_row_is_passed_over_with_a_warning`.
 const ONE_STEP: f64 = 1.5;
 
 pub(super) fn read(name: &Path, text: &str, kind: Option<CurveKind>) -> Result<Drawing, ReadError> {
@@ -27,19 +28,19 @@ pub(super) fn read(name: &Path, text: &str, kind: Option<CurveKind>) -> Result<D
         Some(elements) => (1..).zip(elements).map(|(number, points)| (format!("element {number}"), points)).collect(),
         None => {
             let named = |rows: Vec<Entry>| {
-                let place = format!("lines {}–{}", rows[0].line, rows[rows.len() - 1].line);
-                (place, rows.iter().map(|row| row.point).collect())
+                let location = format!("lines {}–{}", rows[0].line, rows[rows.len() - 1].line);
+                (location, rows.iter().map(|row| row.point).collect())
             };
             split(&table.entries, &mut warnings)?.into_iter().map(named).collect()
         }
     };
     let alone = lists.len() == 1;
     let mut drawing = Drawing::new(if is_airfoil { Meaning::Bodies } else { Meaning::Curves });
-    for (place, points) in lists {
-        let prefix = if alone { String::new() } else { format!("{place}: ") };
+    for (location, points) in lists {
+        let prefix = if alone { String::new() } else { format!("{location}: ") };
         let curve = join_points(points, kind, is_airfoil, |warning| warnings.push(format!("{prefix}{warning}")));
         let curve = curve.map_err(|message| ReadError::new(format!("{prefix}{message}")))?;
-        drawing.outlines.push(DrawnCurve { curve, place });
+        drawing.outlines.push(DrawnCurve { curve, location });
     }
     drawing.may_be_degrees = table.geographic;
     drawing.warnings = warnings;

@@ -93,7 +93,7 @@ impl Reader {
         }))
     }
 
-    /// As [`read`](Self::read), from streams or byte slices, each with a file name for messages.
+    /// Reads one region from streams or byte slices, each with a file name for messages. See [`read`](Self::read).
     pub fn read_from(&self, files: impl IntoIterator<Item = (impl AsRef<Path>, impl Read)>) -> Result<Reading> {
         self.combine(
             files.into_iter().map(|(name, stream)| Ok((name.as_ref().to_owned(), text::read(name.as_ref(), stream)?))),
@@ -174,8 +174,9 @@ impl Reader {
         let mut drawing = Drawing::new(if region.outer().is_some() { Meaning::Curves } else { Meaning::Bodies });
         let holes = region.holes().iter().enumerate().map(|(index, curve)| (Boundary::Hole(index), curve));
         let curves = region.outer().map(|curve| (Boundary::Outer, curve)).into_iter().chain(holes);
-        drawing.outlines =
-            curves.map(|(boundary, curve)| DrawnCurve { curve: curve.clone(), place: boundary.to_string() }).collect();
+        drawing.outlines = curves
+            .map(|(boundary, curve)| DrawnCurve { curve: curve.clone(), location: boundary.to_string() })
+            .collect();
         drawing.alpha = region.alpha();
         self.with_own_curves(drawing)
     }
@@ -219,7 +220,7 @@ pub fn read_points(path: impl AsRef<Path>) -> Result<Vec<Complex64>> {
     read_points_from(&path, text::open(path.as_ref())?)
 }
 
-/// As [`read_points`], from a stream or a byte slice, with a file name for messages.
+/// Reads a list of points from a stream or a byte slice, with a file name for messages. See [`read_points`].
 ///
 /// ```
 /// use koebe::{Complex64, read_points_from};

@@ -16,7 +16,7 @@ use crate::numerics::parallel;
 
 /// The newest format. It adds slits, and a region with none is written as version 1.
 const VERSION: u64 = 2;
-/// Fewer curves are read or written faster than a job is handed over.
+/// The fewest curves in a parallel job. Fitted for speed only.
 const CURVES_A_JOB: usize = 16;
 
 #[derive(Deserialize)]
@@ -159,6 +159,7 @@ impl PieceObject {
 
     fn to_piece(&self, end: C) -> Result<Piece, String> {
         /// An arc's own end may miss the next start by this share of its length: the rounding of a far small piece.
+        /// Fitted: `every_type_is_read_and_survives_a_round_trip`.
         const MAX_SLACK: f64 = 0.1;
         /// No closure gives more, and checking a piece takes time in proportion to their square.
         const MAX_TERMS: usize = MAX_CLOSURE_SAMPLES / 2;

@@ -10,7 +10,7 @@ use super::foreign;
 use super::read_error::{ReadError, io_error};
 use crate::Result;
 
-/// Ten million points at full precision, or forty times a region file with 100,000 holes.
+/// Ten million points at full precision, or forty times a region file with 100,000 holes. It is a limit on memory.
 pub(super) const MAX_BYTES: usize = 512 << 20;
 
 /// Enough of a file's beginning to tell what kind of file it is.

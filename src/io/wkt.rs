@@ -14,7 +14,7 @@ use crate::geometry::Piece;
 /// Parentheses within each other; as for JSON.
 const MAX_DEPTH: usize = 128;
 
-/// A header and a rule may stand above the first geometry.
+/// A header and a rule may stand above the first geometry. Fitted: `a_title_is_not_taken_for_a_geometry`.
 const HEAD_LINES: usize = 5;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,16 +81,16 @@ enum Geometry {
     Several(&'static str, Vec<Geometry>),
 }
 
-fn add_all(parts: Vec<Geometry>, word: &str, place: &str, features: &mut Features) {
+fn add_all(parts: Vec<Geometry>, word: &str, location: &str, features: &mut Features) {
     let count = parts.len();
     for (index, part) in parts.into_iter().enumerate() {
-        let place = within(place, word, index, count);
+        let location = within(location, word, index, count);
         match part {
             Geometry::Empty => {}
             Geometry::Points => features.point(),
-            Geometry::Line(path) => features.line(path, place),
-            Geometry::Polygon(rings) => features.polygon(rings, &place),
-            Geometry::Several(word, parts) => add_all(parts, word, &place, features),
+            Geometry::Line(path) => features.line(path, location),
+            Geometry::Polygon(rings) => features.polygon(rings, &location),
+            Geometry::Several(word, parts) => add_all(parts, word, &location, features),
         }
     }
 }

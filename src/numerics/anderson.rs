@@ -1,4 +1,4 @@
-//! Anderson mixing for a fixed-point iteration x → g(x). The caller keeps the vectors.
+//! Anderson mixing for a fixed-point iteration x → g(x) (Anderson, J. ACM 12, 1965). The caller keeps the vectors.
 //!
 //! The next iterate is g − Σ c_k Δg_k, where the real c_k minimise ‖f − Σ c_k Δf_k‖, f = g(x) − x,
 //! and Δ is the change from one iteration to the next.
@@ -7,7 +7,8 @@ use std::collections::VecDeque;
 
 use super::cholesky::Cholesky;
 
-/// Added to the unit diagonal of the normal equations, which are singular once steps repeat.
+/// Added to the unit diagonal of the normal equations, which are singular once steps repeat. Fitted:
+/// `curves_that_are_not_circles_a_gap_of_1e_4_apart`.
 const REGULARISATION: f64 = 1e-12;
 
 /// The inner products of one Δf_k.

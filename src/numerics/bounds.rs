@@ -57,15 +57,17 @@ impl Bounds {
 
     /// The distance below which two points of a curve with these bounds cannot be told apart.
     pub(crate) fn resolution(&self) -> f64 {
-        /// Covers the error of a truncated series, and is well below the narrowest valid gap, 1e-12.
+        /// Covers the error of a truncated series, and is well below the narrowest valid gap, 1e-12. Fitted:
+        /// `narrow_gaps_are_valid_and_tangency_is_not`.
         const OF_SIZE: f64 = 5e-14;
-        /// Covers a few operations on rounded coordinates.
+        /// Covers a few operations on rounded coordinates. Fitted: `verdicts_survive_scaling_and_shifting`.
         const ROUNDINGS: f64 = 8.0;
         OF_SIZE * self.size() + ROUNDINGS * self.rounding()
     }
 
     /// The distance up to which consecutive points count as one. What is kept is then well resolved.
     pub(crate) fn repetition(&self) -> f64 {
+        /// Fitted: `repeated_and_closing_points_are_ignored`.
         const RESOLUTIONS: f64 = 8.0;
         RESOLUTIONS * self.resolution()
     }

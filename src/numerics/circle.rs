@@ -6,7 +6,8 @@ use num_complex::Complex64;
 
 use super::planar::length;
 
-/// Directions in which the width of a set of circles is measured; their best is within 2 % of its diameter.
+/// Directions in which the width of a set of circles is measured; their best is within 2 % of its diameter. Derived:
+/// cos(π/16) = 0.98.
 const DIRECTIONS: usize = 8;
 
 /// A circle of the map's image.

@@ -18,7 +18,7 @@ pub(crate) struct DiscCell {
     pub(crate) largest: f64,
     /// The lowest of their indices.
     pub(crate) first: usize,
-    /// The cell's place in [`DiscTree::cells`].
+    /// The cell's position in [`DiscTree::cells`].
     pub(crate) id: usize,
     range: Range<usize>,
 }
@@ -53,9 +53,9 @@ impl DiscTree {
         Self::new(&points.map(|center| Circle { center, radius: 0.0 }).collect::<Vec<_>>())
     }
 
-    /// Fills `cells`, the first of which has this `id`, for the `members` from place `start` on.
+    /// Fills `cells`, the first of which has this `id`, for the `members` from position `start` on.
     fn split(members: &mut [(Circle, usize)], start: usize, id: usize, cells: &mut [DiscCell]) {
-        /// Fewer discs are split faster than a job is handed over.
+        /// The fewest discs in a parallel job. Fitted for speed only.
         const FORK_SIZE: usize = 512;
         let (count, discs) = (members.len(), || members.iter().map(|(disc, _)| disc));
         let center = discs().map(|disc| disc.center).sum::<Complex64>() / count as f64;
@@ -119,10 +119,10 @@ impl DiscTree {
 }
 
 /// Puts the half of `items` that is lower along the longer side of their bounds first, and returns its length.
-pub(crate) fn bisect<T>(items: &mut [T], place: impl Fn(&T) -> Complex64) -> usize {
-    let bounds = Bounds::of(items.iter().map(&place));
+pub(crate) fn bisect<T>(items: &mut [T], position: impl Fn(&T) -> Complex64) -> usize {
+    let bounds = Bounds::of(items.iter().map(&position));
     let extent = bounds.max - bounds.min;
-    let key = |item: &T| if extent.re >= extent.im { place(item).re } else { place(item).im };
+    let key = |item: &T| if extent.re >= extent.im { position(item).re } else { position(item).im };
     let half = items.len() / 2;
     items.select_nth_unstable_by(half, |a, b| key(a).total_cmp(&key(b)));
     half

@@ -33,7 +33,7 @@ pub(crate) fn frequency(index: usize, n: usize) -> isize {
 
 /// e^(2πij/n) for j from 0 to n − 1.
 pub(crate) fn roots(n: usize) -> Rc<[Complex64]> {
-    /// Longer tables are not kept: few curves have so many nodes.
+    /// Longer tables are not kept: few curves have so many nodes. Fitted for speed only.
     const LONGEST_KEPT: usize = 1024;
     thread_local! {
         static TABLES: RefCell<HashMap<usize, Rc<[Complex64]>>> = RefCell::default();

@@ -13,21 +13,22 @@ pub(crate) fn rule(order: usize) -> &'static [(f64, f64)] {
     RULES[order].get_or_build(|| (0..order).map(|index| node(order, index)).collect())
 }
 
-/// Newton's method on the Legendre polynomial, from the roots' asymptotic places.
+/// Newton's method on the Legendre polynomial, from the roots' asymptotic positions.
 fn node(order: usize, index: usize) -> (f64, f64) {
+    /// Derived: Newton's method doubles the digits of the asymptotic roots in each step.
     const NEWTON_STEPS: usize = 8;
     let mut x = -(PI * (index as f64 + 0.75) / (order as f64 + 0.5)).cos();
-    let mut slope = 1.0;
+    let mut derivative = 1.0;
     for _ in 0..NEWTON_STEPS {
         let (mut lower, mut value) = (1.0, x);
         for degree in 2..=order {
             let k = degree as f64;
             (lower, value) = (value, ((2.0 * k - 1.0) * x * value - (k - 1.0) * lower) / k);
         }
-        slope = order as f64 * (lower - x * value) / ((1.0 - x) * (1.0 + x));
-        x -= value / slope;
+        derivative = order as f64 * (lower - x * value) / ((1.0 - x) * (1.0 + x));
+        x -= value / derivative;
     }
-    (0.5 * (1.0 + x), 1.0 / ((1.0 - x) * (1.0 + x) * slope * slope))
+    (0.5 * (1.0 + x), 1.0 / ((1.0 - x) * (1.0 + x) * derivative * derivative))
 }
 
 #[cfg(test)]

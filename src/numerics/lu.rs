@@ -3,7 +3,7 @@
 use super::slices::{add_scaled, inner_product};
 
 pub(crate) struct Lu {
-    /// L below the diagonal and U on and above it, each row with its place in the matrix.
+    /// L below the diagonal and U on and above it, each row with its index in the matrix.
     rows: Vec<(usize, Vec<f64>)>,
 }
 
@@ -26,8 +26,8 @@ impl Lu {
 
     pub(crate) fn solve(&self, rhs: &[f64]) -> Vec<f64> {
         let mut x = Vec::with_capacity(rhs.len());
-        for (place, row) in &self.rows {
-            x.push(rhs[*place] - inner_product(&row[..x.len()], &x));
+        for (index, row) in &self.rows {
+            x.push(rhs[*index] - inner_product(&row[..x.len()], &x));
         }
         for (k, (_, row)) in self.rows.iter().enumerate().rev() {
             x[k] = (x[k] - inner_product(&row[k + 1..], &x[k + 1..])) / row[k];

@@ -119,7 +119,7 @@ impl Canvas {
         self.elements.push(Element::Clipped { rectangle, elements });
     }
 
-    /// The same with room made for a title, unless that is blank.
+    /// This canvas with room made for a title, unless that is blank.
     pub(super) fn titled(mut self, title: &str) -> Self {
         const HEIGHT: f64 = 36.0;
         const SMALLEST_SIZE: f64 = 9.0;

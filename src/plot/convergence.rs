@@ -58,9 +58,9 @@ pub(super) fn draw(map: &CircularMap) -> Canvas {
     let point =
         |(number, sweep): (u32, &Sweep)| (sweep.kind(), axes.at(right(number.into()), up(decades(sweep.step()))));
     let points: Vec<(SweepKind, C)> = (1..).zip(sweeps).map(point).filter(|point| point.1.is_finite()).collect();
-    let mut course = Path::default();
-    course.line(&points.iter().map(|point| point.1).collect::<Vec<_>>());
-    canvas.path("course", &course, Paint::line(MUTED, 1.0));
+    let mut line = Path::default();
+    line.line(&points.iter().map(|point| point.1).collect::<Vec<_>>());
+    canvas.path("course", &line, Paint::line(MUTED, 1.0));
     let radius = (0.4 * right(1.0)).clamp(1.0, 4.0);
     let used = KIND_COLOURS.into_iter().filter(|(kind, _)| points.iter().any(|point| point.0 == *kind));
     for ((kind, colour), key) in used.zip(legend) {

@@ -27,14 +27,14 @@ pub enum Grid {
 /// A line of a grid, with a parameter from 0 to 1.
 #[derive(Clone, Copy)]
 pub(super) struct Line {
-    course: GridCourse,
+    shape: GridShape,
     /// 0 for horizontals and circles, 1 for verticals and rays.
     pub(super) family: usize,
     pub(super) major: bool,
 }
 
 #[derive(Clone, Copy)]
-enum GridCourse {
+enum GridShape {
     Straight { from: C, step: C },
     Round { center: C, radius: f64 },
 }
@@ -49,13 +49,13 @@ impl Grid {
     /// The lines that cover `area`, a round distance of at least `spacing` apart.
     pub(super) fn lines(self, area: Bounds, center: C, spacing: f64) -> Vec<Line> {
         let spacing = round_step(spacing, &[1.0, 1.25, 2.0, 2.5, 4.0, 5.0]);
-        let line = |family, number: i64, course| Line { course, family, major: number % MAJOR_EVERY == 0 };
+        let line = |family, number: i64, shape| Line { shape, family, major: number % MAJOR_EVERY == 0 };
         let (Bounds { min, max }, extent) = (area, area.max - area.min);
         match self {
             Self::Rectangular => {
                 let across =
-                    |(k, y)| line(0, k, GridCourse::Straight { from: C::new(min.re, y), step: extent.re.into() });
-                let up = |(k, x)| line(1, k, GridCourse::Straight { from: C::new(x, min.im), step: C::I * extent.im });
+                    |(k, y)| line(0, k, GridShape::Straight { from: C::new(min.re, y), step: extent.re.into() });
+                let up = |(k, x)| line(1, k, GridShape::Straight { from: C::new(x, min.im), step: C::I * extent.im });
                 multiples(min.im, max.im, spacing)
                     .map(across)
                     .chain(multiples(min.re, max.re, spacing).map(up))
@@ -63,7 +63,7 @@ impl Grid {
             }
             Self::Polar => {
                 let reach = length(center - area.center()) + 0.5 * length(extent);
-                let circle = |(k, radius)| line(0, k, GridCourse::Round { center, radius });
+                let circle = |(k, radius)| line(0, k, GridShape::Round { center, radius });
                 let ray = |k: i64| {
                     // Minor rays start where they have room, and leave the centre clear.
                     let start = if k % MAJOR_EVERY == 0 { 0.0 } else { 2.0 * spacing };
@@ -71,7 +71,7 @@ impl Grid {
                     line(
                         1,
                         k,
-                        GridCourse::Straight { from: center + start * direction, step: (reach - start) * direction },
+                        GridShape::Straight { from: center + start * direction, step: (reach - start) * direction },
                     )
                 };
                 multiples(0.5 * spacing, reach, spacing).map(circle).chain((0..RAYS).map(ray)).collect()
@@ -82,44 +82,44 @@ impl Grid {
 
 impl Line {
     pub(super) fn point(&self, u: f64) -> C {
-        match self.course {
-            GridCourse::Straight { from, step } => from + step * u,
-            GridCourse::Round { center, radius } => center + C::from_polar(radius, TAU * u - PI),
+        match self.shape {
+            GridShape::Straight { from, step } => from + step * u,
+            GridShape::Round { center, radius } => center + C::from_polar(radius, TAU * u - PI),
         }
     }
 
     pub(super) fn length(&self) -> f64 {
-        match self.course {
-            GridCourse::Straight { step, .. } => length(step),
-            GridCourse::Round { radius, .. } => TAU * radius,
+        match self.shape {
+            GridShape::Straight { step, .. } => length(step),
+            GridShape::Round { radius, .. } => TAU * radius,
         }
     }
 
     pub(super) fn radius(&self) -> Option<f64> {
-        match self.course {
-            GridCourse::Straight { .. } => None,
-            GridCourse::Round { radius, .. } => Some(radius),
+        match self.shape {
+            GridShape::Straight { .. } => None,
+            GridShape::Round { radius, .. } => Some(radius),
         }
     }
 
     fn parameter(&self, z: C) -> f64 {
-        match self.course {
-            GridCourse::Straight { from, step } => dot(z - from, step) / step.norm_sqr(),
-            GridCourse::Round { center, .. } => ((z - center).arg() + PI) / TAU,
+        match self.shape {
+            GridShape::Straight { from, step } => dot(z - from, step) / step.norm_sqr(),
+            GridShape::Round { center, .. } => ((z - center).arg() + PI) / TAU,
         }
     }
 
     fn is_left(&self, z: C) -> bool {
-        match self.course {
-            GridCourse::Straight { from, step } => cross(step, z - from) > 0.0,
-            GridCourse::Round { center, radius } => (z - center).norm_sqr() < radius * radius,
+        match self.shape {
+            GridShape::Straight { from, step } => cross(step, z - from) > 0.0,
+            GridShape::Round { center, radius } => (z - center).norm_sqr() < radius * radius,
         }
     }
 
     /// Whether a straight line runs along the side from `a` to `b`.
     fn runs_along(&self, a: C, b: C) -> bool {
         const ROUNDING: f64 = 1e-9;
-        let GridCourse::Straight { from, step } = self.course else { return false };
+        let GridShape::Straight { from, step } = self.shape else { return false };
         [a, b].iter().all(|z| cross(step, z - from).abs() <= ROUNDING * step.norm_sqr())
     }
 
@@ -138,9 +138,9 @@ impl Line {
         };
         for pair in contour.vertices.windows(2) {
             let ((t0, a), (t1, b)) = (pair[0], pair[1]);
-            match self.course {
+            match self.shape {
                 // A circle can cross one long side twice, either side of the point nearest to its centre.
-                GridCourse::Round { center, .. } if dot(center - a, b - a) > 0.0 && dot(center - b, a - b) > 0.0 => {
+                GridShape::Round { center, .. } if dot(center - a, b - a) > 0.0 && dot(center - b, a - b) > 0.0 => {
                     let t = t0 + (t1 - t0) * dot(center - a, b - a) / (b - a).norm_sqr();
                     search(pair[0], (t, contour.point(t)));
                     search((t, contour.point(t)), pair[1]);

@@ -1,4 +1,7 @@
 //! Pictures of maps, of their convergence, of flows and of potentials, as SVG and PNG.
+//!
+//! The constants of this folder are fitted by eye, and change only how a picture looks. `tests/plot` checks that lines
+//! follow the exact map and that labels fit.
 
 mod canonical;
 mod canvas;

@@ -57,7 +57,7 @@ impl Picture {
     /// Writes the picture as SVG or PNG, by the file's extension. An existing file is replaced in one step, or kept.
     ///
     /// # Errors
-    /// As [`Picture::check_path`], and [`Error::Io`] if the file cannot be written.
+    /// Any error of [`Picture::check_path`], such as an unknown extension; [`Error::Io`] if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         match PictureFormat::of(path)? {

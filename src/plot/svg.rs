@@ -27,8 +27,8 @@ fn write_element(out: &mut String, element: &Element) -> fmt::Result {
                 Anchor::End => "end",
             };
             let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-            let place = format_args!(r#"x="{:.1}" y="{:.1}" text-anchor="{anchor}""#, at.re, at.im);
-            writeln!(out, r#"<text {place} font-size="{size:.1}" fill="{colour}">{text}</text>"#)
+            let position = format_args!(r#"x="{:.1}" y="{:.1}" text-anchor="{anchor}""#, at.re, at.im);
+            writeln!(out, r#"<text {position} font-size="{size:.1}" fill="{colour}">{text}</text>"#)
         }
         Element::Path { class, path, paint: Paint { fill, stroke, width } } => {
             let (scale, width) = (1.0 / STEPS_PER_PIXEL, width * STEPS_PER_PIXEL);

@@ -2,20 +2,21 @@
 
 use num_complex::Complex64;
 
-use super::laplace::{Failure, MAX_TERMS, Pointwise, Potential, Problem};
+use super::laplace::{ExpansionEvaluator, Failure, MAX_TERMS, Potential, Problem};
 use crate::circular::map::{CircularMap, GRAIN, NO_DIGIT};
 use crate::geometry::Boundary;
 use crate::numerics::{Circle, DiscTree, Interval, NOWHERE, length, parallel};
 use crate::{Error, Result};
 
-/// The range of tolerances that the Laplace solver follows: from what rounding lets it reach to
-/// where a looser one saves nothing.
+/// The range of tolerances that the Laplace solver follows: from what rounding lets it reach to where a looser one
+/// saves nothing. Fitted: `the_error_follows_the_tolerance_among_random_circles`.
 const TOLERANCES: Interval<f64> = Interval { least: 1e-13, most: 1e-3 };
-/// Rounding costs every result a few digits; a loss below this is not held against a tighter tolerance.
+/// Rounding costs every result a few digits; a loss below this is not held against a tighter tolerance. Fitted:
+/// `a_singularity_whose_place_crowding_has_blurred_is_refused`.
 const ROUNDING_ALLOWANCE: f64 = 1e-12;
-/// The farthest singularity, in sizes of the region; beyond it, squares may overflow.
+/// The farthest singularity, in sizes of the region; beyond it, squares may overflow. Derived.
 const HORIZON: f64 = 1e100;
-/// A point within this many sizes of the boundary is on it, as it is for the map.
+/// A point within this many sizes of the boundary is on it, as it is for the map. The documentation promises it.
 const ON_BOUNDARY: f64 = 1e-12;
 
 #[derive(Clone, Debug)]
@@ -65,34 +66,34 @@ impl CircularRegion {
         points: &[Complex64],
         name: impl Fn(usize) -> &'static str,
     ) -> Result<Vec<Complex64>> {
-        let (images, slopes) = self.images_with_derivatives(points);
+        let (images, derivatives) = self.images_with_derivatives(points);
         for (index, (point, w)) in points.iter().zip(&images).enumerate() {
-            let place = format_args!("the {} at ({:?}, {:?})", name(index), point.re, point.im);
+            let position = format_args!("the {} at ({:?}, {:?})", name(index), point.re, point.im);
             let (region, local) = (self.map.region(), self.map.region().frame().to_local(*point));
             if local.is_finite() && local.norm() > HORIZON && !self.bounded {
                 return Err(Error::InvalidInput(format!(
-                    "{place} is more than {HORIZON:e} times the region's size away"
+                    "{position} is more than {HORIZON:e} times the region's size away"
                 )));
             }
             if !w.is_finite() {
-                return Err(Error::InvalidInput(format!("{place} is not inside the region")));
+                return Err(Error::InvalidInput(format!("{position} is not inside the region")));
             }
             if region.nearest(local, ON_BOUNDARY, |_| true).is_some() {
-                return Err(Error::InvalidInput(format!("{place} is on the boundary: move it into the region")));
+                return Err(Error::InvalidInput(format!("{position} is on the boundary: move it into the region")));
             }
             // How far rounding the image moves the point, relative to the region's size or its own.
-            let stretch = slopes[index].norm() * region.frame().scale / self.scale;
-            let blur = f64::EPSILON * w.norm() / (stretch * local.norm().max(1.0));
+            let stretch = derivatives[index].norm() * region.frame().scale / self.scale;
+            let point_error = f64::EPSILON * w.norm() / (stretch * local.norm().max(1.0));
             let on_circle = self.bounded && w.norm() >= 1.0 || self.tree.nearest(*w, f64::EPSILON, None).is_some();
-            if on_circle || blur > self.rounding_limit() {
+            if on_circle || point_error > self.rounding_limit() {
                 return Err(Error::not_converged(
                     format!(
-                        "the image of {place} is too crowded against a circle for the tolerance {:.0e}: move it away from \
+                        "the image of {position} is too crowded against a circle for the tolerance {:.0e}: move it away from \
                      the boundary or out of its channel{}",
                         self.tolerance,
                         if self.bounded { ", or choose an alpha nearer to it" } else { "" }
                     ),
-                    blur,
+                    point_error,
                 ));
             }
         }
@@ -102,12 +103,12 @@ impl CircularRegion {
     /// The points of the region with these images, and dz/dw there.
     pub(crate) fn preimages(&self, images: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
         let images: Vec<Complex64> = images.iter().map(|w| self.origin + self.scale * w).collect();
-        let (points, slopes) = self.map.any_inverse(&images);
-        (points, slopes.iter().map(|slope| slope * self.scale).collect())
+        let (points, derivatives) = self.map.any_inverse(&images);
+        (points, derivatives.iter().map(|derivative| derivative * self.scale).collect())
     }
 
     /// F(ω(z)) at points z.
-    pub(crate) fn values(&self, function: &Pointwise, points: &[Complex64]) -> Vec<Complex64> {
+    pub(crate) fn values(&self, function: &ExpansionEvaluator, points: &[Complex64]) -> Vec<Complex64> {
         function.values(&self.images(points))
     }
 
@@ -126,8 +127,8 @@ impl CircularRegion {
 
     /// The derivative of F(ω(z)) for each unit of the region's frame, at points z. It is NaN where ω′ magnifies the
     /// error of F′ so much that no digit holds, either of the result or of its ordinary size, which is 1.
-    pub(crate) fn derivatives(&self, function: &Pointwise, points: &[Complex64]) -> Vec<Complex64> {
-        /// Below this, ω′ does not magnify errors to speak of.
+    pub(crate) fn derivatives(&self, function: &ExpansionEvaluator, points: &[Complex64]) -> Vec<Complex64> {
+        /// Below this, ω′ does not magnify errors to speak of. Fitted: `velocities_beside_an_edge_are_right_or_nan`.
         const STEEP: f64 = 10.0;
         let (images, factors) = self.images_with_derivatives(points);
         let (mut derivatives, size) = (function.derivatives(&images), self.map.region().frame().scale / self.scale);

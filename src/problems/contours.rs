@@ -6,6 +6,9 @@ use super::harmonic::Harmonic;
 use super::lattice::{self, Crossing, Lattice};
 use crate::numerics::{Bounds, dot, length, parallel, unit};
 
+// These constants are fitted by eye, and change only how the lines look.
+// `a_ring_has_round_equipotentials_at_equal_steps_and_radial_field_lines` pins them.
+
 /// Cells along the longer side of the view, each under two pixels of a picture.
 const CELLS: f64 = 500.0;
 /// How far the nodes are set back, in cells. It is irrational so that none falls on a pole at a round place.

@@ -4,8 +4,8 @@
 //! to zero. That needs no stream function, and so no branch cuts. Lines start on the mesh's rim and in
 //! cells with a source; all others are closed.
 
-/// Flux below this share of the spacing is not seen: a source so weak gets no line, and a line that
-/// misses itself by so little is closed.
+/// Flux below this share of the spacing is not seen: a source so weak gets no line, and a line that misses itself by so
+/// little is closed. Fitted: `lines_from_a_source_cross_branch_cuts_and_end_at_the_sinks`.
 const NEGLIGIBLE: f64 = 1.0 / 16.0;
 
 /// Where a line crosses an edge: the stream function there, less that at the edge's start.
@@ -55,7 +55,7 @@ impl Lattice {
             }
         }
         let sources =
-            (0..self.levels.len()).filter(|&cell| self.is_cell(cell)).flat_map(|cell| self.springs(cell, spacing));
+            (0..self.levels.len()).filter(|&cell| self.is_cell(cell)).flat_map(|cell| self.source_seeds(cell, spacing));
         lines.extend(sources.map(|seed| self.follow(seed).collect()));
         lines.retain(|line: &Vec<Crossing>| line.len() > 1);
         lines
@@ -83,7 +83,7 @@ impl Lattice {
         (edge, if side < 2 { self.fluxes[edge] } else { -self.fluxes[edge] })
     }
 
-    /// The first place on these sides of a cell at which the outflow exceeds `amount`.
+    /// The first point on these sides of a cell at which the outflow exceeds `amount`.
     fn outlet(&self, cell: usize, sides: std::ops::Range<usize>, mut amount: f64) -> Option<Crossing> {
         for side in sides.map(|side| side % 4) {
             let (edge, outflow) = self.side(cell, side);
@@ -116,7 +116,7 @@ impl Lattice {
     }
 
     /// The starts of the lines that share a source's flux equally, if the cell holds one.
-    fn springs(&self, cell: usize, spacing: f64) -> impl Iterator<Item = Crossing> {
+    fn source_seeds(&self, cell: usize, spacing: f64) -> impl Iterator<Item = Crossing> {
         let (mut net, mut highest) = (0.0, 0.0_f64);
         for side in 0..4 {
             net += self.side(cell, side).1;

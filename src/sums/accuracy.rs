@@ -1,17 +1,18 @@
-//! How many terms of a geometric series an accuracy needs.
+//! How many terms of a geometric series an accuracy needs: p terms with the ratio ρ leave an error of about ρ^p.
 
 use std::f64::consts::LN_2;
 
 /// The most that a cell's radius may be of its centre's distance from the other cell's circle, for the two to interact
 /// through expansions. A larger ratio means fewer translations and longer ones; the time is flat near this value.
+/// Fitted for speed; the accuracy is derived from it.
 pub(crate) const WIDEST_RATIO: f64 = 0.55;
 /// At and below this accuracy the caller asks for all that doubles give.
 const FULL: f64 = 1e-15;
-/// The truncation error then allowed, which rounding hides.
+/// The truncation error then allowed, which rounding hides. Derived: half the spacing of doubles.
 const ROUNDING: f64 = 1e-16;
-/// The loosest truncation, whatever is asked.
+/// The loosest truncation, whatever is asked. It keeps the count of terms positive.
 const LOOSEST: f64 = 0.1;
-/// Differentiation multiplies the first term left out by its number, which is about this.
+/// Differentiation multiplies the first term left out by its number, which is about this. Fitted: `uniform_points`.
 const DERIVATIVE_LOSS: f64 = 48.0;
 
 /// The error allowed to one truncation.

@@ -1,4 +1,4 @@
-//! The tree that the multipole method works on: over whole curves by their places, and within a curve along it.
+//! The tree that the multipole method works on: over whole curves by their positions, and within a curve along it.
 //!
 //! A curve's points are never reordered, so a tree costs little more than one look at each, and is made anew for each sum.
 
@@ -9,15 +9,16 @@ use num_complex::Complex64;
 use super::interface::Points;
 use crate::numerics::{Bounds, Circle, bisect, length, parallel};
 
-/// The largest coordinate: squared distances must not overflow.
+/// The largest coordinate: squared distances must not overflow. Derived.
 const FARTHEST: f64 = 1e152;
-/// The least radius: squared distances must not underflow.
+/// The least radius: squared distances must not underflow. Derived.
 const LEAST_RADIUS: f64 = 1e-150;
 /// The least radius relative to the coordinates, which covers low parts. It also keeps the rounding of a centre from
-/// moving a circle far out of its parent's, where a translation would be unstable.
+/// moving a circle far out of its parent's, where a translation would be unstable. Derived: a low part is at most half
+/// an ulp.
 const LEAST_RELATIVE_RADIUS: f64 = 2.0 * f64::EPSILON;
-/// Two cells are worked on side by side if each has this many points, some 30 µs of work. The halves of a
-/// root need fewer, as there is no other work for a second thread.
+/// Two cells are worked on side by side if each has this many points, some 30 µs of work. The halves of a root need
+/// fewer, as there is no other work for a second thread. Fitted for speed only.
 pub(crate) const FORK_SIZE: usize = 300;
 /// In place of a curve's index, for a cell of several.
 pub(crate) const SEVERAL: u32 = u32::MAX;

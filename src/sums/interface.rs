@@ -32,7 +32,7 @@ pub enum Curves<'a> {
     One,
     /// Curve c has the points `starts[c]..starts[c + 1]`, which run from 0 to the number of points.
     Starts(&'a [usize]),
-    /// The same, for targets of which only the curves marked true need their sums.
+    /// Curves with these starts, as targets of which only those marked true need their sums.
     Marked(&'a [usize], &'a [bool]),
 }
 
@@ -88,7 +88,7 @@ pub struct Series {
 pub struct Field {
     /// The function.
     pub values: Vec<Complex64>,
-    /// Its derivative.
+    /// The function's derivative.
     pub derivatives: Vec<Complex64>,
 }
 
@@ -104,7 +104,8 @@ pub trait Sums: Send + Sync {
         accuracy: f64,
     ) -> Result<Vec<Vec<Complex64>>>;
 
-    /// As [`cauchy`](Self::cauchy) for one or two charge vectors, with the derivative Σ_j q_j/(source_j − target)².
+    /// For each vector q of `charges` (one or two), Σ_j q_j/(source_j − target) and its derivative
+    /// Σ_j q_j/(source_j − target)² at every target.
     fn cauchy_with_derivatives(
         &self,
         sources: Points,
@@ -113,7 +114,7 @@ pub trait Sums: Send + Sync {
         accuracy: f64,
     ) -> Result<Vec<Field>>;
 
-    /// At each of the `nodes`, that sum and its derivative over the nodes of all other curves.
+    /// At each of the `nodes`, Σ_j q_j/(node_j − node) and its derivative over the nodes of all other curves.
     fn mutual(&self, nodes: Points, charges: &[Complex64], accuracy: f64) -> Result<Field>;
 
     /// The sum of all the `series` and its derivative at every target.
@@ -140,7 +141,8 @@ pub trait Kernel {
 
 /// All that doubles give.
 pub(crate) const FULL_ACCURACY: f64 = 1e-15;
-/// Sums are never rougher than this, or nearby nodes would be moved inconsistently.
+/// Sums are never rougher than this, or nearby nodes would be moved inconsistently. Fitted:
+/// `smooth_close_and_cornered_regions_at_every_tolerance`.
 const ROUGHEST_ACCURACY: f64 = 1e-4;
 
 /// The relative accuracy that a sum of size `amplitude` needs for an absolute `error`.

@@ -9,15 +9,16 @@
 
 use crate::numerics::{Circle, length};
 
-/// A series costs terms × nodes; past this many terms the integral equation is cheaper.
+/// A series costs terms × nodes; past this many terms the integral equation is cheaper. Fitted for speed.
 pub(crate) const MAX_TERMS: usize = 256;
-/// Terms times the widest angle between nodes, in turns. At one half, modes alias.
+/// Terms times the widest angle between nodes, in turns. At one half, modes alias. The margin is fitted:
+/// `smooth_close_and_cornered_regions_at_every_tolerance`.
 pub(crate) const RESOLVED_TURNS: f64 = 0.47;
-/// Trailing terms below this share of the largest wait for a later sweep.
+/// Trailing terms below this share of the largest wait for a later sweep. Fitted: `two_thousand_holes`.
 pub(crate) const NEGLIGIBLE_TERM: f64 = 1e-3;
-/// Beyond this |ρ| a curve is no near-circle.
+/// Beyond this |ρ| a curve is no near-circle. Fitted: `holes_that_are_far_from_round`.
 pub(crate) const MAX_HEIGHT: f64 = 0.2;
-/// The departure that rounding alone leaves, relative to the coordinates.
+/// The departure that rounding alone leaves, relative to the coordinates. Fitted: `shortfalls::rounding`.
 const ROUNDING: f64 = 3.0 * f64::EPSILON;
 
 /// A circle, and the nodes' greatest distance from it.

@@ -13,9 +13,9 @@ use crate::geometry::Region;
 use crate::numerics::{Cache, Circle, DiscTree, diameter, length, parallel};
 use crate::sums::{ChargeLookup, FULL_ACCURACY};
 
-/// The sums' errors as a share of the map's; derivatives magnify them.
+/// The sums' errors as a share of the map's; derivatives magnify them. Fitted: `exact_regions_up_to_the_boundary`.
 const SUM_MARGIN: f64 = 1e-3;
-/// Fewer points are evaluated faster than a job is handed over.
+/// The fewest points in a parallel job. Fitted for speed only.
 pub(crate) const GRAIN: usize = 128;
 
 /// The conformal map ω from a region onto one bounded by circles.
@@ -24,7 +24,8 @@ pub(crate) const GRAIN: usize = 128;
 /// ω(z) = z + O(1/z).
 ///
 /// The first call that evaluates it builds an index, at a cost linear in the nodes; from then on a point takes about a
-/// microsecond however many holes there are, alone or with others. Values are accurate up to and on the boundary, and give NaN for a point outside. Cloning is cheap.
+/// microsecond however many holes there are, alone or with others. Values are accurate up to and on the boundary, and
+/// are NaN for a point outside. Cloning is cheap.
 ///
 /// ```
 /// use koebe::{Complex64, Curve, Region, Solver};
@@ -159,7 +160,7 @@ impl CircularMap {
     /// ω⁻¹ at each point of the image.
     ///
     /// Each result is a point that ω takes to within its error of the one given, so its own error is
-    /// the map's times |(ω⁻¹)′|. Where that leaves the point in doubt by more than 1e-3 of the region's size, as in
+    /// the map's times |(ω⁻¹)′|. Where that error exceeds 1e-3 of the region's size, as in
     /// a long channel (see [`Self::crowding`]), the result is NaN.
     pub fn inverse(&self, images: &[Complex64]) -> Vec<Complex64> {
         self.inverse_with_derivative(images).0
@@ -179,7 +180,7 @@ impl CircularMap {
         in_pairs(images, &|w| self.backward(w, true))
     }
 
-    /// As [`Self::inverse_with_derivative`], with the best point found even where it cannot be trusted.
+    /// ω⁻¹ and (ω⁻¹)′ at each point of the image, with the best point found even where it cannot be trusted.
     pub(crate) fn any_inverse(&self, images: &[Complex64]) -> (Vec<Complex64>, Vec<Complex64>) {
         self.prepare_backward();
         in_pairs(images, &|w| self.backward(w, false))
@@ -189,7 +190,7 @@ impl CircularMap {
         &self.solution
     }
 
-    /// The region whose map the nodes give. "Between the frames" starts from here.
+    /// The region after the openings, whose map the nodes give.
     pub(super) fn opened(&self) -> &Region {
         self.solution.plane.opened()
     }
@@ -204,7 +205,7 @@ impl CircularMap {
         if self.outer_circle().is_some() { local } else { self.region().frame().to_user(local) }
     }
 
-    /// ω′ for each unit of its value between the frames.
+    /// ω′ in the caller's coordinates, over its local value.
     pub(super) fn derivative_scale(&self) -> f64 {
         if self.outer_circle().is_some() { 1.0 / self.region().frame().scale } else { 1.0 }
     }
@@ -241,6 +242,6 @@ fn in_pairs(
 ) -> (Vec<Complex64>, Vec<Complex64>) {
     parallel::map(points.len(), GRAIN, |index| pair(points[index]))
         .into_iter()
-        .map(|[value, slope]| (value, slope))
+        .map(|[value, derivative]| (value, derivative))
         .unzip()
 }

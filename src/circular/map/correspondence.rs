@@ -26,8 +26,8 @@ impl CircularMap {
     /// If the region has no such curve.
     pub fn prevertices(&self, boundary: Boundary) -> Result<Vec<Complex64>> {
         let index = self.region().index(boundary)?;
-        let places: Vec<_> = self.region().local()[index].corners().into_iter().map(|t| (index, t)).collect();
-        let images = self.boundary_images(&places);
+        let parameters: Vec<_> = self.region().local()[index].corners().into_iter().map(|t| (index, t)).collect();
+        let images = self.boundary_images(&parameters);
         Ok(images.into_iter().map(|w| self.to_image(w)).collect())
     }
 
@@ -43,12 +43,12 @@ impl CircularMap {
         self.boundary_angles(&parameters.iter().map(|&t| (index, t)).collect::<Vec<_>>())
     }
 
-    /// The same for pairs of a curve's index and a parameter, in one pass.
-    pub(crate) fn boundary_angles(&self, places: &[(usize, f64)]) -> Result<Vec<f64>> {
-        let images = self.boundary_images(places);
+    /// For each pair of a curve's index and a parameter, the angle of that point's image on its circle.
+    pub(crate) fn boundary_angles(&self, parameters: &[(usize, f64)]) -> Result<Vec<f64>> {
+        let images = self.boundary_images(parameters);
         Ok(images
             .iter()
-            .zip(places)
+            .zip(parameters)
             .map(|(w, &(index, _))| wrap((w - self.local_circle(index).center).arg()))
             .collect())
     }
@@ -63,7 +63,7 @@ impl CircularMap {
         self.any_parameters(boundary, angles, true)
     }
 
-    /// The same, with the best parameter found where it cannot be trusted, unless `trusted_only`.
+    /// The parameter for each angle. Where it cannot be trusted it is NaN if `trusted_only`, and else the best found.
     pub(crate) fn any_parameters(&self, boundary: Boundary, angles: &[f64], trusted_only: bool) -> Result<Vec<f64>> {
         let index = self.region().index(boundary)?;
         check_finite("angle", angles)?;
@@ -83,8 +83,8 @@ impl CircularMap {
         self.local_circles.get(index).copied().unwrap_or(Circle::UNIT)
     }
 
-    /// For pairs of a curve's index and a parameter.
-    pub(super) fn boundary_images(&self, places: &[(usize, f64)]) -> Vec<Complex64> {
+    /// The local image for each pair of a curve's index and a parameter.
+    pub(super) fn boundary_images(&self, parameters: &[(usize, f64)]) -> Vec<Complex64> {
         self.prepare_forward();
         let image = |(index, t): (usize, f64)| {
             self.local_forward(
@@ -92,7 +92,7 @@ impl CircularMap {
                 false,
             )[0]
         };
-        parallel::map(places.len(), GRAIN, |place| image(places[place]))
+        parallel::map(parameters.len(), GRAIN, |index| image(parameters[index]))
     }
 }
 

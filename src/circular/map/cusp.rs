@@ -6,14 +6,18 @@ use super::circular_map::CircularMap;
 use crate::geometry::{Curve, PieceParameter};
 use crate::numerics::{length, unit};
 
-/// The step along the opened curve, in pieces. A loop is smooth, so the errors on its two sides cancel.
+/// The step of a difference quotient along the opened curve, in pieces. Fitted:
+/// `the_flow_leaves_a_joukowski_airfoil_at_its_finite_speed`.
 const STEP: f64 = 1e-10;
+/// That step where the curve is smooth, so that the errors on its two sides cancel. Fitted:
+/// `the_flow_leaves_a_joukowski_airfoil_at_its_finite_speed`.
 const STEP_ON_LOOP: f64 = 1e-6;
-/// A wedge that is narrower than this, over that step, is a cusp.
+/// A wedge that is narrower than this, over that step, is a cusp. Fitted:
+/// `the_flow_leaves_a_joukowski_airfoil_at_its_finite_speed`.
 const CUSP_ANGLE: f64 = 1e-4;
 
 impl CircularMap {
-    /// K between the frames at a parameter of a curve; `None` if no cusp reaches into the region there.
+    /// K in local coordinates at a parameter of a curve; `None` if no cusp reaches into the region there.
     pub(crate) fn cusp_coefficient(&self, index: usize, t: f64) -> Option<Complex64> {
         let (plane, given, opened) =
             (&self.solution.plane, &self.region().local()[index], &self.opened().local()[index]);
@@ -30,7 +34,7 @@ impl CircularMap {
             )
         });
         let is_opened = length(unit(z) - unit(other_z)) < CUSP_ANGLE && length(unit(u) + unit(other_u)) < CUSP_ANGLE;
-        let slope = is_opened.then(|| self.local_forward(opened.precise(tip), true)[1])?;
-        Some(0.5 * slope * slope * (u * u / z + other_u * other_u / other_z))
+        let derivative = is_opened.then(|| self.local_forward(opened.precise(tip), true)[1])?;
+        Some(0.5 * derivative * derivative * (u * u / z + other_u * other_u / other_z))
     }
 }

@@ -7,8 +7,8 @@ use super::solution::Solution;
 use crate::discretize::{OpenedPoint, PointInterpolant};
 use crate::numerics::{DoubleDouble, NOWHERE};
 
-/// Beyond this distance in the solver's plane the displacement is far below rounding, and the
-/// squares in a sum could overflow.
+/// Beyond this distance in the solver's plane the displacement is far below rounding, and the squares in a sum could
+/// overflow. Derived from the range of doubles.
 const FAR: f64 = 1e30;
 
 /// `u`, or a stand-in if it is [`FAR`] or not finite.
@@ -25,25 +25,25 @@ impl CircularMap {
     }
 
     /// ω in the caller's coordinates, and ω′ if asked for.
-    pub(crate) fn forward(&self, point: Complex64, derivative: bool) -> [Complex64; 2] {
+    pub(crate) fn forward(&self, point: Complex64, has_derivative: bool) -> [Complex64; 2] {
         let Some(z) = self.admit(point) else { return [NOWHERE; 2] };
-        let [w, slope] = self.deliver(self.local_forward(z.point, derivative), z, derivative);
+        let [w, derivative] = self.deliver(self.local_forward(z.point, has_derivative), z, has_derivative);
         // A tip at a joint is exact, unlike a cusp inside a piece.
         let is_joint = |curve: usize| {
             let local = self.region().frame().to_local(point);
             self.region().local()[curve].pieces().iter().any(|piece| !piece.is_loop() && piece.start() == local)
         };
-        [w, if derivative && self.is_at_tip(z) && !z.curve.is_some_and(is_joint) { NOWHERE } else { slope }]
+        [w, if has_derivative && self.is_at_tip(z) && !z.curve.is_some_and(is_joint) { NOWHERE } else { derivative }]
     }
 
     /// ω and ω′ in the caller's coordinates, with NaN for an infinite derivative.
     pub(crate) fn forward_unless_singular(&self, point: Complex64) -> [Complex64; 2] {
         let Some(z) = self.admit(point) else { return [NOWHERE; 2] };
-        let [w, slope] = self.deliver(self.local_forward(z.point, true), z, true);
-        [w, if self.is_at_tip(z) || self.is_reentrant_corner(z) { NOWHERE } else { slope }]
+        let [w, derivative] = self.deliver(self.local_forward(z.point, true), z, true);
+        [w, if self.is_at_tip(z) || self.is_reentrant_corner(z) { NOWHERE } else { derivative }]
     }
 
-    /// The point between the frames; `None` outside the region.
+    /// A point of the caller's in local coordinates; `None` outside the region.
     #[inline]
     pub(super) fn admit(&self, point: Complex64) -> Option<OpenedPoint> {
         self.solution.plane.open(self.region().frame().to_local(point))
@@ -51,10 +51,15 @@ impl CircularMap {
 
     /// The image and the derivative at an admitted point, in the caller's coordinates.
     #[inline]
-    pub(super) fn deliver(&self, [w, slope]: [Complex64; 2], z: OpenedPoint, has_derivative: bool) -> [Complex64; 2] {
-        let slope = if has_derivative { self.checked_derivative(z, slope) } else { slope };
+    pub(super) fn deliver(
+        &self,
+        [w, derivative]: [Complex64; 2],
+        z: OpenedPoint,
+        has_derivative: bool,
+    ) -> [Complex64; 2] {
+        let derivative = if has_derivative { self.checked_derivative(z, derivative) } else { derivative };
         let w = self.to_image(z.curve.map_or(w, |curve| self.keep_in_image(w, curve)));
-        [w, z.slope.map_or(slope, |factor| slope * factor) * self.derivative_scale()]
+        [w, z.slope.map_or(derivative, |factor| derivative * factor) * self.derivative_scale()]
     }
 
     /// Puts `w` on the circle of curve `index` if it lies beyond. Next to a corner, a point that is outside
@@ -65,10 +70,10 @@ impl CircularMap {
         if (circle.distance(w) < 0.0) == is_hole { circle.nearest(w) } else { w }
     }
 
-    /// The same between the frames, for a point known to be in the closed region.
-    pub(super) fn local_forward(&self, z: DoubleDouble, derivative: bool) -> [Complex64; 2] {
+    /// ω, and ω′ if asked for, in local coordinates, at a point known to be in the closed region.
+    pub(super) fn local_forward(&self, z: DoubleDouble, has_derivative: bool) -> [Complex64; 2] {
         let Solution { nodes, images, .. } = &*self.solution;
-        self.displaced(z, self.prepare_forward().at([nodes, images], self.in_solver_plane(z), derivative))
+        self.displaced(z, self.prepare_forward().at([nodes, images], self.in_solver_plane(z), has_derivative))
     }
 
     #[inline(always)]
@@ -79,7 +84,7 @@ impl CircularMap {
 
     /// The image of `z` and the derivative, from the displacement in the solver's plane and its derivative.
     #[inline]
-    pub(super) fn displaced(&self, z: DoubleDouble, [displacement, slope]: [Complex64; 2]) -> [Complex64; 2] {
+    pub(super) fn displaced(&self, z: DoubleDouble, [displacement, derivative]: [Complex64; 2]) -> [Complex64; 2] {
         let inversion = &self.solution.plane.inversion;
         match (inversion.alpha, self.outer_circle()) {
             (Some(alpha), Some(outer)) => {
@@ -88,10 +93,10 @@ impl CircularMap {
                 let reciprocal = (1.0 + x * (displacement - outer.center)).inv();
                 [
                     outer.radius * x * reciprocal,
-                    inversion.reciprocal(outer.radius * (1.0 + slope) * reciprocal * reciprocal),
+                    inversion.reciprocal(outer.radius * (1.0 + derivative) * reciprocal * reciprocal),
                 ]
             }
-            _ => [z.high + displacement, 1.0 + slope],
+            _ => [z.high + displacement, 1.0 + derivative],
         }
     }
 }

@@ -13,19 +13,24 @@ use crate::discretize::PointInterpolant;
 use crate::geometry::Location;
 use crate::numerics::{Circle, DiscTree, DoubleDouble, NOWHERE, length};
 
-/// A point counts as on a circle within this many error estimates, and `ROUNDING_SLACK`.
+/// A point counts as on a circle within this many error estimates. Fitted: `exact_regions_up_to_the_boundary`.
 const SLACK: f64 = 4.0;
+/// It also counts so within this share of the image's size. Fitted: `exact_regions_up_to_the_boundary`.
 const ROUNDING_SLACK: f64 = 1e-13;
-/// A first value stands if it misses by this share of the error estimate.
+/// The first value is accepted if its image misses by at most this share of the error estimate. Fitted:
+/// `exact_regions_up_to_the_boundary`.
 pub(super) const FIRST_SETTLED: f64 = 0.1;
-/// The same for a later value, or one held on the boundary.
-const SETTLED: f64 = 0.5;
-/// It needs one or two steps, but halves its step next to a corner.
+/// That share for a later value, or for one that was moved onto the boundary. Fitted:
+/// `exact_regions_up_to_the_boundary`.
+const LATER_SETTLED: f64 = 0.5;
+/// Newton's method needs one or two steps, but has to halve its step next to a corner. Fitted:
+/// `rounded_boundary_points_next_to_a_corner_come_back`.
 const MAX_STEPS: usize = 24;
-/// After this many steps a point that has not settled starts again, from the node with the nearest image.
+/// After this many steps a point that has not settled starts again, from the node with the nearest image. Fitted:
+/// `the_inverse_returns_to_its_point_where_the_map_crowds`.
 const RESTART: usize = 4;
 
-/// A value of the inverse, between the frames.
+/// A value of the inverse, in local coordinates.
 #[derive(Clone, Copy)]
 pub(super) struct Preimage {
     /// The point of the opened region, and the inverse's derivative as a map onto that.
@@ -33,15 +38,15 @@ pub(super) struct Preimage {
     /// The point of the region as given.
     point: Complex64,
     /// The openings' derivative there, if there are any.
-    pub(super) opening_slope: Option<Complex64>,
+    pub(super) opening_derivative: Option<Complex64>,
 }
 
 impl Preimage {
-    pub(super) const NOWHERE: Self = Self { opened: [NOWHERE; 2], point: NOWHERE, opening_slope: None };
+    pub(super) const NOWHERE: Self = Self { opened: [NOWHERE; 2], point: NOWHERE, opening_derivative: None };
 }
 
 impl CircularMap {
-    /// As [`Self::prepare_forward`], for the inverse.
+    /// Builds the inverse's indices on all threads.
     pub(crate) fn prepare_backward(&self) -> &PointInterpolant {
         self.prepare_forward();
         self.circle_tree();
@@ -58,22 +63,22 @@ impl CircularMap {
         self.admit_image(image).map_or([NOWHERE; 2], |w| self.deliver_point(self.local_backward(w, trusted_only)))
     }
 
-    /// The point between the frames; `None` outside the image.
+    /// An image point of the caller's in local coordinates; `None` outside the image.
     pub(super) fn admit_image(&self, image: Complex64) -> Option<Complex64> {
         let frame = self.region().frame();
         let bounded = self.outer_circle().is_some();
-        let held = if bounded { 0.0 } else { 4.0 * f64::EPSILON * frame.origin.l1_norm() / frame.scale };
-        self.in_image(if bounded { image } else { frame.to_local(image) }, self.slack() + held)
+        let rounding = if bounded { 0.0 } else { 4.0 * f64::EPSILON * frame.origin.l1_norm() / frame.scale };
+        self.in_image(if bounded { image } else { frame.to_local(image) }, self.slack() + rounding)
     }
 
     pub(super) fn preimage(&self, opened: [Complex64; 2]) -> Preimage {
-        let (point, opening_slope) = self.solution.plane.close(opened[0]);
-        Preimage { opened, point, opening_slope }
+        let (point, opening_derivative) = self.solution.plane.close(opened[0]);
+        Preimage { opened, point, opening_derivative }
     }
 
     pub(super) fn deliver_point(&self, found: Preimage) -> [Complex64; 2] {
-        let slope = found.opening_slope.map_or(found.opened[1], |factor| found.opened[1] / factor);
-        [self.region().frame().to_user(found.point), slope / self.derivative_scale()]
+        let derivative = found.opening_derivative.map_or(found.opened[1], |factor| found.opened[1] / factor);
+        [self.region().frame().to_user(found.point), derivative / self.derivative_scale()]
     }
 
     pub(super) fn slack(&self) -> f64 {
@@ -95,31 +100,31 @@ impl CircularMap {
         }
     }
 
-    /// The same between the frames, for a point known to be in the closed image.
+    /// ω⁻¹ and its derivative in local coordinates, for a point known to be in the closed image.
     pub(super) fn local_backward(&self, w: Complex64, trusted_only: bool) -> Preimage {
         let Solution { nodes, images, .. } = &*self.solution;
         let [displacement, _] = self.prepare_backward().at([images, nodes], self.image_in_solver_plane(w), false);
-        self.settle(w, self.first_value(w, displacement), trusted_only)
+        self.newton(w, self.first_value(w, displacement), trusted_only)
     }
 
     /// Newton's method from `next`.
-    fn settle(&self, w: Complex64, mut next: Complex64, trusted_only: bool) -> Preimage {
+    fn newton(&self, w: Complex64, mut next: Complex64, trusted_only: bool) -> Preimage {
         let error = self.error_estimate * self.image_size;
         // The best point so far, with ω′ and the distance of its image.
-        let (mut best, mut best_slope, mut least) = (next, NOWHERE, f64::INFINITY);
+        let (mut best, mut best_derivative, mut least) = (next, NOWHERE, f64::INFINITY);
         let mut rounding = 0.0;
         for step in 0..MAX_STEPS {
             if step == RESTART {
                 next = self.nearest_node(w, least).unwrap_or(next);
             }
             let z = self.bring_into_region(next);
-            let settled = if step == 0 && z == next { FIRST_SETTLED } else { SETTLED };
-            let [image, slope] = self.local_forward(z.into(), true);
+            let settled = if step == 0 && z == next { FIRST_SETTLED } else { LATER_SETTLED };
+            let [image, derivative] = self.local_forward(z.into(), true);
             let miss = (image - w).norm();
             if miss < least {
-                (best, best_slope, least) = (z, slope, miss);
-                rounding = 2.0 * f64::EPSILON * (w.l1_norm() + z.l1_norm() * slope.l1_norm());
-                next = z - (image - w) / slope;
+                (best, best_derivative, least) = (z, derivative, miss);
+                rounding = 2.0 * f64::EPSILON * (w.l1_norm() + z.l1_norm() * derivative.l1_norm());
+                next = z - (image - w) / derivative;
             } else {
                 next = 0.5 * (next + best);
             }
@@ -127,10 +132,10 @@ impl CircularMap {
                 break;
             }
         }
-        let found = self.preimage([best, best_slope.inv()]);
+        let found = self.preimage([best, best_derivative.inv()]);
         match trusted_only {
             true if least > self.slack() + rounding => Preimage::NOWHERE,
-            true => self.unless_doubtful(w, found),
+            true => self.checked_preimage(w, found),
             false => self.with_corner_derivative(found).0,
         }
     }
@@ -141,7 +146,7 @@ impl CircularMap {
         let (forward, error) = self.beside_corner(z.into(), derivative.inv(), image_error);
         let derivative = if error == 0.0 { derivative } else { forward.finv() };
         let shift = image_error * length(derivative);
-        let change = found.opening_slope.map_or(0.0, |factor| self.change_of_openings(z, factor, shift));
+        let change = found.opening_derivative.map_or(0.0, |factor| self.change_of_openings(z, factor, shift));
         (Preimage { opened: [z, derivative], ..found }, error + change)
     }
 

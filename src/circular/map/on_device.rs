@@ -166,6 +166,6 @@ impl CircularMap {
             (admitted == w && matches!(self.opened().locate(z), Location::Inside)).then_some(())?;
         }
         let [_, derivative] = self.displaced(z.into(), [-reading.displacement, reading.derivative]);
-        Some(self.deliver_point(self.unless_doubtful(w, self.preimage([z, derivative.inv()]))))
+        Some(self.deliver_point(self.checked_preimage(w, self.preimage([z, derivative.inv()]))))
     }
 }

@@ -61,12 +61,12 @@ impl Sweep {
         self.kind
     }
 
-    /// The farthest that it moved a node, relative to the size of the image.
+    /// The farthest that the sweep moved a node, relative to the size of the image.
     pub fn step(&self) -> f64 {
         self.step
     }
 
-    /// The time it took.
+    /// The time that the sweep took, in seconds.
     pub fn seconds(&self) -> f64 {
         self.seconds
     }
@@ -76,7 +76,7 @@ impl Sweep {
         self.gmres_iterations
     }
 
-    /// What the GPU did in it, if anything.
+    /// What the GPU did in the sweep, if anything.
     pub fn device(&self) -> &DeviceUsage {
         &self.device
     }
@@ -89,7 +89,7 @@ impl Sweep {
 pub enum SweepKind {
     /// Koebe's steps one after another, as in the paper.
     Classic,
-    /// The same steps, grouped by halves.
+    /// Koebe's steps, grouped recursively by halves of the set of curves.
     Tree,
     /// The steps of well separated smooth curves all at once, and a tree sweep for any others.
     Batch,

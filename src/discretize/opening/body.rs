@@ -7,13 +7,15 @@ use num_complex::Complex64 as C;
 use crate::geometry::{Chord, Foot, Outline, PieceParameter};
 use crate::numerics::{length, unit};
 
-/// Tangents nearer than this to folding back do not tell on which side the body lies.
+/// Tangents nearer than this to folding back do not tell on which side the body lies. Fitted:
+/// `the_joukowski_airfoil_in_every_form`.
 const FOLD: f64 = 1e-6;
 
-/// Up to this many resolutions from the curve, a point counts as in the body.
+/// Up to this many resolutions from the curve, a point counts as in the body. Fitted: `ellipses_straight_and_bent`.
 const SHALLOWEST: f64 = 1000.0;
 
-/// The two sides of a slit may lie this many resolutions apart, either way.
+/// The two sides of a slit may lie this many resolutions apart, either way. Derived: twice the width within which
+/// validation finds a slit.
 pub(super) const OVERLAP: f64 = 16.0;
 
 pub(super) struct Body<'a> {
@@ -25,7 +27,7 @@ pub(super) struct Body<'a> {
     pub(super) starts: Vec<f64>,
     /// How far the chords turn towards the body at each one's start.
     pub(super) turns: Vec<f64>,
-    /// The same for the curve's own tangents, which turn only at joints and cusps.
+    /// How far the curve's own tangent turns there, which is 0 but at joints and cusps.
     pub(super) corners: Vec<f64>,
 }
 

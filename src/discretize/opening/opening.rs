@@ -10,16 +10,18 @@
 
 use num_complex::Complex64 as C;
 
-use super::phases::Phases;
+use super::root_branch::RootBranch;
 use crate::geometry::{Curve, Outline, PieceParameter, Region};
 use crate::numerics::{DoubleDouble, crosses, dot, length, root, unit};
 use crate::sums::Series;
 
-/// Enough for doubles at twice the series' radius.
+/// The terms of the far-field series. Derived: at twice its radius they fall as 2^(−k), to below rounding.
 const SERIES_TERMS: usize = 63;
-/// Stands in for no distance from a branch point, as a share of that between the two.
+/// Stands in for no distance from a branch point, as a share of that between the two. Derived: its root is a rounding
+/// error.
 const BESIDE_TIP: f64 = 1e-32;
-/// The root's sign is fixed this many resolutions off the curve.
+/// The root's sign is fixed this many resolutions off the curve. Fitted:
+/// `branches_have_their_exact_map_at_every_distance`.
 const OFF_CURVE: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -56,8 +58,8 @@ pub(super) struct Opening {
     /// Of a disc about the centre that holds the cut.
     radius: f64,
     stretch: Outline,
-    phases: [Phases; 2],
-    /// Turns the phases' product into the root.
+    root_branches: [RootBranch; 2],
+    /// Turns the product of the two branches into the root.
     sign: f64,
 }
 
@@ -65,7 +67,7 @@ pub(super) struct Opening {
 #[derive(Clone, Copy)]
 pub(super) struct Term {
     pub(super) displacement: C,
-    pub(super) slope: C,
+    pub(super) derivative: C,
     pub(super) root: C,
     /// The squared distance to the nearer branch point.
     pub(super) clearance: f64,
@@ -82,8 +84,9 @@ impl Opening {
         let radius = reach.fold(length(half), f64::max);
         let longest =
             *stretch.chords.iter().max_by(|a, b| (a.b - a.a).norm_sqr().total_cmp(&(b.b - b.a).norm_sqr()))?;
-        let phases = cut.ends.map(|end| Phases::new(outline, end.parameter, end.point, is_hole, region_is_left));
-        let mut opening = Self { cut, center, square: half * half, radius, stretch, phases, sign: 1.0 };
+        let root_branches =
+            cut.ends.map(|end| RootBranch::new(outline, end.parameter, end.point, is_hole, region_is_left));
+        let mut opening = Self { cut, center, square: half * half, radius, stretch, root_branches, sign: 1.0 };
 
         let parameter = PieceParameter::on(longest.piece, 0.5 * (longest.s0 + longest.s1));
         let normal = unit(outline.curve.derivative(parameter)) * if region_is_left { C::I } else { -C::I };
@@ -105,8 +108,8 @@ impl Opening {
             _ if x.norm_sqr() > self.radius * self.radius * 1.01 => x,
             Some((curve, parameter)) if curve == self.cut.curve => {
                 self.sign
-                    * self.phases[0].select(parameter, root(from_p))
-                    * self.phases[1].select(parameter, root(from_q))
+                    * self.root_branches[0].select(parameter, root(from_p))
+                    * self.root_branches[1].select(parameter, root(from_q))
             }
             _ => self.continued(z.high),
         };
@@ -116,7 +119,7 @@ impl Opening {
     #[inline]
     fn term(&self, x: C, root: C, clearance: f64) -> Term {
         let displacement = if dot(x, root) > 0.0 { -0.5 * self.square / (x + root) } else { 0.5 * (root - x) };
-        Term { displacement, slope: -displacement / root, root, clearance }
+        Term { displacement, derivative: -displacement / root, root, clearance }
     }
 
     /// d″ = −a²/(2r³).

@@ -1,33 +1,36 @@
-//! Deciding what to open, layer after layer, and checking the result.
+//! Deciding what to open, stage after stage, and checking the result.
 
 use num_complex::Complex64 as C;
 
 use super::body::Body;
 use super::ends::{Candidate, candidates};
-use super::layer::Layer;
 use super::opening::Opening;
 use super::openings::Openings;
 use super::refit::refit;
-use super::sum::Sum;
+use super::stage::Stage;
+use super::sum::OpeningSum;
 use super::thinness::is_fat;
 use crate::Result;
 use crate::geometry::Region;
 use crate::numerics::{length, parallel, worst};
 
-/// About the nodes of a smooth loop or a piece, and the share of all those that a layer must save: it makes every curve
-/// a series, which is slower to work with.
+/// About the nodes of a smooth loop or a piece. Fitted: `fat_curves_are_left_alone`.
 const NODES_A_PIECE: f64 = 30.0;
+/// The share of all nodes that a stage must save: it makes every curve a series, which is slower to work with. Fitted:
+/// `fat_curves_are_left_alone`.
 const WORTH: f64 = 0.1;
-/// A layer that saves this many always pays, as a thin part also slows the integral equation.
+/// A stage that saves this many always pays, as a thin part also slows the integral equation. Fitted for speed only.
 const ALWAYS_WORTH: f64 = 20_000.0;
-/// The others' derivative may be this share of an opening's own on its cut. Below 1 the sum has no critical point,
-/// but that is tested in a few places only. So if the opened curves then meet, the openings keep farther apart.
+/// The others' derivative may be this share of an opening's own on its cut. Below 1 the sum has no critical point, but
+/// that is tested in a few places only. So if the opened curves then meet, the openings keep farther apart. Fitted:
+/// `many_close_slits_do_not_depend_on_their_order`.
 const MAX_INFLUENCES: [f64; 2] = [0.6, 0.05];
-/// An opening may leave new thin parts, as the point of a bend. This bounds their number, and so the layers.
-const OPENINGS_A_RIBBON: usize = 3;
-/// A larger misfit is no rounding error.
+/// An opening may leave new thin parts, as the point of a bend. This bounds their number, and so the stages. Fitted:
+/// `bent_and_branched_bodies_tend_to_their_slits`.
+const OPENINGS_A_STRETCH: usize = 3;
+/// A larger misfit is no rounding error. Fitted: `thin_cusped_and_slit_regions_at_every_tolerance`.
 const WORST_MISFIT: f64 = 1e-8;
-/// Fewer curves are worked through faster than a job is handed over.
+/// The fewest curves in a parallel job. Fitted for speed only.
 const CURVES_A_JOB: usize = 8;
 
 /// The curve that could not be opened, and the place in the frame.
@@ -51,14 +54,14 @@ pub(crate) fn open(region: &Region, poll: Poll) -> Result<Outcome> {
 }
 
 fn open_within(region: &Region, max_influence: f64, poll: Poll) -> Result<Outcome> {
-    let (mut layers, curves) = (Vec::<Layer>::new(), region.local().len());
+    let (mut stages, curves) = (Vec::<Stage>::new(), region.local().len());
     // For each curve that has been found thin, how many more openings it may have.
     let mut allowances: Vec<Option<usize>> = vec![None; curves];
     loop {
         poll()?;
-        let input = layers.last().map_or(region, |layer| &layer.output).clone();
+        let input = stages.last().map_or(region, |stage| &stage.output).clone();
         let mut candidates = worthwhile(region, &input);
-        candidates.retain(|one| *allowances[one.cut.curve].get_or_insert(OPENINGS_A_RIBBON * (one.ribbons + 2)) > 0);
+        candidates.retain(|one| *allowances[one.cut.curve].get_or_insert(OPENINGS_A_STRETCH * (one.stretches + 2)) > 0);
         let sum = together(region, &input, candidates, max_influence);
         for opening in &sum.openings {
             allowances[opening.cut.curve] = allowances[opening.cut.curve].map(|left| left.saturating_sub(1));
@@ -66,24 +69,24 @@ fn open_within(region: &Region, max_influence: f64, poll: Poll) -> Result<Outcom
         if sum.openings.is_empty() {
             break;
         }
-        log::info!("layer {} opens {} thin parts", layers.len() + 1, sum.openings.len());
+        log::info!("stage {} opens {} thin parts", stages.len() + 1, sum.openings.len());
         let image = |curve: usize| {
             poll().map(|()| refit(&sum, curve, &input.local()[curve]).map_err(|place| Unopened { curve, place }))
         };
         let images: Result<_, Unopened> = parallel::map(curves, 1, image).into_iter().collect::<Result<_>>()?;
         match images {
-            Ok(images) => layers.push(Layer::new(sum, input, region.with_curves(images)?)),
-            Err(fault) => return Ok(Err(fault.before(layers))),
+            Ok(images) => stages.push(Stage::new(sum, input, region.with_curves(images)?)),
+            Err(fault) => return Ok(Err(fault.before(stages))),
         }
     }
-    Ok(if layers.is_empty() { Ok(None) } else { check(region, Openings { layers }).map(Some) })
+    Ok(if stages.is_empty() { Ok(None) } else { check(region, Openings { stages }).map(Some) })
 }
 
 impl Unopened {
-    /// With its place taken back through the `layers`.
-    fn before(self, layers: Vec<Layer>) -> Self {
-        log::info!("curve {} cannot be opened near {} after {} layers", self.curve, self.place, layers.len());
-        let place = Some(Openings { layers }.close(self.place)[0]).filter(|place| place.is_finite());
+    /// With its place taken back through the `stages`.
+    fn before(self, stages: Vec<Stage>) -> Self {
+        log::info!("curve {} cannot be opened near {} after {} stages", self.curve, self.place, stages.len());
+        let place = Some(Openings { stages }.close(self.place)[0]).filter(|place| place.is_finite());
         Self { place: place.unwrap_or(self.place), ..self }
     }
 }
@@ -102,20 +105,20 @@ fn worthwhile(given: &Region, input: &Region) -> Vec<Candidate> {
     if pays { all } else { Vec::new() }
 }
 
-/// The sum of as many candidates as leave each other alone. The rest wait for a later layer.
-fn together(given: &Region, input: &Region, candidates: Vec<Candidate>, max_influence: f64) -> Sum {
+/// The sum of as many candidates as leave each other alone. The rest wait for a later stage.
+fn together(given: &Region, input: &Region, candidates: Vec<Candidate>, max_influence: f64) -> OpeningSum {
     let opening = |k: usize| Opening::new(input, given.is_left_of(candidates[k].cut.curve), candidates[k].cut);
     let openings = parallel::map(candidates.len(), CURVES_A_JOB, opening);
     let (openings, mut candidates): (Vec<_>, Vec<_>) =
         openings.into_iter().zip(candidates).filter_map(|(opening, candidate)| Some((opening?, candidate))).unzip();
-    let mut sum = Sum::new(openings);
+    let mut sum = OpeningSum::new(openings);
     loop {
         let is_disturbed = |k: usize| {
             let curve = candidates[k].cut.curve;
             candidates[k].probes.iter().any(|&parameter| {
                 let (z, beside) = (input.local()[curve].precise(parameter), Some((curve, parameter)));
-                let own = 1.0 + sum.openings[k].at(z, beside).slope;
-                length(sum.at(z, beside).slope - own) > max_influence * length(own)
+                let own = 1.0 + sum.openings[k].at(z, beside).derivative;
+                length(sum.at(z, beside).derivative - own) > max_influence * length(own)
             })
         };
         let disturbed = parallel::map(candidates.len(), CURVES_A_JOB, is_disturbed);
@@ -134,7 +137,7 @@ fn together(given: &Region, input: &Region, candidates: Vec<Candidate>, max_infl
         let stays = sum.openings.into_iter().zip(candidates).zip(waits).filter(|(_, waits)| !waits);
         let openings;
         (openings, candidates) = stays.map(|(pair, _)| pair).unzip();
-        sum = Sum::new(openings);
+        sum = OpeningSum::new(openings);
     }
 }
 
@@ -158,5 +161,5 @@ fn check(region: &Region, openings: Openings) -> Result<(Openings, Vec<f64>), Un
             Unopened { curve: curve.unwrap_or(0), place: fault.place().unwrap_or_default() }
         }
     };
-    Err(fault.before(openings.layers))
+    Err(fault.before(openings.stages))
 }

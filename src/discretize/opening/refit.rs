@@ -4,27 +4,31 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64 as C;
 
-use super::sum::Sum;
-use super::warp::Warp;
+use super::reparametrisation::Reparametrisation;
+use super::sum::OpeningSum;
 use crate::geometry::{Chain, Curve, Fourier, Piece, PieceParameter, Polynomial, Shape};
 use crate::numerics::{Cache, Interval, fourier, length, parallel};
 
-/// The samples of a Fourier series. A loop that needs more has fine details in few places, and becomes a chain.
+/// The samples of a Fourier series. A loop that needs more has fine details in few places, and becomes a chain. Fitted:
+/// `ellipses_straight_and_bent`.
 const LOOP_SAMPLES: Interval<usize> = Interval { least: 32, most: 512 };
-/// The degree of a link.
+/// The degree of one link of a chain of polynomials. Fitted: `ellipses_straight_and_bent`.
 const DEGREE: usize = 16;
 /// A fit counts only if the curve's own shortest period is at least 1/this of the mean step between its samples.
 /// Derived: a bump with that period that stands 100 times above rounding is over two periods wide, so a sample sees it.
 const WAVES_A_SAMPLE: f64 = 1.5;
-/// A series has converged if its last terms are below this many roundings of its samples.
+/// A series has converged if its last terms are below this many roundings of its samples. Fitted:
+/// `thin_cusped_and_slit_regions_at_every_tolerance`.
 const ROUNDINGS: f64 = 4.0;
-/// Or if they have stopped falling, and are below this share of the curve's size.
+/// A series has also converged if its last terms have stopped falling, and are below this share of the curve's size.
+/// Fitted: `thin_cusped_and_slit_regions_at_every_tolerance`.
 const PLATEAU: f64 = 1e-13;
-/// The parameter holds no shorter link.
+/// The parameter holds no shorter link. Derived from the spacing of doubles.
 const SHORTEST: f64 = 1e-15;
-/// A piece that needs more links than this, and one for each of its own periods, has a jump.
+/// A piece that needs more links than this, and one for each of its own periods, has a jump. It only ends a fit that
+/// has failed.
 const MAX_LINKS: usize = 2000;
-/// Fewer pieces are fitted faster than a job is handed over.
+/// The fewest pieces in a parallel job. Fitted for speed only.
 const PIECES_A_JOB: usize = 32;
 
 /// cos(πj/DEGREE), once round.
@@ -40,21 +44,22 @@ struct Sample {
 }
 
 struct Source<'a> {
-    sum: &'a Sum,
+    sum: &'a OpeningSum,
     index: usize,
     curve: &'a Curve,
     size: f64,
-    warp: Warp<'a>,
+    parameters: Reparametrisation<'a>,
 }
 
 /// The image of curve `index`; or else a point of the curve near which no series converges.
-pub(super) fn refit(sum: &Sum, index: usize, curve: &Curve) -> Result<Curve, C> {
+pub(super) fn refit(sum: &OpeningSum, index: usize, curve: &Curve) -> Result<Curve, C> {
     let (openings, count) = (sum.of_curve(index), curve.pieces().len());
-    let warp = Warp { openings, count, merges: false };
-    let source = Source { sum, index, curve, size: curve.bounds().size(), warp };
+    let parameters = Reparametrisation { openings, count, merges: false };
+    let source = Source { sum, index, curve, size: curve.bounds().size(), parameters };
     let on_joints = openings.iter().flat_map(|opening| &opening.cut.ends).filter(|end| end.is_joint_of(curve)).count();
     if (curve.is_loop() || count <= 2 && on_joints == count)
-        && let Some(series) = (Source { warp: Warp { merges: true, ..warp }, ..source }).fourier()
+        && let Some(series) =
+            (Source { parameters: Reparametrisation { merges: true, ..parameters }, ..source }).fourier()
     {
         return Ok(Curve::trusted(vec![Piece::closed(Shape::Fourier(series.into()))]));
     }
@@ -67,12 +72,14 @@ pub(super) fn refit(sum: &Sum, index: usize, curve: &Curve) -> Result<Curve, C> 
 impl Source<'_> {
     /// At a piece parameter of the image.
     fn sample(&self, image: PieceParameter) -> Sample {
-        let (curve, parameter) = (self.curve, self.warp.back(image));
+        let (curve, parameter) = (self.curve, self.parameters.back(image));
         // The root magnifies errors near a branch point, so points there are measured from the tip.
-        let mut ends = self.warp.openings.iter().flat_map(|opening| &opening.cut.ends);
-        let (z, blur) = match ends.find_map(|end| Some((end.parameter, curve.short_way(end.parameter, parameter)?))) {
+        let mut ends = self.parameters.openings.iter().flat_map(|opening| &opening.cut.ends);
+        let (z, parameter_error) = match ends
+            .find_map(|end| Some((end.parameter, curve.short_way(end.parameter, parameter)?)))
+        {
             Some((tip, way)) => {
-                (curve.precise(tip) + way, 2.0 * PI * self.size * parameter.after(tip, self.warp.count).0.abs())
+                (curve.precise(tip) + way, 2.0 * PI * self.size * parameter.after(tip, self.parameters.count).0.abs())
             }
             None if curve.is_loop() => (curve.precise(parameter), length(curve.precise(parameter).high).max(self.size)),
             None => (
@@ -81,7 +88,8 @@ impl Source<'_> {
             ),
         };
         let image = self.sum.at(z, Some((self.index, parameter)));
-        let rounding = f64::EPSILON * (0.5 * length(image.value).max(self.size) + 0.5 * length(image.slope) * blur);
+        let rounding = f64::EPSILON
+            * (0.5 * length(image.value).max(self.size) + 0.5 * length(image.derivative) * parameter_error);
         Sample { value: image.value, rounding }
     }
 
@@ -116,7 +124,7 @@ impl Source<'_> {
         let mut chain = Chain { knots: vec![(0.0, ends[0].value)], links: Vec::new(), closed: self.curve.is_loop() };
         let mut pending = vec![([0.0, 1.0], ends, f64::INFINITY)];
         let source = &self.curve.pieces()[piece];
-        let on_source = |s: f64| self.warp.back(PieceParameter::on(piece, s)).split(self.warp.count).1[0];
+        let on_source = |s: f64| self.parameters.back(PieceParameter::on(piece, s)).split(self.parameters.count).1[0];
         let max_links = MAX_LINKS + source.waves(0.0, 1.0) as usize;
         while let Some(([from, to], [first, last], earlier)) = pending.pop() {
             let at = |j: usize| {
@@ -146,7 +154,7 @@ impl Source<'_> {
                 chain.links.push(Polynomial::from_chebyshev(last.value - first.value, terms, noise));
                 chain.knots.push((to, last.value));
             } else if tail.is_nan() || to - from < SHORTEST || chain.links.len() > max_links {
-                return Err(self.curve.precise(self.warp.back(PieceParameter::on(piece, from))).high);
+                return Err(self.curve.precise(self.parameters.back(PieceParameter::on(piece, from))).high);
             } else {
                 let (half, middle) = (0.5 * (from + to), samples[DEGREE / 2]);
                 pending.extend([([half, to], [middle, last], tail), ([from, half], [first, middle], tail)]);

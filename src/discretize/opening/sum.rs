@@ -9,10 +9,10 @@ use super::opening::{Beside, Opening, Term};
 use crate::numerics::DoubleDouble;
 use crate::sums::{FULL_ACCURACY, SeriesLookup};
 
-/// Up to this many openings are all summed directly.
+/// Up to this many openings are all summed directly. Fitted for speed only.
 const FEW: usize = 12;
 
-pub(super) struct Sum {
+pub(super) struct OpeningSum {
     /// In the order of their curves.
     pub(super) openings: Vec<Opening>,
     far: Option<SeriesLookup>,
@@ -22,14 +22,14 @@ pub(super) struct Sum {
 #[derive(Clone, Copy)]
 pub(super) struct Image {
     pub(super) value: C,
-    pub(super) slope: C,
+    pub(super) derivative: C,
     /// The squared distance to the nearest branch point, if one is near.
     pub(super) clearance: f64,
     /// The near opening with the steepest term.
     pub(super) strongest: Option<(usize, Term)>,
 }
 
-impl Sum {
+impl OpeningSum {
     pub(super) fn new(openings: Vec<Opening>) -> Self {
         let series = || openings.iter().map(Opening::series).collect();
         Self { far: (openings.len() > FEW).then(|| SeriesLookup::new(series(), FULL_ACCURACY)), openings }
@@ -45,21 +45,22 @@ impl Sum {
         self.knowing(z, beside, None)
     }
 
-    /// The same where one opening's term is `known`, whichever side of its cut the point seems to lie on.
+    /// The sum at a point where one opening's term is `known`, whichever side of its cut the point seems to lie on.
     pub(super) fn knowing(&self, z: DoubleDouble, beside: Beside, known: Option<(usize, Term)>) -> Image {
-        let mut image = Image { value: z.low, slope: C::ONE, clearance: f64::INFINITY, strongest: None };
+        let mut image = Image { value: z.low, derivative: C::ONE, clearance: f64::INFINITY, strongest: None };
         let mut add = |index: usize| {
             let term = match known {
                 Some((which, term)) if which == index => term,
                 _ => self.openings[index].at(z, beside),
             };
-            (image.value, image.slope) = (image.value + term.displacement, image.slope + term.slope);
+            (image.value, image.derivative) = (image.value + term.displacement, image.derivative + term.derivative);
             image.clearance = image.clearance.min(term.clearance);
-            if image.strongest.is_none_or(|(_, strongest)| term.slope.norm_sqr() > strongest.slope.norm_sqr()) {
+            if image.strongest.is_none_or(|(_, strongest)| term.derivative.norm_sqr() > strongest.derivative.norm_sqr())
+            {
                 image.strongest = Some((index, term));
             }
         };
-        let [value, slope] = match &self.far {
+        let [value, derivative] = match &self.far {
             Some(lookup) => {
                 let (field, near) = lookup.far(z.high);
                 near.for_each(&mut add);
@@ -70,6 +71,6 @@ impl Sum {
                 [C::ZERO; 2]
             }
         };
-        Image { value: z.high + (image.value + value), slope: image.slope + slope, ..image }
+        Image { value: z.high + (image.value + value), derivative: image.derivative + derivative, ..image }
     }
 }

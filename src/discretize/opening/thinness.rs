@@ -6,27 +6,32 @@ use super::body::{Body, OVERLAP};
 use crate::geometry::{Chord, Outline};
 use crate::numerics::{Bounds, cross, dot, length, unit};
 
-/// The nodes on one side for each thickness of its length; and of a wedge, times its angle.
-const RIBBON_NODES: f64 = 8.0;
+/// The nodes that one side of a thin body needs for each thickness of its length. Fitted: `fat_curves_are_left_alone`.
+const STRETCH_NODES: f64 = 8.0;
+/// A wedge's nodes times its angle. Fitted: `sliver_triangles`.
 const WEDGE_NODES: f64 = 100.0;
-/// Two sides face each other within this angle, whose cosine follows.
+/// The widest angle of a wedge. Fitted: `sliver_triangles`.
 const WIDEST_WEDGE: f64 = 0.6;
+/// Two sides face each other within the angle of this cosine. Derived: about that of [`WIDEST_WEDGE`].
 const FACING: f64 = 0.8;
-/// A thickness counts up to this share of the body's size. Beyond so many chords, their joints cost more than it does.
+/// A thickness counts up to this share of the body's size. Fitted: `fat_curves_are_left_alone`.
 const THICKEST: f64 = 0.25;
+/// It also counts only up to this many chords: then their joints cost more nodes than it does. Fitted:
+/// `fat_curves_are_left_alone`.
 const THICKEST_IN_CHORDS: f64 = 16.0;
-/// Where along a chord the thickness is taken: off the middle, where a branch may start.
+/// Where along a chord the thickness is taken: off the middle, where a branch may start. Fitted:
+/// `logarithmic_capacities`.
 const PROBE: f64 = 0.43;
-/// A ribbon ends at a turn of more than this.
+/// A stretch ends at a turn of more than this. Fitted: `bent_and_branched_bodies_tend_to_their_slits`.
 const SHARP_TURN: f64 = 0.25 * PI;
-/// A curve is fat if every chord passes its centre this share of its size away.
+/// A curve is fat if every chord passes its centre this share of its size away. Fitted: `fat_curves_are_left_alone`.
 const FAT: f64 = 0.15;
-/// An ellipse is fat down to this ratio of its axes.
+/// An ellipse is fat down to this ratio of its axes. Fitted: `fat_curves_are_left_alone`.
 const FAT_ELLIPSE: f64 = 0.1;
 
 /// A stretch along one side of a thin part.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Ribbon {
+pub(super) struct ThinStretch {
     /// The positions of its costliest place, and of the place opposite. Each way between them holds one end of the body.
     pub(super) across: [f64; 2],
     pub(super) length: f64,
@@ -46,10 +51,10 @@ pub(super) fn is_fat(outline: &Outline) -> bool {
     outline.chords.iter().all(passes)
 }
 
-/// The ribbons that cost `least` nodes or more, the costliest first; and for each chord, whether it lies on a slit.
-pub(super) fn ribbons(body: &Body, least: f64) -> (Vec<Ribbon>, Vec<bool>) {
+/// The stretches that cost `least` nodes or more, the costliest first; and for each chord, whether it lies on a slit.
+pub(super) fn stretches(body: &Body, least: f64) -> (Vec<ThinStretch>, Vec<bool>) {
     let (count, size) = (body.len(), body.outline.bounds().size());
-    let parts: Vec<Option<Ribbon>> = (0..count).map(|chord| of_chord(body, chord, size)).collect();
+    let parts: Vec<Option<ThinStretch>> = (0..count).map(|chord| of_chord(body, chord, size)).collect();
     let goes_on = |chord: usize| {
         parts[chord].is_some() && parts[(chord + count - 1) % count].is_some() && body.turns[chord].abs() < SHARP_TURN
     };
@@ -59,15 +64,15 @@ pub(super) fn ribbons(body: &Body, least: f64) -> (Vec<Ribbon>, Vec<bool>) {
         let run = || run.iter().filter_map(|&chord| parts[chord]);
         let (length, nodes) =
             run().fold((0.0, 0.0), |(length, nodes), part| (length + part.length, nodes + part.nodes));
-        Some(Ribbon { length, nodes, ..run().max_by(|a, b| a.nodes.total_cmp(&b.nodes))? })
+        Some(ThinStretch { length, nodes, ..run().max_by(|a, b| a.nodes.total_cmp(&b.nodes))? })
     };
-    let mut ribbons: Vec<Ribbon> =
-        chords.chunk_by(|_, &next| goes_on(next)).filter_map(join).filter(|ribbon| ribbon.nodes >= least).collect();
-    ribbons.sort_by(|a, b| b.nodes.total_cmp(&a.nodes));
-    (ribbons, parts.iter().map(|part| part.is_some_and(|part| part.is_slit)).collect())
+    let mut stretches: Vec<ThinStretch> =
+        chords.chunk_by(|_, &next| goes_on(next)).filter_map(join).filter(|stretch| stretch.nodes >= least).collect();
+    stretches.sort_by(|a, b| b.nodes.total_cmp(&a.nodes));
+    (stretches, parts.iter().map(|part| part.is_some_and(|part| part.is_slit)).collect())
 }
 
-fn of_chord(body: &Body, index: usize, size: f64) -> Option<Ribbon> {
+fn of_chord(body: &Body, index: usize, size: f64) -> Option<ThinStretch> {
     let (outline, span, next) = (body.outline, body.span(index), (index + 1) % body.len());
     let overlap = OVERLAP * outline.resolution;
     let angles = [index, next].map(|vertex| (PI - body.corners[vertex]).max(overlap / span));
@@ -90,8 +95,8 @@ fn of_chord(body: &Body, index: usize, size: f64) -> Option<Ribbon> {
     let opposite = outline.nearest(point, (THICKEST * size).min(THICKEST_IN_CHORDS * span), &faces);
     let thickness = opposite.map_or(f64::INFINITY, |foot| foot.distance.max(overlap));
     let wedges = angles.iter().filter(|&&angle| angle < WIDEST_WEDGE).map(|angle| WEDGE_NODES / angle);
-    let nodes = RIBBON_NODES * reach / thickness + wedges.sum::<f64>();
+    let nodes = STRETCH_NODES * reach / thickness + wedges.sum::<f64>();
     // A wedge may have flared already.
     let across = [position, opposite.map_or(tip - forward * PROBE * reach, |foot| body.position(&foot))];
-    (nodes > 0.0).then_some(Ribbon { across, length: span, nodes, is_slit: thickness <= overlap })
+    (nodes > 0.0).then_some(ThinStretch { across, length: span, nodes, is_slit: thickness <= overlap })
 }

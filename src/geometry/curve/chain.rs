@@ -28,7 +28,7 @@ impl Chain {
         (base + offset, derivative / (to - from))
     }
 
-    /// As [`Polynomial::waves`]. The parameters of a loop may lie outside 0 to 1.
+    /// How many periods of the links' highest terms lie between two parameters. The parameters of a loop may lie outside 0 to 1.
     pub(crate) fn waves(&self, s0: f64, s1: f64) -> f64 {
         if self.closed && (s0 < 0.0 || s1 > 1.0) {
             let part = |shift: f64| self.waves((s0 + shift).clamp(0.0, 1.0), (s1 + shift).clamp(0.0, 1.0));

@@ -15,13 +15,14 @@ use crate::geometry::frame::{Frame, MAX_MAGNITUDE};
 use crate::geometry::region_error::{RegionError, RegionErrorKind as Kind};
 use crate::numerics::{Bounds, NOWHERE};
 
-/// Allows Fourier series up to the frequency 65,536.
+/// Allows Fourier series up to the frequency 65,536. It is a limit on time and memory.
 const MAX_CLOSURE_SAMPLES: usize = 1 << 18;
 
-/// Pieces whose ends are this near, as a share of the curve's size, are meant to meet.
+/// Pieces whose ends are this near, as a share of the curve's size, are meant to meet. The documentation promises it.
 const JOINT_GAP: f64 = 1e-10;
 
-/// A smaller jump of the tangent, in radians, is taken for the error of a series' derivative.
+/// A smaller jump of the tangent, in radians, is taken for the error of a series' derivative. Fitted:
+/// `corners_are_the_joints_where_the_tangent_jumps`.
 const MIN_CORNER: f64 = 1e-9;
 
 const USE_PIECES: &str = "a curve with corners or cusps is made with from_pieces, with a joint at each";
@@ -92,7 +93,7 @@ impl Curve {
                 Kind::NotFinite,
                 format!("is not finite, or beyond {MAX_MAGNITUDE:e}, at t = {}", TAU * turns),
             )),
-            Err(Misfit::Rough { place, size }) => {
+            Err(Misfit::Rough { position, size }) => {
                 let start = function(0.0);
                 let gap = (function(TAU * (1.0 - 4.0 * f64::EPSILON)) - start).norm();
                 Err(if gap > JOINT_GAP * size + Bounds::of([start]).repetition() {
@@ -100,7 +101,7 @@ impl Curve {
                         .at(start, size)
                         .advising("t runs from 0 to 2π, and from_pieces joins open pieces")
                 } else {
-                    RegionError::new(Kind::NotSmooth, "is not smooth").at(place, size).advising(USE_PIECES)
+                    RegionError::new(Kind::NotSmooth, "is not smooth").at(position, size).advising(USE_PIECES)
                 })
             }
         })
@@ -242,9 +243,13 @@ impl Curve {
     /// The piece that the finite parameter `t` falls on, and its own parameter there. The `t` of a joint gives s = 0.
     pub(crate) fn piece_at(&self, t: f64) -> (usize, f64) {
         let count = self.pieces().len();
-        let place = (t / TAU).rem_euclid(1.0) * count as f64;
-        let place = if (place - place.round()).abs() <= 2.0 * f64::EPSILON * place { place.round() } else { place };
-        (place as usize % count, place.fract())
+        let position = (t / TAU).rem_euclid(1.0) * count as f64;
+        let position = if (position - position.round()).abs() <= 2.0 * f64::EPSILON * position {
+            position.round()
+        } else {
+            position
+        };
+        (position as usize % count, position.fract())
     }
 
     /// Whether the curve is one periodic piece with no joint.
@@ -276,7 +281,7 @@ impl Curve {
 }
 
 fn check_size(bounds: Bounds) -> Result<(), RegionError> {
-    /// Fewer distinguishable steps across a curve leave no shape.
+    /// Fewer distinguishable steps across a curve leave no shape. Fitted: `malformed_curves_say_what_is_wrong`.
     const MIN_STEPS: f64 = 16.0;
     let size = bounds.size();
     if !size.is_finite() || bounds.rounding() > f64::EPSILON * MAX_MAGNITUDE {

@@ -41,8 +41,8 @@ impl EllipticArc {
         let on_unit_circle = C::new(turned.re / radii[0], turned.im / radii[1]);
         let sine = 0.5 * on_unit_circle.norm();
         // The centre moves with the root of 1 − sine, so rounding alone would cost a half ellipse half its digits.
-        let doubt = 2.0 * (f64::EPSILON + rounding / chord.norm());
-        let (growth, angle) = if sine >= 1.0 - doubt { (sine, 0.5 * PI) } else { (1.0, sine.asin()) };
+        let error_bound = 2.0 * (f64::EPSILON + rounding / chord.norm());
+        let (growth, angle) = if sine >= 1.0 - error_bound { (sine, 0.5 * PI) } else { (1.0, sine.asin()) };
         let diameter = |z: C| 2.0 * growth * axis * C::new(z.re * radii[0], z.im * radii[1]);
         let direction = unit(on_unit_circle);
         let across = diameter(if increasing { C::I } else { -C::I } * direction);
@@ -86,7 +86,7 @@ impl Ellipse {
         self.at(C::cis(TAU * if s > 0.5 { s - 1.0 } else { s }))
     }
 
-    /// The same at the parameter that belongs to a point of the unit circle.
+    /// The point and the derivative at the parameter that belongs to a point of the unit circle.
     pub(crate) fn at(&self, C { re: cos, im: sin }: C) -> (C, C) {
         (self.center + self.stretch(cos, sin), TAU * self.stretch(-sin, cos))
     }

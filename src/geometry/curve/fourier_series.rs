@@ -6,7 +6,7 @@ use num_complex::Complex64 as C;
 
 use crate::numerics::{Cache, fourier};
 
-/// Up to this frequency a direct sum is about as fast as a table, and takes no memory.
+/// Up to this frequency a direct sum is about as fast as a table, and takes no memory. Fitted for speed.
 const DIRECT_BANDWIDTH: usize = 64;
 
 #[derive(Debug)]
@@ -131,9 +131,9 @@ impl Fourier {
 
 impl TaylorTable {
     fn eval(&self, s: f64) -> (C, C) {
-        let (place, order) = (s * self.cells as f64, self.terms.len() / self.cells);
-        let cell = (place.round() as isize).rem_euclid(self.cells as isize) as usize;
-        let x = place - place.round();
+        let (position, order) = (s * self.cells as f64, self.terms.len() / self.cells);
+        let cell = (position.round() as isize).rem_euclid(self.cells as isize) as usize;
+        let x = position - position.round();
         let (mut value, mut rate) = (C::ZERO, C::ZERO);
         for term in self.terms[cell * order..][..order].iter().rev() {
             rate = rate * x + value;

@@ -59,28 +59,28 @@ struct Pen {
     subpaths: Vec<Subpath>,
     pieces: Vec<Piece>,
     start: C,
-    place: C,
+    position: C,
     /// From the last segment's last control point to its end, if it was a cubic: S continues it.
     cubic_exit: C,
-    /// The same for a quadratic, and T.
+    /// The last control point of a quadratic, which the command T reflects.
     quadratic_exit: C,
 }
 
 impl Pen {
     fn draw(&mut self, segment: PathSegment) {
-        let from = self.place;
+        let from = self.position;
         let point = |x: f64, y: f64| if segment.is_abs() { C::new(x, y) } else { from + C::new(x, y) };
         let (cubic_exit, quadratic_exit) = (self.cubic_exit, self.quadratic_exit);
         (self.cubic_exit, self.quadratic_exit) = (C::ZERO, C::ZERO);
         let piece = match segment {
             PathSegment::MoveTo { x, y, .. } => {
                 self.lift();
-                (self.start, self.place) = (point(x, y), point(x, y));
+                (self.start, self.position) = (point(x, y), point(x, y));
                 return;
             }
             PathSegment::ClosePath { .. } => {
                 self.pieces.push(Piece::line(from, self.start));
-                self.place = self.start;
+                self.position = self.start;
                 return self.lift();
             }
             PathSegment::LineTo { x, y, .. } => Piece::line(from, point(x, y)),
@@ -103,29 +103,29 @@ impl Pen {
                 }
             }
         };
-        self.place = piece.end();
+        self.position = piece.end();
         self.pieces.push(piece);
     }
 
     fn cubic(&mut self, first: C, second: C, to: C) -> Piece {
         self.cubic_exit = to - second;
-        Piece::bezier(self.place, first, second, to)
+        Piece::bezier(self.position, first, second, to)
     }
 
     fn quadratic(&mut self, control: C, to: C) -> Piece {
         self.quadratic_exit = to - control;
-        if control == self.place || control == to {
-            return Piece::line(self.place, to);
+        if control == self.position || control == to {
+            return Piece::line(self.position, to);
         }
         let towards_control = |end: C| end + (control - end) * (2.0 / 3.0);
-        Piece::bezier(self.place, towards_control(self.place), towards_control(to), to)
+        Piece::bezier(self.position, towards_control(self.position), towards_control(to), to)
     }
 
     /// Ends the subpath, and drops its pieces that have no length.
     fn lift(&mut self) {
         let drawn = std::mem::take(&mut self.pieces);
         let repetition = bounds_of(&drawn).repetition();
-        let closed = (self.place - self.start).norm() <= repetition;
+        let closed = (self.position - self.start).norm() <= repetition;
         let mut pieces: Vec<Piece> = Vec::with_capacity(drawn.len());
         for piece in drawn.iter().filter(|piece| piece.bounds().size() > repetition) {
             pieces.push(piece.with_ends(pieces.last().map_or(self.start, Piece::end), piece.end()));

@@ -15,7 +15,7 @@ use crate::geometry::frame::{Frame, MAX_MAGNITUDE};
 use crate::geometry::region_error::{RegionError, RegionErrorKind};
 use crate::numerics::{Bounds, DoubleDouble, NOWHERE, cross, dot, fourier, linear, unit};
 
-/// Allows Chebyshev series up to degree 4,096; a value costs time in proportion to the degree.
+/// Allows Chebyshev series up to degree 4,096; a value costs time in proportion to the degree. It is a limit on time.
 pub(crate) const MAX_CLOSURE_SAMPLES: usize = 1 << 14;
 
 /// A smooth part of a curve, with a parameter s from 0 to 1. [`Curve::from_pieces`](super::Curve::from_pieces) joins
@@ -102,9 +102,9 @@ impl Piece {
                     format!("has a piece that is not finite, or beyond {MAX_MAGNITUDE:e}, at s = {}", parameter(turns));
                 Self::faulty(RegionError::new(RegionErrorKind::NotFinite, predicate))
             }
-            Err(Misfit::Rough { place, size }) => Self::faulty(
+            Err(Misfit::Rough { position, size }) => Self::faulty(
                 RegionError::new(RegionErrorKind::NotSmooth, "has a piece that is not smooth")
-                    .at(place, size)
+                    .at(position, size)
                     .advising("split the piece there, or at an end choose a parameter in which it is smooth"),
             ),
         }
@@ -226,6 +226,7 @@ impl Piece {
 
     fn direction(&self, backwards: bool) -> C {
         /// Far enough from the end for a handle that is only rounding not to count, and too near for any turning.
+        /// Fitted: `a_repeated_control_point_keeps_its_direction_under_an_affine_map`.
         const JUST_INSIDE: f64 = 1e-12;
         unit(self.leave(JUST_INSIDE, backwards).1)
     }
@@ -282,12 +283,12 @@ impl Piece {
         }
     }
 
-    /// The same open piece between slightly different ends. A Bézier curve's inner control points move along.
+    /// This open piece between slightly different ends. A Bézier curve's inner control points move along.
     pub(crate) fn with_ends(&self, start: C, end: C) -> Self {
         self.mapped(start, end, |vector| vector)
     }
 
-    /// The same open piece, from its end to its start.
+    /// This open piece, from its end to its start.
     pub(crate) fn reversed(&self) -> Self {
         let shape = match &self.shape {
             Shape::Arc(arc) => Shape::Arc(arc.reversed()),

@@ -1,4 +1,4 @@
-//! Places on a curve.
+//! Parameters of a curve that keep their relative accuracy beside its joints.
 
 use std::f64::consts::TAU;
 
@@ -96,7 +96,8 @@ impl Curve {
     /// The way from one piece parameter to a near one on the same piece, with an error that shrinks with their distance. `None`
     /// for other piece parameters, and from a joint, where [`Self::precise`] does as well.
     pub(crate) fn short_way(&self, from: PieceParameter, to: PieceParameter) -> Option<C> {
-        /// The longest step, in pieces, and a rule that integrates a whole wave over it.
+        /// The longest step, in pieces, and a rule that integrates a whole wave over it. Fitted:
+        /// `the_joukowski_airfoil_in_every_form`.
         const LONGEST: f64 = 1.0 / 32.0;
         const ORDER: usize = 14;
         let count = self.pieces().len();

@@ -24,12 +24,13 @@ impl Polynomial {
     /// The series Σ c_k T_k(2s − 1), whose coefficients are known to within `noise`, moved to span `chord`.
     pub(crate) fn from_chebyshev(chord: C, mut coefficients: Vec<C>, noise: f64) -> Self {
         /// A series cut off at the noise misses an end derivative by up to this many noises times its degree squared.
-        const DERIVATIVE_DOUBT: f64 = 32.0;
+        /// The square is Markov's inequality; the factor is fitted: `a_closure_with_a_cusp_leaves_it_quadratically`.
+        const DERIVATIVE_ERROR: f64 = 32.0;
         let even = coefficients.len().next_multiple_of(2).max(2);
         coefficients.resize(even + 2, C::ZERO);
-        let doubt = DERIVATIVE_DOUBT * noise * (even * even) as f64;
+        let error_bound = DERIVATIVE_ERROR * noise * (even * even) as f64;
         let derivatives = Self::convert(chord, &coefficients).handles.map(|handle| 3.0 * handle);
-        let vanishes = derivatives.map(|derivative| derivative.norm() <= doubt.min(1e-3 * speed(&coefficients)));
+        let vanishes = derivatives.map(|derivative| derivative.norm() <= error_bound.min(1e-3 * speed(&coefficients)));
 
         // A derivative that is all noise would point anywhere. Two more terms, of the noise's size, make it zero.
         let [at_start, at_end] = [0, 1].map(|end| if vanishes[end] { derivatives[end] } else { C::ZERO });
@@ -56,7 +57,7 @@ impl Polynomial {
         Self { handles, remainder: remainder.into() }
     }
 
-    /// The same with 1 − s for s. C_j has the parity of j.
+    /// This polynomial with 1 − s for s. C_j has the parity of j.
     pub(crate) fn reversed(&self) -> Self {
         let remainder = self.remainder.iter().enumerate().map(|(j, &g)| if j % 2 == 0 { g } else { -g }).collect();
         Self { handles: [self.handles[1], self.handles[0]], remainder }
@@ -82,23 +83,23 @@ impl Polynomial {
         if self.remainder.is_empty() {
             return (offset, derivative);
         }
-        let (sum, slope) = self.sum(sign * (s - r));
-        (offset + (s * r).powi(2) * sum, derivative + 2.0 * s * r * ((r - s) * sum + sign * s * r * slope))
+        let (sum, sum_derivative) = self.sum(sign * (s - r));
+        (offset + (s * r).powi(2) * sum, derivative + 2.0 * s * r * ((r - s) * sum + sign * s * r * sum_derivative))
     }
 
     /// Σ g_j C_j(x) and its derivative.
     fn sum(&self, x: f64) -> (C, C) {
-        let (mut sum, mut slope) = (C::ZERO, C::ZERO);
+        let (mut sum, mut sum_derivative) = (C::ZERO, C::ZERO);
         let ([mut lower, mut value], [mut lower_rate, mut rate]) = ([0.0, 1.0], [0.0, 0.0]);
         for (j, g) in self.remainder.iter().enumerate() {
             sum += g * value;
-            slope += g * rate;
+            sum_derivative += g * rate;
             let step = 1.0 / (j + 1) as f64;
             let (grow, damp) = (2.0 + 2.0 * step, 1.0 + 2.0 * step);
             (lower_rate, rate) = (rate, grow * (value + x * rate) - damp * lower_rate);
             (lower, value) = (value, grow * x * value - damp * lower);
         }
-        (sum, slope)
+        (sum, sum_derivative)
     }
 
     /// How many periods of the highest term lie between two parameters.

@@ -7,19 +7,23 @@ use crate::Result;
 use crate::geometry::frame::MAX_MAGNITUDE;
 use crate::numerics::{Bounds, fourier};
 
-/// The first grid. With its shifted twin it sees features down to about a hundredth of the period.
+/// The first grid. With a shifted copy it sees features down to about a hundredth of the period. Fitted:
+/// `closures_are_resolved_to_rounding`.
 const FIRST_SAMPLES: usize = 64;
 
-/// The twin grid's shift, in steps. No frequency takes the same values as its alias on both grids.
+/// The second grid's shift, in steps. No frequency takes the same values as its alias on both grids.
 const GOLDEN_SHIFT: f64 = 0.381_966_011_250_105_1;
 
-/// A misfit below this share of the size is rounding, however it is spread.
+/// A misfit below this share of the size is rounding, however it is spread. Fitted:
+/// `closures_are_resolved_to_rounding`.
 const NEGLIGIBLE_MISFIT: f64 = 2e-14;
 
-/// The most noise that is taken for a closure's own error, as a share of the size: that of single precision.
+/// The most noise that is taken for a closure's own error, as a share of the size: that of single precision. Fitted:
+/// `noisy_closures_are_resolved_to_their_noise`.
 const MAX_NOISE: f64 = 1e-6;
 
-/// Noise is about as large everywhere, whereas a corner or a jump stands out by more than this factor.
+/// Noise is about as large everywhere, whereas a corner or a jump stands out by more than this factor. Fitted:
+/// `unfit_closures_are_named`.
 const NOISE_PEAK: f64 = 6.0;
 
 /// Fewer samples cannot tell noise from a narrow bump. Derived: a bump on two of n samples stands out by √(n/2), which
@@ -36,8 +40,8 @@ pub(crate) struct Converged {
 pub(crate) enum Misfit {
     /// The value at this parameter is not finite, or too large.
     NotFinite(f64),
-    /// The series does not converge; it is worst at `place`, on a curve of this `size`.
-    Rough { place: C, size: f64 },
+    /// The series does not converge; it is worst at `position`, on a curve of this `size`.
+    Rough { position: C, size: f64 },
 }
 
 /// The trigonometric interpolant of equally spaced samples.
@@ -53,7 +57,8 @@ struct Trigonometric {
 
 impl Trigonometric {
     fn new(samples: &[C]) -> Self {
-        /// Independent roundings give coefficients of up to this many spacings over √n.
+        /// Independent roundings give coefficients of up to this many spacings over √n. Fitted:
+        /// `samples_drop_only_the_modes_below_their_rounding`.
         const SCATTER: f64 = 4.0;
         let (n, bounds) = (samples.len(), Bounds::of(samples.iter().copied()));
         let origin = bounds.center();
@@ -103,15 +108,15 @@ pub(crate) fn periodic(function: &dyn Fn(f64) -> C, max_samples: usize) -> Resul
     };
     let mut n = FIRST_SAMPLES;
     loop {
-        let (interpolant, twin) = (Trigonometric::new(&sample(n, 0.0)?), sample(n, GOLDEN_SHIFT)?);
+        let (interpolant, shifted) = (Trigonometric::new(&sample(n, 0.0)?), sample(n, GOLDEN_SHIFT)?);
         let (mut misfits, _) = interpolant.series.delayed(GOLDEN_SHIFT / n as f64).sample(n);
-        misfits.iter_mut().zip(&twin).for_each(|(misfit, z)| *misfit -= z - interpolant.origin);
+        misfits.iter_mut().zip(&shifted).for_each(|(misfit, z)| *misfit -= z - interpolant.origin);
         if let Some(noise) = noise_floor(&interpolant, &misfits) {
             return Ok(interpolant.cut_at(noise));
         }
         if n >= max_samples {
             let worst = (0..n).max_by(|&i, &j| misfits[i].norm().total_cmp(&misfits[j].norm())).unwrap_or(0);
-            return Err(Misfit::Rough { place: twin[worst], size: interpolant.bounds.size() });
+            return Err(Misfit::Rough { position: shifted[worst], size: interpolant.bounds.size() });
         }
         n *= 2;
     }

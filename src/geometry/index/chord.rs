@@ -1,7 +1,7 @@
 //! Nearly straight parts of curves, with bounds on how far the true curve strays from them.
 //!
 //! A conic's bounds are exact. Any other part is compared with the cubic that has its ends and end derivatives: the
-//! cubic lies in the hull of its control points, and what a series adds to it is sampled at four points a period.
+//! cubic lies in the hull of its control points, and what a series adds to it is sampled at about four points a period.
 
 use kurbo::{CubicBez, ParamCurve, ParamCurveDeriv, Point};
 use num_complex::Complex64 as C;
@@ -9,19 +9,24 @@ use num_complex::Complex64 as C;
 use crate::geometry::curve::{Piece, PieceParameter, Shape};
 use crate::numerics::{cross, distance_to_segment, dot, length, projection};
 
-/// The steepest slope of a curve over its chord. A circle gets 16 chords, and two in a row turn by under 90°.
+/// The steepest slope of a curve over its chord. A circle gets 16 chords, and two in a row turn by under 90°. Derived
+/// from that.
 const MAX_SLOPE: f64 = 0.4;
 
-/// The most that a series' derivative may differ from the cubic's, relatively. Keeps ripples out of a chord.
+/// The most that a series' derivative may differ from the cubic's, relatively. Keeps ripples out of a chord. Fitted:
+/// `chords_join_up_and_hold_their_curve`.
 const MAX_RIPPLE: f64 = 0.03;
 
-/// Inside a piece, a speed below this share of the chord's mean is a sign of a stationary point.
+/// Inside a piece, a speed below this share of the chord's mean is a sign of a stationary point. Fitted:
+/// `vanishing_derivatives_are_refused`.
 const MIN_SPEED: f64 = 1e-3;
 
-/// A part that is still not straight when it is this many resolutions long holds a stationary point.
+/// A part that is still not straight when it is this many resolutions long holds a stationary point. Fitted:
+/// `vanishing_derivatives_are_refused`.
 const SHORTEST: f64 = 4.0;
 
-/// A hook at the end of a piece that is up to this many resolutions long is ignored.
+/// A hook at the end of a piece that is up to this many resolutions long is ignored. Fitted:
+/// `cusps_and_sharp_corners_are_valid`.
 const HOOK: f64 = 32.0;
 
 /// Samples of a series lie at most this share of its shortest period apart. Between them it exceeds them by at most
@@ -155,7 +160,7 @@ impl<'a> Span<'a> {
         Self::between_cusps(piece, chord, resolution, [false; 2])
     }
 
-    /// The same for a part that may have a cusp at either end.
+    /// Measures a part of `piece` that may have a cusp at either end.
     pub(crate) fn between_cusps(piece: &'a Piece, chord: Chord, resolution: f64, cusps: [bool; 2]) -> Self {
         let ((a, first), (b, last)) = (piece.eval(chord.s0), piece.eval(chord.s1));
         let is_open = !piece.is_loop();
@@ -164,7 +169,7 @@ impl<'a> Span<'a> {
             .measured()
     }
 
-    /// The same part from its other end, as one of the `reversed` piece.
+    /// This part from its other end, as one of the `reversed` piece.
     pub(crate) fn reversed<'b>(&self, reversed: &'b Piece) -> Span<'b> {
         let chord = Chord { s0: 1.0 - self.chord.s1, s1: 1.0 - self.chord.s0, ..self.chord };
         Span::between_cusps(reversed, chord, self.resolution, [self.stops[1], self.stops[0]])

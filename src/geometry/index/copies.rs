@@ -6,13 +6,15 @@ use super::outline::{Outline, Outlines};
 use crate::geometry::curve::Curve;
 
 /// How far a copy may stray, as a share of the curve's size. Some programs round a fill's coordinates to 1/256 of a
-/// point and its stroke's far more finely.
+/// point and its stroke's far more finely. Fitted: `an_outline_drawn_twice_is_one_and_a_thin_ring_is_two`.
 const STRAY: f64 = 1e-3;
 
-/// Curves this near, as a share of their size, coincide but for the rounding of printed coordinates.
+/// Curves this near, as a share of their size, coincide but for the rounding of printed coordinates. Fitted:
+/// `an_outline_drawn_twice_is_one_and_a_thin_ring_is_two`.
 const COINCIDENT: f64 = 1e-7;
 
-/// The points of each curve that are compared with the other; a prime, so that they fall unevenly on its pieces.
+/// The points of each curve, besides its chords' ends, that are compared with the other; a prime, so that they fall
+/// unevenly on its pieces. Fitted: `an_outline_drawn_twice_is_one_and_a_thin_ring_is_two`.
 const SAMPLES: u32 = 61;
 
 /// For each curve, whether it repeats an earlier one. Two curves that bound a thin ring are not copies.

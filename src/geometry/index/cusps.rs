@@ -9,9 +9,10 @@ use super::chord::{Chord, Span};
 use crate::geometry::curve::{Piece, Shape};
 use crate::numerics::{dot, length, unit};
 
-/// Chords of fewer resolutions than this belong to such a cloud.
+/// Chords of fewer resolutions than this belong to such a cloud. Fitted: `cusps_and_sharp_corners_are_valid`.
 const TINY: f64 = 64.0;
-/// The cosine between the directions on its two sides is below this if the piece turns back.
+/// The cosine between the directions on its two sides is below this if the piece turns back. Fitted:
+/// `cusps_and_sharp_corners_are_valid`.
 const TURNS_BACK: f64 = -0.5;
 
 /// The chords of a curve's pieces so far.

@@ -8,19 +8,20 @@ use num_complex::Complex64 as C;
 use super::outline::Outline;
 use crate::numerics::{Bounds, Interval, length, unit};
 
-/// The search ends when no point can have this many times the best clearance.
+/// The search ends when no point can have this many times the best clearance. Fitted: `inner_points_are_deep`.
 const GOOD_ENOUGH: f64 = 1.15;
 
-/// The most squares that are split. Only thin shapes, and regions that are full of holes, need more.
+/// The most squares that are split. Only thin shapes, and regions that are full of holes, need more. Fitted:
+/// `thin_shapes_have_inner_points`.
 const MAX_SQUARES: usize = 1000;
 
-/// From how many places on the boundary a thin shape is probed.
+/// From how many places on the boundary a thin shape is probed. Fitted: `thin_shapes_have_inner_points`.
 const PROBES: usize = 32;
 
-/// As shares of the radius of a disc with a curve's area: the clearance that needs no search, and the least that a short
-/// one may end with.
+/// As shares of the radius of a disc with a curve's area: the clearance that needs no search, and the least that a
+/// short one may end with. Fitted: `inner_points_are_deep`.
 const FAT: Interval<f64> = Interval { least: 0.5, most: 0.65 };
-/// The steps of that search, as shares of the clearance so far.
+/// The steps of that search, as shares of the clearance so far. Fitted: `inner_points_are_deep`.
 const CLIMBS: [f64; 4] = [0.5, 0.4, 0.25, 0.12];
 
 /// Most holes are fat, and any point near their middle will do. This finds one from the chords alone, if there is one.

@@ -4,7 +4,8 @@ use super::outline::Outlines;
 use crate::geometry::curve::Curve;
 use crate::numerics::parallel;
 
-/// The points of a curve that vote on what surrounds it. Where curves touch or cross, one point could mislead.
+/// The points of a curve that vote on what surrounds it. Where curves touch or cross, one point could mislead. Fitted:
+/// `nesting_copes_with_curves_that_bound_no_region`.
 const VOTERS: usize = 7;
 
 /// For each curve, the smallest of the larger curves that surround most of it. A faulty curve has none and is none.

@@ -11,16 +11,19 @@ use crate::geometry::frame::Frame;
 use crate::geometry::retrace::Retrace;
 use crate::numerics::{Bounds, cross, crosses, gauss, length, parallel};
 
-/// Chords in a leaf: testing four costs about as much as two more levels would, in a quarter of the memory.
+/// Chords in a leaf: testing four costs about as much as two more levels would, in a quarter of the memory. Fitted for
+/// speed only.
 const LEAF_CHORDS: usize = 4;
 
-/// Gauss nodes on a curved chord, enough for its area to reach rounding.
+/// Gauss nodes on a curved chord, enough for its area to reach rounding. Fitted:
+/// `symmetric_regions_have_their_centre_as_deep_point`.
 const AREA_ORDER: usize = 8;
 
-/// Fewer curves are indexed faster than a job is handed over.
+/// The fewest curves in a parallel job. Fitted for speed only.
 const CURVES_A_JOB: usize = 8;
 
-/// The two passes along a slit may be this many resolutions apart, as far as points that count as one.
+/// The two passes along a slit may be this many resolutions apart, as far as points that count as one. Derived: see
+/// [`Bounds::repetition`].
 const SLIT_WIDTH: f64 = 8.0;
 
 impl Item for Chord {
@@ -208,7 +211,8 @@ impl Outline {
 
     /// Whether the curve's inside lies just ahead of the cusp at which a chord starts.
     pub(crate) fn is_inside_ahead_of(&self, chord: usize) -> bool {
-        /// In resolutions: clear of the cusp's own blur, and short of any other curve that could be mapped.
+        /// In resolutions: clear of the cusp's own blur, and short of any other curve that could be mapped. Fitted:
+        /// `cusps_and_sharp_corners_are_valid`.
         const AHEAD: f64 = 100.0;
         let Chord { a, b, .. } = self.chords[chord];
         self.side(a - (b - a) * (AHEAD * self.resolution / length(b - a)), 0.0).inside
@@ -259,9 +263,9 @@ impl Outlines {
         let outline = |i: usize| Outline::new(i, curves[i].to_local(frame), boxes[i].resolution() / frame.scale);
         let all: Vec<Outline> = parallel::map(curves.len(), CURVES_A_JOB, outline);
         let rectangle = |index: usize| *all[index].tree.root().rectangle();
-        let mut places: Vec<(C, usize)> = (0..all.len()).map(|index| (rectangle(index).center(), index)).collect();
-        rectangles::arrange(&mut places);
-        let order: Vec<usize> = places.into_iter().map(|(_, index)| index).collect();
+        let mut centers: Vec<(C, usize)> = (0..all.len()).map(|index| (rectangle(index).center(), index)).collect();
+        rectangles::arrange(&mut centers);
+        let order: Vec<usize> = centers.into_iter().map(|(_, index)| index).collect();
         let tree = Tree::new(&order.iter().map(|&index| rectangle(index)).collect::<Vec<_>>(), 0.0);
         Self { frame, bounds, all, order, tree }
     }

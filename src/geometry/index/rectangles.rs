@@ -8,7 +8,7 @@ use num_complex::Complex64 as C;
 
 use crate::numerics::{Bounds, dot, parallel};
 
-/// Runs of at least this many items are worth a task of their own.
+/// Runs of at least this many items are worth a task of their own. Fitted for speed only.
 const PARALLEL_ITEMS: usize = 256;
 
 /// Something that a rectangle can be fitted round.

@@ -8,31 +8,34 @@ use num_complex::Complex64 as C;
 use crate::geometry::index::{Chord, Span};
 use crate::numerics::{cross, distance_to_segment, dot, length};
 
-/// Parts are compared by their gap once their slopes and the angle between them are below this.
+/// Parts are compared by their gap once their slopes and the angle between them are below this. Fitted:
+/// `narrow_gaps_are_valid_and_tangency_is_not`.
 const PARALLEL_SLOPE: f64 = 0.1;
 
 /// Their speeds must also be even to this factor. A part is a polynomial of low degree in its parameter, and only then
 /// nearly one in the distance along it. Fitted: `a_bezier_curve_with_uneven_handles_is_judged_by_its_true_gap`.
 const EVEN_SPEED: f64 = 1.5;
 
-/// Where the gap is sampled: unevenly, so that no ripple looks constant.
+/// Where the gap is sampled: unevenly, so that no ripple looks constant. Fitted:
+/// `narrow_gaps_are_valid_and_tangency_is_not`.
 const GAP_SAMPLES: [f64; 5] = [0.0, 0.21, 0.48, 0.77, 1.0];
 
-/// The sides of a cusp are taken as one from where they are this many resolutions apart.
+/// The sides of a cusp are taken as one from where they are this many resolutions apart. Fitted:
+/// `cusps_and_sharp_corners_are_valid`.
 const THIN: f64 = 4.0;
 
 /// Where two parts meet.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Contact {
-    pub(crate) place: C,
+    pub(crate) point: C,
     /// The piece and its parameter, on each part.
     pub(crate) parameters: [(usize, f64); 2],
 }
 
 impl Contact {
-    fn near(place: C, parts: [&Span; 2]) -> Self {
-        let feet = parts.map(|part| part.chord.foot(part.piece, place));
-        Self { place: feet[0].point, parameters: feet.map(|foot| (foot.piece, foot.s)) }
+    fn near(point: C, parts: [&Span; 2]) -> Self {
+        let feet = parts.map(|part| part.chord.foot(part.piece, point));
+        Self { point: feet[0].point, parameters: feet.map(|foot| (foot.piece, foot.s)) }
     }
 }
 
@@ -51,21 +54,21 @@ pub(crate) fn separation(one: &Chord, other: &Chord) -> (f64, C) {
     (best.0 - one.sag - other.sag, best.1)
 }
 
-/// A place where two parts with no common end come within their resolution of each other.
+/// A point where two parts with no common end come within their resolution of each other.
 pub(crate) fn between(one: &Span, other: &Span) -> Option<Contact> {
     let resolution = one.resolution.max(other.resolution);
-    let (clearance, place) = separation(&one.chord, &other.chord);
+    let (clearance, point) = separation(&one.chord, &other.chord);
     if clearance > resolution {
         return None;
     }
     let unsplittable = |part: &Span| part.chord.s1 - part.chord.s0 <= 2.0 * f64::EPSILON;
     let [sag, other_sag] = [one, other].map(|part| if unsplittable(part) { 0.0 } else { part.chord.sag });
     if sag.max(other_sag) <= 0.25 * resolution {
-        return Some(Contact::near(place, [one, other]));
+        return Some(Contact::near(point, [one, other]));
     }
     match gap(one, other, resolution) {
         Verdict::Open => None,
-        Verdict::Closed(place) => Some(Contact::near(place, [one, other])),
+        Verdict::Closed(point) => Some(Contact::near(point, [one, other])),
         Verdict::Unknown if sag >= other_sag => one.halves().iter().find_map(|half| between(half, other)),
         Verdict::Unknown => other.halves().iter().find_map(|half| between(one, half)),
     }
@@ -120,7 +123,7 @@ fn is_on(p: C, part: &Span, resolutions: f64) -> bool {
     part.chord.foot(part.piece, p).distance <= resolutions * part.resolution
 }
 
-/// A place other than their joint, `before`'s end, where two parts meet. The tip of a cusp does not count.
+/// A point other than their joint, `before`'s end, where two parts meet. The tip of a cusp does not count.
 pub(crate) fn beside_joint(mut before: Span, mut after: Span) -> Option<Contact> {
     loop {
         let (back, forth) = (before.chord.a - before.chord.b, after.chord.b - after.chord.a);

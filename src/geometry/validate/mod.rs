@@ -17,18 +17,18 @@ use crate::numerics::{dot, length};
 /// The first fault, the same for any number of threads. The first `holes` curves are holes.
 pub(crate) fn first_fault(outlines: &Outlines, holes: usize) -> Option<RegionError> {
     let all = &outlines.all;
-    let report = |(fault, place): (RegionError, C), curves: &[usize]| {
+    let report = |(fault, point): (RegionError, C), curves: &[usize]| {
         let size = curves.iter().map(|&index| all[index].bounds().size()).fold(f64::INFINITY, f64::min);
         let names: Vec<Boundary> = curves.iter().map(|&index| Boundary::of(index, holes)).collect();
-        fault.of(names).at(outlines.frame.to_user(place), size * outlines.frame.scale)
+        fault.of(names).at(outlines.frame.to_user(point), size * outlines.frame.scale)
     };
     let meeting = |i: usize, j: usize| common_fault(&all[i], &all[j]).map(|fault| report(fault, &[i, j]));
     let misplaced = |hole: usize| {
-        let place = all[hole].chords[0].a;
+        let point = all[hole].chords[0].a;
         let (mut around, mut beside) = (Vec::new(), Vec::new());
-        outlines.visit_around(place, 0.0, |index, outline| {
+        outlines.visit_around(point, 0.0, |index, outline| {
             if index != hole {
-                let side = outline.side(place, outline.resolution);
+                let side = outline.side(point, outline.resolution);
                 around.extend(side.inside.then_some(index));
                 beside.extend(side.close.then_some(index));
             }
@@ -48,7 +48,7 @@ pub(crate) fn first_fault(outlines: &Outlines, holes: usize) -> Option<RegionErr
         };
         // One point speaks for the whole curve only if the two do not meet.
         meeting(hole.min(other), hole.max(other))
-            .or_else(|| Some(report((RegionError::new(kind, predicate), place), &[hole, other])))
+            .or_else(|| Some(report((RegionError::new(kind, predicate), point), &[hole, other])))
     };
     // Pairs come last: among many nested curves, every one would be a pair with every other.
     first_found(all.len(), &|index| own_fault(&all[index], index < holes).map(|fault| report(fault, &[index])))
@@ -62,7 +62,8 @@ fn first_found(count: usize, fault: &(dyn Fn(usize) -> Option<RegionError> + Syn
 
 /// Why a curve is not simple and regular, and where.
 fn own_fault(outline: &Outline, is_hole: bool) -> Option<(RegionError, C)> {
-    /// Relative to the region; the squares of such a curve's finest details are still in range.
+    /// Relative to the region; the squares of such a curve's finest details are still in range. Derived from the range
+    /// of doubles.
     const MIN_RESOLUTION: f64 = 1e-75;
     let chords = &outline.chords;
     if outline.resolution < MIN_RESOLUTION || chords.len() < 3 {
@@ -73,11 +74,11 @@ fn own_fault(outline: &Outline, is_hole: bool) -> Option<(RegionError, C)> {
     }
     // Ahead of a cusp that reaches into the region lies the region.
     let points_away = |&&cusp: &&usize| outline.is_inside_ahead_of(cusp) == is_hole;
-    if let Some(place) = outline.stationary_point.or(outline.cusps.iter().find(points_away).map(|&cusp| chords[cusp].a))
+    if let Some(point) = outline.stationary_point.or(outline.cusps.iter().find(points_away).map(|&cusp| chords[cusp].a))
     {
         let fault = RegionError::new(Kind::NotSmooth, "has a vanishing derivative");
         let advice = "a corner, or a cusp that points away from the region, must be a joint between two pieces";
-        return Some((fault.advising(advice), place));
+        return Some((fault.advising(advice), point));
     }
     let Some(retrace) = &outline.retrace else { return simple_fault(outline) };
     if !(retrace.has_core || is_hole) {
@@ -92,18 +93,18 @@ fn own_fault(outline: &Outline, is_hole: bool) -> Option<(RegionError, C)> {
             RegionError::new(Kind::SelfCrossing, "crosses itself where its slit branches")
                 .advising("take the branches in turn, the same way round at every junction")
         };
-        Some((fault, junction.place))
+        Some((fault, junction.point))
     })
 }
 
-fn spike(place: C) -> (RegionError, C) {
+fn spike(point: C) -> (RegionError, C) {
     let fault = RegionError::new(Kind::Spike, "doubles back in a spike of zero width");
-    (fault.advising("a slit must come back over the same pieces"), place)
+    (fault.advising("a slit must come back over the same pieces"), point)
 }
 
 fn self_contact(contact: &Contact, outline: &Outline) -> (RegionError, C) {
     let predicate = if crosses(contact, [outline; 2]) { "crosses itself" } else { "touches itself" };
-    (RegionError::new(Kind::SelfCrossing, predicate), contact.place)
+    (RegionError::new(Kind::SelfCrossing, predicate), contact.point)
 }
 
 fn on_one_arc(outline: &Outline, i: usize, j: usize) -> bool {
@@ -164,8 +165,8 @@ fn slit_fault(retrace: &Retrace, resolution: f64) -> Option<(RegionError, C)> {
         } else if contact::is_spike(&before, &after) {
             Some(spike(after.chord.a))
         } else {
-            let place = contact::beside_joint(before, after)?.place;
-            Some((RegionError::new(Kind::SelfCrossing, "touches itself"), place))
+            let point = contact::beside_joint(before, after)?.point;
+            Some((RegionError::new(Kind::SelfCrossing, "touches itself"), point))
         }
     };
     outline.tree.root().find_within(&fault)
@@ -179,7 +180,7 @@ fn common_fault(one: &Outline, other: &Outline) -> Option<(RegionError, C)> {
     } else {
         RegionError::new(Kind::Touching, "touches").advising("curves need a gap between them, however narrow")
     };
-    Some((fault, contact.place))
+    Some((fault, contact.point))
 }
 
 fn chord_contact(one: &Outline, i: usize, other: &Outline, j: usize) -> Option<Contact> {
@@ -192,12 +193,12 @@ fn chord_contact(one: &Outline, i: usize, other: &Outline, j: usize) -> Option<C
 
 /// Whether the second curve passes from one side of the first to the other: then their four branches alternate.
 fn crosses(contact: &Contact, outlines: [&Outline; 2]) -> bool {
-    /// How far the shortest branch is followed, as a share of a piece.
+    /// How far the shortest branch is followed, as a share of a piece. Fitted: `self_crossings_are_found_and_placed`.
     const STEP: f64 = 1e-3;
     const BISECTIONS: usize = 52;
     let branch = |which: usize, step: f64| {
         let (curve, (piece, s)) = (&outlines[which].curve, contact.parameters[which]);
-        curve.point(TAU * (piece as f64 + s + step) / curve.pieces().len() as f64) - contact.place
+        curve.point(TAU * (piece as f64 + s + step) / curve.pieces().len() as f64) - contact.point
     };
     let lengths = [(0, -STEP), (0, STEP), (1, -STEP), (1, STEP)].map(|(which, step)| length(branch(which, step)));
     let radius = lengths.into_iter().fold(f64::INFINITY, f64::min);
@@ -211,8 +212,11 @@ fn crosses(contact: &Contact, outlines: [&Outline; 2]) -> bool {
         branch(which, step)
     };
     let [first, second] = [0, 1].map(|which| [-STEP, STEP].map(|step| on_circle(which, step)));
-    let doubt = 4.0 * outlines[0].resolution.max(outlines[1].resolution) / radius;
+    let angle_error = 4.0 * outlines[0].resolution.max(outlines[1].resolution) / radius;
     let angle = |branch: C| (branch * first[0].conj()).arg().rem_euclid(TAU);
     let (divide, [p, q]) = (angle(first[1]), second.map(angle));
-    doubt < p.min(q) && p.min(q) < divide - doubt && divide + doubt < p.max(q) && p.max(q) < TAU - doubt
+    angle_error < p.min(q)
+        && p.min(q) < divide - angle_error
+        && divide + angle_error < p.max(q)
+        && p.max(q) < TAU - angle_error
 }

@@ -7,14 +7,16 @@ use num_complex::Complex64;
 use crate::io::closing::extent;
 use crate::io::corners::{self, SHARP_TURN};
 
-/// A gap up to this part of the chord is the rounding of a four-digit table.
+/// A gap up to this part of the chord is the rounding of a four-digit table. Fitted:
+/// `a_gap_or_an_overlap_of_rounding_is_closed_silently`.
 const ROUNDING_GAP: f64 = 2e-4;
 
-/// The widest blunt trailing edge, in chords. The NACA four-digit sections have 0.0025 at 12 % thickness.
+/// The widest blunt trailing edge, in chords. The NACA four-digit sections have 0.0025 at 12 % thickness. Fitted:
+/// `a_blunt_edge_gets_a_base`.
 const BLUNT_GAP: f64 = 0.05;
 
-/// The cosine of the largest angle between the two surfaces at a trailing edge (60°). A step that makes a larger
-/// angle than this with the chord crosses the base of a blunt edge.
+/// The cosine of the largest angle between the two surfaces at a trailing edge (60°). A step that makes a larger angle
+/// than this with the chord crosses the base of a blunt edge. Fitted: `a_short_base_is_kept`.
 const ALONG_CHORD: f64 = 0.5;
 
 fn cosine(a: Complex64, b: Complex64) -> f64 {

@@ -6,13 +6,15 @@ use super::edge::has_edge;
 use crate::io::closing::extent;
 use crate::io::table::{Break, Entry};
 
+// These constants are fitted; `other_dat_files_are_point_lists` and `a_section_is_an_airfoil_at_any_angle` pin them.
+
 /// No airfoil table has fewer points.
 const MIN_POINTS: usize = 9;
 
 /// Thickness and camber together, over the chord. The thickest wind-turbine roots are about 0.6.
 const MAX_HEIGHT: f64 = 0.7;
 
-/// The same where x runs from 0 to 1, as it does in few other lists. A circle still is no airfoil.
+/// That ratio where x runs from 0 to 1, as it does in few other lists. A circle still is no airfoil.
 const MAX_UNIT_HEIGHT: f64 = 0.9;
 
 /// How far, in chords, x may step the wrong way: the nose of a cambered section overhangs.
@@ -59,7 +61,8 @@ fn sections<'a>(
 ) -> Option<Vec<Vec<Complex64>>> {
     let first = points_of(blocks.next()?);
     let (nose, tail) = nose_and_tail(&first);
-    let is_at = |entry: &Entry, place: Complex64| (entry.point - place).norm() <= 2.0 * OVERHANG * (tail - nose).norm();
+    let is_at =
+        |entry: &Entry, position: Complex64| (entry.point - position).norm() <= 2.0 * OVERHANG * (tail - nose).norm();
     let (lines, others): (Vec<&[Entry]>, Vec<&[Entry]>) = blocks.partition(|block| {
         let (start, end) = (&block[0], &block[block.len() - 1]);
         (is_at(start, nose) && is_at(end, tail)) || (is_at(start, tail) && is_at(end, nose))

@@ -9,10 +9,12 @@ use crate::io::closing::extent;
 use crate::io::corners::{self, SHARP_TURN};
 use crate::numerics::distance_to_segment;
 
-/// The part of the chord in which only a knife edge counts as a corner.
+/// The part of the chord in which only a knife edge counts as a corner. Fitted:
+/// `coarse_noses_are_smooth_and_trailing_edges_are_corners`.
 const NOSE: f64 = 0.1;
 
-/// Each round mends one crossing. Published tables need up to three.
+/// Each round mends one crossing. Published tables need up to three. Fitted:
+/// `a_spline_that_would_cross_itself_still_passes_through_the_table`.
 const MAX_ROUNDS: usize = 32;
 
 /// Unmarks the corners at the nose, where a coarse table of a thin section turns as a polygon would.
@@ -25,7 +27,7 @@ pub(crate) fn round_nose(points: &[Complex64], corners: &mut [bool]) {
     }
 }
 
-/// The spline drawn towards the polygon of its points where it crosses itself, and the first such place. `None` if it
+/// The spline drawn towards the polygon of its points where it crosses itself, and the first such position. `None` if it
 /// does not cross, or if the polygon does too.
 ///
 /// A spline's direction at a corner is extrapolated, so the two sides of a thin edge may leave it in the wrong order.
@@ -38,21 +40,21 @@ pub(crate) fn untangled(spline: &Curve) -> Option<(Curve, Complex64)> {
     }
     let mut corners = vec![false; pieces.len()];
     spline.corners().into_iter().for_each(|t| corners[spline.piece_at(t).0] = true);
-    let (mut place, mut is_aimed) = (first, vec![false; pieces.len()]);
+    let (mut position, mut is_aimed) = (first, vec![false; pieces.len()]);
     for _ in 0..MAX_ROUNDS {
-        for (index, piece) in pieces.iter_mut().enumerate().filter(|(_, piece)| may_pass(piece, place)) {
+        for (index, piece) in pieces.iter_mut().enumerate().filter(|(_, piece)| may_pass(piece, position)) {
             let (start, end) = (piece.start(), piece.end());
             let aims = [corners[index], corners[(index + 1) % corners.len()]];
             *piece = if std::mem::replace(&mut is_aimed[index], true) || aims == [false; 2] {
                 Piece::line(start, end)
             } else {
-                let slope = |side: usize| if aims[side] { end - start } else { piece.derivative(side as f64) };
-                Piece::bezier(start, start + slope(0) / 3.0, end - slope(1) / 3.0, end)
+                let derivative = |side: usize| if aims[side] { end - start } else { piece.derivative(side as f64) };
+                Piece::bezier(start, start + derivative(0) / 3.0, end - derivative(1) / 3.0, end)
             };
         }
         let curve = Curve::from_pieces(pieces.iter().cloned());
         let Some(next) = crossing(&curve) else { return Some((curve, first)) };
-        place = next;
+        position = next;
     }
     Some((Curve::polygon(pieces.iter().map(Piece::start)), first))
 }
@@ -64,10 +66,10 @@ fn crossing(curve: &Curve) -> Option<Complex64> {
     }
 }
 
-/// Whether `place` is no farther from the chord of a cubic piece than its control points are.
-fn may_pass(piece: &Piece, place: Complex64) -> bool {
+/// Whether `position` is no farther from the chord of a cubic piece than its control points are.
+fn may_pass(piece: &Piece, position: Complex64) -> bool {
     let (start, end) = (piece.start(), piece.end());
     let distance = |point| distance_to_segment(point, start, end);
     let controls = [start + piece.derivative(0.0) / 3.0, end - piece.derivative(1.0) / 3.0];
-    distance(place) <= distance(controls[0]).max(distance(controls[1])) + piece.bounds().repetition()
+    distance(position) <= distance(controls[0]).max(distance(controls[1])) + piece.bounds().repetition()
 }

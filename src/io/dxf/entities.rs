@@ -23,10 +23,11 @@ const MESH: i64 = 16 | 64;
 /// In a vertex's flags: it steers a fitted spline, and is not on it.
 const FRAME_VERTEX: i64 = 16;
 
-/// A slope below this changes no length by more than rounding.
+/// A slope below this changes no length by more than rounding. Derived: the change is half its square.
 const LEVEL: f64 = 1e-6;
 
 /// An arc that falls short of a turn by less than this, in radians, is a whole one with 2π written to few digits.
+/// Fitted: `every_way_to_draw_a_half_disc_gives_it_exactly`.
 const WHOLE_TURN: f64 = 1e-4;
 
 /// What an entity draws, or `None` if it is no line. A polyline's vertices are among the records `following` it.

@@ -12,7 +12,7 @@ use kurbo::Affine;
 
 pub(super) use self::records::is_dxf;
 use self::records::{FLAGS, NAME, Record};
-use super::drawing::{Budget, Drawing, MAX_DEPTH, Meaning, OPEN_LINE, Place};
+use super::drawing::{Budget, Drawing, Location, MAX_DEPTH, Meaning, OPEN_LINE};
 use super::linework::{Stroke, add_strokes};
 use super::read_error::ReadError;
 use super::text::quote;
@@ -58,7 +58,7 @@ pub(super) fn read(text: &str, slits: bool) -> Result<Drawing, ReadError> {
     let mut drawing = Drawing::new(Meaning::Areas);
     add_strokes(&mut drawing, walk.strokes, slits);
     if let Some(first) = drawing.open_lines.first() {
-        drawing.warn_at(first.place.line, drawing.open_lines.len(), OPEN_LINE);
+        drawing.warn_at(first.location.line, drawing.open_lines.len(), OPEN_LINE);
     }
     for (what, (line, count)) in walk.left_out {
         drawing.warn_at(line, count, &format!("{what} is left out"));
@@ -67,7 +67,7 @@ pub(super) fn read(text: &str, slits: bool) -> Result<Drawing, ReadError> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Layer {
+struct DxfLayer {
     /// Its own entities are hidden.
     is_off: bool,
     /// So is all within its inserts.
@@ -79,9 +79,9 @@ struct Layer {
 #[derive(Clone, Copy)]
 struct State<'a> {
     transform: Affine,
-    /// That of entities on layer 0.
-    layer: Option<Layer>,
-    /// That of entities whose line type is the block's.
+    /// The layer that entities on layer 0 take.
+    layer: Option<DxfLayer>,
+    /// The line type that entities take if theirs is the block's.
     is_construction: bool,
     depth: usize,
     /// The outermost insert.
@@ -91,10 +91,10 @@ struct State<'a> {
 /// Names are in upper case, as DXF ignores case.
 #[derive(Default)]
 struct Walk<'a> {
-    layers: HashMap<String, Layer>,
+    layers: HashMap<String, DxfLayer>,
     /// Each block's head and entities.
     blocks: HashMap<String, (&'a Record<'a>, &'a [Record<'a>])>,
-    strokes: Vec<(Stroke, Place)>,
+    strokes: Vec<(Stroke, Location)>,
     /// For each kind of thing, its first line and count.
     left_out: BTreeMap<String, (usize, usize)>,
     budget: Budget,
@@ -110,7 +110,7 @@ fn upper(record: &Record, code: i32, default: &str) -> String {
 
 impl<'a> Walk<'a> {
     fn add_layer(&mut self, record: &Record) -> Result<(), ReadError> {
-        let layer = Layer {
+        let layer = DxfLayer {
             is_off: record.integer(COLOUR)? < 0,
             is_frozen: record.integer(FLAGS)? & FROZEN != 0,
             is_construction: is_construction(&upper(record, LINE_TYPE, "")),
@@ -161,7 +161,7 @@ impl<'a> Walk<'a> {
                 let mut name = format!("{} on line {}", record.name(), record.line);
                 name.extend(state.insert.map(|insert| format!(", by the INSERT on line {}", insert.line)));
                 self.strokes.extend(
-                    strokes.into_iter().map(|stroke| (stroke, Place { name: name.clone(), line: record.line })),
+                    strokes.into_iter().map(|stroke| (stroke, Location { name: name.clone(), line: record.line })),
                 );
                 return Ok(());
             } else {

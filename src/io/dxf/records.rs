@@ -18,7 +18,7 @@ pub(super) const NEXT_AXIS: i32 = 10;
 pub(super) struct Group<'a> {
     pub code: i32,
     pub value: &'a str,
-    /// That of the value.
+    /// The line of the value.
     line: usize,
 }
 
@@ -77,7 +77,7 @@ impl<'a> Record<'a> {
         Ok(Complex64::new(self.number(code)?, self.number(code + NEXT_AXIS)?))
     }
 
-    /// The same for a point that is 0 if it is missing.
+    /// A point that is 0 if it is missing.
     pub fn point_or_zero(&self, code: i32) -> Result<Complex64, ReadError> {
         Ok(Complex64::new(self.number_or(code, 0.0)?, self.number_or(code + NEXT_AXIS, 0.0)?))
     }

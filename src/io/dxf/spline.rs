@@ -12,13 +12,15 @@ use crate::io::read_error::ReadError;
 use crate::io::table::MIN_POINTS;
 use crate::numerics::unit;
 
-/// CAD programs stop at about half this; a span's cost grows with its cube.
+/// CAD programs stop at about half this; a span's cost grows with its cube. It is a limit on time.
 const MAX_DEGREE: usize = 25;
 
 /// A conic whose middle weight is nearer to 1 is nearly a parabola, and its centre is too far away to compute with.
+/// Fitted: `splines_follow_their_knots`.
 const MAX_ARC_WEIGHT: f64 = 1.0 - 1e-6;
 
-/// What a value of a span costs, in bytes of the drawing's budget: parsing as many takes as long.
+/// What a value of a span costs, in bytes of the drawing's budget: parsing as many takes as long. Fitted:
+/// `blocks_and_collections_have_the_same_limits`.
 const BYTES_A_VALUE: usize = 4;
 
 /// A control point times its weight, and the weight.

@@ -15,7 +15,8 @@ pub(super) fn is_flat(pieces: &[Piece]) -> bool {
 
 /// Roughly, the area that the pieces sweep as seen from `origin`; positive if they run anticlockwise.
 pub(crate) fn swept_area(pieces: &[Piece], origin: Complex64) -> f64 {
-    /// Enough to keep the sign for a whole ellipse, and to come within a few per cent.
+    /// Enough to keep the sign for a whole ellipse, and to come within a few per cent. Fitted:
+    /// `a_keyhole_is_an_outline_and_its_holes`.
     const STEPS: u32 = 16;
     let sector = |piece: &Piece| {
         let steps = if piece.is_line() { 1 } else { STEPS };

@@ -9,13 +9,15 @@ use crate::io::closing::{BESIDE_NEIGHBOURS, SINGLE_PRECISION, WIDEST_GAP};
 use crate::io::drawing::OpenLine;
 use crate::numerics::Bounds;
 
-/// Ends this near, as a share of the drawing's size, are one point, however many they are.
+/// Ends this near, as a share of the drawing's size, are one point, however many they are. Fitted:
+/// `lines_join_in_any_order_and_direction`.
 const SAME_END: f64 = 1e-9;
 
-/// Loose ends are paired within distances that grow by this factor, so that the nearest are paired first.
+/// Loose ends are paired within distances that grow by this factor, so that the nearest are paired first. Fitted:
+/// `a_gap_of_rounding_is_closed_and_a_real_one_named`.
 const WIDENING: f64 = 4.0;
 
-/// Points in square cells, so that one within a cell's width of a place is found at once.
+/// Points in square cells, so that one within a cell's width of a position is found at once.
 pub(super) struct Cells {
     origin: Complex64,
     reach: f64,
@@ -45,7 +47,7 @@ impl Cells {
 #[derive(Clone, Copy)]
 pub(super) struct Gap {
     pub width: f64,
-    pub place: Complex64,
+    pub position: Complex64,
 }
 
 #[derive(Clone, Copy)]
@@ -113,7 +115,7 @@ impl Graph {
                 let (own, kept) = (self.nodes[node], &mut self.nodes[other]);
                 let width = (own.point - kept.point).norm();
                 kept.point = if kept.is_firm { kept.point } else { own.point };
-                kept.gap = (width > SINGLE_PRECISION * all.size()).then_some(Gap { width, place: kept.point });
+                kept.gap = (width > SINGLE_PRECISION * all.size()).then_some(Gap { width, position: kept.point });
             }
         }
     }

@@ -7,7 +7,8 @@ use super::area::swept_area;
 use super::ends::Graph;
 use crate::io::drawing::OpenLine;
 
-/// Lines are ordered round a node by their secants over this share of a piece, which tells tangent ones apart.
+/// Lines are ordered round a node by their secants over this share of a piece, which tells tangent ones apart. Fitted:
+/// `lines_that_bound_nothing_do_not_spoil_the_outline`.
 const SECANT: f64 = 1e-3;
 
 /// Each outline's half edges, starting with its earliest line and in that line's direction.

@@ -15,7 +15,7 @@ use self::area::is_flat;
 pub(super) use self::area::swept_area;
 pub(super) use self::slits::make_slits;
 use super::closing::close_path;
-use super::drawing::{Drawing, DrawnCurve, OpenLine, Place};
+use super::drawing::{Drawing, DrawnCurve, Location, OpenLine};
 use crate::geometry::{Curve, Piece, bounds_of, copies};
 use crate::numerics::Bounds;
 
@@ -34,7 +34,7 @@ pub(super) enum Stroke {
 pub(super) enum Closure {
     /// A straight line closes it.
     Always,
-    /// The same, unless it joins other lines.
+    /// It is read as if closed, unless it joins other lines.
     IfAlone,
     Never,
 }
@@ -72,26 +72,26 @@ impl Stroke {
 
 /// Adds the curves that the strokes make to the drawing, in the order of their first strokes, and the lines that
 /// bound nothing to its open lines, unless they are to be `slits`.
-pub(super) fn add_strokes(drawing: &mut Drawing, strokes: Vec<(Stroke, Place)>, slits: bool) {
+pub(super) fn add_strokes(drawing: &mut Drawing, strokes: Vec<(Stroke, Location)>, slits: bool) {
     let mut curves: Vec<(usize, DrawnCurve)> = Vec::new();
     let (mut lines, mut positions) = (Vec::new(), Vec::new());
-    for (position, (stroke, place)) in strokes.into_iter().enumerate() {
+    for (position, (stroke, location)) in strokes.into_iter().enumerate() {
         match stroke {
-            Stroke::Closed(curve) => curves.push((position, DrawnCurve { curve, place: place.name })),
+            Stroke::Closed(curve) => curves.push((position, DrawnCurve { curve, location: location.name })),
             Stroke::Open(pieces, alone) => {
-                lines.push(OpenLine { pieces, place });
+                lines.push(OpenLine { pieces, location });
                 positions.push((position, alone));
             }
         }
     }
     let Joined { loops, loose } = join(&lines, &mut drawing.warnings);
-    curves.extend(loops.into_iter().map(|Loop { first, pieces, place }| {
-        (positions[first].0, DrawnCurve { curve: Curve::from_pieces(pieces), place })
+    curves.extend(loops.into_iter().map(|Loop { first, pieces, location }| {
+        (positions[first].0, DrawnCurve { curve: Curve::from_pieces(pieces), location })
     }));
     for ((line, (position, alone)), _) in lines.into_iter().zip(positions).zip(loose).filter(|&(_, is_loose)| is_loose)
     {
         match alone {
-            Some(curve) => curves.push((position, DrawnCurve { curve, place: line.place.name })),
+            Some(curve) => curves.push((position, DrawnCurve { curve, location: line.location.name })),
             None => drawing.open_lines.push(line),
         }
     }
@@ -112,7 +112,7 @@ pub(super) struct Loop {
     /// The index of the earliest of them.
     pub first: usize,
     pub pieces: Vec<Piece>,
-    pub place: String,
+    pub location: String,
 }
 
 pub(super) struct Joined {
@@ -139,10 +139,10 @@ pub(super) fn join(lines: &[OpenLine], warnings: &mut Vec<String>) -> Joined {
         }
         let first = graph.edges[cycle[0] / 2].line;
         let joined = if cycle.len() > 1 { format!(", joined to {} more", cycle.len() - 1) } else { String::new() };
-        loops.push(Loop { first, pieces, place: format!("{}{joined}", lines[first].place.name) });
+        loops.push(Loop { first, pieces, location: format!("{}{joined}", lines[first].location.name) });
     }
-    warnings.extend(widest.map(|ends::Gap { width, place }| {
-        format!("lines were joined across gaps of up to {width:.1e}, the widest at {}", rounded(place))
+    warnings.extend(widest.map(|ends::Gap { width, position }| {
+        format!("lines were joined across gaps of up to {width:.1e}, the widest at {}", rounded(position))
     }));
     Joined { loops, loose }
 }

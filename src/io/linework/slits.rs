@@ -29,6 +29,6 @@ pub(in crate::io) fn make_slits(drawing: &mut Drawing) {
         let start = free_end.map_or(0, |last| last + 1);
         walk.rotate_left(start);
         let curve = Curve::from_pieces(walk.iter().flat_map(|&half| graph.pieces(half, &lines)));
-        drawing.outlines.push(DrawnCurve { curve, place: lines[edge.line].place.name.clone() });
+        drawing.outlines.push(DrawnCurve { curve, location: lines[edge.line].location.name.clone() });
     }
 }

@@ -17,7 +17,7 @@ use self::paint::{Paint, page_coverage};
 use self::sheet::StyleSheet;
 use self::style::Style;
 use self::viewport::Viewport;
-use super::drawing::{Budget, Drawing, MAX_DEPTH, Meaning, OPEN_LINE, Place};
+use super::drawing::{Budget, Drawing, Location, MAX_DEPTH, Meaning, OPEN_LINE};
 use super::linework::{Closure, Stroke, add_strokes};
 use super::read_error::ReadError;
 use super::text::quote;
@@ -26,7 +26,8 @@ use crate::numerics::Bounds;
 
 const SVG_NAMESPACE: &str = "http://www.w3.org/2000/svg";
 
-/// A background covers this share of the page's width and height; some programs leave a margin.
+/// A background covers this share of the page's width and height; some programs leave a margin. Fitted:
+/// `a_white_page_is_no_boundary_and_any_other_plate_is`.
 const BACKGROUND_COVERAGE: f64 = 0.9;
 
 /// The language of the viewer, for a `switch`. It is fixed, so that a file means the same on every machine.
@@ -59,7 +60,7 @@ pub(super) fn read(text: &str, slits: bool) -> Result<Drawing, ReadError> {
     let mut drawing = Drawing::new(Meaning::Areas);
     add_strokes(&mut drawing, walk.strokes, slits);
     for line in &drawing.open_lines {
-        walk.notes.entry(OPEN_LINE).or_insert((line.place.line, 0)).1 += 1;
+        walk.notes.entry(OPEN_LINE).or_insert((line.location.line, 0)).1 += 1;
     }
     for (note, (line, count)) in walk.notes {
         drawing.warn_at(line, count, note);
@@ -96,7 +97,7 @@ struct DocumentWalk<'a, 'input> {
     sheet: StyleSheet<'a>,
     line_ends: Vec<usize>,
     page: Option<Bounds>,
-    strokes: Vec<(Stroke, Place)>,
+    strokes: Vec<(Stroke, Location)>,
     /// The white rectangle behind all else, until something is drawn on it.
     background: Option<Node<'a, 'input>>,
     /// Whether anything but white has been drawn.
@@ -213,7 +214,7 @@ impl<'a, 'input> DocumentWalk<'a, 'input> {
                 continue;
             }
             let name = if several { format!("{element}, subpath {number}") } else { element.clone() };
-            self.strokes.push((stroke, Place { name, line }));
+            self.strokes.push((stroke, Location { name, line }));
         }
         Ok(())
     }

@@ -7,10 +7,12 @@ use crate::geometry::{Curve, nesting};
 use crate::io::linework::{Stroke, swept_area};
 use crate::numerics::Bounds;
 
-/// A colour with all channels at least this cannot be told from white.
+/// A colour with all channels at least this cannot be told from white. Fitted:
+/// `a_white_page_is_no_boundary_and_any_other_plate_is`.
 const WHITE: u8 = 250;
 
-/// A shape that fills this share of its box is a rectangle, perhaps with rounded corners.
+/// A shape that fills this share of its box is a rectangle, perhaps with rounded corners. Fitted:
+/// `a_white_page_is_no_boundary_and_any_other_plate_is`.
 const RECTANGULAR: f64 = 0.95;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,7 +20,7 @@ enum Ink {
     None,
     White,
     Other,
-    /// That of the `color` property.
+    /// The value of the `color` property.
     Current,
 }
 

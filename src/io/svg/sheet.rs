@@ -10,6 +10,7 @@ use simplecss::{AttributeOperator, PseudoClass, Selector, SelectorToken, Selecto
 use super::style::{Style, outside_comments};
 
 /// Comparisons of an element with a selector. Descendant selectors backtrack, so a short sheet could take for ever.
+/// Fitted: `a_selector_that_backtracks_without_end_is_refused`.
 const MAX_STEPS: usize = 50_000_000;
 
 /// Matching recurses once for each part of a selector.

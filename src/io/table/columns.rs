@@ -34,7 +34,8 @@ const ID_NAMES: &[&str] = &[
 /// Columns further right are never coordinates or ids. Keeps the search linear in the size of the file.
 const MAX_COLUMNS: usize = 256;
 
-/// Grid generators mark a corner with the quarter turns that it makes, or with its number.
+/// Grid generators mark a corner with the quarter turns that it makes, or with its number. Fitted:
+/// `every_spelling_gives_the_same_points`.
 const MAX_MARK: f64 = 9.0;
 
 /// A curve has at least this many points.

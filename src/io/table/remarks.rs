@@ -6,6 +6,9 @@ use super::point::point;
 use super::rows::{Row, Rows, Separator};
 use crate::numerics::Bounds;
 
+// These constants are fitted; `titles_and_remarks_leave_the_curve_as_it_is` and
+// `a_row_that_might_be_a_point_is_never_left_out_in_silence` pin them.
+
 /// A cell with fewer letters than this may be a mistyped number.
 const WORD: usize = 3;
 

@@ -7,13 +7,14 @@ use super::cell::Cell;
 use crate::Result;
 use crate::io::read_error::ReadError;
 
-/// Ten million points with three more columns; about a gigabyte in memory.
+/// Ten million points with three more columns; about a gigabyte in memory. It is a limit on memory.
 const MAX_CELLS: usize = 50_000_000;
 
 /// Enough comments to tell that some are points.
 const MAX_COMMENTED: usize = 10_000;
 
-/// The lines on which separators are tried: more than any title block has.
+/// The lines on which separators are tried: more than any title block has. Fitted:
+/// `every_spelling_gives_the_same_points`.
 const SAMPLE_LINES: usize = 500;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -11,12 +11,14 @@ use crate::circular::map::CircularMap;
 use crate::geometry::Boundary;
 use crate::numerics::{Cache, Circle, DiscTree};
 use crate::problems::circular_region::CircularRegion;
-use crate::problems::laplace::Pointwise;
+use crate::problems::laplace::ExpansionEvaluator;
 use crate::{Error, Result};
 
-/// In a bounded region the sources must cancel to this share of their sum of magnitudes: to rounding.
+/// In a bounded region the sources must cancel to this share of their sum of magnitudes: to rounding. Fitted:
+/// `requests_that_do_not_apply_say_why`.
 const SOURCE_BALANCE: f64 = 1e-13;
-/// A point within this many roundings of a trailing edge is on it.
+/// A point within this many roundings of a trailing edge is on it. Fitted:
+/// `the_flow_leaves_a_joukowski_airfoil_at_its_finite_speed`.
 const EDGE_ROUNDINGS: f64 = 4.0;
 
 /// What is asked of one body.
@@ -116,15 +118,15 @@ impl FlowConditions {
 
     /// Adds a point vortex, held in place. A positive `circulation` turns **clockwise**, as for bodies: alone, a vortex
     /// at 0 gives the velocity −iΓ/(2πx) at x > 0.
-    pub fn vortex(mut self, place: Complex64, circulation: f64) -> Self {
-        self.singularities.push((place, Singularity::Vortex(circulation)));
+    pub fn vortex(mut self, position: Complex64, circulation: f64) -> Self {
+        self.singularities.push((position, Singularity::Vortex(circulation)));
         self
     }
 
     /// Adds a point source that gives out `strength` units of area in unit time; a sink if negative. In a
     /// bounded region the strengths must add up to 0.
-    pub fn source(mut self, place: Complex64, strength: f64) -> Self {
-        self.singularities.push((place, Singularity::Source(strength)));
+    pub fn source(mut self, position: Complex64, strength: f64) -> Self {
+        self.singularities.push((position, Singularity::Source(strength)));
         self
     }
 
@@ -142,8 +144,8 @@ impl FlowConditions {
         self.check(&image)?;
         let stream = self.stream.map_or(Complex64::ZERO, |(speed, angle)| Complex64::from_polar(speed, angle));
         let edges = self.edges(&image, stream)?;
-        let places: Vec<Complex64> = self.singularities.iter().map(|&(place, _)| place).collect();
-        let images = image.interior_images(&places, |index| self.singularities[index].1.name())?;
+        let positions: Vec<Complex64> = self.singularities.iter().map(|&(position, _)| position).collect();
+        let images = image.interior_images(&positions, |index| self.singularities[index].1.name())?;
 
         let given = |hole| if let Some(&Body::Circulation(value)) = self.bodies.get(&hole) { value } else { 0.0 };
         let mut circulations: Vec<f64> = (0..image.circles.len()).map(given).collect();
@@ -179,7 +181,7 @@ impl FlowConditions {
         let edge_discs = DiscTree::new(&edges.iter().flatten().map(disc).collect::<Vec<_>>());
         let field = FlowField {
             image,
-            function: Pointwise::new(function),
+            function: ExpansionEvaluator::new(function),
             edge_discs,
             singular_discs: Cache::default(),
             error_estimate,
@@ -187,7 +189,7 @@ impl FlowConditions {
             unit,
             stream,
             circulations,
-            singularities: places,
+            singularities: positions,
             edges,
             trailing_edges,
         };
@@ -217,12 +219,12 @@ impl FlowConditions {
                 return invalid(format!("the {name} on {} is {value}", Boundary::Hole(hole)));
             }
         }
-        if let Some((place, kind)) = self.singularities.iter().find(|(_, kind)| !kind.strength().is_finite()) {
+        if let Some((position, kind)) = self.singularities.iter().find(|(_, kind)| !kind.strength().is_finite()) {
             return invalid(format!(
                 "the strength of the {} at ({:?}, {:?}) is not finite",
                 kind.name(),
-                place.re,
-                place.im
+                position.re,
+                position.im
             ));
         }
         let sources = self.singularities.iter().map(|(_, singularity)| -singularity.strength().im);

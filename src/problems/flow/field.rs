@@ -9,7 +9,7 @@ use super::kutta::Edge;
 use crate::circular::map::{CircularMap, GRAIN};
 use crate::numerics::{Cache, DiscTree, parallel};
 use crate::problems::circular_region::CircularRegion;
-use crate::problems::laplace::Pointwise;
+use crate::problems::laplace::ExpansionEvaluator;
 use crate::{Error, Result};
 
 /// A steady, incompressible, irrotational flow in a region, whose holes are the bodies.
@@ -38,7 +38,7 @@ pub struct Flow<'a, M = &'a CircularMap> {
 #[derive(Debug)]
 pub(crate) struct FlowField {
     pub(crate) image: CircularRegion,
-    pub(super) function: Pointwise,
+    pub(super) function: ExpansionEvaluator,
     pub(super) unit: f64,
     /// The velocity at infinity.
     pub(super) stream: Complex64,
@@ -64,7 +64,7 @@ impl<M> Flow<'_, M> {
         self.map.clone()
     }
 
-    /// The same flow with its own share of the map, which it may then outlive.
+    /// This flow with its own handle on the map, so that it may outlive the borrow.
     pub fn into_owned(self) -> Flow<'static, CircularMap> {
         Flow { map: self.field.image.map.clone(), field: self.field, borrow: PhantomData }
     }

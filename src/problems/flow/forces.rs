@@ -13,9 +13,11 @@ use crate::geometry::Boundary;
 use crate::numerics::{Circle, DiscTree, gauss, parallel};
 use crate::{Error, Result};
 
-/// The contour's greatest height above a circle, in radii. It keeps the panels' chords clear of the circle.
+/// The contour's greatest height above a circle, in radii. It keeps the panels' chords clear of the circle. Fitted:
+/// `a_vortex_or_a_source_attracts_a_cylinder_as_the_circle_theorem_says`.
 const MAX_HEIGHT: f64 = 0.75;
-/// The error of a panel's rule falls by at least this factor for each node.
+/// The error of a panel's rule falls by at least this factor for each node. Fitted:
+/// `two_cylinders_side_by_side_attract_each_other_as_their_dipoles_do`.
 const GAIN_PER_NODE: f64 = 12.0;
 /// The panels evaluated at a time, which bounds the memory.
 const BATCH: usize = 1 << 17;
@@ -64,10 +66,10 @@ impl FlowField {
         for batch in panels.chunks(BATCH) {
             let nodes: Vec<Complex64> =
                 batch.iter().flat_map(|&(_, start, step)| rule.iter().map(move |(s, _)| start + s * step)).collect();
-            let (rates, (_, slopes)) = (self.function.derivatives(&nodes), self.image.preimages(&nodes));
+            let (rates, (_, derivatives)) = (self.function.derivatives(&nodes), self.image.preimages(&nodes));
             let weights = batch.iter().flat_map(|&(body, _, step)| rule.iter().map(move |(_, w)| (body, w * step)));
-            for ((body, weight), (rate, slope)) in weights.zip(rates.iter().zip(slopes)) {
-                integrals[body] += weight * rate * rate / (slope / size);
+            for ((body, weight), (rate, derivative)) in weights.zip(rates.iter().zip(derivatives)) {
+                integrals[body] += weight * rate * rate / (derivative / size);
             }
         }
         let force = |(body, integral): (usize, &Complex64)| {

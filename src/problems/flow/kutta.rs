@@ -1,4 +1,4 @@
-//! Finding a body's trailing edge.
+//! The Kutta condition: finding a body's trailing edge, at whose image F′ is to vanish.
 //!
 //! The map's derivative is infinite at a convex corner, so the flow leaves the corner at a finite speed
 //! only if it stagnates at the corner's image. No circulation can do that for both corners of a blunt
@@ -13,18 +13,22 @@ use crate::Result;
 use crate::geometry::{Curve, PieceParameter};
 use crate::numerics::{Circle, dot, unit};
 use crate::problems::circular_region::CircularRegion;
-use crate::problems::laplace::Pointwise;
+use crate::problems::laplace::ExpansionEvaluator;
 
-/// Angles that differ by less than this are equal: a right angle stays one when its coordinates are rounded.
+/// Angles that differ by less than this are equal: a right angle stays one when its coordinates are rounded. Fitted:
+/// `the_trailing_edge_is_the_sharpest_corner_that_faces_downstream`.
 const ANGLE_RESOLUTION: f64 = 1e-3;
-/// The outline turns by more than this round a trailing edge.
+/// The outline turns by more than this round a trailing edge. The documentation promises it.
 const EDGE_TURN: f64 = FRAC_PI_2 + ANGLE_RESOLUTION;
-/// It turns by at least this at each corner of a blunt edge, and at no vertex that merely follows a curve.
+/// The outline turns by at least this at each corner of a blunt edge, and at no vertex that merely follows a curve.
+/// Fitted: `the_flow_leaves_a_blunt_edge_from_the_middle_of_its_base`.
 const CORNER_TURN: f64 = FRAC_PI_4;
-/// The longest base of a blunt edge, in radii of the body's circle: 5 % of a thin body's chord.
+/// The longest base of a blunt edge, in radii of the body's circle: 5 % of a thin body's chord. Fitted:
+/// `the_flow_leaves_a_blunt_edge_from_the_middle_of_its_base`.
 const MAX_BASE: f64 = 0.2;
-/// Directions at a corner are those of secants over this share of a piece. Unlike tangents, they exist
-/// where the derivative vanishes, and tell which way a cusp points.
+/// Directions at a corner are those of secants over this share of a piece. Unlike tangents, they exist where the
+/// derivative vanishes, and tell which way a cusp points. Fitted:
+/// `the_flow_leaves_a_joukowski_airfoil_at_its_finite_speed`.
 const SECANT: f64 = 1e-6;
 
 /// Where the flow leaves a body.
@@ -55,8 +59,8 @@ impl Edge {
         if tips.is_empty() {
             return Ok(edges);
         }
-        let places: Vec<_> = tips.iter().flat_map(|&(hole, tip)| tip.parameters.map(|t| (hole, t))).collect();
-        let ends = image.map.boundary_angles(&places)?;
+        let positions: Vec<_> = tips.iter().flat_map(|&(hole, tip)| tip.parameters.map(|t| (hole, t))).collect();
+        let ends = image.map.boundary_angles(&positions)?;
         let angles: Vec<f64> =
             ends.chunks(2).map(|pair| (Complex64::cis(pair[0]) + Complex64::cis(pair[1])).arg()).collect();
         let bases: Vec<Complex64> = (tips.iter().zip(&angles).filter(|((_, tip), _)| tip.is_blunt()))
@@ -76,8 +80,9 @@ impl Edge {
 
     /// The derivative at the edge of a `function` that stagnates at its image, for each unit of the region's frame. It
     /// is 0 but at a cusp, where the map's own derivative grows just as fast as the function's falls.
-    pub(super) fn derivative(&self, circle: Circle, function: &Pointwise) -> Complex64 {
-        /// The step of a difference of fourth order, in radians.
+    pub(super) fn derivative(&self, circle: Circle, function: &ExpansionEvaluator) -> Complex64 {
+        /// The step of a difference of fourth order, in radians. Derived: truncation and rounding are both about 1e-12
+        /// or less there.
         const STEP: f64 = 2e-4;
         let Some(cusp) = self.cusp else { return Complex64::ZERO };
         let arm = Complex64::from_polar(circle.radius, self.angle);

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! The constant terms give the velocity with which a free vortex would move. The last of them is Routh's correction
-//! (Saffman, *Vortex Dynamics*, 1992, chapter 7), without which the result would depend on α.
+//! (see Saffman, *Vortex Dynamics*, 1992), without which the result would depend on α.
 
 use num_complex::Complex64;
 

@@ -14,9 +14,11 @@ use crate::numerics::parallel;
 use crate::problems::lattice::{self, Crossing, Lattice};
 use crate::{Error, Result};
 
+// These constants are fitted by eye, and change only how the lines look. `tests/potential/streamlines.rs` pins them.
+
 /// Cells along the longer side of the view, each about two pixels of a picture.
 const CELLS: f64 = 400.0;
-/// How far the nodes are set back, in cells. It is irrational so that none falls on a vortex at a round place.
+/// How far the nodes are set back, in cells. It is irrational so that none falls on a vortex at a round number.
 const SETBACK: f64 = 0.381_966_011_250_105;
 /// Halvings of an edge before a crossing is interpolated, as ψ has a kink where the edge meets a wall.
 const BISECTIONS: usize = 4;
@@ -51,7 +53,7 @@ impl<M> Flow<'_, M> {
     /// About `count` streamlines that fill the rectangle with these corners, as polylines in the
     /// direction of the flow.
     ///
-    /// The same flux passes between any two neighbours, but for one uneven gap where each source's flux
+    /// Equal fluxes pass between neighbouring lines, but for one uneven gap where each source's flux
     /// is not a whole multiple of that. Lines end on the rectangle or at sources and sinks; a closed one
     /// repeats its first point. Vertices are about 1/400 of the rectangle apart, and finer detail is lost.
     ///

@@ -9,7 +9,7 @@ use super::field::{Flow, FlowField};
 use crate::geometry::Boundary;
 use crate::{Error, Result};
 
-/// Far more points than any plot or quadrature needs; more would only exhaust the memory.
+/// Far more points than any plot or quadrature needs; more would only exhaust the memory. It is a limit.
 const MAX_SAMPLES: usize = 10_000_000;
 /// Where the points start, in steps. Being irrational, it keeps them off the corners of a
 /// symmetric body, where the suction is infinite.
@@ -52,8 +52,9 @@ impl FlowField {
             let angles = (0..count).map(|index| start + TAU * (index as f64 + PHASE) / count as f64);
             images.extend(angles.map(|angle| circle.center + Complex64::from_polar(circle.radius, angle)));
         }
-        let (rates, (points, slopes)) = (self.function.derivatives(&images), self.image.preimages(&images));
-        let speeds = rates.iter().zip(slopes).map(|(rate, slope)| rate.norm() * (self.unit / slope.norm()));
+        let (rates, (points, derivatives)) = (self.function.derivatives(&images), self.image.preimages(&images));
+        let speeds =
+            rates.iter().zip(derivatives).map(|(rate, derivative)| rate.norm() * (self.unit / derivative.norm()));
         let mut rows = points.into_iter().zip(speeds.map(|local| 1.0 - (local / speed).powi(2)));
         let mut surfaces = Vec::with_capacity(holes.len() * samples);
         for hole in holes {

@@ -1,4 +1,4 @@
-//! Equally spaced points on each circle, and the rate g = (w − c)F′ = −i dF/dθ there.
+//! Equally spaced points on each circle, and the scaled derivative g = (w − c)F′ = −i dF/dθ there.
 //!
 //! Re F is constant on a circle when Im g = 0. The equations of a circle with K terms are the Fourier
 //! coefficients R_k = g_(−k) − conj g_k of 2i Im g, which take 2K + 2 points. Its own pole gives g_0 = q and
@@ -13,8 +13,8 @@ use super::expansion::{Expansion, Pole, sum_series};
 use crate::numerics::{Circle, fourier, parallel};
 use crate::sums::{Field, Points};
 
-/// The sums take terms × points steps on a series' own circle. From this many terms on it pays to
-/// leave that circle to an FFT, at the price of more calls.
+/// The sums take terms × points steps on a series' own circle. From this many terms on it pays to leave that circle to
+/// an FFT, at the price of more calls. Fitted for speed.
 const LONG_SERIES: usize = 256;
 
 /// The least number of terms from `wanted` up whose number of points suits the FFT.

@@ -13,7 +13,8 @@ use crate::numerics::Circle;
 use crate::sums::{Cpu, Field, Points, Series, Sums};
 use crate::sums::{ORIGIN_RADIUS, reflect};
 
-/// The radius given to a bare logarithm, as a [`Series`] needs one: below any distance that matters.
+/// The radius given to a bare logarithm, as a [`Series`] needs one: below any distance that matters. Derived: it is far
+/// below rounding.
 const POINT_RADIUS: f64 = 1e-30;
 
 /// A logarithm and a Laurent series about one point, valid outside `radius`.
@@ -97,8 +98,8 @@ impl Expansion {
         field
     }
 
-    /// The same poles, each multiplied by a different phase, so that none cancels another.
-    pub(crate) fn scrambled(mut self) -> Self {
+    /// This function with each pole multiplied by a different phase, so that none cancels another.
+    pub(crate) fn dephased(mut self) -> Self {
         for (index, pole) in self.poles.iter_mut().enumerate() {
             let phase = Complex64::cis((index as f64 + 1.0).powi(2));
             pole.charge *= phase;

@@ -1,14 +1,14 @@
 //! Laplace's equation in a circular region: an analytic F whose real part is constant on each circle.
 //!
-//! F is an [`Expansion`] with a real charge and a Laurent series for each circle. The unit circle of a
-//! bounded region is dealt with by reflection, and has the level 0. GMRES solves for the series and
-//! the unknown charges together; the result is then tested between the collocation points, and the
-//! circles that fail get more terms.
+//! F is an [`Expansion`] with a logarithm and a Laurent series for each circle, as in Trefethen, *Series solution of
+//! Laplace problems*, ANZIAM J. 60, 2018. The logarithm's coefficient is called its charge. The unit circle of a
+//! bounded region is dealt with by reflection, and has Re F = 0. GMRES solves for the series and the unknown charges
+//! together; the result is then tested between the collocation points, and the circles that fail get more terms.
 
-mod cascade;
 mod collocation;
+mod evaluator;
 mod expansion;
-mod pointwise;
+mod preconditioner;
 mod problem;
 mod reflections;
 mod system;
@@ -18,20 +18,22 @@ mod tests;
 use num_complex::Complex64;
 
 use self::collocation::round_terms;
+pub(crate) use self::evaluator::ExpansionEvaluator;
 use self::expansion::{Expansion, Pole};
-pub(crate) use self::pointwise::Pointwise;
 pub(crate) use self::problem::Problem;
 use self::system::{Residual, System};
 use crate::Result;
 use crate::numerics::Circle;
 
 /// The most terms for one circle: enough for equal circles a few millionths of a radius apart, in a few seconds.
+/// Fitted: `what_doubles_or_the_terms_cannot_resolve_is_refused`.
 pub(crate) const MAX_TERMS: usize = 16_383;
-/// The fewest terms for one circle.
+/// The fewest terms for one circle. Fitted: `the_error_follows_the_tolerance_among_random_circles`.
 const MIN_TERMS: usize = 3;
-/// A circle smaller than this share of its centre's modulus has no distinct points left.
+/// A circle smaller than this share of its centre's modulus has no distinct points left. Fitted:
+/// `what_doubles_or_the_terms_cannot_resolve_is_refused`.
 const MIN_RELATIVE_RADIUS: f64 = 1e-14;
-/// Enough passes to double `MIN_TERMS` up to `MAX_TERMS`, with some to spare.
+/// Enough passes to double `MIN_TERMS` up to `MAX_TERMS`, with some to spare. Derived from those.
 const MAX_PASSES: usize = 20;
 
 #[derive(Clone, Debug)]

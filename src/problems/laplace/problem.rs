@@ -12,7 +12,7 @@ pub(crate) struct Problem<'a> {
     pub(crate) bounded: bool,
     /// F′ at infinity.
     pub(crate) linear: Complex64,
-    /// The places and the charges of logarithmic singularities in the region.
+    /// The positions and the charges of logarithmic singularities in the region.
     pub(crate) singularities: Vec<(Complex64, Complex64)>,
     /// The circles' charges. Those of the circles that have a `stagnation` angle, at which F′ is to vanish, are only a start.
     pub(crate) charges: Vec<f64>,

@@ -2,7 +2,8 @@
 //!
 //! Beside a neighbour at distance d with radius R, the coefficients of a circle of radius r decay like
 //! e^(−kη), with cosh η = |d² + r² − R²|/(2dr). That is slow when the neighbour is small and near, so
-//! such a neighbour is given its image in the circle, which leaves the circle's own series nothing to do.
+//! such a neighbour is given its image in the circle (Milne-Thomson's circle theorem),
+//! which leaves the circle's own series nothing to do.
 //! In a gap between two circles each image is close to the other circle, and gets an image in turn. Such a
 //! chain tends to the depth η, and is followed nearly that far.
 
@@ -12,14 +13,17 @@ use num_complex::Complex64;
 
 use crate::numerics::{Circle, DiscTree, parallel};
 
-/// A disc has an image in a circle if its centre is within this many of that circle's radii from
-/// the circle's centre. Farther out, a hundred terms resolve it.
+/// A disc has an image in a circle if its centre is within this many of that circle's radii from the circle's centre.
+/// Farther out, a hundred terms resolve it. Fitted: `a_vortex_and_a_source_obey_the_circle_theorem_at_any_distance`.
 const MIRROR_REACH: f64 = 1.25;
-/// It must also be this many times smaller, which keeps chains of images of images short.
+/// The disc must also be this many times smaller than the circle, which keeps chains of images of images short. Fitted:
+/// `chains_of_ever_smaller_circles_need_few_terms`.
 const MIRROR_RATIO: f64 = 8.0;
-/// A chain of images ends at this share of the depth η that the series resolve anyway.
+/// A chain of images ends at this share of the depth η that the series resolve anyway. Fitted:
+/// `poles_and_tiny_circles_in_a_narrow_gap_need_no_more_terms_than_the_gap`.
 const CHAIN_DEPTH: f64 = 0.95;
-/// The most images of one disc: enough for both chains in the narrowest gap that the series resolve.
+/// The most images of one disc: enough for both chains in the narrowest gap that the series resolve. Fitted:
+/// `poles_and_tiny_circles_in_a_narrow_gap_need_no_more_terms_than_the_gap`.
 const MAX_IMAGES: usize = 4096;
 
 /// The image of an earlier pole in one of the circles.
@@ -59,11 +63,11 @@ impl Reflections {
     /// Adds the images of one disc, and theirs.
     fn add_images(&mut self, tree: &DiscTree, discs: &[Circle], disc: usize, bounded: bool) {
         let limit = self.images.len() + MAX_IMAGES;
-        // Each pole, its place, and the circle that it is an image in.
+        // Each pole, its position, and the circle that it is an image in.
         let mut waiting = VecDeque::from([(disc, discs[disc].center, None::<usize>)]);
-        while let Some((pole, place, host)) = waiting.pop_front().filter(|_| self.images.len() < limit) {
-            let reflection = bounded.then(|| (reflect(place, Circle::UNIT), true));
-            for (center, reflected) in std::iter::once((place, false)).chain(reflection) {
+        while let Some((pole, position, host)) = waiting.pop_front().filter(|_| self.images.len() < limit) {
+            let reflection = bounded.then(|| (reflect(position, Circle::UNIT), true));
+            for (center, reflected) in std::iter::once((position, false)).chain(reflection) {
                 for mirror in mirrors(tree, Circle { center, radius: discs[disc].radius }) {
                     let circle = discs[mirror];
                     let depth = ((center - circle.center).norm() / circle.radius).ln();

@@ -7,9 +7,9 @@
 
 use num_complex::Complex64;
 
-use super::cascade::Cascade;
 use super::collocation::{CircleTrace, Collocation};
 use super::expansion::{Expansion, Pole};
+use super::preconditioner::ChargePreconditioner;
 use super::problem::Problem;
 use super::reflections::Reflections;
 use crate::numerics::{Circle, Gmres, GmresParams, Interval, inner_product};
@@ -18,28 +18,33 @@ use crate::sums::FULL_ACCURACY;
 /// Where the collocation points start, in steps. It is irrational so that no point falls beside a
 /// singularity that symmetry has put close to a circle.
 const PHASE: f64 = 0.381_966_011_250_105;
-/// The residual that a circle is allowed for each unit of rounding in its data.
+/// The residual that a circle is allowed for each unit of rounding in its data. Fitted:
+/// `rounding_is_not_mistaken_for_a_lack_of_terms`.
 const ROUNDING_MARGIN: f64 = 8.0;
-/// Enough for an estimate of rounding.
+/// The accuracy of the sums that estimate rounding errors. Fitted: `rounding_is_not_mistaken_for_a_lack_of_terms`.
 const ROUGH_ACCURACY: f64 = 1e-2;
-/// The least unit of a circle's equations, relative to their terms: GMRES can do no better.
+/// The least unit of a circle's equations, relative to their terms: GMRES can do no better. Fitted:
+/// `two_cylinders_have_their_capacity_however_close_or_unequal`.
 const GMRES_FLOOR: f64 = 1e-13;
-/// The share of the allowed error that is left to GMRES.
+/// The share of the allowed error that is left to GMRES. Fitted:
+/// `the_error_follows_the_tolerance_among_random_circles`.
 const GMRES_SHARE: f64 = 0.1;
 /// The most that one run of GMRES is asked for. Beyond it, rounding errors can stall it for a whole cycle.
 const MAX_REDUCTION: f64 = 1e13;
 /// A product's accuracy, over the reduction that GMRES has yet to make: late ones matter little.
 const PRODUCT_MARGIN: f64 = 0.1;
-/// Several times what circles at the narrowest gap that the terms resolve take.
+/// The most iterations: several times what the narrowest gap that the terms resolve takes. Fitted:
+/// `two_cylinders_have_their_capacity_however_close_or_unequal`.
 const MAX_ITERATIONS: usize = 1000;
-/// The doubles that the Krylov basis may hold (400 MB), and the bounds on its length.
+/// The doubles that the Krylov basis may hold. It is a limit on memory: 400 MB.
 const BASIS_BUDGET: usize = 50_000_000;
+/// The bounds on the length of that basis. Fitted: `iterations_hardly_grow_until_stagnation_points_are_grouped`.
 const RESTART: Interval<usize> = Interval { least: 20, most: 200 };
 
 pub(crate) struct System<'a> {
     problem: &'a Problem<'a>,
     pub(crate) reflections: Reflections,
-    cascade: Cascade,
+    preconditioner: ChargePreconditioner,
 }
 
 /// How far a function is from meeting the conditions.
@@ -89,7 +94,7 @@ impl Residual {
 impl<'a> System<'a> {
     pub(crate) fn new(problem: &'a Problem<'a>) -> Self {
         let reflections = Reflections::new(problem.circles, problem.singularities.iter().map(|s| s.0), problem.bounded);
-        Self { problem, reflections, cascade: Cascade::new(problem.circles, &problem.stagnation) }
+        Self { problem, reflections, preconditioner: ChargePreconditioner::new(problem.circles, &problem.stagnation) }
     }
 
     /// The circles' poles, `forcing` times the problem's own terms, and the images of both.
@@ -117,11 +122,11 @@ impl<'a> System<'a> {
         let Problem { circles, bounded, .. } = self.problem;
         let (grid, function) = (Collocation::new(circles, poles, phase, |_| false), self.function(poles.to_vec(), 1.0));
         let mut residual = self.evaluate(&grid, &function, FULL_ACCURACY);
-        // A pole's field all but cancels that of its image; the effects of rounding their places do not.
+        // A pole's field all but cancels that of its image; the effects of rounding their positions do not.
         let has_images = *bounded || !self.reflections.images.is_empty();
-        let scrambled = has_images.then(|| grid.traces(&function.scrambled(), ROUGH_ACCURACY));
+        let dephased = has_images.then(|| grid.traces(&function.dephased(), ROUGH_ACCURACY));
         let allowed = |(j, trace): (usize, &CircleTrace)| {
-            let rounding = scrambled.as_ref().map_or(0.0, |traces| traces[j].rounding).max(trace.rounding);
+            let rounding = dephased.as_ref().map_or(0.0, |traces| traces[j].rounding).max(trace.rounding);
             self.aim(j) + ROUNDING_MARGIN * rounding
         };
         residual.allowed = residual.traces.iter().enumerate().map(allowed).collect();
@@ -177,7 +182,7 @@ impl<'a> System<'a> {
         let mut charges = vec![0.0; pattern.len()];
         let mut changes: Vec<f64> =
             self.problem.stagnation.iter().zip(extra).map(|(&(j, _), x)| x * units[j]).collect();
-        self.cascade.apply(&mut changes);
+        self.preconditioner.apply(&mut changes);
         self.problem.stagnation.iter().zip(changes).for_each(|(&(j, _), change)| charges[j] = change);
         let mut rates = rates.chunks_exact(2).map(|pair| Complex64::new(pair[0], pair[1]));
         let pole = |(j, like): (usize, &Pole)| {
@@ -202,9 +207,9 @@ impl<'a> System<'a> {
         };
         let mut extra = vec![0.0; circles.len()];
         if !points.is_empty() {
-            let slopes = function.partial_derivatives(points[..].into(), |_| true, accuracy).values;
-            for (probe, slope) in self.problem.stagnation.iter().zip(slopes) {
-                extra[probe.0] = (offset(probe) * slope).re - ripple(probe);
+            let derivatives = function.partial_derivatives(points[..].into(), |_| true, accuracy).values;
+            for (probe, derivative) in self.problem.stagnation.iter().zip(derivatives) {
+                extra[probe.0] = (offset(probe) * derivative).re - ripple(probe);
             }
         }
         Residual { traces, extra, allowed: Vec::new() }

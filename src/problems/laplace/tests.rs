@@ -23,7 +23,7 @@ fn rim(circle: Circle, count: usize) -> Vec<C> {
 
 /// Re F at some points of each circle.
 fn levels(solution: &Potential, circles: &[Circle]) -> Vec<Vec<f64>> {
-    let function = Pointwise::new(solution.function.clone());
+    let function = ExpansionEvaluator::new(solution.function.clone());
     circles.iter().map(|&circle| function.values(&rim(circle, 7)).iter().map(|value| value.re).collect()).collect()
 }
 
@@ -36,8 +36,8 @@ fn level_error(solution: &Potential, circles: &[Circle]) -> f64 {
 
 fn lattice(side: usize) -> Vec<Circle> {
     let step = 1.3 / side as f64;
-    let place = |index: usize| step * (index as f64 - 0.5 * (side - 1) as f64);
-    (0..side * side).map(|k| circle(place(k % side), place(k / side), 0.275 * step)).collect()
+    let position = |index: usize| step * (index as f64 - 0.5 * (side - 1) as f64);
+    (0..side * side).map(|k| circle(position(k % side), position(k / side), 0.275 * step)).collect()
 }
 
 #[test]
@@ -69,18 +69,17 @@ fn a_stream_past_two_cylinders_is_the_sum_of_its_image_dipoles() {
         let x = 1.0 + 0.5 * gap;
         let circles = [circle(-x, 0.0, 1.0), circle(x, 0.0, 1.0)];
         let solution = Problem { linear: C::ONE, ..problem(&circles, false, &[0.0; 2]) }.solve().unwrap();
-        // F′ = 1 + Σ strength (1/(w − place)² + 1/(w + place)²), each dipole the image of the one before.
+        // F′ = 1 + Σ strength (1/(w − position)² + 1/(w + position)²), each dipole the image of the one before.
         let exact = |w: C| {
-            let (mut sum, mut place, mut strength) = (C::ONE, x, 1.0);
+            let (mut sum, mut position, mut strength) = (C::ONE, x, 1.0);
             while strength > 1e-22 {
-                sum += strength * ((w - place).powi(-2) + (w + place).powi(-2));
-                (place, strength) = (x - 1.0 / (x + place), strength / (x + place).powi(2));
+                sum += strength * ((w - position).powi(-2) + (w + position).powi(-2));
+                (position, strength) = (x - 1.0 / (x + position), strength / (x + position).powi(2));
             }
             sum
         };
         let points = [rim(circles[0], 9), vec![C::ZERO, C::new(0.0, 0.1), C::new(3.0, 2.0)]].concat();
-        for (&w, value) in points.iter().zip(pointwise::Pointwise::new(solution.function.clone()).derivatives(&points))
-        {
+        for (&w, value) in points.iter().zip(ExpansionEvaluator::new(solution.function.clone()).derivatives(&points)) {
             let error = (value - exact(w)).norm() / exact(w).norm().max(1.0);
             assert!(error < 10.0 * TOLERANCE, "gap {gap} at {w}: {error:e}");
         }
@@ -91,12 +90,12 @@ fn a_stream_past_two_cylinders_is_the_sum_of_its_image_dipoles() {
 fn a_vortex_and_a_source_obey_the_circle_theorem_at_any_distance() {
     let (circles, charge) = ([circle(0.0, 0.0, 1.0)], C::new(0.7, -0.4));
     for distance in [2.0, 0.26, 0.24, 1e-3, 1e-9] {
-        let place = C::from_polar(1.0 + distance, 2.0);
-        let singularities = vec![(place, charge)];
+        let position = C::from_polar(1.0 + distance, 2.0);
+        let singularities = vec![(position, charge)];
         let solution = Problem { singularities, ..problem(&circles, false, &[0.0]) }.solve().unwrap();
         let points = rim(circles[0], 11);
-        for (w, value) in points.iter().zip(pointwise::Pointwise::new(solution.function.clone()).derivatives(&points)) {
-            let exact = charge / (w - place) + charge.conj() * (w.inv() - (w - place.conj().inv()).inv());
+        for (w, value) in points.iter().zip(ExpansionEvaluator::new(solution.function.clone()).derivatives(&points)) {
+            let exact = charge / (w - position) + charge.conj() * (w.inv() - (w - position.conj().inv()).inv());
             assert!((value - exact).norm() < TOLERANCE, "distance {distance}: {value} for {exact}");
         }
     }
@@ -165,7 +164,10 @@ fn iterations_hardly_grow_until_stagnation_points_are_grouped() {
         let (solution, iterations) = problem.solve_counting().unwrap();
         let edges: Vec<C> = circles.iter().map(|circle| circle.center + circle.radius).collect();
         assert!(
-            Pointwise::new(solution.function).derivatives(&edges).iter().all(|speed| speed.norm() < 10.0 * TOLERANCE)
+            ExpansionEvaluator::new(solution.function)
+                .derivatives(&edges)
+                .iter()
+                .all(|speed| speed.norm() < 10.0 * TOLERANCE)
         );
         iterations
     });

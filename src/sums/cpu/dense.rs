@@ -16,19 +16,19 @@ use crate::sums::interface::Points;
 #[repr(align(32))]
 struct Strip([[f64; LANES]; VECTORS]);
 
-/// The same in single precision, for the rows of [`ROUGH_TILES`] tiles.
+/// The entries of one column in single precision, in the rows of [`SINGLE_TILES`] tiles.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-struct RoughStrip([[f32; TILE]; ROUGH_TILES]);
+struct SingleStrip([[f32; TILE]; SINGLE_TILES]);
 
-/// Enough independent sums to hide the latency of an addition.
-const ROUGH_TILES: usize = 2;
-const ROUGH_ROWS: usize = ROUGH_TILES * TILE;
+/// Enough independent sums to hide the latency of an addition. Fitted for speed only.
+const SINGLE_TILES: usize = 2;
+const SINGLE_ROWS: usize = SINGLE_TILES * TILE;
 
 thread_local! {
     /// The last matrix's memory, a few megabytes at most. Fresh pages would cost more than the entries do.
     static SPARE: Cell<Vec<Strip>> = const { Cell::new(Vec::new()) };
-    static ROUGH_SPARE: Cell<Vec<RoughStrip>> = const { Cell::new(Vec::new()) };
+    static SINGLE_SPARE: Cell<Vec<SingleStrip>> = const { Cell::new(Vec::new()) };
 }
 
 /// Shows `visit` each column's entries in the rows of `tile`.
@@ -114,22 +114,22 @@ fn add_column<S: Simd>(simd: S, strip: &Strip, x: f64, own: &Strip, sums: &mut [
 }
 
 /// The real parts in single precision. A longer curve's products are bound by memory, and take half the time so.
-pub(super) struct RoughMatrix(Vec<RoughStrip>);
+pub(super) struct SingleMatrix(Vec<SingleStrip>);
 
-impl Drop for RoughMatrix {
+impl Drop for SingleMatrix {
     fn drop(&mut self) {
-        ROUGH_SPARE.set(std::mem::take(&mut self.0));
+        SINGLE_SPARE.set(std::mem::take(&mut self.0));
     }
 }
 
-impl RoughMatrix {
+impl SingleMatrix {
     pub fn new(nodes: Points, weights: &[Complex64]) -> Self {
-        let (count, mut strips) = (weights.len(), ROUGH_SPARE.take());
-        let blocks = count.div_ceil(ROUGH_ROWS);
-        strips.resize((blocks * count).max(strips.len()), RoughStrip([[0.0; TILE]; ROUGH_TILES]));
-        let fill = |first: usize, strips: &mut [RoughStrip]| {
+        let (count, mut strips) = (weights.len(), SINGLE_SPARE.take());
+        let blocks = count.div_ceil(SINGLE_ROWS);
+        strips.resize((blocks * count).max(strips.len()), SingleStrip([[0.0; TILE]; SINGLE_TILES]));
+        let fill = |first: usize, strips: &mut [SingleStrip]| {
             for (block, strips) in (first..).zip(strips.chunks_exact_mut(count)) {
-                for (part, start) in (block * ROUGH_ROWS..count).step_by(TILE).take(ROUGH_TILES).enumerate() {
+                for (part, start) in (block * SINGLE_ROWS..count).step_by(TILE).take(SINGLE_TILES).enumerate() {
                     let tile = Tile::new(nodes, start..count);
                     vectorized!(simd => columns(simd, nodes, weights, &tile, #[inline(always)] |j, v, entry| {
                         let [a, b, c, d] = entry.re.to_array();
@@ -143,11 +143,11 @@ impl RoughMatrix {
         Self(strips)
     }
 
-    /// As [`Matrix::apply`], for a density that single precision holds.
+    /// Sets `product` to the real part of Σ_j entry_ij (x_j − x_i), for a density x that single precision holds.
     pub fn apply(&self, density: &[f64], product: &mut [f64]) {
         let (density, middle): (Vec<f32>, _) =
-            (density.iter().map(|&x| x as f32).collect(), density.len().div_ceil(ROUGH_ROWS) / 2);
-        let (first, second) = product.split_at_mut(middle * ROUGH_ROWS);
+            (density.iter().map(|&x| x as f32).collect(), density.len().div_ceil(SINGLE_ROWS) / 2);
+        let (first, second) = product.split_at_mut(middle * SINGLE_ROWS);
         parallel::both(true, &mut || self.apply_rows(0, &density, first), &mut || {
             self.apply_rows(middle, &density, second)
         });
@@ -157,10 +157,10 @@ impl RoughMatrix {
         const WIDTH: usize = 8;
         let rows = self.0[first * density.len()..].chunks_exact(density.len());
         vectorized!(simd => {
-            for (strips, (own, product)) in rows.zip(density[first * ROUGH_ROWS..].chunks(ROUGH_ROWS).zip(product.chunks_mut(ROUGH_ROWS))) {
-                let mut padded = [[0.0; WIDTH]; ROUGH_ROWS / WIDTH];
+            for (strips, (own, product)) in rows.zip(density[first * SINGLE_ROWS..].chunks(SINGLE_ROWS).zip(product.chunks_mut(SINGLE_ROWS))) {
+                let mut padded = [[0.0; WIDTH]; SINGLE_ROWS / WIDTH];
                 padded.as_flattened_mut()[..own.len()].copy_from_slice(own);
-                let mut sums = [f32x8::splat(simd, 0.0); ROUGH_ROWS / WIDTH];
+                let mut sums = [f32x8::splat(simd, 0.0); SINGLE_ROWS / WIDTH];
                 for (strip, &x) in strips.iter().zip(density) {
                     for (v, sum) in sums.iter_mut().enumerate() {
                         let difference = f32x8::splat(simd, x) - f32x8::load_array_ref(simd, &padded[v]);

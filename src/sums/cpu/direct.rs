@@ -14,6 +14,7 @@ use crate::sums::accuracy::Accuracy;
 use crate::sums::interface::{Points, Series};
 
 /// Sources are added in blocks, which stay in the first cache for a whole tile and keep long sums' rounding small.
+/// Fitted for speed.
 const BLOCK: usize = 64;
 
 /// The most sums that one pass makes: two charge vectors with their derivatives.
@@ -99,13 +100,13 @@ fn cauchy_blocks<S: Simd, const K: usize, const DERIVATIVES: bool, const LOW: bo
 
 /// Nodes of a curve with their weights w and a real density x.
 #[derive(Clone, Copy)]
-pub(super) struct Layer<'a> {
+pub(super) struct LayerDensity<'a> {
     pub nodes: Points<'a>,
     pub weights: &'a [Complex64],
     pub density: &'a [f64],
 }
 
-impl Layer<'_> {
+impl LayerDensity<'_> {
     pub fn slice(&self, range: Range<usize>) -> Self {
         Self {
             nodes: self.nodes.slice(range.clone()),
@@ -118,7 +119,7 @@ impl Layer<'_> {
 /// Adds Σ_j w_j (x_j − x)/(node_j − target) to `sums`, where x is the real part of `own`. With `real`, only the real
 /// part of the sum is added.
 #[inline(never)]
-pub(super) fn add_layer(layer: Layer, tile: &Tile, own: &Values, real: bool, sums: &mut Values) {
+pub(super) fn add_layer(layer: LayerDensity, tile: &Tile, own: &Values, real: bool, sums: &mut Values) {
     tally(|| layer.weights.len() * tile.range.len());
     vectorized!(simd => match (real, tile.low.is_some()) {
         (false, false) => layer_sum::<_, false, false>(simd, layer, tile, own, sums),
@@ -131,7 +132,7 @@ pub(super) fn add_layer(layer: Layer, tile: &Tile, own: &Values, real: bool, sum
 #[inline(always)]
 fn layer_sum<S: Simd, const REAL: bool, const LOW: bool>(
     simd: S,
-    layer: Layer,
+    layer: LayerDensity,
     tile: &Tile,
     own: &Values,
     sums: &mut Values,
@@ -184,27 +185,27 @@ fn series_pair<S: Simd>(simd: S, series: &Series, tile: &Tile, first: usize, acc
     let terms = series.coefficients.len().min(accuracy.terms(nearest));
     tally(|| terms * (tile.range.len() - first * LANES).min(2 * LANES));
     // With u the ratio, the series is u P(u), and its derivative is −u (P + u P′)/(z − center).
-    let (mut value, mut slope) = ([zero; 2], [zero; 2]);
+    let (mut value, mut derivative) = ([zero; 2], [zero; 2]);
     for &coefficient in series.coefficients[..terms].iter().rev() {
-        horner_step(Lanes::splat(simd, coefficient), &ratio, &mut value, &mut slope);
+        horner_step(Lanes::splat(simd, coefficient), &ratio, &mut value, &mut derivative);
     }
     for v in 0..2 {
         sums[0][first + v].accumulate(simd, value[v].times(ratio[v]));
-        let derivative = slope[v].times_plus(ratio[v], value[v]).times(ratio[v]).times(inverse[v]);
-        sums[1][first + v].accumulate(simd, zero.minus(derivative));
+        let total = derivative[v].times_plus(ratio[v], value[v]).times(ratio[v]).times(inverse[v]);
+        sums[1][first + v].accumulate(simd, zero.minus(total));
     }
 }
 
-/// Takes a polynomial's `value` and `slope` at `points` one coefficient further down.
+/// Takes a polynomial's `value` and `derivative` at `points` one coefficient further down.
 #[inline(always)]
 pub(super) fn horner_step<S: Simd>(
     coefficient: Lanes<S>,
     points: &[Lanes<S>; 2],
     value: &mut [Lanes<S>; 2],
-    slope: &mut [Lanes<S>; 2],
+    derivative: &mut [Lanes<S>; 2],
 ) {
     for v in 0..2 {
-        slope[v] = slope[v].times_plus(points[v], value[v]);
+        derivative[v] = derivative[v].times_plus(points[v], value[v]);
         value[v] = value[v].times_plus(points[v], coefficient);
     }
 }

@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::dense::{Matrix, RoughMatrix};
-use super::direct::{Charges, Layer, add_layer};
+use super::dense::{Matrix, SingleMatrix};
+use super::direct::{Charges, LayerDensity, add_layer};
 use super::fmm::{Descent, FarField, Local, Sources, add_locals, cut_all, near_ranges};
 use super::lanes::Quad;
 use super::summation::Strategy;
@@ -21,12 +21,12 @@ use crate::sums::arguments::check_length;
 use crate::sums::curve_tree::{Member, TreeCell, grow};
 use crate::sums::interface::{Kernel, Points};
 
-/// The most nodes for which a stored matrix beats the FMM: in doubles for all products, and in single precision for
-/// the dozen or two of GMRES.
+/// The most nodes for which a stored matrix of doubles beats the FMM. Fitted for speed.
 const LARGEST_MATRIX: usize = 280;
-const LARGEST_ROUGH_MATRIX: usize = 1400;
-/// What the matrix in single precision may be off by.
-const ROUGH_ERROR: f64 = 1e-6;
+/// The most for which one in single precision does, over the dozen or two products of GMRES. Fitted for speed.
+const LARGEST_SINGLE_MATRIX: usize = 1400;
+/// What the matrix in single precision may be off by. Fitted: `circles_match_their_closed_form`.
+const SINGLE_ERROR: f64 = 1e-6;
 
 /// What the curve's products share is prepared by the first that needs it.
 pub(super) struct CurveKernel<'a> {
@@ -35,7 +35,7 @@ pub(super) struct CurveKernel<'a> {
     /// Set if products use the FMM.
     by_tree: Option<Accuracy>,
     matrix: Option<Matrix>,
-    rough: Option<RoughMatrix>,
+    single: Option<SingleMatrix>,
     /// With the far field of the weights at each node.
     tree: Option<(Vec<TreeCell>, Vec<Complex64>)>,
 }
@@ -59,7 +59,7 @@ impl Kernel for CurveKernel<'_> {
         if let Some(matrix) = &self.matrix {
             matrix.apply(false, density, product);
         } else if self.roughness() > 0.0 {
-            self.rough.get_or_insert_with(|| RoughMatrix::new(self.nodes, self.weights)).apply(density, product);
+            self.single.get_or_insert_with(|| SingleMatrix::new(self.nodes, self.weights)).apply(density, product);
         } else {
             product.iter_mut().zip(self.sum(density, true)).for_each(|(entry, sum)| *entry = sum.re);
         }
@@ -67,7 +67,7 @@ impl Kernel for CurveKernel<'_> {
     }
 
     fn roughness(&self) -> f64 {
-        if self.by_tree.is_some() && self.weights.len() <= LARGEST_ROUGH_MATRIX { ROUGH_ERROR } else { 0.0 }
+        if self.by_tree.is_some() && self.weights.len() <= LARGEST_SINGLE_MATRIX { SINGLE_ERROR } else { 0.0 }
     }
 }
 
@@ -75,13 +75,20 @@ impl<'a> CurveKernel<'a> {
     pub fn new(nodes: Points<'a>, weights: &'a [Complex64], accuracy: f64, strategy: Strategy) -> Self {
         let (nodes, is_short) = (nodes.slice(0..weights.len()), weights.len() <= LARGEST_MATRIX);
         let by_tree = (!is_short && strategy == Strategy::Cheapest).then(|| Accuracy::new(accuracy, false));
-        Self { nodes, weights, by_tree, matrix: is_short.then(|| Matrix::new(nodes, weights)), rough: None, tree: None }
+        Self {
+            nodes,
+            weights,
+            by_tree,
+            matrix: is_short.then(|| Matrix::new(nodes, weights)),
+            single: None,
+            tree: None,
+        }
     }
 
     /// Kx. With `real`, only the real parts are right.
     fn sum(&mut self, density: &[f64], real: bool) -> Vec<Complex64> {
         let (layer, output) =
-            (Layer { nodes: self.nodes, weights: self.weights, density }, Output::zeros(density.len()));
+            (LayerDensity { nodes: self.nodes, weights: self.weights, density }, Output::zeros(density.len()));
         let Some(accuracy) = self.by_tree else {
             for_each_tile(self.nodes, density.len(), &|tile| {
                 let mut sums = ZEROS;
@@ -91,7 +98,7 @@ impl<'a> CurveKernel<'a> {
             return output.finish();
         };
         if self.tree.is_none() {
-            self.tree = self.plant(accuracy);
+            self.tree = self.build_tree(accuracy);
         }
         let Some((cells, far_weights)) = &self.tree else { return vec![NOWHERE; density.len()] };
         // K takes constants to zero, so a large constant in the density need cost no digits.
@@ -111,7 +118,7 @@ impl<'a> CurveKernel<'a> {
     }
 
     /// `None` if some node is not finite.
-    fn plant(&self, accuracy: Accuracy) -> Option<(Vec<TreeCell>, Vec<Complex64>)> {
+    fn build_tree(&self, accuracy: Accuracy) -> Option<(Vec<TreeCell>, Vec<Complex64>)> {
         let mut members = Some(Member::of_curves(self.nodes)).filter(|members| members[0].is_in_range())?;
         cut_all(&mut members);
         let (cells, output) = (grow(&mut members, self.nodes), Output::zeros(self.weights.len()));

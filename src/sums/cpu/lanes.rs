@@ -9,7 +9,7 @@ use num_complex::Complex64;
 pub(super) const LANES: usize = 4;
 
 /// Added to every squared distance. It makes the term of coincident points 0 × finite = 0 at no cost, and changes no
-/// distance above 1e-146.
+/// distance above 1e-146. Derived.
 const LEAST_SQUARE: f64 = f64::MIN_POSITIVE;
 
 /// Evaluates `$body` with `$simd` bound to the best token. Four lanes gain nothing from the other two x86 levels,

@@ -12,9 +12,10 @@ use crate::sums::accuracy::Accuracy;
 use crate::sums::curve_tree::{Member, grow};
 use crate::sums::interface::{Points, Series};
 
-/// The pairs of points that a point's near sources may cost: about as much as finding it and its expansions do.
+/// The pairs of points that a point's near sources may cost: about as much as finding it and its expansions do. Fitted
+/// for speed.
 const NEAR_PAIRS: usize = 300;
-/// The same for series.
+/// The series that may be near a point. Fitted for speed.
 const NEAR_SERIES: usize = 6;
 /// The charges that lie beside their points.
 const IN_ROW: usize = 2;
@@ -22,7 +23,7 @@ const IN_ROW: usize = 2;
 /// Σ_j q_j/(source_j − z) for some vectors q of charges.
 pub(crate) struct ChargeLookup {
     /// `None` if there is no source, or one that is not finite.
-    atlas: Option<EvaluationTree>,
+    tree: Option<EvaluationTree>,
     /// Four sources at a time, leaf by leaf: their points, their low parts if any, and their first two charges. A third
     /// is seldom needed, and follows all rows of its leaf.
     rows: Vec<Quad>,
@@ -30,7 +31,7 @@ pub(crate) struct ChargeLookup {
     starts: Vec<usize>,
     has_lows: bool,
     vectors: usize,
-    /// The sum if there is no atlas.
+    /// The sum if there is no tree.
     otherwise: Complex64,
 }
 
@@ -39,7 +40,7 @@ impl ChargeLookup {
         Self::within(points, vectors, accuracy, None, NEAR_PAIRS)
     }
 
-    /// The same for only the square round `domain` if there is one, and with about `near` sources near each point.
+    /// A lookup for only the square round `domain` if there is one, and with about `near` sources near each point.
     pub fn within(
         points: Points,
         vectors: &[&[Complex64]],
@@ -50,14 +51,14 @@ impl ChargeLookup {
         let (mut members, has_lows) = (Member::of_curves(points), !points.low.is_empty());
         let otherwise = if members.is_empty() { Complex64::ZERO } else { NOWHERE };
         let mut lookup =
-            Self { atlas: None, rows: Vec::new(), starts: vec![0], has_lows, vectors: vectors.len(), otherwise };
+            Self { tree: None, rows: Vec::new(), starts: vec![0], has_lows, vectors: vectors.len(), otherwise };
         if members.is_empty() || !members.iter().all(Member::is_in_range) {
             return lookup;
         }
         cut_all(&mut members);
         let cells = grow(&mut members, points);
         let far = FarField::new(&cells, Sources::Charges(Charges { points, vectors }), Accuracy::new(accuracy, true));
-        lookup.atlas = Some(EvaluationTree::new(&far, domain, near));
+        lookup.tree = Some(EvaluationTree::new(&far, domain, near));
         drop(far);
         let columns: Vec<&[Complex64]> =
             [points.high].into_iter().chain(has_lows.then_some(points.low)).chain(vectors.iter().copied()).collect();
@@ -72,7 +73,7 @@ impl ChargeLookup {
             for (row, first) in range.clone().step_by(LANES).take(count).enumerate() {
                 for (number, column) in columns.iter().enumerate() {
                     let quad = &mut rows[if number < width { row * width + number } else { count * number + row }];
-                    // Spare lanes have a place and no charge.
+                    // Spare lanes have a position and no charge.
                     let spare = if number + vectors.len() < columns.len() { column[first] } else { Complex64::ZERO };
                     *quad = Quad::of(std::array::from_fn(|lane| {
                         if first + lane < range.end { column[first + lane] } else { spare }
@@ -86,12 +87,12 @@ impl ChargeLookup {
     /// The sums of the first `K` vectors at `point`, each with its derivative if `DERIVATIVES`. A source that
     /// coincides with the point is left out.
     pub fn at<const K: usize, const DERIVATIVES: bool>(&self, point: DoubleDouble) -> [[Complex64; 2]; K] {
-        let Some(atlas) = &self.atlas else { return [[self.otherwise; 2]; K] };
-        let leaf = atlas.leaf(point.high).map(|leaf| &leaf.local);
+        let Some(tree) = &self.tree else { return [[self.otherwise; 2]; K] };
+        let leaf = tree.leaf(point.high).map(|leaf| &leaf.local);
         vectorized!(simd => {
             let mut sums = self.near::<_, K, DERIVATIVES>(simd, leaf, point);
             for (vector, sum) in sums.iter_mut().enumerate() {
-                let far = atlas.far(simd, leaf, vector, [point.high, point.low]);
+                let far = tree.far(simd, leaf, vector, [point.high, point.low]);
                 *sum = [sum[0] + far[0], sum[1] + far[1]];
             }
             sums
@@ -101,9 +102,9 @@ impl ChargeLookup {
     /// The number of the leaf that `point` lies in, if any; its circle and near sources; and the integral of the first
     /// vector's sum over all other sources, from that circle's centre to the point.
     pub fn far_integral(&self, point: Complex64) -> Option<(usize, Circle, impl Iterator<Item = usize>, Complex64)> {
-        let atlas = self.atlas.as_ref()?;
-        let Leaf { local, number } = atlas.leaf(point)?;
-        Some((*number, local.circle, near_ranges(&atlas.cells, &local.near).flatten(), local.integral(point)))
+        let tree = self.tree.as_ref()?;
+        let Leaf { local, number } = tree.leaf(point)?;
+        Some((*number, local.circle, near_ranges(&tree.cells, &local.near).flatten(), local.integral(point)))
     }
 
     /// For each leaf, `work` on its circle, its near sources and its far integral.
@@ -111,11 +112,11 @@ impl ChargeLookup {
         &self,
         work: impl Fn(Circle, &[usize], &dyn Fn(Complex64) -> Complex64) -> T + Sync,
     ) -> Vec<T> {
-        let Some(atlas) = &self.atlas else { return Vec::new() };
-        let leaves = atlas.leaves();
+        let Some(tree) = &self.tree else { return Vec::new() };
+        let leaves = tree.leaves();
         parallel::map(leaves.len(), 16, |number| {
             let local = leaves[number];
-            work(local.circle, &near_ranges(&atlas.cells, &local.near).flatten().collect::<Vec<_>>(), &|z| {
+            work(local.circle, &near_ranges(&tree.cells, &local.near).flatten().collect::<Vec<_>>(), &|z| {
                 local.integral(z)
             })
         })
@@ -173,14 +174,14 @@ pub(crate) struct SeriesLookup {
     series: Vec<Series>,
     accuracy: Accuracy,
     /// `None` if there are no terms.
-    atlas: Option<EvaluationTree>,
+    tree: Option<EvaluationTree>,
 }
 
 impl SeriesLookup {
     /// The series must be finite.
     pub fn new(series: Vec<Series>, accuracy: f64) -> Self {
         let (mut members, accuracy) = (series_members(&series), Accuracy::new(accuracy, true));
-        let atlas = (!members.is_empty()).then(|| {
+        let tree = (!members.is_empty()).then(|| {
             let cells = grow(&mut members, Points::from(&[][..]));
             EvaluationTree::new(
                 &FarField::new(&cells, Sources::Series(&series), accuracy),
@@ -188,12 +189,12 @@ impl SeriesLookup {
                 NEAR_SERIES * SERIES_PAIRS,
             )
         });
-        Self { series, accuracy, atlas }
+        Self { series, accuracy, tree }
     }
 
     /// The sum and its derivative.
     pub fn at(&self, point: Complex64) -> [Complex64; 2] {
-        let ([mut value, mut slope], near) = self.far(point);
+        let ([mut value, mut derivative], near) = self.far(point);
         let near = near.map(|index| &self.series[index]);
         fetch(near.clone().flat_map(|series| series.coefficients.iter().step_by(LANES)).map(|a| a.re));
         for Series { center, radius, coefficients } in near {
@@ -204,17 +205,17 @@ impl SeriesLookup {
             let zero = (Complex64::ZERO, Complex64::ZERO);
             let (sum, rate) = terms.iter().rev().fold(zero, |(sum, rate), a| (sum * ratio + a, rate * ratio + sum));
             value += sum * ratio;
-            slope -= (sum + rate * ratio) * ratio * inverse;
+            derivative -= (sum + rate * ratio) * ratio * inverse;
         }
-        [value, slope]
+        [value, derivative]
     }
 
-    /// The same without the series that are near, and their indices.
+    /// The sum and its derivative without the series that are near, and the indices of those.
     pub fn far(&self, point: Complex64) -> ([Complex64; 2], impl Iterator<Item = usize> + Clone) {
-        let (field, near, cells) = self.atlas.as_ref().map_or(([Complex64::ZERO; 2], &[][..], &[][..]), |atlas| {
-            let leaf = atlas.leaf(point).map(|leaf| &leaf.local);
-            let field = vectorized!(simd => atlas.far(simd, leaf, 0, [point, Complex64::ZERO]));
-            (field, leaf.map_or(&[][..], |leaf| &leaf.near), &atlas.cells[..])
+        let (field, near, cells) = self.tree.as_ref().map_or(([Complex64::ZERO; 2], &[][..], &[][..]), |tree| {
+            let leaf = tree.leaf(point).map(|leaf| &leaf.local);
+            let field = vectorized!(simd => tree.far(simd, leaf, 0, [point, Complex64::ZERO]));
+            (field, leaf.map_or(&[][..], |leaf| &leaf.near), &tree.cells[..])
         });
         (field, near.iter().map(|&cell| cells[cell as usize].curve as usize))
     }

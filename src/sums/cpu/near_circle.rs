@@ -8,13 +8,14 @@ use super::tally::tally;
 use crate::numerics::{Circle, worst};
 use crate::sums::spectrum::{CircleFit, MAX_HEIGHT, MAX_TERMS, NEGLIGIBLE_TERM, RESOLVED_TURNS, Spectrum};
 
-/// The least-squares fit of |z − c|² = r², weighted by arc length. It is linear, and exact for a circle.
+/// The least-squares fit of |z − c|² = r², weighted by arc length. It is linear, and exact for a circle
+/// (Kåsa, IEEE Trans. Instrum. Meas. 25, 1976).
 pub(crate) fn fit_circle(points: &[Complex64], weights: &[Complex64]) -> CircleFit {
     let rows = rows(points, weights);
     vectorized!(simd => fit(simd, points[0], &rows))
 }
 
-/// The same with the curve's spectrum, and the coefficients a_2, a_3, … that it sums up.
+/// The curve's spectrum about its fitted circle, and the coefficients a_2, a_3, … that it sums up.
 pub(crate) fn analyse_curve(points: &[Complex64], weights: &[Complex64]) -> (Spectrum, Vec<Complex64>) {
     let mut rows = rows(points, weights);
     vectorized!(simd => {

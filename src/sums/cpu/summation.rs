@@ -15,7 +15,7 @@ use crate::sums::accuracy::Accuracy;
 use crate::sums::curve_tree::{FORK_SIZE, Member, grow};
 use crate::sums::interface::Points;
 
-/// What the FMM costs for each point, in source-target pairs.
+/// What the FMM costs for each point, in source-target pairs. Fitted for speed.
 const FMM_COST: usize = 30;
 
 /// Whether a sum may use the FMM.

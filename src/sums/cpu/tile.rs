@@ -10,11 +10,11 @@ use super::lanes::{LANES, Lanes, Quad};
 use crate::numerics::{parallel, zeros};
 use crate::sums::interface::Points;
 
-/// Vectors in a tile: enough independent chains of multiplications to hide their latency.
+/// Vectors in a tile: enough independent chains of multiplications to hide their latency. Fitted for speed only.
 pub(super) const VECTORS: usize = 4;
 /// Points in a tile.
 pub(super) const TILE: usize = VECTORS * LANES;
-/// Work below this many source-target pairs, about 50 µs, stays on the calling thread.
+/// Work below this many source-target pairs, about 50 µs, stays on the calling thread. Fitted for speed only.
 pub(super) const PARALLEL_PAIRS: usize = 100_000;
 
 /// A complex number for each point of a tile.

@@ -6,7 +6,8 @@ use super::far_field::{FarField, Local, Receiver, Workbench};
 use crate::numerics::parallel;
 use crate::sums::curve_tree::{FORK_SIZE, SEVERAL, TreeCell};
 
-/// The most points that one job evaluates. It keeps every thread busy, and the rounding of long sums small.
+/// The most points that one job evaluates. It keeps every thread busy, and the rounding of long sums small. Fitted for
+/// speed.
 pub(crate) const LARGEST_LEAF: usize = 1024;
 
 /// A walk down the `targets`' cells. `visit` gets each run of targets with its far field, on any thread.

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::orders::{Demand, Orders};
+use super::orders::{Orders, RequiredOrder};
 use super::point_expansions::expand_charges;
 use super::translate::{Expansions, Sender, Translator};
 use crate::numerics::{Circle, length, parallel};
@@ -13,7 +13,7 @@ use crate::sums::cpu::tally::tally;
 use crate::sums::curve_tree::{FORK_SIZE, TreeCell};
 use crate::sums::interface::Series;
 
-/// A translation costs about as much as this many source-target pairs.
+/// A translation costs about as much as this many source-target pairs. Fitted for speed.
 const TRANSLATION_PAIRS: usize = 100;
 
 /// What the sources carry.
@@ -51,7 +51,7 @@ pub(crate) struct Local {
     pub quads: Vec<Quad>,
     /// In the order of the tree.
     pub near: Vec<u32>,
-    demand: Demand,
+    order: RequiredOrder,
     /// With [`FarField::with_levels`], −Σ q ln|centre − source| over the sources that are not left out.
     level: f64,
 }
@@ -59,12 +59,12 @@ pub(crate) struct Local {
 impl Local {
     /// What stands above the root of the targets: no field yet, and all sources to come.
     pub fn start() -> Self {
-        Self { circle: Circle::UNIT, quads: Vec::new(), near: vec![0], demand: Demand::NONE, level: 0.0 }
+        Self { circle: Circle::UNIT, quads: Vec::new(), near: vec![0], order: RequiredOrder::NONE, level: 0.0 }
     }
 
     /// The length of each expansion.
     pub fn length(&self) -> usize {
-        self.demand.quads.into()
+        self.order.quads.into()
     }
 
     /// The integral of the first expansion from the circle's centre to `point`.
@@ -200,8 +200,8 @@ impl<'a> FarField<'a> {
                 local.near.push(index);
             }
         }
-        let inherited = self.orders.inherited(parent.demand, &parent.circle, &circle);
-        (local.circle, local.demand) = (circle, self.orders.raised(inherited, &circle, longest));
+        let inherited = self.orders.inherited(parent.order, &parent.circle, &circle);
+        (local.circle, local.order) = (circle, self.orders.raised(inherited, &circle, longest));
         local.quads.clear();
         local.quads.resize(local.length() * self.vectors, Quad::ZERO);
         if !parent.quads.is_empty() {

@@ -6,6 +6,8 @@ use crate::sums::accuracy::WIDEST_RATIO;
 use crate::sums::curve_tree::Member;
 use crate::sums::interface::Series;
 
+// These constants are fitted for speed, which `benches/sums.rs` measures. The accuracy does not depend on them.
+
 /// The points in a leaf, where the near field takes about as long as the far.
 pub(crate) const LEAF_SIZE: usize = 32;
 /// The parts of a shorter curve have circles nearly as large as its own.

@@ -1,4 +1,5 @@
-//! The fast multipole method for points on curves. `docs/sums.md` describes the design.
+//! The fast multipole method (Greengard and Rokhlin, J. Comput. Phys. 73, 1987) for Cauchy sums
+//! Σ_j q_j/(s_j − t) with points on curves. `docs/sums.md` describes the design.
 //!
 //! Every choice depends on the points and never on the threads, and each expansion adds its parts in one order, so
 //! results are the same bit for bit on any number of threads.

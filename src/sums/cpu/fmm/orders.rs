@@ -4,10 +4,10 @@ use crate::numerics::{Circle, length};
 use crate::sums::accuracy::{Accuracy, WIDEST_RATIO};
 use crate::sums::cpu::lanes::LANES;
 
-/// The longest expansion: `WIDEST_RATIO` to the power 63 is below rounding.
+/// The longest expansion: `WIDEST_RATIO` to the power 63 is below rounding. Derived.
 pub(super) const MOST_QUADS: usize = 16;
 
-/// Ratios are looked up in steps of 1 over this.
+/// Ratios are looked up in steps of 1 over this. They are rounded up, so it is fitted for speed only.
 const STEPS: usize = 128;
 
 pub(super) struct Orders {
@@ -19,14 +19,14 @@ pub(super) struct Orders {
 
 /// What is asked of a cell's expansion.
 #[derive(Clone, Copy)]
-pub(super) struct Demand {
+pub(super) struct RequiredOrder {
     /// Its length; 0 if it is not needed.
     pub quads: u8,
     /// A lower bound on the distance from the centre to the points on the other side of its interactions.
     reach: f64,
 }
 
-impl Demand {
+impl RequiredOrder {
     pub const NONE: Self = Self { quads: 0, reach: f64::INFINITY };
 }
 
@@ -49,21 +49,21 @@ impl Orders {
         self.lengths[((ratio * STEPS as f64) as usize).min(STEPS - 1)]
     }
 
-    /// `demand`, raised to serve the cell's own interactions, the longest of which takes `quads`.
-    pub fn raised(&self, demand: Demand, circle: &Circle, quads: u8) -> Demand {
+    /// `order`, raised to serve the cell's own interactions, the longest of which takes `quads`.
+    pub fn raised(&self, order: RequiredOrder, circle: &Circle, quads: u8) -> RequiredOrder {
         if quads == 0 {
-            return demand;
+            return order;
         }
-        Demand {
-            quads: demand.quads.max(quads),
-            reach: demand.reach.min(circle.radius / self.served[quads as usize - 1]),
+        RequiredOrder {
+            quads: order.quads.max(quads),
+            reach: order.reach.min(circle.radius / self.served[quads as usize - 1]),
         }
     }
 
-    /// What `demand` on a cell asks of its child. A shift is exact with the parent's length, and a smaller cell
+    /// What `order` on a cell asks of its child. A shift is exact with the parent's length, and a smaller cell
     /// usually needs less.
-    pub fn inherited(&self, demand: Demand, parent: &Circle, child: &Circle) -> Demand {
-        let reach = (demand.reach - length(child.center - parent.center)).max(0.0);
-        Demand { quads: demand.quads.min(self.quads(child.radius / reach)), reach }
+    pub fn inherited(&self, order: RequiredOrder, parent: &Circle, child: &Circle) -> RequiredOrder {
+        let reach = (order.reach - length(child.center - parent.center)).max(0.0);
+        RequiredOrder { quads: order.quads.min(self.quads(child.radius / reach)), reach }
     }
 }

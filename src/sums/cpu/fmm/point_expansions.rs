@@ -94,16 +94,16 @@ pub(crate) fn add_locals(circle: &Circle, locals: &[Quad], quads: usize, tile: &
             };
             // Two vectors, each with a value and a derivative, fill the registers.
             for first in (0..tile.vectors()).step_by(2) {
-                let (mut value, mut slope) = ([Lanes::zero(simd); 2], [Lanes::zero(simd); 2]);
+                let (mut value, mut derivative) = ([Lanes::zero(simd); 2], [Lanes::zero(simd); 2]);
                 let pair = [points[first], points[first + 1]];
                 for quad in local.iter().rev() {
                     for lane in (0..LANES).rev() {
-                        horner_step(Lanes::splat(simd, quad.lane(lane)), &pair, &mut value, &mut slope);
+                        horner_step(Lanes::splat(simd, quad.lane(lane)), &pair, &mut value, &mut derivative);
                     }
                 }
                 for v in 0..2 {
                     values[k][first + v].accumulate(simd, value[v]);
-                    derivatives[first + v].accumulate(simd, slope[v].scaled(scale));
+                    derivatives[first + v].accumulate(simd, derivative[v].scaled(scale));
                 }
             }
         }

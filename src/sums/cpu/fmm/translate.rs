@@ -20,10 +20,10 @@ use crate::numerics::{Cache, Circle, length};
 use crate::sums::cpu::lanes::{LANES, Lanes, Quad, vectorized};
 
 const MOST_TERMS: usize = MOST_QUADS * LANES;
-/// The most quads of output made at once: their twelve sums and three operands fill the registers.
+/// The most quads of output made at once: their twelve sums and three operands fill the registers. Derived.
 const WIDEST_BLOCK: usize = 6;
-/// A shift by less than this fraction of the radius is made in two longer steps, as the powers of
-/// radius/shift would overflow.
+/// A shift by less than this fraction of the radius is made in two longer steps, as the powers of radius/shift would
+/// overflow. Derived: 64⁶⁴ is about 1e116.
 const SHORTEST_SHIFT: f64 = 1.0 / 64.0;
 
 #[derive(Clone, Copy)]

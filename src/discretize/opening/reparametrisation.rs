@@ -10,7 +10,7 @@ use crate::geometry::PieceParameter;
 
 /// How the parameters of one curve and its image correspond.
 #[derive(Clone, Copy)]
-pub(super) struct Warp<'a> {
+pub(super) struct Reparametrisation<'a> {
     pub(super) openings: &'a [Opening],
     /// The pieces of the curve.
     pub(super) count: usize,
@@ -18,7 +18,7 @@ pub(super) struct Warp<'a> {
     pub(super) merges: bool,
 }
 
-impl Warp<'_> {
+impl Reparametrisation<'_> {
     /// Whether the parameter is squared at a piece's start and at its end.
     fn squared(&self, piece: usize) -> [bool; 2] {
         let ends = || self.openings.iter().flat_map(|opening| &opening.cut.ends);
@@ -45,7 +45,7 @@ impl Warp<'_> {
     }
 
     /// The inverse of [`Self::back`].
-    pub(super) fn forth(&self, parameter: PieceParameter) -> PieceParameter {
+    pub(super) fn forward(&self, parameter: PieceParameter) -> PieceParameter {
         let (piece, [s, rest]) = parameter.split(self.count);
         let [s, rest] = match self.squared(piece) {
             [false, false] => [s, rest],

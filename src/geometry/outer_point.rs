@@ -8,9 +8,11 @@ use super::region_error::Boundary;
 use crate::numerics::length;
 use crate::{Error, Result};
 
-/// A point within this share of the region's size from the outer curve is taken to be on it: six digits will do.
+/// A point within this share of the region's size from the outer curve is taken to be on it: six digits will do. The
+/// documentation promises it.
 const ON_CURVE: f64 = 1e-6;
-/// It means a joint if it is no farther from that than this many times its distance from the curve, or than rounding.
+/// A point means a joint if it is no farther from that than this many times its distance from the curve, or than
+/// rounding. Fitted: `a_map_that_takes_a_point_to_one_is_the_plain_one_turned_and_is_saved_so`.
 const AT_JOINT: f64 = 4.0;
 
 impl Region {

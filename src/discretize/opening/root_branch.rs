@@ -7,15 +7,17 @@ use num_complex::Complex64 as C;
 use crate::geometry::{Outline, PieceParameter};
 use crate::numerics::{DoubleDouble, dot, root, unit};
 
-/// The root turns by no more than 0.4 between entries. That is the cosine.
+/// The cosine of the largest turn of the root between entries, 0.4. Derived: with [`AHEAD`] that stays below the right
+/// angle at which the wrong sign would be nearer.
 const MIN_COSINE: f64 = 0.92;
-/// A point beside a tip lies ahead of its foot, by up to a right angle of the root. So an entry is turned this far ahead.
+/// A point beside a tip lies ahead of its foot, by up to a right angle of the root. So an entry is turned this far
+/// ahead. Fitted: `each_side_has_its_own_image`.
 const AHEAD: f64 = 0.9;
-/// Doubles hold no tip that is narrower than this, in pieces.
+/// Doubles hold no tip that is narrower than this, in pieces. Derived from the spacing of doubles.
 const NARROWEST: f64 = 1e-15;
 
 #[derive(Debug)]
-pub(super) struct Phases {
+pub(super) struct RootBranch {
     origin: PieceParameter,
     count: usize,
     /// By the pieces from the origin, up to half of them either way.
@@ -25,7 +27,7 @@ pub(super) struct Phases {
     ahead: C,
 }
 
-impl Phases {
+impl RootBranch {
     /// `point` lies in the body or on it, nearest to the `origin`.
     pub(super) fn new(
         outline: &Outline,

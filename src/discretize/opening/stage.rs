@@ -3,38 +3,40 @@
 use num_complex::Complex64 as C;
 
 use super::opening::{Beside, Term};
-use super::sum::Sum;
-use super::warp::Warp;
+use super::reparametrisation::Reparametrisation;
+use super::sum::OpeningSum;
 use crate::geometry::{PieceParameter, Region};
 use crate::numerics::{Cache, DiscTree, DoubleDouble, NOWHERE, length};
 
-/// A point is measured from a corner if it is nearer than this share of the way to a branch point. The trapezoidal rule
-/// is exact to rounding over that.
+/// A point is measured from a corner if it is nearer than this share of the way to a branch point. Derived: the
+/// trapezoidal rule's relative error over that is its square.
 const NEAR_CORNER: f64 = 1e-6;
-/// A joint that turns by less does not magnify rounding errors.
+/// A joint that turns by less does not magnify rounding errors. Fitted: `rectangles`.
 const LEAST_TURN: f64 = 1e-3;
-/// Newton's method needs about five.
+/// Newton's method needs about five steps. Fitted: `a_bent_slit_among_holes_has_exact_derivatives`.
 const MAX_STEPS: usize = 40;
-/// It has settled when it misses by a few roundings; and failed if it cannot do better than this, in the frame.
+/// Newton's method has converged when it misses by this many roundings. Fitted:
+/// `a_bent_slit_among_holes_has_exact_derivatives`.
 const MISS_ROUNDINGS: f64 = 4.0;
+/// It has failed if it misses by more than this, in the frame. Fitted: `a_bent_slit_among_holes_has_exact_derivatives`.
 const WORST_MISS: f64 = 1e-13;
 
-pub(super) struct Layer {
-    pub(super) sum: Sum,
+pub(super) struct Stage {
+    pub(super) sum: OpeningSum,
     pub(super) input: Region,
     pub(super) output: Region,
     /// The tree of the corners' images, and their curves and joints.
     corners: Cache<(DiscTree, Vec<(usize, usize)>)>,
 }
 
-impl Layer {
-    pub(super) fn new(sum: Sum, input: Region, output: Region) -> Self {
+impl Stage {
+    pub(super) fn new(sum: OpeningSum, input: Region, output: Region) -> Self {
         Self { sum, input, output, corners: Cache::default() }
     }
 
-    pub(super) fn warp(&self, curve: usize) -> Warp<'_> {
+    pub(super) fn parameters(&self, curve: usize) -> Reparametrisation<'_> {
         let (count, merges) = (self.input.local()[curve].pieces().len(), self.output.local()[curve].is_loop());
-        Warp { openings: self.sum.of_curve(curve), count, merges }
+        Reparametrisation { openings: self.sum.of_curve(curve), count, merges }
     }
 
     /// The image of a point and the derivative. What follows magnifies errors next to a corner, so there the image is
@@ -47,12 +49,12 @@ impl Layer {
             let (curve, parameter) = (corners[corner].0, PieceParameter { joint: corners[corner].1, offset: 0.0 });
             let [from, to] = [&self.input, &self.output].map(|region| region.local()[curve].precise(parameter).high);
             let way = z - from.into();
-            let slope =
-                (length(way) <= 2.0 * reach).then(|| self.sum.at(from.into(), Some((curve, parameter))).slope)?;
-            Some(DoubleDouble::sum(to, 0.5 * (slope + image.slope) * way))
+            let derivative =
+                (length(way) <= 2.0 * reach).then(|| self.sum.at(from.into(), Some((curve, parameter))).derivative)?;
+            Some(DoubleDouble::sum(to, 0.5 * (derivative + image.derivative) * way))
         };
-        let within = reach * length(image.slope) + MISS_ROUNDINGS * f64::EPSILON * image.value.l1_norm();
-        (tree.nearest(image.value, within, None).and_then(from_corner).unwrap_or(image.value.into()), image.slope)
+        let within = reach * length(image.derivative) + MISS_ROUNDINGS * f64::EPSILON * image.value.l1_norm();
+        (tree.nearest(image.value, within, None).and_then(from_corner).unwrap_or(image.value.into()), image.derivative)
     }
 
     /// The tip inside a piece that a point is to rounding. No double need lie on it, and one beside it has an image that
@@ -91,10 +93,10 @@ impl Layer {
     pub(super) fn close(&self, image: C) -> [C; 2] {
         if let [opening] = &self.sum.openings[..] {
             let (z, term) = opening.close(image);
-            return [z, 1.0 + term.slope];
+            return [z, 1.0 + term.derivative];
         }
         let Some(foot) = self.output.nearest(image, f64::INFINITY, |_| true) else { return [NOWHERE; 2] };
-        let parameter = self.warp(foot.curve).back(foot.piece_parameter());
+        let parameter = self.parameters(foot.curve).back(foot.piece_parameter());
         let start = self.input.local()[foot.curve].precise(parameter);
         let strongest = self.sum.at(start, Some((foot.curve, parameter))).strongest;
         let beside = (foot.distance <= self.output.beside()).then_some((foot.curve, parameter));
@@ -108,8 +110,9 @@ impl Layer {
             let found = self.sum.knowing(z.into(), beside, known);
             let miss = length(found.value - image);
             if miss < least {
-                (variable, best, least) = (variable + step, [z, found.slope], miss);
-                step = (image - found.value) * (1.0 + known.map_or(C::ZERO, |(_, term)| term.slope)) / found.slope;
+                (variable, best, least) = (variable + step, [z, found.derivative], miss);
+                step = (image - found.value) * (1.0 + known.map_or(C::ZERO, |(_, term)| term.derivative))
+                    / found.derivative;
             } else if least > WORST_MISS {
                 step *= 0.5;
                 continue;

@@ -1,7 +1,7 @@
-//! Turning a bounded map's disc, so that a point of the outer curve goes to 1.
+//! Rotating a bounded map's disc, so that a point of the outer curve goes to 1.
 //!
-//! ω = R/(F − c) is divided by e when the solver's plane is multiplied by it. So the plane turns, with all that lies in
-//! it, and evaluation knows nothing of this.
+//! ω = R/(F − c) is divided by a number e of modulus 1 when the solver's plane is multiplied by e. So that plane is
+//! rotated, with all that lies in it, and evaluation needs no change.
 
 use num_complex::Complex64;
 

@@ -1,26 +1,29 @@
-//! An approximate answer to: which charges change the speeds at the stagnation points by given amounts?
+//! A preconditioner for the Kutta conditions: roughly the charges that change the speeds at the stagnation points by
+//! given amounts.
 //!
-//! By the circle theorem, a charge q at c adds 2q Re[(w − c_j)/(w − c)] to the rate at a point w of circle j. That falls
-//! off so slowly that in a large cascade the long waves of the charges act far more strongly than one charge does on its
+//! By the circle theorem, a charge q at c adds 2q Re[(w − c_j)/(w − c)] to (w − c_j)F′ at a point w of circle j. That falls
+//! off so slowly that among many bodies the long waves of the charges act far more strongly than one charge does on its
 //! own circle. So the bodies are put in groups, and the equations for the groups' means are solved exactly.
 
 use num_complex::Complex64;
 
 use crate::numerics::{Circle, DiscCell, DiscTree, Lu, length, parallel};
 
-/// Their matrix takes some 30 ms to factor.
+/// The most groups; their matrix takes some 30 ms to factor. Fitted:
+/// `iterations_hardly_grow_until_stagnation_points_are_grouped`.
 const MOST_GROUPS: usize = 512;
-/// From this many of its radii away, a group acts as one charge.
+/// From this many of its radii away, a group acts as one charge. Fitted:
+/// `iterations_hardly_grow_until_stagnation_points_are_grouped`.
 const FAR: f64 = 4.0;
 
-pub(super) struct Cascade {
+pub(super) struct ChargePreconditioner {
     /// Indices into the stagnation points.
     groups: Vec<Vec<usize>>,
     /// `None` if the groups' equations are singular, where GMRES has to do without.
     factors: Option<Lu>,
 }
 
-impl Cascade {
+impl ChargePreconditioner {
     /// `stagnation` has the index of a circle and an angle on it.
     pub(super) fn new(circles: &[Circle], stagnation: &[(usize, f64)]) -> Self {
         let bodies: Vec<Circle> = stagnation.iter().map(|&(circle, _)| circles[circle]).collect();
@@ -33,7 +36,7 @@ impl Cascade {
         });
         let effect = |on: usize, cell: &DiscCell| {
             let arm = Complex64::from_polar(bodies[on].radius, stagnation[on].1);
-            let from = |place: Complex64| 2.0 * (arm / (bodies[on].center + arm - place)).re;
+            let from = |position: Complex64| 2.0 * (arm / (bodies[on].center + arm - position)).re;
             if length(bodies[on].center - cell.cover.center) > FAR * cell.cover.radius {
                 return tree.members(cell).len() as f64 * from(cell.cover.center);
             }
@@ -50,7 +53,7 @@ impl Cascade {
         Self { groups: cells.iter().map(|cell| tree.members(cell).to_vec()).collect(), factors }
     }
 
-    /// Turns a change of rate at each stagnation point into a charge.
+    /// Turns a change of (w − c)F′ at each stagnation point into a charge.
     pub(super) fn apply(&self, rates: &mut [f64]) {
         let Some(factors) = &self.factors else { return };
         let mean = |group: &Vec<usize>| group.iter().map(|&body| rates[body]).sum::<f64>() / group.len() as f64;

@@ -13,19 +13,24 @@ use super::corner_derivative::NO_DIGIT;
 use super::inverse::Preimage;
 use crate::numerics::{DiscTree, NOWHERE, length};
 
-/// A value may be in doubt by this share of the region's size.
-const MAX_DOUBT: f64 = 1e-3;
-/// A map too rough for that anywhere may leave a doubt of this many times its own error.
-const ROUGH_DOUBT: f64 = 30.0;
+/// The largest error of a value of the inverse, as a share of the region's size. `docs/accuracy.md` promises it, and
+/// `the_inverse_is_right_or_nan` pins it.
+const MAX_POINT_ERROR: f64 = 1e-3;
+/// A map too rough for that anywhere may leave an error of this many times its own. Fitted:
+/// `smooth_close_and_cornered_regions_at_every_tolerance`.
+const ROUGH_MAP_FACTOR: f64 = 30.0;
 /// Where the map crowds, ω′ is mostly error. So a value is tested unless the derivative clears it by this factor.
+/// Fitted: `the_inverse_is_right_or_nan`.
 const DERIVATIVE_MARGIN: f64 = 10.0;
+/// The points on the ring. Fitted: `the_inverse_is_right_or_nan`.
 const RING_POINTS: usize = 8;
-/// A ring that is smaller than this, beside its centre, is lost in rounding.
+/// A ring that is smaller than this, beside its centre, is lost in rounding. Fitted:
+/// `the_inverse_is_near_or_nan_inside_a_slit_that_nearly_closes`.
 const MIN_RING: f64 = 16.0 * f64::EPSILON;
 
 impl CircularMap {
     /// What was `found` at `w`, with NaN for the point or the derivative if that cannot be trusted.
-    pub(super) fn unless_doubtful(&self, w: Complex64, found: Preimage) -> Preimage {
+    pub(super) fn checked_preimage(&self, w: Complex64, found: Preimage) -> Preimage {
         let (mut found, error) = self.with_corner_derivative(self.unless_ambiguous(w, found));
         found.opened[1] = if error <= NO_DIGIT { found.opened[1] } else { NOWHERE };
         found
@@ -33,14 +38,14 @@ impl CircularMap {
 
     /// What was `found` at `w`, or NaN if points far from it have the same image to within the map's error.
     fn unless_ambiguous(&self, w: Complex64, found: Preimage) -> Preimage {
-        let ([point, slope], (error, allowed)) = (found.opened, self.doubt());
-        // The openings squeeze what a slit nearly encloses, and the doubt allowed shrinks with it.
-        let reach = found.opening_slope.map_or(allowed, |squeeze| allowed * length(squeeze).min(1.0));
+        let ([point, derivative], (error, allowed)) = (found.opened, self.error_bounds());
+        // The openings squeeze what a slit nearly encloses, and the error allowed shrinks with it.
+        let reach = found.opening_derivative.map_or(allowed, |squeeze| allowed * length(squeeze).min(1.0));
         // Between the close nodes of a corner, ω′ can be any size where the map crowds.
-        let is_clear = DERIVATIVE_MARGIN * error * length(slope) <= reach
+        let is_clear = DERIVATIVE_MARGIN * error * length(derivative) <= reach
             && !(*self.indices.crowds.get_or_build(|| self.crowding().is_some())
                 && self.opened().nearest(point, reach, |_| true).is_some());
-        if is_clear || ROUGH_DOUBT * self.error_estimate >= 1.0 {
+        if is_clear || ROUGH_MAP_FACTOR * self.error_estimate >= 1.0 {
             return found;
         }
         let is_rival = |k: usize| {
@@ -51,13 +56,13 @@ impl CircularMap {
         if !is_squeezed_away && !(0..RING_POINTS).any(is_rival) {
             return found;
         }
-        self.corner_at(w, error).map_or(Preimage::NOWHERE, |corner| self.preimage([corner, slope]))
+        self.corner_at(w, error).map_or(Preimage::NOWHERE, |corner| self.preimage([corner, derivative]))
     }
 
-    /// The error of an image, and the doubt allowed in its point.
-    fn doubt(&self) -> (f64, f64) {
+    /// The error of an image, and the error allowed in its point.
+    fn error_bounds(&self) -> (f64, f64) {
         let size = self.region().bounds().size() / self.region().frame().scale;
-        (self.image_error(), size * MAX_DOUBT.max(ROUGH_DOUBT * self.error_estimate))
+        (self.image_error(), size * MAX_POINT_ERROR.max(ROUGH_MAP_FACTOR * self.error_estimate))
     }
 
     /// The corner whose image is `w` to rounding, unless another's lies within a few times `error`. A sharp corner
@@ -66,13 +71,15 @@ impl CircularMap {
         let (tree, corners) = self.indices.prevertices.get_or_build(|| {
             let (plane, curves) = (&self.solution.plane, self.region().local());
             let corners = |index: usize| curves[index].corners().into_iter().map(move |t| (index, t));
-            let places: Vec<_> = (0..curves.len()).flat_map(corners).collect();
-            let images =
-                places.iter().zip(self.boundary_images(&places)).map(|(&(index, _), w)| self.keep_in_image(w, index));
+            let parameters: Vec<_> = (0..curves.len()).flat_map(corners).collect();
+            let images = parameters
+                .iter()
+                .zip(self.boundary_images(&parameters))
+                .map(|(&(index, _), w)| self.keep_in_image(w, index));
             let corner = |&(index, t): &(usize, f64)| {
                 plane.opened().local()[index].precise(plane.piece_parameter(index, t)).high
             };
-            (DiscTree::of_points(images), places.iter().map(corner).collect())
+            (DiscTree::of_points(images), parameters.iter().map(corner).collect())
         });
         let (corner, _) = tree.nearest(w, 4.0 * f64::EPSILON * w.l1_norm(), None)?;
         tree.nearest(w, DERIVATIVE_MARGIN * error, Some(corner)).is_none().then(|| corners[corner])

@@ -10,7 +10,7 @@ use crate::numerics::{Cache, NOWHERE, parallel};
 use crate::sums::{FULL_ACCURACY, SeriesLookup};
 use crate::sums::{LogarithmLookup, reflect};
 
-pub(crate) struct Pointwise {
+pub(crate) struct ExpansionEvaluator {
     pub(crate) expansion: Expansion,
     parts: Cache<Lookups>,
 }
@@ -22,13 +22,13 @@ struct Lookups {
     reflections: Option<LogarithmLookup>,
 }
 
-impl fmt::Debug for Pointwise {
+impl fmt::Debug for ExpansionEvaluator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.expansion.fmt(f)
     }
 }
 
-impl Pointwise {
+impl ExpansionEvaluator {
     pub(crate) fn new(expansion: Expansion) -> Self {
         Self { expansion, parts: Cache::default() }
     }

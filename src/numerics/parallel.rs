@@ -1,7 +1,8 @@
 //! Loops on rayon's current pool, whose results do not depend on the threads.
 //!
-//! They all go through one function that is not generic: rayon's iterators, made anew for each closure, were a third
-//! of the time that the crate took to compile.
+//! A short loop does not touch the pool, and neither does any loop within [`serially`]. All others share one instance of
+//! rayon's iterator, over runs of their indices. An instance for each closure is no faster, and makes the crate's code
+//! about 45 % larger.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -9,7 +10,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use rayon::prelude::*;
+
 use super::memory::zeros;
+
+// The constants of this file are fitted for speed only.
 
 /// A loop is cut into at most this many jobs, enough to keep any machine's threads evenly busy.
 const MOST_JOBS: usize = 1024;
@@ -34,19 +39,12 @@ pub(crate) fn serially<T>(work: impl FnOnce() -> T) -> T {
 /// Runs both, side by side if `fork`. Otherwise the pool is not touched.
 #[inline(never)]
 pub(crate) fn both(fork: bool, first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
-    if fork && !SERIAL.get() {
-        rayon::join(first, second);
-    } else {
-        first();
-        second();
-    }
+    join(fork, first, second);
 }
 
-/// The results of [`both`].
+/// The results of `a` and `b`, which run side by side if `fork`.
 pub(crate) fn join<A: Send, B: Send>(fork: bool, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    let ((mut a, mut b), (mut first, mut second)) = ((Some(a), Some(b)), (None, None));
-    both(fork, &mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
-    first.zip(second).expect("both jobs have run")
+    if fork && !SERIAL.get() { rayon::join(a, b) } else { (a(), b()) }
 }
 
 /// Does `work` while a second thread, if the pool has one to spare, stays awake to take its jobs. Waking a thread takes
@@ -66,12 +64,11 @@ pub(crate) fn with_helper<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     join(true, || (work(), done.store(true, Relaxed)).0, help).0
 }
 
-fn run(jobs: Range<usize>, job: &(dyn Fn(usize) + Sync)) {
-    if jobs.len() > 1 {
-        let middle = jobs.start + jobs.len() / 2;
-        both(true, &mut || run(jobs.start..middle, job), &mut || run(middle..jobs.end, job));
+fn run(jobs: usize, job: &(dyn Fn(usize) + Sync)) {
+    if jobs > 1 && !SERIAL.get() {
+        (0..jobs).into_par_iter().with_max_len(1).for_each(job)
     } else {
-        jobs.for_each(job);
+        (0..jobs).for_each(job)
     }
 }
 
@@ -79,7 +76,7 @@ fn run(jobs: Range<usize>, job: &(dyn Fn(usize) + Sync)) {
 pub(crate) fn map_parts<P: Send, T: Send>(parts: impl IntoIterator<Item = P>, work: impl Fn(P) -> T + Sync) -> Vec<T> {
     let slots: Vec<Mutex<(Option<P>, Option<T>)>> =
         parts.into_iter().map(|part| Mutex::new((Some(part), None))).collect();
-    run(0..slots.len(), &|index| {
+    run(slots.len(), &|index| {
         let (part, result) = &mut *slots[index].lock().unwrap_or_else(PoisonError::into_inner);
         *result = part.take().map(&work);
     });
@@ -98,8 +95,12 @@ pub(crate) fn map<T: Send>(count: usize, grain: usize, entry: impl Fn(usize) -> 
     if count <= grain {
         return run(0..count);
     }
-    let mut all = Vec::with_capacity(count);
-    map_parts(runs(count, grain), run).into_iter().for_each(|mut part| all.append(&mut part));
+    concatenate(map_parts(runs(count, grain), run))
+}
+
+fn concatenate<T>(parts: Vec<Vec<T>>) -> Vec<T> {
+    let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
+    parts.into_iter().for_each(|mut part| all.append(&mut part));
     all
 }
 
@@ -127,10 +128,7 @@ pub(crate) fn item_runs(starts: &[usize]) -> impl Iterator<Item = Range<usize>> 
 
 /// The array of `entry(item)`, for items whose work goes with their entries.
 pub(crate) fn map_items<T: Send>(starts: &[usize], entry: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    let mut all = Vec::with_capacity(starts.len() - 1);
-    let parts = map_parts(item_runs(starts), |items| items.map(&entry).collect::<Vec<T>>());
-    parts.into_iter().for_each(|mut part| all.append(&mut part));
-    all
+    concatenate(map_parts(item_runs(starts), |items| items.map(&entry).collect()))
 }
 
 /// Lets `fill` have each item with its entries of `array`.

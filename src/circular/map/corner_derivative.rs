@@ -58,18 +58,15 @@ impl CircularMap {
     /// That includes the effect of an `image_error`, if the point was found from its image.
     #[inline]
     pub(super) fn beside_corner(&self, z: DoubleDouble, interpolated: Complex64, image_error: f64) -> (Complex64, f64) {
-        let Corners { tree, corners, reach } = self.corners();
-        if corners.is_empty() {
-            return (interpolated, 0.0);
-        }
+        let corners = self.corners();
         // The interpolated value errs by less than `noise`/r, and the power law by about r/reach.
         let noise = INTERPOLATION_ERROR * self.image_error() / length(interpolated);
         let within = |reach: f64| (noise * reach).sqrt().min(reach);
-        let nearest = tree.nearest(z.high, within(*reach), None);
-        let Some((index, _)) = nearest.filter(|&(index, distance)| distance < within(corners[index].reach)) else {
+        let nearest = corners.nearest(z.high, within(corners.reach));
+        let Some((corner, _)) = nearest.filter(|&(corner, distance)| distance < within(corner.reach)) else {
             return (interpolated, 0.0);
         };
-        let (corner, offset) = (&corners[index], z - corners[index].point.into());
+        let offset = z - corner.point.into();
         let &(radius, error) = corner.zone.get_or_build(|| self.power_law_zone(corner));
         let (derivative, error) = if length(offset) < radius {
             let direction = if offset.norm_sqr().is_normal() { unit(offset) } else { corner.rays[0] };
@@ -96,9 +93,8 @@ impl CircularMap {
 
     /// Whether an admitted point is a corner at which ω′ is infinite.
     pub(super) fn is_reentrant_corner(&self, z: OpenedPoint) -> bool {
-        let Corners { tree, corners, .. } = self.corners();
-        let corner = z.curve.and_then(|_| tree.nearest(z.point.high, f64::MIN_POSITIVE, None));
-        corner.is_some_and(|(index, _)| corners[index].exponent < 0.0 && z.point == corners[index].point.into())
+        let corner = z.curve.and_then(|_| self.corners().nearest(z.point.high, f64::MIN_POSITIVE));
+        corner.is_some_and(|(corner, _)| corner.exponent < 0.0 && z.point == corner.point.into())
     }
 
     /// Whether an admitted point is within a few roundings of a tip that was opened. Neither its distance from the tip

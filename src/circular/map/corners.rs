@@ -5,19 +5,28 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use crate::geometry::{Chord, Location, Region};
-use crate::numerics::{Cache, DiscTree, length, parallel};
+use crate::numerics::{Bounds, Cache, DiscTree, length, parallel};
 
 /// A corner with a smaller |λ − 1| is passed over. Derived: over 16 decades of r it changes ω′ by less than 4 %.
 const MIN_STRENGTH: f64 = 1e-3;
 /// An angle within this of 0 or 2π is taken for a cusp, whose tangents do not tell on which side the region lies.
 /// Derived: it is far above the error of a tangent, and changes λ = ½ by less than [`MIN_STRENGTH`].
 const CUSP_ANGLE: f64 = 1e-3;
+/// The cells of the grid for each corner, and in all. Fitted for speed only.
+const CELLS_A_CORNER: usize = 256;
+const MAX_CELLS: usize = 1 << 20;
 
 pub(super) struct Corners {
-    pub(super) tree: DiscTree,
-    pub(super) corners: Vec<Corner>,
+    tree: DiscTree,
+    corners: Vec<Corner>,
     /// The largest of their reaches.
     pub(super) reach: f64,
+    /// A square grid over the corners, row by row: whether a cell holds one or is next to one that does. It spares
+    /// most points the tree.
+    is_near: Vec<bool>,
+    origin: Complex64,
+    cell: f64,
+    side: usize,
 }
 
 /// A corner at which the region's angle is π/λ.
@@ -41,7 +50,25 @@ impl Corners {
         let corners = parallel::map(joints.len(), 256, |k| Corner::at(region, joints[k], alpha));
         let corners: Vec<Corner> = corners.into_iter().flatten().collect();
         let reach = corners.iter().map(|corner| corner.reach).fold(0.0, f64::max);
-        Self { tree: DiscTree::of_points(corners.iter().map(|corner| corner.point)), corners, reach }
+        let points = || corners.iter().map(|corner| corner.point);
+        let (bounds, cells) = (Bounds::of(points()), (CELLS_A_CORNER * corners.len()).min(MAX_CELLS).isqrt());
+        // A rim of two cells holds the neighbours of the outermost.
+        let (side, cell) = (cells + 5, bounds.size().max(reach) / cells as f64);
+        let (origin, mut is_near) = (bounds.min - Complex64::new(2.0, 2.0) * cell, vec![false; side * side]);
+        for position in points().map(|point| (point - origin) / cell) {
+            let [column, row] = [position.re, position.im].map(|index| index as usize - 1);
+            (row..row + 3).for_each(|row| is_near[row * side + column..][..3].fill(true));
+        }
+        Self { tree: DiscTree::of_points(points()), corners, reach, is_near, origin, cell, side }
+    }
+
+    /// The nearest corner and its distance, if that is less than `within`.
+    #[inline]
+    pub(super) fn nearest(&self, point: Complex64, within: f64) -> Option<(&Corner, f64)> {
+        let position = (point - self.origin) / self.cell;
+        let [column, row] = [position.re, position.im].map(|index| (index as usize).min(self.side - 1));
+        (within > self.cell || self.is_near[row * self.side + column]).then_some(())?;
+        self.tree.nearest(point, within, None).map(|(index, distance)| (&self.corners[index], distance))
     }
 }
 

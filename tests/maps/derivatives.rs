@@ -140,3 +140,13 @@ fn corners_too_sharp_or_too_crowded_for_any_digit_leave_the_derivative_small() {
     let derivatives = solve(&channel, 1e-10).derivative(&points);
     assert!(derivatives.iter().all(|derivative| derivative.norm() < 1e-9), "{derivatives:?}");
 }
+
+#[test]
+fn the_inverses_derivative_on_a_circle_below_the_error_is_nan() {
+    let region = Region::unbounded([rectangle(1.0, 1.0), Curve::ellipse(c(2.0, 0.0), [2e-6, 1e-6], 0.0)]).unwrap();
+    let (rough, fine) = (solve(&region, 1e-3), solve(&region, 1e-10));
+    let images = fine.eval(&[c(2.0, 1e-6), c(2.0, 0.1)]);
+    assert_eq!(rough.unresolved_holes(), [1]);
+    let derivatives = rough.inverse_derivative(&images);
+    assert!(derivatives[0].is_nan() && (derivatives[1] - fine.inverse_derivative(&images)[1]).norm() < 1e-3);
+}

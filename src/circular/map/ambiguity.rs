@@ -27,13 +27,23 @@ const RING_POINTS: usize = 8;
 /// A ring that is smaller than this, beside its centre, is lost in rounding. Fitted:
 /// `the_inverse_is_near_or_nan_inside_a_slit_that_nearly_closes`.
 const MIN_RING: f64 = 16.0 * f64::EPSILON;
+/// A circle is tiny if its radius is below this many errors of the map. Fitted:
+/// `the_inverses_derivative_on_a_circle_below_the_error_is_nan`.
+const TINY_CIRCLE: f64 = 3.0;
 
 impl CircularMap {
     /// What was `found` at `w`, with NaN for the point or the derivative if that cannot be trusted.
     pub(super) fn checked_preimage(&self, w: Complex64, found: Preimage) -> Preimage {
         let (mut found, error) = self.with_corner_derivative(self.unless_ambiguous(w, found));
-        found.opened[1] = if error <= NO_DIGIT { found.opened[1] } else { NOWHERE };
+        found.opened[1] = if error <= NO_DIGIT && !self.is_beside_tiny_circle(w) { found.opened[1] } else { NOWHERE };
         found
+    }
+
+    /// Whether `w` lies beside a circle that is so small that the map's error leaves no digit of the direction to it.
+    fn is_beside_tiny_circle(&self, w: Complex64) -> bool {
+        let reach = TINY_CIRCLE * self.image_error();
+        let tiny = || self.local_circles.iter().copied().filter(|circle| circle.radius < reach).collect::<Vec<_>>();
+        self.indices.tiny_circles.get_or_build(|| DiscTree::new(&tiny())).nearest(w, reach, None).is_some()
     }
 
     /// What was `found` at `w`, or NaN if points far from it have the same image to within the map's error.

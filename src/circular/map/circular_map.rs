@@ -68,6 +68,7 @@ pub(super) struct Indices {
     #[cfg(feature = "gpu")]
     pub(super) on_device: std::sync::Mutex<Option<Arc<crate::backend::gpu::DeviceMap>>>,
     pub(super) circles: Cache<DiscTree>,
+    pub(super) tiny_circles: Cache<DiscTree>,
     pub(super) crowds: Cache<bool>,
     pub(super) node_images: Cache<DiscTree>,
     /// The tree of all corners' images, and the corners.

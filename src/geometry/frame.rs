@@ -32,6 +32,7 @@ impl Frame {
 
     /// Whether curves with these bounds are near enough to unit size and to 0 in it to be computed with.
     pub(crate) fn fits(self, bounds: Bounds) -> bool {
+        /// Fitted: `a_saved_region_and_frame_are_trusted`.
         const SLACK: f64 = 1e6;
         self.scale > 0.0
             && bounds.size() > self.scale / SLACK

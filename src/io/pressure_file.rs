@@ -7,7 +7,8 @@ use super::write::write_atomically;
 use crate::Result;
 use crate::problems::Flow;
 
-/// The rows for each body in a file: enough to draw an airfoil's suction peak.
+/// The rows for each body in a file: enough to draw an airfoil's suction peak. Fitted:
+/// `the_surface_pressure_is_saved_as_csv`.
 const FILE_SAMPLES: usize = 256;
 
 impl<M> Flow<'_, M> {

@@ -2,6 +2,7 @@
 
 /// The scalar product, with separate partial sums so that the compiler can vectorise it.
 pub(crate) fn inner_product(a: &[f64], b: &[f64]) -> f64 {
+    /// The partial sums of a product. Fitted for speed.
     const LANES: usize = 8;
     let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     let mut sums = [0.0; LANES];

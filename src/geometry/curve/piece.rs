@@ -263,6 +263,7 @@ impl Piece {
 
     /// The box round some of the piece's points. It gives a scale and is no bound; the chords' box is one.
     pub(crate) fn bounds(&self) -> Bounds {
+        /// The samples for each period, and the most periods counted. Fitted: `verdicts_survive_scaling_and_shifting`.
         const SAMPLES: usize = 8;
         let count = SAMPLES * (1 + self.waves(0.0, 1.0).min(SAMPLES as f64) as usize);
         match &self.shape {

@@ -68,6 +68,7 @@ impl Foot {
 
     /// The foot of `p`, or `p` itself if that is on the curve to rounding, since next to a corner even an ulp shows.
     pub(crate) fn or_rounded(&self, p: C) -> C {
+        /// Fitted: `rounded_boundary_points_next_to_a_corner_come_back`.
         const ROUNDING: f64 = 32.0 * f64::EPSILON;
         if self.distance <= ROUNDING * p.l1_norm().max(1.0) { p } else { self.point }
     }
@@ -103,8 +104,10 @@ impl Chord {
     /// The parameter and point near `p` at which a function of point and derivative rises through zero, or the end
     /// towards which it would. The function also estimates its slope, which secants then replace.
     fn descend(&self, piece: &Piece, p: C, function: impl Fn(C, C) -> (f64, f64)) -> (f64, C) {
+        /// Derived: enough for bisection to reach rounding.
         const MAX_STEPS: usize = 64;
-        /// Stands in for an end, where the derivative may vanish.
+        /// Stands in for an end, where the derivative may vanish. Fitted:
+        /// `nearest_points_and_sides_agree_with_dense_samples`.
         const INSET: f64 = 1e-15;
         let width = self.s1 - self.s0;
         let mut s = self.s0 + width * projection(p, self.a, self.b);

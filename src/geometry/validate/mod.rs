@@ -195,6 +195,7 @@ fn chord_contact(one: &Outline, i: usize, other: &Outline, j: usize) -> Option<C
 fn crosses(contact: &Contact, outlines: [&Outline; 2]) -> bool {
     /// How far the shortest branch is followed, as a share of a piece. Fitted: `self_crossings_are_found_and_placed`.
     const STEP: f64 = 1e-3;
+    /// Derived: the bits of a double.
     const BISECTIONS: usize = 52;
     let branch = |which: usize, step: f64| {
         let (curve, (piece, s)) = (&outlines[which].curve, contact.parameters[which]);

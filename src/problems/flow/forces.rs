@@ -19,7 +19,7 @@ const MAX_HEIGHT: f64 = 0.75;
 /// The error of a panel's rule falls by at least this factor for each node. Fitted:
 /// `two_cylinders_side_by_side_attract_each_other_as_their_dipoles_do`.
 const GAIN_PER_NODE: f64 = 12.0;
-/// The panels evaluated at a time, which bounds the memory.
+/// The panels evaluated at a time, which bounds the memory. It changes no result.
 const BATCH: usize = 1 << 17;
 
 impl<M> Flow<'_, M> {

@@ -86,31 +86,31 @@ impl Sum<'_> {
 
     /// False if some point is not finite, or so large that no tree can hold it.
     fn by_trees(&self, targets: Points, outputs: &OutputArrays) -> bool {
-        let mut receivers = Member::of_curves(targets);
-        if receivers.is_empty() {
+        let mut target_curves = Member::of_curves(targets);
+        if target_curves.is_empty() {
             return true;
         }
-        let (mut senders, points) = match self.sources {
+        let (mut source_curves, points) = match self.sources {
             Sources::Charges(_) if self.others_only => (Vec::new(), targets),
             Sources::Charges(Charges { points, .. }) => (Member::of_curves(points), points),
             Sources::Series(all) => (series_members(all), targets),
         };
-        if !senders.iter().chain(&receivers).all(Member::is_in_range) {
+        if !source_curves.iter().chain(&target_curves).all(Member::is_in_range) {
             return false;
         }
         match self.sources {
-            Sources::Charges(_) if self.others_only => cut_all(&mut receivers),
+            Sources::Charges(_) if self.others_only => cut_all(&mut target_curves),
             Sources::Charges(Charges { vectors, .. }) => {
                 // A second vector is the denominator, which only curves that lie close need.
                 let are_apart = vectors.len() == 1;
-                cut_near(&mut senders, &receivers, are_apart);
-                cut_near(&mut receivers, &senders, are_apart);
+                cut_near(&mut source_curves, &target_curves, are_apart);
+                cut_near(&mut target_curves, &source_curves, are_apart);
             }
-            Sources::Series(_) => cut_long(&mut receivers),
+            Sources::Series(_) => cut_long(&mut target_curves),
         }
         let fork = self.cost().min(targets.high.len()) >= 8 * FORK_SIZE;
-        let own_tree = move || (!senders.is_empty()).then(|| grow(&mut senders, points));
-        let (source_cells, target_cells) = parallel::join(fork, own_tree, move || grow(&mut receivers, targets));
+        let own_tree = move || (!source_curves.is_empty()).then(|| grow(&mut source_curves, points));
+        let (source_cells, target_cells) = parallel::join(fork, own_tree, move || grow(&mut target_curves, targets));
         let accuracy = Accuracy::new(self.accuracy, self.derivatives);
         let far = FarField::new(source_cells.as_ref().unwrap_or(&target_cells), self.sources, accuracy);
         let visit = |range: Range<usize>, local: &Local| {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::far_field::{FarField, Local, Receiver, Workbench};
+use super::far_field::{FarField, Local, TargetCell, Workspace};
 use crate::numerics::parallel;
 use crate::sums::curve_tree::{FORK_SIZE, SEVERAL, TreeCell};
 
@@ -21,29 +21,29 @@ pub(crate) struct Descent<'a> {
 
 impl<'a> Descent<'a> {
     pub fn run(&self) {
-        self.descend(0, &Local::start(), &mut self.far.workbench(), &mut Vec::new());
+        self.descend(0, &Local::start(), &mut self.far.workspace(), &mut Vec::new());
     }
 
-    fn descend(&self, index: usize, parent: &Local, bench: &mut Workbench<'a>, spare: &mut Vec<Local>) {
+    fn descend(&self, index: usize, parent: &Local, workspace: &mut Workspace<'a>, spare: &mut Vec<Local>) {
         let cell = &self.targets[index];
         let (count, is_curve) = (cell.count as usize, cell.curve != SEVERAL);
         let except = (self.others_only && is_curve).then_some(cell.curve);
         let mut local = spare.pop().unwrap_or_else(Local::start);
         self.far.receive(
-            Receiver { circle: cell.cover, count, is_leaf: cell.second == 0, except },
+            TargetCell { circle: cell.cover, count, is_leaf: cell.second == 0, except },
             parent,
             &mut local,
-            bench,
+            workspace,
         );
         let (first, second) = (index + 1, index + cell.second as usize);
         if cell.second == 0 || (is_curve && local.near.is_empty() && count <= LARGEST_LEAF) {
             (self.visit)(cell.range(), &local);
         } else if count >= FORK_SIZE * if index == 0 { 1 } else { 2 } {
-            let mut other = || self.descend(second, &local, &mut self.far.workbench(), &mut Vec::new());
-            parallel::both(true, &mut || self.descend(first, &local, bench, spare), &mut other);
+            let mut other = || self.descend(second, &local, &mut self.far.workspace(), &mut Vec::new());
+            parallel::both(true, &mut || self.descend(first, &local, workspace, spare), &mut other);
         } else {
-            self.descend(first, &local, bench, spare);
-            self.descend(second, &local, bench, spare);
+            self.descend(first, &local, workspace, spare);
+            self.descend(second, &local, workspace, spare);
         }
         spare.push(local);
     }

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use num_complex::Complex64;
 
-use super::far_field::{FarField, Local, Receiver, Workbench};
+use super::far_field::{FarField, Local, TargetCell, Workspace};
 use crate::numerics::Circle;
 use crate::numerics::square::{NearSources, Quadtree, Square};
 use crate::sums::accuracy::WIDEST_RATIO;
@@ -99,15 +99,15 @@ fn number(square: &mut Quadtree<Leaf>, next: &mut usize) {
 impl<'a> NearSources for &'a FarField<'a> {
     type Near = Local;
     type Leaf = Leaf;
-    type Scratch = Workbench<'a>;
+    type Scratch = Workspace<'a>;
 
-    fn scratch(&self) -> Workbench<'a> {
-        self.workbench()
+    fn scratch(&self) -> Workspace<'a> {
+        self.workspace()
     }
 
-    fn near(&self, cover: Circle, parent: &Local, bench: &mut Workbench<'a>) -> Local {
+    fn near(&self, cover: Circle, parent: &Local, workspace: &mut Workspace<'a>) -> Local {
         let mut local = Local::start();
-        self.receive(receiver(cover, false), parent, &mut local, bench);
+        self.receive(target(cover, false), parent, &mut local, workspace);
         local
     }
 
@@ -115,16 +115,16 @@ impl<'a> NearSources for &'a FarField<'a> {
         local.near.iter().map(|&index| &self.cells[index as usize]).map(|cell| (cell.cover.radius, cell.count as usize))
     }
 
-    fn leaf(&self, cover: Circle, parent: &Local, mut local: Local, bench: &mut Workbench<'a>) -> Leaf {
-        self.receive(receiver(cover, true), parent, &mut local, bench);
+    fn leaf(&self, cover: Circle, parent: &Local, mut local: Local, workspace: &mut Workspace<'a>) -> Leaf {
+        self.receive(target(cover, true), parent, &mut local, workspace);
         local.near.shrink_to_fit();
         Leaf { local, number: 0 }
     }
 }
 
 /// A square, in which any number of points may be asked for.
-fn receiver(circle: Circle, is_leaf: bool) -> Receiver {
-    Receiver { circle, count: u32::MAX as usize, is_leaf, except: None }
+fn target(circle: Circle, is_leaf: bool) -> TargetCell {
+    TargetCell { circle, count: u32::MAX as usize, is_leaf, except: None }
 }
 
 /// The polynomial with these coefficients at `u`, and its derivative. Each lane sums every fourth term.

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::orders::{Orders, RequiredOrder};
 use super::point_expansions::expand_charges;
-use super::translate::{Expansions, Sender, Translator};
+use super::translate::{Expansions, FarSource, Translator};
 use crate::numerics::{Circle, length, parallel};
 use crate::sums::accuracy::{Accuracy, WIDEST_RATIO};
 use crate::sums::cpu::direct::Charges;
@@ -87,7 +87,7 @@ impl Local {
 
 /// The circle that a local expansion is wanted on.
 #[derive(Clone, Copy)]
-pub(crate) struct Receiver {
+pub(crate) struct TargetCell {
     pub circle: Circle,
     /// The points that it will be evaluated at.
     pub count: usize,
@@ -98,10 +98,10 @@ pub(crate) struct Receiver {
 }
 
 /// What one thread needs to make local expansions.
-pub(crate) struct Workbench<'a> {
+pub(crate) struct Workspace<'a> {
     translator: Box<Translator>,
     stack: Vec<u32>,
-    far: Vec<Sender<'a>>,
+    far: Vec<FarSource<'a>>,
 }
 
 impl<'a> FarField<'a> {
@@ -119,8 +119,8 @@ impl<'a> FarField<'a> {
         Self { has_levels: true, ..self }
     }
 
-    pub fn workbench(&self) -> Workbench<'_> {
-        Workbench { translator: Translator::new(self.vectors), stack: Vec::new(), far: Vec::new() }
+    pub fn workspace(&self) -> Workspace<'_> {
+        Workspace { translator: Translator::new(self.vectors), stack: Vec::new(), far: Vec::new() }
     }
 
     /// The multipole expansions of cell `index`.
@@ -162,12 +162,12 @@ impl<'a> FarField<'a> {
         }
     }
 
-    /// Makes `local` the expansions on the receiver's circle: its `parent`'s, and those of the cells that the parent
-    /// left out and that are far enough now. Cells larger than the receiver are opened, and the rest left out again.
+    /// Makes `local` the expansions on the target's circle: its `parent`'s, and those of the cells that the parent
+    /// left out and that are far enough now. Cells larger than the target are opened, and the rest left out again.
     #[inline(never)]
-    pub fn receive<'b>(&'b self, receiver: Receiver, parent: &Local, local: &mut Local, bench: &mut Workbench<'b>) {
-        let Receiver { circle, count, is_leaf, except } = receiver;
-        let Workbench { translator, stack, far } = bench;
+    pub fn receive<'b>(&'b self, target: TargetCell, parent: &Local, local: &mut Local, workspace: &mut Workspace<'b>) {
+        let TargetCell { circle, count, is_leaf, except } = target;
+        let Workspace { translator, stack, far } = workspace;
         local.near.clear();
         far.clear();
         stack.extend(parent.near.iter().rev());
@@ -190,7 +190,7 @@ impl<'a> FarField<'a> {
                     }
                     _ => usize::MAX,
                 };
-                far.push(Sender {
+                far.push(FarSource {
                     from: self.multipoles(index as usize),
                     lengths: [terms.min(lengths[0].into()), lengths[1].into()],
                 });
@@ -207,7 +207,7 @@ impl<'a> FarField<'a> {
         if !parent.quads.is_empty() {
             translator.downward(Expansions { circle: &parent.circle, quads: &parent.quads }, &circle, &mut local.quads);
         }
-        let across = || far.iter().map(|sender| sender.lengths[0] * sender.lengths[1]).sum::<usize>();
+        let across = || far.iter().map(|source| source.lengths[0] * source.lengths[1]).sum::<usize>();
         tally(|| {
             LANES
                 * LANES
@@ -215,16 +215,16 @@ impl<'a> FarField<'a> {
                 * (across() + local.length() * (2 * parent.length()).saturating_sub(local.length()) / 2)
         });
         if self.has_levels {
-            let received: f64 = far.iter().map(|sender| level_at(sender, circle.center)).sum();
+            let received: f64 = far.iter().map(|source| level_at(source, circle.center)).sum();
             local.level = parent.level + parent.integral(circle.center).re + received;
         }
-        far.sort_unstable_by_key(|sender| std::cmp::Reverse(sender.lengths[0] + sender.lengths[1]));
+        far.sort_unstable_by_key(|source| std::cmp::Reverse(source.lengths[0] + source.lengths[1]));
         translator.across(far, &circle, &mut local.quads);
     }
 }
 
-/// −Σ q ln|point − source| over a sender's sources.
-fn level_at(Sender { from, lengths }: &Sender, point: Complex64) -> f64 {
+/// −Σ q ln|point − source| over a far cell's charges.
+fn level_at(FarSource { from, lengths }: &FarSource, point: Complex64) -> f64 {
     let offset = point - from.circle.center;
     let (ratio, terms) = (offset.conj() * (from.circle.radius / offset.norm_sqr()), (1..lengths[0] * LANES).rev());
     let series = terms.fold(Complex64::ZERO, |sum, k| (sum + Quad::get(from.quads, k) / k as f64) * ratio);

@@ -71,7 +71,7 @@ pub(crate) struct Expansions<'a> {
 }
 
 /// A cell that adds to a local expansion.
-pub(super) struct Sender<'a> {
+pub(super) struct FarSource<'a> {
     pub from: Expansions<'a>,
     /// How many quads of its expansions and of the local ones are used.
     pub lengths: [usize; 2],
@@ -90,7 +90,7 @@ pub(crate) struct Translator {
     before: [Quad; MOST_QUADS],
     after: [Quad; MOST_QUADS],
     scaled: [Quad; MOST_QUADS],
-    /// Term by term with one sender in each lane: the scaled input, and the output so far.
+    /// Term by term with one cell in each lane: the scaled input, and the output so far.
     lanes: [[Quad; MOST_TERMS]; 2],
 }
 
@@ -131,16 +131,16 @@ impl Translator {
         self.add(&second, &halfway, to);
     }
 
-    /// Adds the multipole expansions of all `senders` to the local ones on `circle`. Each lane takes one sender, so
+    /// Adds the multipole expansions of all `sources` to the local ones on `circle`. Each lane takes one cell, so
     /// those of like lengths should follow each other.
     #[inline(never)]
-    pub fn across(&mut self, senders: &[Sender], circle: &Circle, to: &mut [Quad]) {
+    pub fn across(&mut self, sources: &[FarSource], circle: &Circle, to: &mut [Quad]) {
         let stride = to.len() / self.vectors;
-        let longest = senders.iter().map(|sender| sender.lengths[1]).max().unwrap_or(0).min(stride);
+        let longest = sources.iter().map(|source| source.lengths[1]).max().unwrap_or(0).min(stride);
         vectorized!(simd => {
             for (vector, to) in to.chunks_exact_mut(stride.max(1)).enumerate() {
                 self.lanes[1][..longest * LANES].fill(Quad::ZERO);
-                for group in senders.chunks(LANES) {
+                for group in sources.chunks(LANES) {
                     self.add_group(simd, group, circle, vector, longest);
                 }
                 for ([a, b, c, d], to) in self.lanes[1].as_chunks().0.iter().zip(&mut to[..longest]) {
@@ -152,18 +152,18 @@ impl Translator {
     }
 
     #[inline(always)]
-    fn add_group<S: Simd>(&mut self, simd: S, group: &[Sender], circle: &Circle, vector: usize, longest: usize) {
+    fn add_group<S: Simd>(&mut self, simd: S, group: &[FarSource], circle: &Circle, vector: usize, longest: usize) {
         let [scaled, sums] = &mut self.lanes;
-        // Spare lanes repeat the last sender, with a factor of 0.
+        // Spare lanes repeat the last cell, with a factor of 0.
         let last = group.len() - 1;
         let four = [&group[0], &group[last.min(1)], &group[last.min(2)], &group[last]];
         let stride = four[0].from.quads.len() / self.vectors;
         let (mut inputs, mut outputs) = (0, 0);
         let (mut centers, mut radii, mut present) = (Quad::ZERO, [0.0; LANES], [0.0; LANES]);
-        for (lane, sender) in four.iter().enumerate() {
-            (inputs, outputs) = (inputs.max(sender.lengths[0]), outputs.max(sender.lengths[1]));
-            let offset = sender.from.circle.center - circle.center;
-            (centers.re[lane], centers.im[lane], radii[lane]) = (offset.re, offset.im, -sender.from.circle.radius);
+        for (lane, source) in four.iter().enumerate() {
+            (inputs, outputs) = (inputs.max(source.lengths[0]), outputs.max(source.lengths[1]));
+            let offset = source.from.circle.center - circle.center;
+            (centers.re[lane], centers.im[lane], radii[lane]) = (offset.re, offset.im, -source.from.circle.radius);
             present[lane] = f64::from(lane <= last);
         }
         let (inputs, outputs) = (inputs.min(stride), outputs.min(longest));

@@ -30,9 +30,11 @@ pub enum Error {
     InvalidInput(String),
     /// The request makes no sense for this region, as a uniform stream in a bounded one.
     NotApplicable(String),
-    /// The map did not reach the tolerance. Carries the reason and the best map found.
+    /// A circular map, or the invariants of [`Solver::measure`](crate::Solver::measure), did not reach the tolerance. Carries
+    /// the cause, the place and the best map found.
     ToleranceNotMet(Box<Shortfall>),
-    /// A quantity computed on a map (a flow, a capacity) did not reach the tolerance. See [`Error::residual`].
+    /// A capacity, a harmonic function, a canonical map or a flow did not reach the tolerance. The message names the cause and
+    /// the place, and [`Error::residual`] gives the error that was left.
     NotConverged(String),
     /// The GPU that was asked for is missing, or failed.
     Device(String),
@@ -48,20 +50,29 @@ pub enum Error {
     Cancelled,
 }
 
-/// What stands between the cause of [`Error::NotConverged`] and its residual. The variant holds only a message, and
-/// programs match on it so.
-const RESIDUAL_MARK: &str = "; the relative error reached is ";
+/// What stands before the residual at the end of a [`Shortfall`]'s message.
+pub(crate) const RESIDUAL_MARK: &str = "; the relative error reached is ";
 
 impl Error {
     pub(crate) fn not_converged(cause: impl fmt::Display, residual: f64) -> Self {
         Self::NotConverged(format!("{cause}{RESIDUAL_MARK}{residual:.1e}"))
     }
 
+    /// The error that a released function other than a circular map's solve returns. Inside the crate every failure to converge
+    /// is a [`Shortfall`], but programs match on [`Self::NotConverged`] for those functions.
+    pub(crate) fn into_released(self) -> Self {
+        match self {
+            Self::ToleranceNotMet(shortfall) => Self::NotConverged(shortfall.to_string()),
+            other => other,
+        }
+    }
+
     /// For a failure to converge, the error that was left, in the units of the tolerance. `None` for other errors,
     /// and where not even a rough result was had.
     pub fn residual(&self) -> Option<f64> {
         match self {
-            Self::ToleranceNotMet(shortfall) => Some(shortfall.map()?.error_estimate()),
+            Self::ToleranceNotMet(shortfall) => shortfall.residual(),
+            // The variant is released with nothing but its message, so this promise can be kept in no other way.
             Self::NotConverged(message) => message.rsplit_once(RESIDUAL_MARK)?.1.parse().ok(),
             _ => None,
         }

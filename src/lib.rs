@@ -24,7 +24,7 @@
 //! | read one from point lists, airfoil files, SVG, DXF, GeoJSON or WKT | [`Reader`] |
 //! | compute its map | [`Solver`], and [`Shortfall`] if the tolerance cannot be met |
 //! | evaluate, invert or save the map | [`CircularMap`] |
-//! | measure capacities, or solve the Dirichlet problem | [`Solver::capacity`], [`Solver::dirichlet`], [`Harmonic`] |
+//! | measure capacities, or solve the Dirichlet problem | [`Solver::measure`], [`Solver::dirichlet`], [`Harmonic`] |
 //! | map onto a slit region or a rectangle | [`Canonical`], [`CanonicalMap`] |
 //! | evaluate the Schottky–Klein prime function | [`PrimeFunction`] |
 //! | compute a potential flow | [`FlowConditions`], [`Flow`] |
@@ -62,8 +62,8 @@ pub use num_complex::Complex64;
 pub use numerics::Circle;
 pub use plot::{Grid, Picture, Plot};
 pub use problems::{
-    Canonical, CanonicalMap, Flow, FlowConditions, GreensFunction, Harmonic, HarmonicMeasure, PrimeFunction,
-    PrimeSection, Slit,
+    Canonical, CanonicalMap, Flow, FlowConditions, GreensFunction, Harmonic, HarmonicMeasure, Invariants,
+    PrimeFunction, PrimeSection, Slit,
 };
 pub use sums::{Arithmetic, Backend, DeviceUsage};
 

@@ -4,26 +4,31 @@
 //! G_ii = −ln r_i, corrected for a ground, which is the largest circle. The condition
 //! number of G grows like the number of circles. But G⁻¹ is nearly local, like the Laplacian, so with the
 //! circles in an order from coarse to fine G⁻¹ ≈ Σ_i f_i f_iᵀ, where f_i is the last column of the inverse
-//! Cholesky factor for circle i and its nearest forerunners (Vecchia's approximation).
+//! Cholesky factor for circle i and its nearest predecessors (Vecchia's approximation; see Schäfer, Katzfuss and Owhadi,
+//! *Sparse Cholesky factorization by Kullback–Leibler minimization*, 2021).
 
 use crate::numerics::{Cholesky, Circle, DiscTree, parallel};
 
-/// Forerunners of each circle. With these, the iterations hardly grow with the number of circles.
+/// The predecessors of each circle. With these, the iterations hardly grow with the number of circles. Fitted for speed alone, by
+/// `benches/potentials`.
 const NEIGHBOURS: usize = 24;
-/// Pivots are positive but for rounding.
+/// Derived: pivots are positive but for rounding.
 const MIN_PIVOT: f64 = 1e-12;
 
 pub(crate) struct Preconditioner {
     /// The circle that levels are measured from and that balances the charges.
     pub(crate) ground: usize,
+    /// The circles that have charges.
+    charged: Vec<usize>,
     /// The entries of each f_i.
     factors: Vec<Vec<(usize, f64)>>,
 }
 
 impl Preconditioner {
-    pub(crate) fn new(circles: &[Circle]) -> Self {
+    /// For those of the `circles` that are `charged`.
+    pub(crate) fn new(circles: &[Circle], charged: Vec<usize>) -> Self {
         // Among circles of like size a scrambled order is coarse to fine, whatever the order of the input.
-        let mut order: Vec<usize> = (0..circles.len()).collect();
+        let mut order = charged.clone();
         order.sort_by_cached_key(|&j| (-(circles[j].radius.log(4.0).floor() as i32), scramble(j)));
         let ground = order.remove(0);
         let sorted: Vec<Circle> = order.iter().map(|&j| circles[j]).collect();
@@ -35,23 +40,23 @@ impl Preconditioner {
             0.5 * (grounded / separation).ln()
         };
         let factor = |rank: usize| {
-            let mut group = forerunners(&tree, rank, sorted[rank]);
+            let mut group = predecessors(&tree, rank, sorted[rank]);
             group.push(rank);
             let column = last_inverse_column(group.len(), |i, j| energy(sorted[group[i]], sorted[group[j]]));
             group.iter().map(|&rank| order[rank]).zip(column).collect()
         };
-        Self { ground, factors: parallel::map(sorted.len(), 8, factor) }
+        Self { ground, charged, factors: parallel::map(sorted.len(), 8, factor) }
     }
 
-    /// The charges that lower the circles by these levels, one of each for every circle.
-    pub(crate) fn charges(&self, levels: &[f64]) -> Vec<f64> {
+    /// Replaces each charged circle's entry of `levels` by its charge, so that the charges lower the circles by those levels.
+    pub(crate) fn apply(&self, levels: &mut [f64]) {
         let mut charges = vec![0.0; levels.len()];
         for factor in &self.factors {
             let overlap: f64 = factor.iter().map(|&(j, entry)| entry * levels[j]).sum();
             factor.iter().for_each(|&(j, entry)| charges[j] += overlap * entry);
         }
         charges[self.ground] = -charges.iter().sum::<f64>();
-        charges
+        self.charged.iter().for_each(|&circle| levels[circle] = charges[circle]);
     }
 }
 
@@ -63,7 +68,7 @@ fn scramble(index: usize) -> u64 {
 }
 
 /// The discs nearest to `circle` among those before `rank`.
-fn forerunners(tree: &DiscTree, rank: usize, circle: Circle) -> Vec<usize> {
+fn predecessors(tree: &DiscTree, rank: usize, circle: Circle) -> Vec<usize> {
     let mut nearest: Vec<(f64, usize)> = Vec::new();
     tree.walk(circle.center, |cell| {
         let distance = cell.cover.distance(circle.center);

@@ -7,40 +7,45 @@
 //! φ − Im[e^(iθ) Kf] + dg/2π = 0            g − Re[e^(iθ) Kf] = dφ/2π.
 //! ```
 //!
-//! The first is Nasser's equation with the generalized Neumann kernel. The second adds up to 0 round each curve, which
-//! is the equation for that curve's level or charge; and afterwards it gives the derivative. K acts on f as a whole, so
+//! The first is Wegmann and Nasser's equation with the generalized Neumann kernel. The second adds up to 0 round each curve,
+//! which is the equation for that curve's level or charge; and afterwards it gives the derivative. K acts on f as a whole, so
 //! that across a narrow gap its integrand stays smooth.
+//!
+//! K does not see a constant. So where there are charges, all curves' data may be shifted by one, and in return the charges
+//! add up to 0.
 
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 
+use super::data::{Samples, on_curves};
 use super::equivalent::equivalent_circles;
 use super::mirror::Mirror;
-use super::passes::has_met_rounding;
 use super::preconditioner::Preconditioner;
-use super::problem::{Samples, Unknown};
+use super::problem::Condition;
 use super::solution::Solution;
+use super::test_function::TestFunction;
 use super::transform::Transform;
-use crate::Result;
 use crate::backend::NodeSums;
-use crate::discretize::{Mesh, Rules, is_flat};
-use crate::numerics::{Cache, Gmres, GmresParams, Interval, add_scaled, inner_product, parallel, worst, zeros};
+use crate::discretize::{Mesh, is_flat};
+use crate::numerics::{Cache, Gmres, GmresParams, Interval, add_scaled, inner_product, length, parallel, worst, zeros};
 use crate::sums::{Field, accuracy_for};
+use crate::{Error, Result};
 
-/// The doubles that the Krylov basis may hold (1.2 GB), and the bounds on its length. A long channel has as many slow
-/// modes as it has widths, and a cycle that is too short for them stalls.
+/// The doubles that the Krylov basis may hold (1.2 GB), and the bounds on its length. GMRES needs about L/w iterations in a
+/// channel of length L and width w, and stalls if it restarts much sooner. Fitted, and pinned by
+/// `two_wires_in_a_long_box_have_the_matrix_of_its_greens_function`.
 const BASIS_BUDGET: usize = 150_000_000;
-pub(super) const RESTART: Interval<usize> = Interval { least: 30, most: 1000 };
-/// Several times what a channel of a thousand widths takes.
-const MAX_ITERATIONS: usize = 3000;
-/// The residual gathers on at least one in this many nodes, so its norm overstates the largest entry.
+const RESTART: Interval<usize> = Interval { least: 30, most: 1000 };
+/// Derived: several times what a channel of a thousand widths takes.
+pub(super) const MAX_ITERATIONS: usize = 3000;
+/// The residual gathers on at least one in this many nodes, so its norm overstates the largest entry. Fitted for speed alone.
 const RESIDUAL_SPREAD: f64 = 300.0;
-/// A product's accuracy, over the reduction that GMRES has yet to make: late ones matter little.
-const PRODUCT_MARGIN: f64 = 0.3;
-/// The residual that rounding leaves, as a share of the largest value.
+/// The residual at the nodes that rounding leaves, as a share of the largest value. Derived: two roundings.
 const RESIDUAL_FLOOR: f64 = 4e-16;
-/// The factor on the root of a gap's narrowness, beyond the safety that the problem has anyway.
+/// The factor on the root of a gap's narrowness, beyond the safety that the problem has anyway. Fitted, and pinned by
+/// `tests/sweep`.
 const GAP_GAIN: f64 = 0.2;
 
 /// φ at the nodes, and each curve's charge or level.
@@ -59,65 +64,66 @@ pub(super) struct Evaluation {
     means: Vec<f64>,
     /// The largest error of an equation.
     pub(super) residual: f64,
+    /// Whether GMRES has used up its iterations on the way to it.
+    pub(super) is_exhausted: bool,
 }
 
 pub(super) struct System<'a> {
     mesh: &'a Arc<Mesh>,
-    rules: Arc<Rules>,
     sums: NodeSums<'a>,
-    unknown: Unknown<'a>,
+    conditions: &'a [Condition],
     accuracy: f64,
     /// Σ w/(ζ − z) at the nodes, and at the probes.
     excess: [Vec<Complex64>; 2],
-    /// Present if the charges are unknown.
+    /// Present if some curves have charges.
     preconditioner: Option<Preconditioner>,
     mirror: Option<Mirror>,
-    restart: usize,
+    tests: Vec<TestFunction>,
+    /// The bytes that are free for the Krylov basis.
+    spare: usize,
 }
 
 impl<'a> System<'a> {
-    /// `spare` is the memory that the Krylov basis may take.
     pub(super) fn new(
         mesh: &'a Arc<Mesh>,
-        rules: &Rules,
         sums: NodeSums<'a>,
-        unknown: Unknown<'a>,
+        conditions: &'a [Condition],
+        samples: &Samples,
         accuracy: f64,
         spare: usize,
     ) -> Result<Self> {
         let excess = |at_probes| sums.cauchy(&mesh.nodes.weights, at_probes, accuracy);
-        let preconditioner =
-            matches!(unknown, Unknown::Charges).then(|| Preconditioner::new(&equivalent_circles(mesh)));
+        let charged: Vec<usize> =
+            (0..conditions.len()).filter(|&curve| conditions[curve] == Condition::Value).collect();
+        debug_assert!(charged.is_empty() || conditions.iter().all(|condition| condition.rotation() == Complex64::ONE));
+        let preconditioner = (!charged.is_empty()).then(|| Preconditioner::new(&equivalent_circles(mesh), charged));
         let mirror = preconditioner.as_ref().and_then(|preconditioner| Mirror::of(mesh, preconditioner.ground));
-        let restart =
-            (BASIS_BUDGET.min(spare / size_of::<f64>()) / mesh.nodes.len()).clamp(RESTART.least, RESTART.most);
         Ok(Self {
             mesh,
-            rules: rules.copy().into(),
+            tests: (0..conditions.len()).map(|curve| TestFunction::new(mesh, samples, curve)).collect(),
             excess: [excess(false)?, excess(true)?],
             sums,
-            unknown,
+            conditions,
             accuracy,
             preconditioner,
             mirror,
-            restart,
+            spare,
         })
     }
 
     /// Zeros, or what a solution on other nodes has here.
     pub(super) fn start(&self, earlier: Option<&Solution>) -> Unknowns {
         let nodes = &self.mesh.nodes;
-        let mut conjugate = zeros(nodes.len());
-        let Some(earlier) = earlier else { return Unknowns { conjugate, own: vec![0.0; nodes.curves()] } };
+        let Some(earlier) = earlier else {
+            return Unknowns { conjugate: zeros(nodes.len()), own: vec![0.0; nodes.curves()] };
+        };
         earlier.prepare();
-        parallel::by_runs(&mut conjugate, &nodes.starts, |curve, conjugate| {
-            for (value, j) in conjugate.iter_mut().zip(nodes.range(curve)) {
-                *value = (self.unknown.turn(curve) * earlier.at(nodes.place(j), false).1[0]).im;
-            }
-        });
+        let shift = self.preconditioner.as_ref().map_or(0.0, |preconditioner| earlier.levels[preconditioner.ground]);
+        let own =
+            |curve: usize| if self.is_charged(curve) { earlier.charges[curve] } else { earlier.levels[curve] - shift };
         Unknowns {
-            conjugate,
-            own: if self.preconditioner.is_some() { &earlier.charges } else { &earlier.levels }.clone(),
+            conjugate: on_curves(nodes, |curve, j| (self.rotation(curve) * earlier.at(nodes.place(j), false).1[0]).im),
+            own: (0..nodes.curves()).map(own).collect(),
         }
     }
 
@@ -136,7 +142,7 @@ impl<'a> System<'a> {
             let size = evaluation.data.iter().zip(&unknowns.conjugate).map(|([g, _], phi)| g.abs() + phi.abs());
             let goal = goal.max(RESIDUAL_FLOOR * size.fold(0.0, f64::max));
             if !(evaluation.residual > goal && evaluation.residual < 0.5 * before && left > 0) {
-                return Ok(evaluation);
+                return Ok(Evaluation { is_exhausted: left == 0, ..evaluation });
             }
             let rhs = self.equations(&evaluation);
             let norm = inner_product(&rhs, &rhs).sqrt();
@@ -146,19 +152,20 @@ impl<'a> System<'a> {
             let tolerance = wanted.min(0.5 * norm);
             before = evaluation.residual;
             drop(evaluation);
-            let mut gmres = Gmres::new(rhs, GmresParams { tolerance, restart: self.restart, max_iterations: left });
-            let mut residuals = Vec::new();
+            let (bytes, restart) =
+                (size_of_val(&rhs[..]), (BASIS_BUDGET / rhs.len()).clamp(RESTART.least, RESTART.most));
+            let (mut gmres, mut products) =
+                (Gmres::new(rhs, GmresParams { tolerance, restart, max_iterations: left }), 0);
             while let Some(vector) = gmres.request() {
                 iterate()?;
-                // A cycle ends with the product of the whole solution.
-                residuals.push(gmres.residual());
-                let is_whole = residuals.len() % (self.restart + 1) == 0;
-                let accuracy = accuracy_for(PRODUCT_MARGIN * tolerance, if is_whole { norm } else { gmres.residual() });
+                // A shorter cycle would fit, but would make the digits depend on the memory that other programs leave.
+                products += 1;
+                if bytes * restart.min(products) > self.spare {
+                    return Err(Error::OutOfMemory { needed: (bytes * restart) as u64, available: self.spare as u64 });
+                }
+                let accuracy = accuracy_for(gmres.accuracy(), 1.0);
                 let (direction, logarithms) = self.unpack(vector, accuracy);
                 gmres.supply(&self.equations(&self.evaluate_with(None, &direction, logarithms, accuracy)?));
-                if has_met_rounding(&residuals) {
-                    gmres.stop();
-                }
             }
             let outcome = gmres.finish();
             let correction = self.unpack(&outcome.solution, self.accuracy).0;
@@ -183,86 +190,112 @@ impl<'a> System<'a> {
         accuracy: f64,
     ) -> Result<Evaluation> {
         let nodes = &self.mesh.nodes;
-        let data = self.on_curves(&|curve, j| {
+        let data = on_curves(nodes, |curve, j| {
             let [value, step] = samples.map_or([0.0; 2], |samples| [samples.nodes[j], samples.steps[j]]);
-            match &logarithms {
-                Some(field) => [value - field.values[j].re, step + (field.derivatives[j] * nodes.weights[j]).im],
-                None => [value + unknowns.own[curve], step],
-            }
+            let value = if self.is_charged(curve) { value } else { value + unknowns.own[curve] };
+            logarithms.as_ref().map_or([value, step], |field| {
+                [value - field.values[j].re, step + (field.derivatives[j] * nodes.weights[j]).im]
+            })
         });
         drop(logarithms);
-        let turned = |j: usize| Complex64::new(data[j][0], unknowns.conjugate[j]);
-        let charges = self.on_curves(&|curve, j| self.unknown.turn(curve).conj() * turned(j) * nodes.weights[j]);
+        let rotated = |j: usize| Complex64::new(data[j][0], unknowns.conjugate[j]);
+        let charges = on_curves(nodes, |curve, j| self.rotation(curve).conj() * rotated(j) * nodes.weights[j]);
         let sums = self.sums.cauchy(&charges, false, accuracy)?;
-        let sides = self.on_curves(&|curve, j| {
-            let side = turned(j) * (1.0 + self.excess[0][j]) - self.unknown.turn(curve) * sums[j];
+        let sides = on_curves(nodes, |curve, j| {
+            let side = rotated(j) * (1.0 + self.excess[0][j]) - self.rotation(curve) * sums[j];
             [side.im + data[j][1], side.re]
         });
         let (means, largest): (Vec<f64>, Vec<f64>) = parallel::map_items(&nodes.starts, |curve| {
-            let sides = &sides[nodes.range(curve)];
-            let (sum, most) = sides.iter().fold((0.0, 0.0), |(sum, most), [im, re]| (sum + re, worst(most, im.abs())));
-            (sum / sides.len() as f64, most)
+            let (sides, conjugate) = (&sides[nodes.range(curve)], &unknowns.conjugate[nodes.range(curve)]);
+            (self.tests[curve].mean(sides, conjugate), sides.iter().fold(0.0, |most, [im, _]| worst(most, im.abs())))
         })
         .into_iter()
         .unzip();
         let shared = self.shared(&means);
         let residual = means.iter().map(|mean| (mean - shared).abs()).chain(largest).fold(0.0, worst);
-        Ok(Evaluation { data, sides, means, residual })
+        Ok(Evaluation { data, sides, means, residual, is_exhausted: false })
     }
 
-    /// The function that the `unknowns` stand for, with no error estimate yet.
-    pub(super) fn solution(&self, unknowns: &Unknowns, evaluation: &Evaluation) -> Solution {
-        let (Evaluation { data, sides, means, .. }, zeros) = (evaluation, vec![0.0; unknowns.own.len()]);
-        let (back, shared) = (|curve: usize| self.unknown.turn(curve).conj(), self.shared(means));
-        let (charges, levels) = match self.unknown {
-            Unknown::Charges => (unknowns.own.clone(), vec![-shared; zeros.len()]),
-            Unknown::Levels(_) => (zeros, unknowns.own.clone()),
-        };
-        Solution {
+    /// The function that the `unknowns` stand for, with its residuals but with no error estimate yet.
+    ///
+    /// The residuals are those of the function that callers evaluate. It is analytic whatever went wrong on the way, so they are
+    /// all of its error.
+    pub(super) fn solution(&self, samples: &Samples, unknowns: &Unknowns, evaluation: &Evaluation) -> Result<Solution> {
+        let (Evaluation { data, sides, means, .. }, nodes) = (evaluation, &self.mesh.nodes);
+        let (back, shared) = (|curve: usize| self.rotation(curve).conj(), self.shared(means));
+        let level = |curve: usize| if self.is_charged(curve) { -shared } else { unknowns.own[curve] - shared };
+        let solution = Solution {
             mesh: self.mesh.clone(),
-            rules: self.rules.clone(),
-            values: self
-                .on_curves(&|curve, j| back(curve) * Complex64::new(data[j][0] - shared, unknowns.conjugate[j])),
-            slopes: self.on_curves(&|curve, j| back(curve) * Complex64::new(sides[j][1] - means[curve], -data[j][1])),
-            charges,
-            levels,
+            values: on_curves(nodes, |curve, j| {
+                back(curve) * Complex64::new(data[j][0] - shared, unknowns.conjugate[j])
+            }),
+            differentials: on_curves(nodes, |curve, j| {
+                back(curve) * Complex64::new(sides[j][1] - means[curve], -data[j][1])
+            }),
+            charges: self.charges(unknowns),
+            levels: (0..nodes.curves()).map(level).collect(),
+            residuals: Vec::new(),
+            scale: samples.scale,
             error: f64::INFINITY,
             accuracy: self.accuracy,
-            index: Cache::default(),
-        }
-    }
-
-    /// By how much the function that callers evaluate misses the boundary condition at each probe. It is analytic
-    /// whatever went wrong on the way, so this is all of its error.
-    pub(super) fn check(&self, samples: &Samples, unknowns: &Unknowns, solution: &Solution) -> Result<Vec<f64>> {
+            interpolant: Cache::default(),
+            derivative_error: Cache::default(),
+        };
         let sums = self.sums.cauchy(&solution.weighted(), true, self.accuracy)?;
         let logarithms = self.logarithms(unknowns, true, self.accuracy);
-        Ok(self.on_curves(&|curve, j| {
+        let residuals = on_curves(nodes, |curve, j| {
             if is_flat(self.excess[1][j]) {
-                return if samples.is_arbitrary { samples.nodes[j] - samples.probes[j] } else { 0.0 };
+                return if samples.is_arbitrary() { (samples.nodes[j] - samples.probes[j]).abs() } else { 0.0 };
             }
-            let value = (self.unknown.turn(curve) * sums[j] / (1.0 + self.excess[1][j])).re;
-            value + logarithms.as_ref().map_or(0.0, |field| field.values[j].re)
-                - (samples.probes[j] + solution.levels[curve])
-        }))
+            let value = (self.rotation(curve) * sums[j] / (1.0 + self.excess[1][j])).re;
+            let logarithm = logarithms.as_ref().map_or(0.0, |field| field.values[j].re);
+            (value + logarithm - (samples.probes[j] + solution.levels[curve])).abs()
+        });
+        Ok(Solution { residuals, ..solution })
     }
 
-    /// How much more than its residual a curve can move the result. Where the levels are unknown the conjugate function
-    /// is wanted too, and a residual in a gap drives a flux through it, which goes with the root of its narrowness.
+    /// How much more than its residual a curve can move the result. Where no values are given the conjugate function is wanted
+    /// too, and a residual in a gap drives a flux through it, which goes with the root of its narrowness.
     pub(super) fn amplification(&self, transform: &Transform, curve: usize) -> f64 {
-        let gap =
-            self.mesh.curves[curve].narrowest.filter(|gap| self.preconditioner.is_none() && gap.curves[1] != curve);
+        let gap = self.mesh.curves[curve].narrowest.filter(|gap| !self.is_charged(curve) && gap.curves[1] != curve);
         gap.map_or(1.0, |gap| {
             let [own, other] = gap.curves.map(|curve| transform.bounds(curve).size());
             (GAP_GAIN * (own.min(other) / gap.width).sqrt()).max(1.0)
         })
     }
 
-    fn logarithms(&self, unknowns: &Unknowns, at_probes: bool, accuracy: f64) -> Option<Field> {
-        self.preconditioner.as_ref().map(|_| self.sums.logarithms(&unknowns.own, at_probes, accuracy))
+    /// The residual that one rounding leaves in a `solution`: that of its values, and that of its nodes times its derivative.
+    pub(super) fn rounding(&self, transform: &Transform, solution: &Solution) -> f64 {
+        let nodes = &self.mesh.nodes;
+        let levels = parallel::map_items(&nodes.starts, |curve| {
+            let level = |j: usize| {
+                // A node without a low part is rounded relative to the plane's origin too.
+                let in_plane = if nodes.place(j).low == Complex64::ZERO { transform.blur(nodes.high[j]) } else { 0.0 };
+                let blur = TAU * self.mesh.parameter_rounding(curve, j) + in_plane / length(nodes.weights[j]);
+                f64::EPSILON * (solution.scale + length(solution.values[j])) + blur * length(solution.differentials[j])
+            };
+            nodes.range(curve).map(level).fold(0.0, f64::max)
+        });
+        levels.into_iter().fold(0.0, f64::max)
     }
 
-    /// The constant that the data has to give up where the charges are unknown. K does not see it.
+    fn rotation(&self, curve: usize) -> Complex64 {
+        self.conditions[curve].rotation()
+    }
+
+    fn is_charged(&self, curve: usize) -> bool {
+        self.conditions[curve] == Condition::Value
+    }
+
+    fn charges(&self, unknowns: &Unknowns) -> Vec<f64> {
+        unknowns.own.iter().enumerate().map(|(curve, &own)| if self.is_charged(curve) { own } else { 0.0 }).collect()
+    }
+
+    fn logarithms(&self, unknowns: &Unknowns, at_probes: bool, accuracy: f64) -> Option<Field> {
+        self.preconditioner.as_ref().map(|_| self.sums.logarithms(&self.charges(unknowns), at_probes, accuracy))
+    }
+
+    /// The constant by which all data is shifted where there are charges.
     fn shared(&self, means: &[f64]) -> f64 {
         self.preconditioner.as_ref().map_or(0.0, |preconditioner| means[preconditioner.ground])
     }
@@ -283,25 +316,13 @@ impl<'a> System<'a> {
     /// The unknowns that a vector of GMRES stands for, and their logarithms.
     fn unpack(&self, vector: &[f64], accuracy: f64) -> (Unknowns, Option<Field>) {
         let (conjugate, own) = vector.split_at(self.mesh.nodes.len());
-        let own: Vec<f64> = own.iter().enumerate().map(|(curve, entry)| entry / self.weight(curve)).collect();
-        let own = match &self.preconditioner {
-            Some(preconditioner) => preconditioner.charges(&own),
-            None => own,
-        };
+        let mut own: Vec<f64> = own.iter().enumerate().map(|(curve, entry)| entry / self.weight(curve)).collect();
+        self.preconditioner.iter().for_each(|preconditioner| preconditioner.apply(&mut own));
         let mut unknowns = Unknowns { conjugate: conjugate.to_vec(), own };
         let logarithms = self.logarithms(&unknowns, false, accuracy);
         if let Some((mirror, field)) = self.mirror.as_ref().zip(logarithms.as_ref()) {
-            mirror.reflect(self.mesh, &unknowns.own, &field.derivatives, &mut unknowns.conjugate);
+            mirror.reflect(self.mesh, unknowns.own[mirror.curve], &field.derivatives, &mut unknowns.conjugate);
         }
         (unknowns, logarithms)
-    }
-
-    /// The array of `entry(curve, node)`.
-    fn on_curves<T: Send + bytemuck::Zeroable>(&self, entry: &(impl Fn(usize, usize) -> T + Sync)) -> Vec<T> {
-        let (nodes, mut array) = (&self.mesh.nodes, zeros(self.mesh.nodes.len()));
-        parallel::by_runs(&mut array, &nodes.starts, |curve, entries| {
-            entries.iter_mut().zip(nodes.range(curve)).for_each(|(slot, j)| *slot = entry(curve, j));
-        });
-        array
     }
 }

@@ -1,29 +1,31 @@
 //! Every conversion between a region and the plane in which its boundary problems are solved.
+//!
+//! A point z of the region goes to the frame of unit size, through the openings, and, if the region is bounded, through the
+//! inversion about a centre. Its image in the solver's plane is called u.
 
 use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use crate::circular::{Context, Options, plane};
-use crate::discretize::{Mesh, Nodes, Plane, Rules};
+use crate::circular::{Context, Options, Shortfall, plane};
+use crate::discretize::{Gap, Mesh, Plane, Rules};
 use crate::geometry::{Foot, Location, PieceParameter, Region};
-use crate::numerics::{Bounds, DoubleDouble, length, parallel};
+use crate::numerics::{Bounds, DoubleDouble, length};
 use crate::{Error, Result};
 
-/// A point within this many sizes of the boundary is on it, as it is for the map.
+/// A point within this many sizes of the boundary is on it, as it is for the map. It is a convention, and tunes nothing.
 const ON_BOUNDARY: f64 = 1e-12;
-/// The farthest point, in sizes of the region; beyond it, squares may overflow.
+/// The farthest point, in sizes of the region; beyond it, squares may overflow. Derived.
 const HORIZON: f64 = 1e100;
-/// What stands in for the place of α. So far out, a function differs from its limit by far less than rounding.
+/// What stands in for the image of the centre. Derived: so far out, a function differs from its limit by far less than rounding.
 const FAR: f64 = 1e30;
-/// Rounding a node moves the result by up to this much, over the width of the gap or the hole that it lies at.
-const ROUNDING: f64 = 20.0 * f64::EPSILON;
+/// Rounding a node moves the result by up to this much, over the width of the gap or the hole that it lies at. Fitted, and
+/// pinned by `tiny_holes_and_narrow_gaps_keep_their_digits`.
+const ROUNDING: f64 = 10.0 * f64::EPSILON;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Transform {
     plane: Plane,
-    /// A gap or a hole that is narrower than this needs nodes with low parts.
-    finest: f64,
     /// How far each opened curve lies from where it should, as a share of its size; empty without openings.
     misfits: Arc<[f64]>,
 }
@@ -38,7 +40,9 @@ impl Transform {
         center: Option<Complex64>,
     ) -> Result<Self> {
         let (plane, misfits) = plane(context, options, region).map_err(|error| match error {
-            Error::ToleranceNotMet(shortfall) => Error::NotConverged(shortfall.to_string()),
+            Error::ToleranceNotMet(shortfall) => {
+                Shortfall { subject: Some("the solution".into()), ..*shortfall }.into()
+            }
             other => other,
         })?;
         let plane = if center != region.alpha() && plane.alpha.is_some() {
@@ -47,7 +51,7 @@ impl Transform {
         } else {
             plane
         };
-        Ok(Self { plane, finest: ROUNDING / options.tolerance, misfits: misfits.into() })
+        Ok(Self { plane, misfits: misfits.into() })
     }
 
     pub(crate) fn region(&self) -> &Region {
@@ -68,23 +72,25 @@ impl Transform {
         self.plane.openings.iter().for_each(|openings| openings.prepare());
     }
 
-    /// Rules for which each curve errs by about its share of `aims` times its [`Self::prominence`], or the place and
-    /// width of a gap that takes more nodes than the `limit`.
-    pub(super) fn rules(&self, aims: &[f64], limit: usize) -> Result<Rules, Option<(Complex64, f64)>> {
-        let frame = self.region().frame();
-        let errors = parallel::map(aims.len(), 256, |curve| aims[curve] * self.prominence(curve));
-        Rules::adaptive(self.plane.opened(), self.plane.inversion, &errors, limit).map_err(|too_many| {
-            too_many.gap.map(|gap| (frame.to_user(self.plane.close(gap.place).0), gap.width * frame.scale))
-        })
+    pub(super) fn plane(&self) -> &Plane {
+        &self.plane
+    }
+
+    /// Rules for which each curve adds about its entry of `errors` to the error of a map of size 1. If they take more nodes than
+    /// the `limit`, the error is the narrowest gap that was met.
+    pub(super) fn rules(&self, errors: &[f64], limit: usize) -> Result<Rules, Option<Gap>> {
+        Rules::adaptive(self.plane.opened(), self.plane.inversion, errors, limit).map_err(|too_many| too_many.gap)
     }
 
     pub(super) fn fixed_rules(&self, count: usize) -> Result<Rules> {
         Rules::fixed(self.plane.opened(), self.plane.inversion, count)
     }
 
-    pub(crate) fn mesh(&self, rules: Rules) -> Mesh {
-        let is_tiny = |curve: usize| self.bounds(curve).size() < self.finest;
-        let is_precise = rules.narrowest() < self.finest || (0..self.curves()).any(is_tiny);
+    /// The nodes of these rules. They are double-doubles if rounding them would leave more than the residual `allowed`.
+    pub(crate) fn mesh(&self, rules: Rules, allowed: f64) -> Mesh {
+        let finest = ROUNDING / allowed;
+        let is_tiny = |curve: usize| self.bounds(curve).size() < finest;
+        let is_precise = rules.narrowest() < finest || (0..self.curves()).any(is_tiny);
         Mesh::with_precision(self.plane.opened(), self.plane.inversion, rules, is_precise)
     }
 
@@ -107,7 +113,7 @@ impl Transform {
         (bounds.size() / reach).min(1.0)
     }
 
-    /// The place of a point of the closed region, and du/dz there; `None` for other points.
+    /// The u of a point of the closed region, and du/dz there; `None` for other points.
     pub(crate) fn admit(&self, point: Complex64) -> Option<(DoubleDouble, Complex64)> {
         let (frame, inversion) = (self.region().frame(), self.plane.inversion);
         let z = frame.to_local(point);
@@ -119,34 +125,38 @@ impl Transform {
         Some((u, inversion.derivative(u.high) * opened.slope.unwrap_or(Complex64::ONE) / frame.scale))
     }
 
-    /// The place of a curve's point.
+    /// The u of a point of the region; `None` for the centre, whose u is infinite, and for no point.
+    pub(crate) fn finite_image(&self, point: Option<Complex64>) -> Option<DoubleDouble> {
+        Some(self.admit(point.filter(|_| point != self.center())?)?.0)
+    }
+
+    /// The u of a curve's point at the parameter `t`.
     pub(crate) fn on_curve(&self, curve: usize, t: f64) -> DoubleDouble {
         self.at_parameter(curve, self.plane.piece_parameter(curve, t))
     }
 
-    /// The same for a piece parameter of the opened curve.
+    /// The u of an opened curve's point at a piece parameter.
     pub(crate) fn at_parameter(&self, curve: usize, parameter: PieceParameter) -> DoubleDouble {
         self.plane.inversion.precise_point(self.plane.opened().local()[curve].precise(parameter))
     }
 
-    /// The region's point at a place.
+    /// The region's point that goes to `u`.
     pub(crate) fn back(&self, u: Complex64) -> Complex64 {
-        self.back_with_slope(u).0
+        self.back_with_derivative(u).0
     }
 
-    /// The same, and du/dz there.
-    pub(crate) fn back_with_slope(&self, u: Complex64) -> (Complex64, Complex64) {
-        let (frame, (z, slope)) = (self.region().frame(), self.plane.close(self.plane.inversion.back(u)));
-        (frame.to_user(z), self.plane.inversion.derivative(u) * slope.unwrap_or(Complex64::ONE) / frame.scale)
+    /// The region's point that goes to `u`, and du/dz there.
+    pub(crate) fn back_with_derivative(&self, u: Complex64) -> (Complex64, Complex64) {
+        let (frame, (z, opening)) = (self.region().frame(), self.plane.close(self.plane.inversion.back(u)));
+        (frame.to_user(z), self.plane.inversion.derivative(u) * opening.unwrap_or(Complex64::ONE) / frame.scale)
     }
 
-    /// The region's points that nodes or probes stand for.
-    pub(crate) fn points(&self, nodes: &Nodes) -> Vec<Complex64> {
-        self.prepare();
-        parallel::map(nodes.len(), 256, |j| self.back(nodes.high[j]))
+    /// |du/dz| of the inversion alone, in the frame.
+    pub(crate) fn inversion_stretch(&self, u: Complex64) -> f64 {
+        self.plane.inversion.derivative(u).norm()
     }
 
-    /// How far rounding may have moved a node at this place.
+    /// How far rounding may have moved a node at `u`.
     pub(crate) fn blur(&self, u: Complex64) -> f64 {
         f64::EPSILON * (length(u) + length(self.plane.inversion.derivative(u)))
     }
@@ -161,12 +171,17 @@ impl Transform {
         self.plane.piece_parameter(curve, t)
     }
 
-    /// The point of the opened region at a place.
+    /// The piece parameter of a curve as given, for one of the opened curve.
+    pub(super) fn given_parameter(&self, curve: usize, opened: PieceParameter) -> PieceParameter {
+        self.plane.given_parameter(curve, opened)
+    }
+
+    /// The point of the opened region that goes to `u`.
     pub(crate) fn uninverted(&self, u: Complex64) -> Complex64 {
         self.plane.inversion.back(u)
     }
 
-    /// The nearest point of an opened curve to that.
+    /// The point of an opened curve that is nearest to the one that goes to `u`.
     pub(crate) fn foot(&self, curve: usize, u: Complex64) -> Option<Foot> {
         self.opened().outline(curve).nearest(self.uninverted(u), f64::INFINITY, &|_| true)
     }
@@ -177,24 +192,24 @@ impl Transform {
             * self.plane.inversion.derivative(self.at_parameter(curve, parameter).high)
     }
 
-    /// A place inside a curve.
+    /// A u inside a curve.
     pub(crate) fn inner(&self, curve: usize) -> DoubleDouble {
         let is_hole = curve < self.region().holes().len();
         if is_hole { self.plane.inversion.point(self.opened().inner_point(curve)) } else { Complex64::ZERO }.into()
     }
 
-    /// What stands in for the place of α.
+    /// What stands in for the u of the centre, which is infinite.
     pub(crate) fn infinity(&self) -> Complex64 {
         FAR.into()
     }
 
-    /// That, in a bounded region, for a place that is as far or is not finite; and otherwise the place.
+    /// [`Self::infinity`] for a `u` of a bounded region that is as far or is not finite, and otherwise `u`.
     pub(crate) fn or_infinity(&self, u: Complex64) -> Complex64 {
         if self.plane.alpha.is_none() || u.l1_norm() < FAR { u } else { self.infinity() }
     }
 
-    /// The place after a `step` from `u`, or the nearest to it that belongs to the region. The step is straight in the
-    /// opened region, where α is a point like any other.
+    /// The point after a `step` from `u`, or the nearest to it that belongs to the region. The step is straight in the
+    /// opened region, where the centre is a point like any other.
     pub(crate) fn moved(&self, u: Complex64, step: Complex64) -> Option<DoubleDouble> {
         let z = self.uninverted(u) + step.fdiv(self.plane.inversion.derivative(u));
         let foot = match self.opened().locate(z) {
@@ -206,6 +221,15 @@ impl Transform {
         };
         Some(self.at_parameter(foot.curve, foot.piece_parameter()))
     }
+}
+
+/// The length over the width of a channel that has the outer curve's perimeter and area; 1 without an outer curve.
+pub(crate) fn slenderness(region: &Region) -> f64 {
+    let outer = region.holes().len();
+    region.outer().map_or(1.0, |_| {
+        let perimeter: f64 = region.chords(outer).iter().map(|chord| length(chord.b - chord.a)).sum();
+        0.25 * perimeter * perimeter / region.outline(outer).area.abs()
+    })
 }
 
 /// Refuses a point that is not inside the region and off its boundary; `name` says what it is.

@@ -2,14 +2,14 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex64;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::alpha;
-use super::check::Refinement;
-use super::context::Context;
+use super::check;
+use super::context::{Context, Controls};
 use super::options::{Method, Options};
 use super::progress::{Callback, Monitor, Progress};
 use crate::backend::Engine;
@@ -18,7 +18,7 @@ use crate::geometry::Region;
 use crate::sums::Backend;
 use crate::{Error, Result};
 
-/// Far above any machine's cores; more would only exhaust the system.
+/// Far above any machine's cores; more would only exhaust the system. It is a guard, and tunes nothing.
 const MAX_THREADS: usize = 4096;
 
 /// Computes circular maps. It keeps its device and its threads from one solve to the next.
@@ -39,7 +39,7 @@ pub struct Solver {
     engine: Engine,
     threads: Option<usize>,
     pool: OnceLock<Result<ThreadPool, String>>,
-    callback: Option<Callback>,
+    callback: Option<Arc<Callback>>,
 }
 
 impl Default for Solver {
@@ -132,10 +132,10 @@ impl Solver {
 
     /// Calls `callback` after each sweep, and about ten times a second within long ones. If it
     /// returns [`ControlFlow::Break`], the solve ends with [`Error::Cancelled`]. It may be called on any of the
-    /// solver's threads, never twice at once, and may itself use rayon.
+    /// solver's threads, never twice at once, and may itself use rayon. A [`CircularMap`] keeps it for its own methods.
     #[must_use]
     pub fn progress(self, callback: impl FnMut(&Progress) -> ControlFlow<()> + Send + 'static) -> Self {
-        Self { callback: Some(Callback::new(Box::new(callback))), ..self }
+        Self { callback: Some(Arc::new(Callback::new(Box::new(callback)))), ..self }
     }
 
     /// The circular map of `region`.
@@ -150,11 +150,11 @@ impl Solver {
     /// [`Error::Cancelled`].
     pub fn solve(&self, region: &Region) -> Result<CircularMap> {
         self.with_context(|context, options| {
-            alpha::solve_moving(region, &|region| Refinement::solve(context, options, region))
+            alpha::solve_moving(region, &|region| check::solve(context, options, region))
         })
     }
 
-    /// As [`Self::solve`] for a bounded region, but with the disc turned so that `point` of the outer curve goes to 1, in
+    /// The circular map of a bounded `region`, with the disc turned so that `point` of the outer curve goes to 1, in
     /// place of ω′(α) > 0. The point may miss the curve by 1e-6 of the region's size.
     ///
     /// # Errors
@@ -165,7 +165,7 @@ impl Solver {
         let outcome = self.with_context(|context, options| {
             // The turn is as wrong as that point's image, so the two share the tolerance.
             let options = Options { tolerance: 0.5 * tolerance, ..*options };
-            alpha::solve_moving(region, &|region| Refinement::solve(context, &options, region))
+            alpha::solve_moving(region, &|region| check::solve(context, &options, region))
         });
         match outcome {
             Err(Error::ToleranceNotMet(mut shortfall)) => {
@@ -177,10 +177,20 @@ impl Solver {
         }
     }
 
-    /// Gives `work` this solver's settings, threads, device and callback, for a problem that is no circular map.
+    /// Gives `work` this solver's settings, threads, device and callback.
     pub(crate) fn with_context<T: Send>(&self, work: impl FnOnce(&Context, &Options) -> Result<T> + Send) -> Result<T> {
         self.options.check()?;
-        self.run(|engine| work(&Context { engine, monitor: &Monitor::new(self.callback.as_ref()) }, &self.options))
+        let (callback, max_nodes) = (self.callback.clone(), self.options.max_nodes);
+        let controls = &Controls { max_nodes, threads: self.threads, callback };
+        self.run(|engine| {
+            work(&Context { engine, monitor: &Monitor::new(self.callback.as_deref()), controls }, &self.options)
+        })
+    }
+
+    /// Takes over another solver's node limit, threads and callback.
+    pub(crate) fn with_controls(mut self, Controls { max_nodes, threads, callback }: Controls) -> Self {
+        self.options.max_nodes = max_nodes;
+        Self { threads, pool: OnceLock::new(), callback, ..self }
     }
 
     /// Puts a prepared engine in place, for fault tests and benchmarks.

@@ -13,7 +13,6 @@ use super::solve::write_region;
 use crate::problems::{Effort, Measures, measure};
 use crate::{Boundary, Complex64, Harmonic, Plot, Reader, Region, Result};
 
-/// In the order of [`Measures::invariants`].
 const NAMES: [&str; 4] = ["capacity", "modulus", "conformal_radius", "logarithmic_capacity"];
 
 #[derive(Serialize)]
@@ -57,7 +56,9 @@ pub fn run(args: &Measure) -> Result<()> {
 fn present(job: &Job, args: &Measure, region: &Region, alpha: Option<Complex64>) -> Result<()> {
     let outcome = measure(&job.solver, region, alpha, [args.harmonic || args.common.plot.is_some(), args.matrix]);
     console::clear_progress();
-    let (Measures { alpha, invariants, matrix, condenser, green, shortfalls }, effort) = outcome?;
+    let (Measures { invariants: found, condenser, green, shortfalls }, effort) = outcome?;
+    let (alpha, matrix) = (found.alpha(), found.capacitance_matrix().map(<[_]>::to_vec));
+    let invariants = [found.capacity(), found.modulus(), found.conformal_radius(), found.logarithmic_capacity()];
     console::warn_if_dropped(&effort.device);
     let named = NAMES.into_iter().zip(invariants).filter_map(|(name, value)| Some((name.to_owned(), value?.into())));
     let invariants = Invariants {

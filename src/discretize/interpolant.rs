@@ -24,7 +24,7 @@ pub(crate) const NEAR_BOUNDARY: f64 = 0.01;
 pub(crate) const FLAT: f64 = 1e-3;
 /// A shift that parts a point from the node it lies on. Even at a slit's tip it moves the image by only 1e-15.
 const NUDGE: f64 = 1e-30;
-/// The same, relative to a low part that would absorb it.
+/// The shift, relative to a low part that would absorb it.
 const RELATIVE_NUDGE: f64 = 1e-12;
 
 /// d and d′ of the map that takes the nodes `from` to `to`, at points that keep clear of them, as those of other
@@ -60,13 +60,13 @@ pub(crate) fn displacement_near(
 /// d and d′ at other nodes of the same curves, from d_j w_j and d′_j w_j. `None` where the denominator is too small.
 pub(crate) fn on_other_nodes(
     from: &Nodes,
-    [values, slopes]: [&[Complex64]; 2],
+    [values, differentials]: [&[Complex64]; 2],
     targets: &Nodes,
     accuracy: f64,
 ) -> Result<Vec<Option<[Complex64; 2]>>> {
     let low = parallel::tabulate(targets.len(), |j| nudged(targets.place(j)).low);
     let points = Points { low: &low, ..targets.points() };
-    let sums = Cpu.cauchy(from.points(), &[&from.weights, values, slopes], points, accuracy)?;
+    let sums = Cpu.cauchy(from.points(), &[&from.weights, values, differentials], points, accuracy)?;
     Ok(parallel::map(targets.len(), LIGHT_GRAIN, |j| {
         (!is_flat(sums[0][j])).then(|| [sums[1][j], sums[2][j]].map(|sum| sum / (sums[0][j] + 1.0)))
     }))
@@ -85,14 +85,15 @@ pub(crate) struct PointInterpolant {
 impl PointInterpolant {
     /// It can give derivatives only if they are asked for here.
     pub(crate) fn new(from: &Nodes, to: &Nodes, derivatives: bool, accuracy: f64) -> Self {
-        let slopes = parallel::tabulate(if derivatives { from.len() } else { 0 }, |j| to.weights[j] - from.weights[j]);
-        Self::of_charges(from, &displacement_charges(from, &to.high), &slopes, accuracy)
+        let differentials =
+            parallel::tabulate(if derivatives { from.len() } else { 0 }, |j| to.weights[j] - from.weights[j]);
+        Self::of_charges(from, &displacement_charges(from, &to.high), &differentials, accuracy)
     }
 
     /// For any d that vanishes at infinity, from d_j w_j and, unless that is empty, d′_j w_j.
-    pub(crate) fn of_charges(from: &Nodes, values: &[Complex64], slopes: &[Complex64], accuracy: f64) -> Self {
-        let charges = [&from.weights[..], values, slopes];
-        let lookup = ChargeLookup::new(from.points(), &charges[..2 + usize::from(!slopes.is_empty())], accuracy);
+    pub(crate) fn of_charges(from: &Nodes, values: &[Complex64], differentials: &[Complex64], accuracy: f64) -> Self {
+        let charges = [&from.weights[..], values, differentials];
+        let lookup = ChargeLookup::new(from.points(), &charges[..2 + usize::from(!differentials.is_empty())], accuracy);
         Self { lookup, nodes: Cache::default() }
     }
 
@@ -102,7 +103,7 @@ impl PointInterpolant {
             .unwrap_or_else(|node| [to.high[node] - point.high, to.weights[node] / from.weights[node] - 1.0])
     }
 
-    /// The same, or the nearest node where the formula has no denominator to speak of.
+    /// d and d′ as [`Self::at`] gives them, or the nearest node where the formula has no denominator to speak of.
     #[inline]
     pub(crate) fn unless_flat(
         &self,
@@ -122,8 +123,13 @@ impl PointInterpolant {
         {
             return Err(node);
         }
-        let slope = if derivative { self.lookup.at::<3, false>(point)[2][0] } else { Complex64::ZERO };
-        Ok([numerator[0], slope].map(|sum| sum / (excess[0] + 1.0)))
+        let interpolated = if derivative { self.lookup.at::<3, false>(point)[2][0] } else { Complex64::ZERO };
+        Ok([numerator[0], interpolated].map(|sum| sum / (excess[0] + 1.0)))
+    }
+
+    /// Whether a point is so near to the boundary that d′ is interpolated there, and is not the derivative of d.
+    pub(crate) fn is_near_boundary(&self, point: DoubleDouble) -> bool {
+        is_near(self.lookup.at::<2, false>(nudged(point))[0][0])
     }
 }
 

@@ -76,7 +76,7 @@ impl Nodes {
         });
     }
 
-    /// The same for all curves, and those of an `other` set of the same shape.
+    /// Lets `change` have each curve, with the same curve of an `other` set of the same shape.
     pub(crate) fn update_with(&mut self, other: &mut Self, change: &(dyn Fn(usize, CurveMut, CurveMut) + Sync)) {
         let starts = &self.starts;
         let mut rest = CurveMut { high: &mut self.high, low: &mut self.low, weights: &mut self.weights };
@@ -119,6 +119,11 @@ impl Nodes {
 
     pub(crate) fn range(&self, curve: usize) -> Range<usize> {
         self.span(curve..curve + 1)
+    }
+
+    /// The curve that a node lies on.
+    pub(crate) fn curve_of(&self, node: usize) -> usize {
+        self.starts.partition_point(|&start| start <= node) - 1
     }
 
     /// The nodes of consecutive curves.

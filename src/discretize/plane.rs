@@ -76,9 +76,13 @@ impl Plane {
         self.openings.as_ref().map_or(parameter, |openings| openings.open_parameter(curve, parameter))
     }
 
-    /// The inverse of [`Self::piece parameter`].
+    /// The piece parameter of a curve as given, for one of the opened curve.
+    pub(crate) fn given_parameter(&self, curve: usize, opened: PieceParameter) -> PieceParameter {
+        self.openings.as_ref().map_or(opened, |openings| openings.close_parameter(curve, opened))
+    }
+
+    /// The inverse of [`Self::piece_parameter`].
     pub(crate) fn parameter(&self, curve: usize, parameter: PieceParameter) -> f64 {
-        self.given.local()[curve]
-            .parameter(self.openings.as_ref().map_or(parameter, |openings| openings.close_parameter(curve, parameter)))
+        self.given.local()[curve].parameter(self.given_parameter(curve, parameter))
     }
 }

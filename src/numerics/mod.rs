@@ -17,7 +17,6 @@ mod memory;
 pub(crate) mod parallel;
 mod planar;
 mod slices;
-mod sorting;
 pub(crate) mod square;
 
 pub(crate) use self::anderson::{Anderson, Overlaps};
@@ -36,6 +35,5 @@ pub(crate) use self::planar::{
     NOWHERE, cross, crosses, distance_to_segment, dot, length, linear, projection, root, unit,
 };
 pub(crate) use self::slices::{add_scaled, inner_product, largest, worst};
-pub(crate) use self::sorting::Arrange;
 #[cfg(feature = "gpu")]
 pub(crate) use self::{gmres::STALL_RATIO, hessenberg::Hessenberg};

@@ -1,23 +1,16 @@
-//! The Dirichlet problem: the harmonic function with given values on the boundary.
-
-use std::f64::consts::TAU;
+//! The Dirichlet problem: Δu = 0 in the region, with u given on its boundary.
 
 use num_complex::Complex64;
 
 use super::harmonic::Harmonic;
-use crate::boundary::{Grid, Nystrom, Problem, Samples, Transform, Unknown};
+use crate::boundary::{Data, Driver, Problem, Samples, Transform};
 use crate::circular::Solver;
-use crate::discretize::Nodes;
 use crate::geometry::{Boundary, Region};
 use crate::{Error, Result};
 
-/// By the maximum principle the residual bounds the error, but the probes may miss its peak; and it acts on a capacity
-/// through the flux of both electrodes.
-pub(super) const SAFETY: f64 = 2.0;
-/// The central difference of order 8: the weights of the differences over 1, 2, 3 and 4 steps each way.
-const STENCIL: [f64; 4] = [4.0 / 5.0, -1.0 / 5.0, 4.0 / 105.0, -1.0 / 280.0];
-/// Its step, as a share of a node's leeway.
-const STENCIL_STEP: f64 = 0.2;
+/// How much a caller's values vary round a curve, over their scale. One wave varies by 4, and the rest is
+/// a margin for the gradient. Fitted, and pinned by `a_harmonic_function_comes_back_with_its_gradient_and_its_charges`.
+const VARIATION: f64 = 8.0;
 
 /// The values at many points, each with its curve.
 type Values<'a> = &'a mut (dyn FnMut(&[Boundary], Vec<Complex64>) -> Result<Vec<f64>> + Send);
@@ -26,8 +19,9 @@ impl Solver {
     /// The harmonic function with the boundary values that `values` gives, for a curve and a point of it. In an
     /// unbounded region it is the one that stays bounded. The tolerance is relative to the largest boundary value.
     ///
-    /// The values must be continuous along each curve. Nodes are added where they have kinks or fine detail, but a
-    /// spike that falls between all nodes is not seen.
+    /// The values must be continuous along each curve. Nodes are added where they have kinks, layers, roots or other
+    /// detail, but a spike that falls between all nodes is not seen. Where they change by more than the tolerance over a few
+    /// roundings of the point, as a square root does next to its zero, the function holds only to that change.
     ///
     /// ```
     /// use koebe::{Complex64, Curve, Region, Solver};
@@ -50,12 +44,13 @@ impl Solver {
         region: &Region,
         mut values: impl FnMut(Boundary, Complex64) -> f64 + Send,
     ) -> Result<Harmonic> {
-        self.arbitrary(region, &mut |curves, points| {
+        dirichlet_in_batches(self, region, &mut |curves, points| {
             Ok(curves.iter().zip(points).map(|(&curve, z)| values(curve, z)).collect())
         })
     }
 
-    /// The same for a constant on each curve, as conductors have. [`Harmonic::charge`] gives their charges.
+    /// The harmonic function that is constant on each curve, with the potential that `level` gives it, as on conductors.
+    /// [`Harmonic::charge`] gives their charges. The tolerance is relative to the largest potential.
     ///
     /// ```
     /// use koebe::{Boundary, Complex64, Curve, Region, Solver};
@@ -70,10 +65,7 @@ impl Solver {
     ///
     /// As [`Self::dirichlet`].
     pub fn potential(&self, region: &Region, level: impl FnMut(Boundary) -> f64) -> Result<Harmonic> {
-        self.constant(region, (0..region.local().len()).map(|curve| region.boundary(curve)).map(level).collect())
-    }
-
-    fn constant(&self, region: &Region, levels: Vec<f64>) -> Result<Harmonic> {
+        let levels: Vec<f64> = (0..region.local().len()).map(|curve| region.boundary(curve)).map(level).collect();
         if let Some(curve) = levels.iter().position(|level| !level.is_finite()) {
             return Err(Error::InvalidInput(format!(
                 "the potential of {} is {}",
@@ -81,69 +73,40 @@ impl Solver {
                 levels[curve]
             )));
         }
-        Ok(self.pose(|nystrom| nystrom.potential(nystrom.transform(region, None)?, "the potential", &levels))?.0)
-    }
-
-    fn arbitrary(&self, region: &Region, values: Values) -> Result<Harmonic> {
-        let solve = |nystrom: &Nystrom| {
-            let (transform, mut unit) = (nystrom.transform(region, None)?, None);
-            let data = &mut |_, grid: &Grid| sample(grid, values, &mut unit);
-            let name = "the harmonic function";
-            let problem = Problem { name, unknown: Unknown::Charges, count: 1, variation: 1.0, safety: SAFETY, data };
-            let solution = nystrom.solve(&transform, problem)?;
-            Ok(Harmonic::new(transform, solution, None, unit.unwrap_or(1.0)))
-        };
-        Ok(self.pose(solve)?.0)
+        self.drive(|driver| potential(driver, &driver.transform(region, None)?, "the potential", &levels))
     }
 }
 
 /// [`Solver::dirichlet`] for a function that takes many points at once, returns a value for each, and may fail.
 pub fn dirichlet_in_batches(solver: &Solver, region: &Region, values: Values) -> Result<Harmonic> {
-    solver.arbitrary(region, values)
+    solver.drive(|driver| {
+        // The first values choose the unit that all are measured in, so that no square overflows.
+        let (transform, mut unit) = (driver.transform(region, None)?, None);
+        let in_units = &mut |curves: &[Boundary], points: Vec<Complex64>| {
+            let found = values(curves, points.clone())?;
+            if let Some(j) = found.iter().position(|value| !value.is_finite()) {
+                let (boundary, z, value) = (curves[j], points[j], found[j]);
+                return Err(Error::InvalidInput(format!(
+                    "the value on {boundary} at ({:?}, {:?}) is {value}",
+                    z.re, z.im
+                )));
+            }
+            let unit = *unit.get_or_insert_with(|| Samples::magnitude_of(&found));
+            Ok(found.into_iter().map(|value| value / unit).collect())
+        };
+        let data: Data = Box::new(|mesh| Samples::of_values(&transform, mesh, in_units));
+        let solution = driver.solve(Problem {
+            variation: VARIATION,
+            ..Problem::dirichlet("the harmonic function", &transform, vec![data])
+        })?;
+        Ok(Harmonic::new(transform, solution, None, unit.unwrap_or(1.0)))
+    })
 }
 
-impl Nystrom<'_> {
-    /// The function with these finite `levels` on the curves.
-    pub(super) fn potential(&self, transform: Transform, name: &str, levels: &[f64]) -> Result<Harmonic> {
-        let unit = unit_of(levels);
-        let data = &mut |_, grid: &Grid| Ok(Samples::of_constants(grid.mesh, &|curve| levels[curve] / unit));
-        let problem = Problem { name, unknown: Unknown::Charges, count: 1, variation: 1.0, safety: SAFETY, data };
-        let solution = self.solve(&transform, problem)?;
-        Ok(Harmonic::new(transform, solution, None, unit))
-    }
-}
-
-fn unit_of(values: &[f64]) -> f64 {
-    Some(values.iter().fold(0.0, |most, value| value.abs().max(most))).filter(|most| most.is_normal()).unwrap_or(1.0)
-}
-
-/// The caller's function over a `unit`, which the first call chooses. It is only ever asked at points of the curves.
-fn sample(Grid { transform, rules, mesh }: &Grid, values: Values, unit: &mut Option<f64>) -> Result<Samples> {
-    let mut at = |nodes: &Nodes| -> Result<Vec<f64>> {
-        let points = transform.points(nodes);
-        let curves: Vec<Boundary> = (0..nodes.curves())
-            .flat_map(|curve| nodes.range(curve).map(move |_| transform.region().boundary(curve)))
-            .collect();
-        let found = values(&curves, points.clone())?;
-        if let Some(j) = found.iter().position(|value| !value.is_finite()) {
-            let (boundary, z, value) = (curves[j], points[j], found[j]);
-            return Err(Error::InvalidInput(format!("the value on {boundary} at ({:?}, {:?}) is {value}", z.re, z.im)));
-        }
-        let unit = *unit.get_or_insert_with(|| unit_of(&found));
-        Ok(found.into_iter().map(|value| value / unit).collect())
-    };
-    let (nodes, probes, mut steps) = (at(&mesh.nodes)?, at(&mesh.probes)?, vec![0.0; mesh.nodes.len()]);
-    for (distance, weight) in (1..).zip(STENCIL) {
-        let mut shifted = |way: f64| at(&transform.mesh(rules.shifted(way * STENCIL_STEP * f64::from(distance))).nodes);
-        for (step, (ahead, behind)) in steps.iter_mut().zip(shifted(1.0)?.into_iter().zip(shifted(-1.0)?)) {
-            *step += weight * (ahead - behind);
-        }
-    }
-    let leeways = rules.leeways();
-    for (curve, curve_mesh) in mesh.curves.iter().enumerate() {
-        let per_step = curve_mesh.spacing.orientation / (TAU * STENCIL_STEP);
-        mesh.nodes.range(curve).for_each(|j| steps[j] *= per_step / leeways[j]);
-    }
-    let scale = unit_of(&nodes);
-    Ok(Samples { nodes, steps, probes, noise: Vec::new(), scale, is_arbitrary: true })
+/// The harmonic function with these finite `levels` on the curves.
+pub(super) fn potential(driver: Driver, transform: &Transform, name: &'static str, levels: &[f64]) -> Result<Harmonic> {
+    let unit = Samples::magnitude_of(levels);
+    let data: Data = Box::new(|mesh| Ok(Samples::of_constants(mesh, &|curve| levels[curve] / unit)));
+    let solution = driver.solve(Problem::dirichlet(name, transform, vec![data]))?;
+    Ok(Harmonic::new(transform.clone(), solution, None, unit))
 }

@@ -1,162 +1,181 @@
-//! A capacity or a radius, from a function that has only half of its digits.
+//! A capacity or a radius, from a harmonic function that has only half of its digits.
 //!
-//! If a harmonic function u misses its boundary values by r, then by Green's identity its charge is off by ∮ r ∂u/∂n, less a
-//! term of the second order in r. The integral is taken with two finer rules, between the nodes, and that term is bounded.
+//! Let u be the exact function, and u + e the computed one, which misses the boundary values by the residual r. By Green's
+//! identity, the computed charge is off by
+//!
+//! ```text
+//! ∮ r ∂(u + e)/∂n ds − ∬ |∇e|².
+//! ```
+//!
+//! The first term is integrated between the nodes, by two finer rules that must agree, and is taken off. The second is of the
+//! second order. By Dirichlet's principle it is at most the energy of any function with the boundary values r. One that falls to 0
+//! across a collar of width δ has the energy ∮ (r²/δ + δ r_s²/3) ds.
+//!
+//! If the sum of these bounds is too large, the solve goes on from that function to all the digits.
 
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::dirichlet::potential;
+use super::green::green;
 use super::harmonic::Harmonic;
-use crate::boundary::{Nystrom, Transform};
-use crate::discretize::Rules;
-use crate::geometry::Region;
+use crate::Result;
+use crate::boundary::{Driver, Transform};
+use crate::discretize::{Nodes, Rules};
 use crate::numerics::{length, parallel};
-use crate::{Error, Result};
 
+// These four are fitted for speed alone, by `benches/potentials`.
+
+/// With fewer curves, the correction costs about what it saves.
+const FEWEST_CURVES: usize = 200;
 /// The first function's tolerance, over the root of the result's.
-const ROUGHNESS: f64 = 0.6;
-/// The share of the tolerance that the result may take.
-const SHARE: f64 = 0.5;
-/// The share that may go to all the integrals that one rule alone has found.
-const NEGLIGIBLE_SHARE: f64 = 0.2;
-/// A function is worth correcting if its tolerance is this many times the result's.
-const LEAST_GAIN: f64 = 300.0;
+const ROUGHNESS: f64 = 0.3;
+/// The correction is tried if that is at least this many times the result's tolerance.
+const LEAST_LOOSENESS: f64 = 300.0;
 /// At corners the finer rules gain only three digits, so at most one curve in so many may have any.
 const CURVES_A_CORNERED: usize = 10;
-/// A further try aims at this share of what the last one's error asks for.
-const RETRY_SHARE: f64 = 0.3;
-/// A wave as short as the nodes' spacing has 2π times its mean square as energy, for each node. The flux's own error does as
-/// much again, and the rest is a margin.
-const NODE_STIFFNESS: f64 = 4.0 * TAU;
-/// The residuals on the two sides of a gap may have opposite signs.
-const GAP_STIFFNESS: f64 = 2.0;
+
+/// The share of the tolerance that the bounds may add up to, and the share for the curves that one rule alone has integrated.
+/// They divide up the tolerance, and tune nothing.
+const SHARE: f64 = 0.5;
+const NEGLIGIBLE_SHARE: f64 = 0.2;
+/// The factor on the collar's energy. Derived: a collar that bends or narrows takes up to twice the energy of a straight one, and
+/// the computed flux in the first term has an error of its own that is as large as ∂e/∂n.
+const COLLAR_FACTOR: f64 = 4.0;
 
 /// What the field comes from.
 #[derive(Clone, Copy)]
 pub(super) enum Electrode {
-    /// At 0, with the holes at 1.
+    /// The last curve, at 0, with the others at 1.
     Outer,
     /// The pole of Green's function, or infinity.
     Pole(Option<Complex64>),
 }
 
-impl Electrode {
-    /// The function's value on the holes, and what its energy's errors are relative to, for this `value` of the result.
-    pub(super) fn level_and_energy(self, value: f64) -> (f64, f64) {
-        if matches!(self, Self::Outer) { (1.0, value) } else { (0.0, TAU) }
-    }
-}
-
-/// A result, its relative error, and the function that it came from, which has an error of its own.
+/// A capacity, a conformal radius or a logarithmic capacity, with its relative error and the function that it comes from.
 pub(super) struct Energy {
     pub(super) value: f64,
     pub(super) error: f64,
     pub(super) function: Harmonic,
 }
 
-impl Nystrom<'_> {
-    /// The capacity between the last curve and the others, or else the conformal radius or the logarithmic capacity; and
-    /// the function that it comes from.
-    pub(super) fn with_function(&self, transform: Transform, electrode: Electrode) -> Result<(f64, Harmonic)> {
-        match electrode {
+impl Energy {
+    /// From a function that has all its digits.
+    pub(super) fn with_function(driver: Driver, transform: &Transform, electrode: Electrode) -> Result<Self> {
+        let (value, function) = match electrode {
             Electrode::Outer => {
                 let last = transform.curves() - 1;
                 let levels: Vec<f64> = (0..=last).map(|curve| f64::from(curve < last)).collect();
-                let potential = self.potential(transform, "the capacity", &levels)?;
-                Ok((-potential.charge(potential.region().boundary(last))?, potential))
+                let function = potential(driver, transform, "the capacity", &levels)?;
+                (-function.charge(transform.region().boundary(last))?, function)
             }
             Electrode::Pole(pole) => {
                 let name = if pole.is_some() { "the conformal radius" } else { "the logarithmic capacity" };
-                let green = self.green(transform, name, pole)?;
-                Ok((green.radius(), green.as_ref().clone()))
+                let green = green(driver, transform, name, pole)?;
+                (green.radius(), green.as_ref().clone())
             }
-        }
+        };
+        Ok(Self { value, error: function.error_estimate(), function })
     }
 
-    /// The same, at about half the cost where the nodes are many. The function's tolerance is at most `roughest`.
-    pub(super) fn energy(&self, region: &Region, electrode: Electrode, roughest: f64) -> Result<Energy> {
-        let (transform, tolerance) = (self.transform(region, None)?, self.options.tolerance);
-        let mut rough = roughest.min(ROUGHNESS * tolerance.sqrt());
+    /// At about half the cost where the curves are many and smooth. The function may then have only half its digits.
+    pub(super) fn new(driver: Driver, transform: &Transform, electrode: Electrode) -> Result<Self> {
+        let (tolerance, curves) = (driver.options.tolerance, transform.curves());
+        let looseness = ROUGHNESS / tolerance.sqrt();
         let cornered = transform.opened().local().iter().filter(|curve| !curve.is_loop()).count();
-        while rough >= LEAST_GAIN * tolerance && cornered * CURVES_A_CORNERED <= transform.curves() {
-            let energy = match self.roughly(rough, &|nystrom| nystrom.with_function(transform.clone(), electrode)) {
-                // The message is to name the caller's tolerance.
-                Err(Error::NotConverged(_)) => break,
-                outcome => corrected(outcome?, electrode, tolerance)?,
-            };
-            log::info!("a function to {rough:.1e} gives its energy to {:.1e}", energy.error);
-            if energy.error <= SHARE * tolerance {
-                self.note_error(energy.error);
-                return Ok(energy);
-            }
-            rough *= RETRY_SHARE * SHARE * tolerance / energy.error;
+        let pays = curves >= FEWEST_CURVES && looseness >= LEAST_LOOSENESS && cornered * CURVES_A_CORNERED <= curves;
+        if !pays || driver.options.nodes.is_some() {
+            return Self::with_function(driver, transform, electrode);
         }
-        let (value, function) = self.with_function(transform, electrode)?;
-        Ok(Energy { value, error: function.error_estimate(), function })
+        let rough = Self::with_function(driver.with_looseness(looseness), transform, electrode)?
+            .corrected(electrode, tolerance)?;
+        log::info!("a function to {:.1e} gives its energy to {:.1e}", rough.function.error_estimate(), rough.error);
+        if rough.error <= SHARE * tolerance {
+            return Ok(rough);
+        }
+        Self::with_function(driver.with_first_guess(rough.function.solution()), transform, electrode)
+    }
+
+    fn corrected(self, electrode: Electrode, tolerance: f64) -> Result<Self> {
+        let Self { value, function, .. } = self;
+        // The function's value on the holes, and what the errors of its energy are relative to.
+        let (level, energy) = if matches!(electrode, Electrode::Outer) { (1.0, value) } else { (0.0, TAU) };
+        let (all, mut rules) = (0..function.transform().curves(), function.solution().mesh.rules());
+        let mut found = integrals(&function, &mut rules, &all.clone().collect::<Vec<_>>(), [level, tolerance])?;
+        // Where a whole integral is negligible, no second rule need confirm it.
+        let mut errors: Vec<f64> = found.iter().map(|integrals| integrals.absolute).collect();
+        let negligible = NEGLIGIBLE_SHARE * tolerance * energy / all.len() as f64;
+        let notable: Vec<usize> = all.clone().filter(|&curve| errors[curve] > negligible).collect();
+        for (&curve, finer) in notable.iter().zip(integrals(&function, &mut rules, &notable, [level, tolerance])?) {
+            (errors[curve], found[curve]) = ((finer.first_order - found[curve].first_order).abs(), finer);
+        }
+        let misfit =
+            |curve: usize| function.solution().effect_of_misfit(function.transform(), curve) * found[curve].flux;
+        let error: f64 = all.map(|curve| errors[curve] + COLLAR_FACTOR * found[curve].collar + misfit(curve)).sum();
+        let change = found.iter().map(|integrals| integrals.first_order).sum::<f64>() / energy;
+        let change = if matches!(electrode, Electrode::Pole(Some(_))) { change } else { -change };
+        Ok(Self { value: value * (1.0 + change), error: error / energy + change * change, function })
     }
 }
 
 /// What one rule finds on one curve.
 #[derive(Clone, Copy, Default)]
-struct Moments {
-    /// ∮ r ∂u/∂n, and the same of its size.
-    integral: f64,
+struct Integrals {
+    /// ∮ r ∂u/∂n ds, and the same of its size.
+    first_order: f64,
     absolute: f64,
-    /// ∮ |∂u/∂n|.
+    /// ∮ |∂u/∂n| ds.
     flux: f64,
-    mean_square: f64,
-    peak: f64,
-}
-
-fn corrected((value, function): (f64, Harmonic), electrode: Electrode, tolerance: f64) -> Result<Energy> {
-    let ((level, energy), all) = (electrode.level_and_energy(value), 0..function.transform().curves());
-    let mut rules = function.solution().rules.copy();
-    let mut found = moments(&function, &mut rules, &all.clone().collect::<Vec<_>>(), level)?;
-    // Where a whole integral is negligible, no second rule need confirm it.
-    let mut doubts: Vec<f64> = found.iter().map(|moments| moments.absolute).collect();
-    let negligible = NEGLIGIBLE_SHARE * tolerance * energy / all.len() as f64;
-    let doubted: Vec<usize> = all.clone().filter(|&curve| doubts[curve] > negligible).collect();
-    for (&curve, finer) in doubted.iter().zip(moments(&function, &mut rules, &doubted, level)?) {
-        (doubts[curve], found[curve]) = ((finer.integral - found[curve].integral).abs(), finer);
-    }
-    let error: f64 = all.map(|curve| doubts[curve] + remainder(&function, curve, found[curve])).sum();
-    let change = found.iter().map(|moments| moments.integral).sum::<f64>() / energy;
-    let change = if matches!(electrode, Electrode::Pole(Some(_))) { change } else { -change };
-    Ok(Energy { value: value * (1.0 + change), error: error / energy + change * change, function })
+    /// ∮ (r²/δ + δ r_s²/3) ds, for a δ that is the rule's spacing, or half the way to the next curve if that is less.
+    collar: f64,
 }
 
 /// Doubles the `rules` of some `curves`, and integrates by them. The function should have the `level` on the holes.
-fn moments(function: &Harmonic, rules: &mut Rules, curves: &[usize], level: f64) -> Result<Vec<Moments>> {
+fn integrals(
+    function: &Harmonic,
+    rules: &mut Rules,
+    curves: &[usize],
+    [level, tolerance]: [f64; 2],
+) -> Result<Vec<Integrals>> {
     if curves.is_empty() {
         return Ok(Vec::new());
     }
-    curves.iter().for_each(|&curve| rules.divide(curve, &|_| true));
-    let nodes = function.transform().mesh(rules.copy()).nodes.select(curves.iter().copied());
+    let transform = function.transform();
+    curves.iter().for_each(|&curve| _ = rules.divide(curve, &transform.opened().local()[curve], &|_| true));
+    let nodes = transform.mesh(rules.clone(), tolerance).nodes.select(curves.iter().copied());
     let samples = function.on_boundary(&nodes)?;
     Ok(parallel::map_items(&nodes.starts, |index| {
-        let (own, is_hole) = (&samples[nodes.range(index)], curves[index] < function.region().holes().len());
-        own.iter().flatten().fold(Moments::default(), |sum, &(value, flux)| {
-            let residual = if is_hole { value - level } else { value };
-            Moments {
-                integral: sum.integral + residual * flux,
-                absolute: sum.absolute + (residual * flux).abs(),
-                flux: sum.flux + flux.abs(),
-                mean_square: sum.mean_square + residual * residual / own.len() as f64,
-                peak: sum.peak.max(residual.abs()),
-            }
-        })
+        let level = if curves[index] < transform.region().holes().len() { level } else { 0.0 };
+        // Deep in a cusp of the region nothing is known, and no bound holds.
+        let own: Vec<_> =
+            samples[nodes.range(index)].iter().map(|sample| sample.unwrap_or((f64::NAN, f64::NAN))).collect();
+        let mut sum = Integrals::default();
+        for (j, narrowing) in narrowings(transform, curves[index], &nodes, index).into_iter().enumerate() {
+            let ((value, flux), (next, _)) = (own[j], own[(j + 1) % own.len()]);
+            sum.first_order += (value - level) * flux;
+            sum.absolute += ((value - level) * flux).abs();
+            sum.flux += flux.abs();
+            sum.collar += narrowing * (value - level).powi(2) + (next - value).powi(2) / 3.0;
+        }
+        sum
     }))
 }
 
-/// More than what a curve adds to the energy's error besides its integral: the term of the second order, and the misfit of an
-/// opened curve.
-fn remainder(function: &Harmonic, curve: usize, Moments { flux, mean_square, peak, .. }: Moments) -> f64 {
-    let (transform, solution) = (function.transform(), function.solution());
-    let across = solution.mesh.curves[curve].narrowest.map_or(0.0, |gap| {
-        let perimeter: f64 = transform.opened().chords(curve).iter().map(|chord| length(chord.b - chord.a)).sum();
-        GAP_STIFFNESS * peak * peak * perimeter / gap.width
-    });
-    let along = NODE_STIFFNESS * mean_square * solution.mesh.nodes.range(curve).len() as f64;
-    along + across + solution.effect_of_misfit(transform, curve) * flux
+/// The spacing over the collar's width, at each of the `nodes` with this `index`, which lie on `curve`.
+fn narrowings(transform: &Transform, curve: usize, nodes: &Nodes, index: usize) -> Vec<f64> {
+    let point_and_spacing = |j: usize| {
+        (
+            transform.uninverted(nodes.high[j]),
+            TAU * length(nodes.weights[j]) / transform.inversion_stretch(nodes.high[j]),
+        )
+    };
+    let (points, spacings): (Vec<Complex64>, Vec<f64>) = nodes.range(index).map(point_and_spacing).unzip();
+    let (region, widest) = (transform.opened(), spacings.iter().copied().fold(0.0, f64::max));
+    let narrowing = |(j, clearance): (usize, f64)| {
+        let wanted = 2.0 * spacings[j];
+        let nearest = (clearance < wanted).then(|| region.nearest(points[j], wanted, |chord| chord.curve != curve));
+        nearest.flatten().map_or(1.0, |foot| wanted / foot.distance)
+    };
+    region.clearances(curve, &points, 2.0 * widest).into_iter().enumerate().map(narrowing).collect()
 }

@@ -11,11 +11,11 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::charges::Source;
-use super::dirichlet::SAFETY;
 use super::harmonic::Harmonic;
-use crate::boundary::{Grid, Nystrom, Problem, Samples, Transform, Unknown, check_interior};
+use crate::boundary::{Data, Driver, Problem, Samples, Transform, check_interior};
 use crate::circular::Solver;
 use crate::circular::map::CircularMap;
+use crate::discretize::Mesh;
 use crate::geometry::{Boundary, Region};
 use crate::{Error, Result};
 
@@ -77,7 +77,7 @@ impl Solver {
     ///
     /// [`Error::InvalidInput`] if the pole is not inside the region, and as [`Self::dirichlet`].
     pub fn greens_function(&self, region: &Region, pole: Complex64) -> Result<GreensFunction<'static>> {
-        Ok(self.pose(|nystrom| nystrom.green(nystrom.transform(region, None)?, "Green's function", Some(pole)))?.0)
+        self.drive(|driver| green(driver, &driver.transform(region, None)?, "Green's function", Some(pole)))
     }
 
     /// Green's function of an unbounded region with its pole at infinity: the potential of the holes'
@@ -90,44 +90,37 @@ impl Solver {
         if region.outer().is_some() {
             return Err(Error::NotApplicable("a pole at infinity needs an unbounded region".into()));
         }
-        Ok(self.pose(|nystrom| nystrom.green(nystrom.transform(region, None)?, "Green's function", None))?.0)
+        self.drive(|driver| green(driver, &driver.transform(region, None)?, "Green's function", None))
     }
 }
 
-impl Nystrom<'_> {
-    /// With its pole at this point, or at infinity.
-    pub(super) fn green(
-        &self,
-        transform: Transform,
-        name: &str,
-        pole: Option<Complex64>,
-    ) -> Result<GreensFunction<'static>> {
-        pole.map_or(Ok(()), |pole| check_interior(transform.region(), pole, "pole"))?;
-        let place = pole.filter(|_| pole != transform.center()).and_then(|pole| Some(transform.admit(pole)?.0));
-        let curve = transform.curves() - 1;
-        let source = |inner: Complex64| Source { curve, place: inner, pole: place };
-        let data = &mut |_, Grid { transform, mesh, .. }: &Grid| {
-            let source = source(mesh.curves[curve].inner);
-            let mut samples = Samples::of_analytic(mesh, &|_, u| {
-                let (value, derivative) = source.at(u);
-                [(-value).into(), -derivative]
-            });
-            if let Some(pole) = place {
-                samples.allow_for_rounding(transform, mesh, &[(pole, 1.0)]);
-            }
-            Ok(samples)
-        };
-        // From afar, the unit charge is shared by the curves on the rim of a crowd.
-        let variation = if pole.is_some() { 1.0 } else { (transform.curves() as f64).sqrt().recip() };
-        let problem = Problem { name, unknown: Unknown::Charges, count: 1, variation, safety: SAFETY, data };
-        let solution = self.solve(&transform, problem)?;
-        let source = source(solution.mesh.curves[curve].inner);
-        Ok(GreensFunction { function: Harmonic::new(transform, solution, Some(source), 1.0), pole, map: PhantomData })
-    }
+/// Green's function with its pole at this point, or at infinity: a [`Source`], plus the function that cancels its boundary values.
+pub(super) fn green(
+    driver: Driver,
+    transform: &Transform,
+    name: &'static str,
+    pole: Option<Complex64>,
+) -> Result<GreensFunction<'static>> {
+    pole.map_or(Ok(()), |pole| check_interior(transform.region(), pole, "pole"))?;
+    let (image, curve) = (transform.finite_image(pole), transform.curves() - 1);
+    let source = |mesh: &Mesh| Source { curve, position: mesh.curves[curve].inner, pole: image };
+    let data: Data = Box::new(|mesh| {
+        let mut samples = Samples::of_analytic(mesh, &|_, u| {
+            let (value, derivative) = source(mesh).at(u);
+            [(-value).into(), -derivative]
+        });
+        image.inspect(|&pole| samples.allow_for_rounding(transform, mesh, &[(pole, 1.0)]));
+        Ok(samples)
+    });
+    // From afar, the unit charge is shared by the curves on the rim of a crowd.
+    let variation = if pole.is_some() { 1.0 } else { (transform.curves() as f64).sqrt().recip() };
+    let solution = driver.solve(Problem { variation, ..Problem::dirichlet(name, transform, vec![data]) })?;
+    let source = Some(source(&solution.mesh));
+    Ok(GreensFunction { function: Harmonic::new(transform.clone(), solution, source, 1.0), pole, map: PhantomData })
 }
 
 impl HarmonicMeasure<'_> {
-    /// The same function, free to outlive the map that it came from.
+    /// Frees the function from the lifetime of the map that it came from.
     pub fn into_owned(self) -> HarmonicMeasure<'static> {
         HarmonicMeasure { function: self.function, map: PhantomData }
     }
@@ -137,7 +130,7 @@ impl HarmonicMeasure<'_> {
         self.function.eval(points).into_iter().map(|value| value.clamp(0.0, 1.0)).collect()
     }
 
-    /// The gradient ∂/∂x + i ∂/∂y at each point; NaN outside the region.
+    /// The gradient ∂/∂x + i ∂/∂y at each point, with the digits of [`Harmonic::gradient`]; NaN outside the region.
     pub fn gradient(&self, points: &[Complex64]) -> Vec<Complex64> {
         self.function.gradient(points)
     }
@@ -156,7 +149,7 @@ impl AsRef<Harmonic> for GreensFunction<'_> {
 }
 
 impl GreensFunction<'_> {
-    /// The same function, free to outlive the map that it came from.
+    /// Frees the function from the lifetime of the map that it came from.
     pub fn into_owned(self) -> GreensFunction<'static> {
         GreensFunction { function: self.function, pole: self.pole, map: PhantomData }
     }
@@ -169,7 +162,7 @@ impl GreensFunction<'_> {
         self.function.eval(points).into_iter().zip(points).map(value).collect()
     }
 
-    /// The gradient ∂/∂x + i ∂/∂y at each point other than the pole; NaN outside the region.
+    /// The gradient ∂/∂x + i ∂/∂y at each point other than the pole, with the digits of [`Harmonic::gradient`]; NaN outside the region.
     pub fn gradient(&self, points: &[Complex64]) -> Vec<Complex64> {
         self.function.gradient(points)
     }
@@ -202,7 +195,7 @@ impl GreensFunction<'_> {
         let (transform, regular) = (self.function.transform(), self.function.regular_part());
         let scale = transform.region().frame().scale;
         match self.pole.filter(|_| self.pole != transform.center()).and_then(|pole| transform.admit(pole)) {
-            Some((_, slope)) => regular.exp() / slope.norm(),
+            Some((_, stretch)) => regular.exp() / stretch.norm(),
             None => scale * if self.pole.is_some() { regular } else { -regular }.exp(),
         }
     }

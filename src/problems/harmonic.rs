@@ -19,10 +19,12 @@ use crate::circular::map::GRAIN;
 use crate::discretize::Nodes;
 use crate::geometry::{Boundary, PieceParameter, Region};
 use crate::numerics::{DoubleDouble, NOWHERE, length, parallel};
+use crate::sums::NeutralCharges;
 
-/// A step along a curve is short if it spans at most this share of its distance from the nearest charge.
+/// A step along a curve is short if it spans at most this share of its distance from the nearest charge. Derived: it then turns
+/// about each charge by well under a half turn.
 const SHORT_STEP: f64 = 0.5;
-/// Halvings that take a parameter's step to rounding.
+/// Derived: the halvings that take a parameter's step to rounding.
 const MAX_HALVINGS: usize = 52;
 
 /// A harmonic function in a region, as [`Solver::dirichlet`](crate::Solver::dirichlet) finds it. Cloning is cheap.
@@ -42,8 +44,8 @@ struct Parts {
 
 impl Harmonic {
     pub(super) fn new(transform: Transform, solution: Solution, source: Option<Source>, unit: f64) -> Self {
-        let places = solution.mesh.curves.iter().map(|curve_mesh| curve_mesh.inner).collect();
-        let charges = Charges::new(places, solution.charges.clone(), source);
+        let positions = solution.mesh.curves.iter().map(|curve| curve.inner).collect();
+        let charges = Charges { neutral: NeutralCharges::new(positions, solution.charges.clone()), source };
         Self(Arc::new(Parts { transform, solution, charges, unit }))
     }
 
@@ -51,18 +53,30 @@ impl Harmonic {
     pub fn eval(&self, points: &[Complex64]) -> Vec<f64> {
         self.0.transform.prepare();
         self.0.solution.prepare();
-        self.0.charges.prepare();
+        self.0.charges.neutral.prepare();
         parallel::map(points.len(), GRAIN, |j| {
             self.0.transform.admit(points[j]).map_or(f64::NAN, |(u, _)| self.value(u))
         })
     }
 
-    /// The gradient ∂/∂x + i ∂/∂y at each point; NaN outside the region. On the boundary its error is the value's over the
-    /// spacing of the nodes: it has two or three digits fewer, and fewer still next to a corner.
+    /// The gradient ∂/∂x + i ∂/∂y at each point; NaN outside the region, and where no digit of it holds.
+    ///
+    /// At a distance d from the boundary its error is about the values' error over d. On the boundary it has two or three digits
+    /// fewer than the values. Beside a corner it loses one more for each factor of 10 by which the point comes nearer, so that at
+    /// the tolerance 1e-10 it is NaN within about 1e-8 of the region's size from a re-entrant corner.
     pub fn gradient(&self, points: &[Complex64]) -> Vec<Complex64> {
-        self.0.transform.prepare();
-        self.0.solution.prepare();
-        parallel::map(points.len(), GRAIN, |j| self.gradient_at(points[j]))
+        let Parts { transform, solution, unit, .. } = &*self.0;
+        transform.prepare();
+        solution.prepare();
+        parallel::map(points.len(), GRAIN, |j| {
+            let Some((u, stretch)) = transform.admit(points[j]) else { return NOWHERE };
+            let derivative = self.derivative(u);
+            if solution.has_a_digit(transform, u, stretch, derivative) {
+                (derivative * stretch).conj() * unit
+            } else {
+                NOWHERE
+            }
+        })
     }
 
     /// The charge on a curve, for unit permittivity: the integral along it of the derivative out of the region.
@@ -84,10 +98,10 @@ impl Harmonic {
         self.0.transform.region()
     }
 
-    /// That of a Green's function, unless it is at infinity.
+    /// The pole of a Green's function, unless it is at infinity.
     pub(crate) fn pole(&self) -> Option<Complex64> {
         let Parts { transform, charges, .. } = &*self.0;
-        charges.pole().map(|pole| transform.back(pole.high)).or(transform.center().filter(|_| charges.has_source()))
+        charges.pole().map(|pole| transform.back(pole.high)).or(transform.center().filter(|_| charges.source.is_some()))
     }
 
     pub(super) fn transform(&self) -> &Transform {
@@ -103,22 +117,29 @@ impl Harmonic {
         let Parts { solution, charges, unit, .. } = &*self.0;
         let (analytic, logarithms) = (solution.on_boundary(nodes)?, charges.at_nodes(nodes, solution.accuracy));
         Ok(parallel::map(nodes.len(), GRAIN, |j| {
-            analytic[j].map(|[value, slope]| {
-                let step = (slope + logarithms.derivatives[j]) * nodes.weights[j];
+            analytic[j].map(|[value, derivative]| {
+                let step = (derivative + logarithms.derivatives[j]) * nodes.weights[j];
                 ((value.re + logarithms.values[j].re + self.constant()) * unit, TAU * step.re * unit)
             })
         }))
     }
 
+    /// The gradient at one point, whether or not a digit of it holds.
     pub(super) fn gradient_at(&self, point: Complex64) -> Complex64 {
-        self.0.transform.admit(point).map_or(NOWHERE, |(u, slope)| {
-            let (u, [_, derivative]) = self.0.solution.at(u, true);
-            ((derivative + self.0.charges.derivative(u)) * slope).conj() * self.0.unit
-        })
+        self.0
+            .transform
+            .admit(point)
+            .map_or(NOWHERE, |(u, stretch)| (self.derivative(u) * stretch).conj() * self.0.unit)
     }
 
-    fn value(&self, place: DoubleDouble) -> f64 {
-        let (u, [value, _]) = self.0.solution.at(place, false);
+    /// F′.
+    fn derivative(&self, u: DoubleDouble) -> Complex64 {
+        let (u, [_, derivative]) = self.0.solution.at(u, true);
+        derivative + self.0.charges.derivative(u)
+    }
+
+    fn value(&self, position: DoubleDouble) -> f64 {
+        let (u, [value, _]) = self.0.solution.at(position, false);
         (value.re + self.0.charges.value(u) + self.constant()) * self.0.unit
     }
 
@@ -133,12 +154,12 @@ impl Harmonic {
             + charges.pole().map_or(0.0, |pole| solution.at(pole, false).1[0].re + charges.without_pole(pole))
     }
 
-    /// Each node's place, its weight, and the growth of the conjugate function along that.
+    /// Each node's position, its weight, and the growth of the conjugate function along that.
     pub(super) fn boundary_fluxes(&self) -> Vec<(Complex64, Complex64, f64)> {
         let Parts { solution, charges, unit, .. } = &*self.0;
         let nodes = &solution.mesh.nodes;
         parallel::map(nodes.len(), GRAIN, |j| {
-            let step = solution.slopes[j] + charges.derivative(nodes.place(j)) * nodes.weights[j];
+            let step = solution.differentials[j] + charges.derivative(nodes.place(j)) * nodes.weights[j];
             (nodes.high[j], nodes.weights[j], TAU * step.re * unit)
         })
     }
@@ -157,17 +178,17 @@ impl Harmonic {
         let bends = bends.clone().chain(bends.map(|t| t + TAU)).filter(|&t| from < t && t < to);
         let mut ahead: Vec<(f64, usize)> = bends.chain([to]).map(|t| (t, 0)).rev().collect();
         let start = transform.on_curve(curve, from);
-        let (mut t, mut place, mut growth) = (from, start, 0.0);
+        let (mut t, mut position, mut growth) = (from, start, 0.0);
         while let Some((next, halvings)) = ahead.pop() {
             let (middle, end) = (0.5 * (t + next), transform.on_curve(curve, next));
-            let reach = length(end - place).max(length(transform.on_curve(curve, middle) - place));
-            match charges.turn(place, end, reach / SHORT_STEP) {
+            let reach = length(end - position).max(length(transform.on_curve(curve, middle) - position));
+            match charges.turn(position, end, reach / SHORT_STEP) {
                 None if halvings < MAX_HALVINGS => ahead.extend([(next, halvings + 1), (middle, halvings + 1)]),
-                turn => (t, place, growth) = (next, end, growth + turn.unwrap_or(f64::NAN)),
+                turn => (t, position, growth) = (next, end, growth + turn.unwrap_or(f64::NAN)),
             }
         }
-        let [(first, [before, _]), (last, [after, _])] = [start, place].map(|u| solution.at(u, false));
-        let stand_ins = [(first, start), (place, last)].map(|(from, to)| charges.turn(from, to, 0.0).unwrap_or(0.0));
+        let [(first, [before, _]), (last, [after, _])] = [start, position].map(|u| solution.at(u, false));
+        let stand_ins = [(first, start), (position, last)].map(|(from, to)| charges.turn(from, to, 0.0).unwrap_or(0.0));
         growth + (after - before).im + stand_ins[0] + stand_ins[1]
     }
 }

@@ -7,19 +7,19 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::dirichlet::SAFETY;
-use super::energy::Electrode;
-use crate::boundary::{Grid, Nystrom, Problem, Samples, Transform, Unknown, check_interior};
+use super::energy::{Electrode, Energy};
+use crate::boundary::{Data, Driver, Problem, Samples, Transform};
 use crate::circular::Solver;
 use crate::geometry::Region;
 use crate::{Error, Result};
 
 /// The matrix takes a solve for each hole, so that its time goes with their square: minutes, for this many.
+/// It is a documented limit, and tunes nothing.
 const MAX_MATRIX_HOLES: usize = 1000;
 
 impl Solver {
     /// The capacity of a bounded region with holes: ∫|∇u|² for the harmonic u that is 1 on the holes
-    /// and 0 on the outer curve. Like the other invariants, it holds the tolerance as a relative error.
+    /// and 0 on the outer curve. The tolerance bounds its relative error. With [`Self::nodes`] nothing does: [`Self::measure`] gives it with its error estimate.
     ///
     /// ```
     /// use koebe::{Complex64, Curve, Region, Solver};
@@ -38,7 +38,7 @@ impl Solver {
         if region.outer().is_none() || region.holes().is_empty() {
             return Err(not_applicable("the capacity needs an outer curve and at least one hole", region));
         }
-        Ok(self.pose(|nystrom| nystrom.capacity(region))?.0)
+        energy(self, region, Electrode::Outer)
     }
 
     /// The q for which a region with two curves is conformally the annulus q < |w| < 1. Its error is absolute.
@@ -50,7 +50,7 @@ impl Solver {
         if region.local().len() != 2 {
             return Err(not_applicable("the modulus needs a region with two curves", region));
         }
-        Ok(modulus(self.pose(|nystrom| nystrom.capacity(region))?.0))
+        energy(self, region, Electrode::Outer).map(modulus)
     }
 
     /// The conformal radius of a bounded region at a point α: the R in Green's function −ln|z − α| + ln R + o(1).
@@ -63,7 +63,7 @@ impl Solver {
         if region.outer().is_none() {
             return Err(not_applicable("the conformal radius needs a bounded region", region));
         }
-        Ok(self.pose(|nystrom| nystrom.radius(region, Some(alpha)))?.0)
+        energy(self, region, Electrode::Pole(Some(alpha)))
     }
 
     /// The logarithmic capacity, or transfinite diameter, of the holes of an unbounded region.
@@ -75,7 +75,7 @@ impl Solver {
         if region.outer().is_some() {
             return Err(not_applicable("the logarithmic capacity needs an unbounded region", region));
         }
-        Ok(self.pose(|nystrom| nystrom.radius(region, None))?.0)
+        energy(self, region, Electrode::Pole(None))
     }
 
     /// Maxwell's capacitance matrix for unit permittivity, row by row: entry (j, k) is the charge on hole j when hole k is
@@ -97,7 +97,7 @@ impl Solver {
     /// [`Error::NotApplicable`] for a region with only one curve, or with more than 1,000 holes; and as [`Self::dirichlet`].
     pub fn capacitance_matrix(&self, region: &Region) -> Result<Vec<Vec<f64>>> {
         check_matrix(region)?;
-        Ok(self.pose(|nystrom| nystrom.matrix(&nystrom.transform(region, None)?))?.0)
+        self.drive(|driver| Ok(matrix(driver, &driver.transform(region, None)?)?.0))
     }
 }
 
@@ -117,35 +117,27 @@ pub(super) fn modulus(capacity: f64) -> f64 {
     (-TAU / capacity).exp()
 }
 
-impl Nystrom<'_> {
-    /// Between the last curve and the others.
-    pub(super) fn capacity(&self, region: &Region) -> Result<f64> {
-        self.screened(region, Electrode::Outer)
-    }
+/// Maxwell's matrix, and its error.
+pub(super) fn matrix(driver: Driver, transform: &Transform) -> Result<(Vec<Vec<f64>>, f64)> {
+    let count = transform.region().holes().len();
+    let data =
+        |hole| -> Data { Box::new(move |mesh| Ok(Samples::of_constants(mesh, &|curve| f64::from(curve == hole)))) };
+    let (mut columns, mut error) = (Vec::<Vec<f64>>::new(), 0.0_f64);
+    let problem = Problem::dirichlet("the capacitance matrix", transform, (0..count).map(data).collect());
+    driver.solve_each(problem, &mut |solution| {
+        columns.push(solution.charges[..count].iter().map(|charge| -TAU * charge).collect());
+        error = error.max(solution.error);
+    })?;
+    // A residual moves the charge on a hole by at most its size times twice that hole's own capacitance.
+    let entry =
+        |j: usize, k: usize| if (columns[j][j], j) < (columns[k][k], k) { columns[k][j] } else { columns[j][k] };
+    // Where the true entry is 0 to the tolerance, the error may have the wrong sign.
+    let row = |j: usize| (0..count).map(|k| if j == k { entry(j, j) } else { entry(j, k).min(0.0) }).collect();
+    Ok(((0..count).map(row).collect(), error))
+}
 
-    /// The conformal radius at a point, or the logarithmic capacity.
-    pub(super) fn radius(&self, region: &Region, pole: Option<Complex64>) -> Result<f64> {
-        pole.map_or(Ok(()), |pole| check_interior(region, pole, "pole"))?;
-        self.screened(region, Electrode::Pole(pole))
-    }
-
-    pub(super) fn matrix(&self, transform: &Transform) -> Result<Vec<Vec<f64>>> {
-        let count = transform.region().holes().len();
-        let data = &mut |hole, grid: &Grid| Ok(Samples::of_constants(grid.mesh, &|curve| f64::from(curve == hole)));
-        let name = "the capacitance matrix";
-        let problem = Problem { name, unknown: Unknown::Charges, count, variation: 1.0, safety: SAFETY, data };
-        let mut columns: Vec<Vec<f64>> = Vec::new();
-        self.solve_each(transform, problem, &mut |solution| {
-            columns.push(solution.charges[..count].iter().map(|charge| -TAU * charge).collect());
-        })?;
-        // A residual moves the charge on a hole by at most its size times twice that hole's own capacitance.
-        let entry =
-            |j: usize, k: usize| if (columns[j][j], j) < (columns[k][k], k) { columns[k][j] } else { columns[j][k] };
-        // Where the true entry is 0 to the tolerance, the error may have the wrong sign.
-        Ok((0..count)
-            .map(|j| (0..count).map(|k| if j == k { entry(j, j) } else { entry(j, k).min(0.0) }).collect())
-            .collect())
-    }
+fn energy(solver: &Solver, region: &Region, electrode: Electrode) -> Result<f64> {
+    solver.drive(|driver| Ok(Energy::new(driver, &driver.transform(region, None)?, electrode)?.value))
 }
 
 fn not_applicable(need: &str, region: &Region) -> Error {

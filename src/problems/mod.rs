@@ -18,7 +18,6 @@ mod lattice;
 mod measures;
 mod of_map;
 mod prime;
-mod screening;
 
 pub(crate) use self::canonical::Form;
 pub use self::canonical::{Canonical, CanonicalMap, Slit, canonical};
@@ -27,6 +26,6 @@ pub(crate) use self::flow::FlowField;
 pub use self::flow::{Flow, FlowConditions};
 pub use self::green::{GreensFunction, HarmonicMeasure};
 pub use self::harmonic::Harmonic;
-pub use self::measures::{Measures, measure};
+pub use self::measures::{Invariants, Measures, measure};
 pub use self::prime::{PrimeFunction, PrimeSection};
 pub use crate::boundary::Effort;

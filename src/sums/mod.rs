@@ -20,7 +20,7 @@ pub use self::cpu::{Cpu, Direct, count_terms};
 pub(crate) use self::curve_tree::Member;
 pub use self::interface::{Curves, Field, Kernel, Points, Series, Sums};
 pub(crate) use self::interface::{FULL_ACCURACY, accuracy_for};
-pub(crate) use self::logarithms::{LogarithmLookup, ORIGIN_RADIUS, reflect};
+pub(crate) use self::logarithms::{LogarithmLookup, NeutralCharges, ORIGIN_RADIUS, reflect};
 pub(crate) use self::spectrum::{CircleFit, MAX_TERMS, NEGLIGIBLE_TERM, RESOLVED_TURNS, Spectrum};
 pub(crate) use self::usage::Counters;
 pub use self::usage::DeviceUsage;

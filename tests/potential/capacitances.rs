@@ -2,8 +2,10 @@
 
 use std::f64::consts::{PI, TAU};
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use koebe::{Boundary, Complex64, Curve, Error, Region, Solver};
+use koebe::{Boundary, Cause, Complex64, Curve, Error, Progress, Region, Solver};
 
 use crate::common::{c, rectangle};
 use crate::{assert_near, solve, unit_circle};
@@ -88,6 +90,42 @@ fn the_solvers_settings_are_honoured() {
 }
 
 #[test]
+fn a_failure_to_measure_has_its_cause_and_its_place_as_values() {
+    let close = Region::unbounded([-1.0, 1.0 + 1e-9].map(|x| Curve::circle(c(x, 0.0), 1.0))).unwrap();
+    let error = Solver::new().max_nodes(300).measure(&close).unwrap_err();
+    let Error::ToleranceNotMet(shortfall) = &error else { panic!("{error}") };
+    assert_eq!(
+        (shortfall.cause(), shortfall.boundaries()),
+        (Cause::NarrowGap, &[Boundary::Hole(0), Boundary::Hole(1)][..])
+    );
+    assert!(shortfall.place().unwrap().norm() < 1e-2 && shortfall.map().is_none());
+    let error = Solver::new().tolerance(1e-17).measure(&wires(1.0, [0.2], 0.2)).unwrap_err();
+    assert!(matches!(&error, Error::ToleranceNotMet(shortfall) if shortfall.cause() == Cause::Rounding), "{error}");
+    assert!(error.residual().is_some_and(|residual| (1e-17..1e-13).contains(&residual)));
+}
+
+#[test]
+fn a_maps_methods_keep_its_solvers_limits_threads_and_callback() {
+    let (region, is_solved) = (wires(1.0, [0.2], 0.2), Arc::new(AtomicBool::new(false)));
+    let (flag, threads) = (is_solved.clone(), Arc::new(AtomicUsize::new(0)));
+    let seen = threads.clone();
+    let callback = move |_: &Progress| {
+        seen.store(rayon::current_num_threads(), Relaxed);
+        if flag.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let map = Solver::new().threads(5).progress(callback).solve_to_one(&region, c(1.0, 0.0)).unwrap();
+    is_solved.store(true, Relaxed);
+    threads.store(0, Relaxed);
+    assert!(matches!(map.capacity(), Err(Error::Cancelled)) && matches!(map.prime_function(), Err(Error::Cancelled)));
+    assert_eq!(threads.load(Relaxed), 5);
+
+    let nodes = Solver::new().solve(&region).unwrap().report().nodes();
+    let map = Solver::new().max_nodes(nodes).solve(&region).unwrap();
+    let error = map.greens_function(c(-0.5, 0.5 - 1e-9)).unwrap_err();
+    assert!(error.to_string().contains(&format!("limit of {nodes} nodes")), "{error}");
+}
+
+#[test]
 fn a_matrix_that_is_empty_or_too_large_is_refused_at_once() {
     let row = Region::unbounded((0..1001).map(|k| Curve::circle(c(k.into(), 0.0), 0.3))).unwrap();
     for (region, words) in [(row, "1000 holes"), (Region::unbounded([unit_circle()]).unwrap(), "two curves")] {
@@ -150,7 +188,7 @@ fn a_plate_has_its_potential_on_both_sides_and_its_charge_by_the_arcsine_law() {
 }
 
 #[test]
-fn holes_that_others_screen_change_no_invariant() {
+fn the_corrected_energy_of_a_crowd_is_that_of_its_whole_function() {
     let place = |k: u32| c(f64::from(k % 24), f64::from(k / 24)) - c(11.5, 11.5);
     // The second crowd has an inlet, up which the field reaches far behind its hull.
     for (radius, inlet) in [(0.4, 0.0), (0.4, 2.0), (0.02, 0.0)] {

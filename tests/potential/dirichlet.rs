@@ -43,8 +43,8 @@ fn a_harmonic_function_comes_back_with_its_gradient_and_its_charges() {
                 .flat_map(|curve| curve.corners().into_iter().map(|t| curve.point(t)));
             corners.for_each(|corner| points.retain(|z| (z - corner).norm() > 0.1));
             let gradients: Vec<_> = u.gradient(&points).iter().map(|gradient| gradient / scale).collect();
-            assert_all_near(&gradients, points.iter().map(|&z| slope(z).conj()), 1e-7);
-            assert_near(u.charge(Boundary::Hole(1)).unwrap() / scale, 0.3 * TAU, 1e-9);
+            assert_all_near(&gradients, points.iter().map(|&z| slope(z).conj()), 1e-8);
+            assert_near(u.charge(Boundary::Hole(1)).unwrap() / scale, 0.3 * TAU, 1e-10 * TAU);
             assert!(u.error_estimate() <= 1e-10 && u.eval(&[a, c(f64::NAN, 0.0)]).iter().all(|value| value.is_nan()));
         }
     }
@@ -67,6 +67,14 @@ fn detail_that_the_curves_lack_gets_its_nodes() {
     let spike = |z: Complex64| (1e-3 / (z - 1.001)).re;
     let functions: [&(dyn Fn(Complex64) -> f64 + Sync); 4] =
         [&|z| z.powi(16).re, &|z| z.powi(20).im, &|z| z.powi(300).re, &spike];
+    // Whatever the number of equal steps, some of these waves pass for a longer one at the nodes and halfway between them.
+    for power in (8..=160).step_by(2) {
+        assert_near(
+            Solver::new().dirichlet(&disc(), |_, z| z.powi(power).re).unwrap().eval(&points[1..])[0],
+            points[1].powi(power).re,
+            1e-10,
+        );
+    }
     for function in functions {
         let u = Solver::new().dirichlet(&disc(), |_, z| function(z)).unwrap();
         points.iter().zip(u.eval(&points)).for_each(|(&z, value)| assert_near(value, function(z), 1e-10));

@@ -44,8 +44,8 @@ fn the_measure_between_confocal_ellipses_is_linear_in_the_elliptic_radius() {
     let points: Vec<_> = elliptic.iter().map(|u| u.cosh()).collect();
     let [outer, hole] = [Boundary::Outer, Boundary::Hole(0)].map(|curve| map.harmonic_measure(curve).unwrap());
     for ((u, outer), hole) in elliptic.iter().zip(outer.eval(&points)).zip(hole.eval(&points)) {
-        assert_near(outer, 2.0 * u.re - 1.0, 1e-9);
-        assert_near(hole, 2.0 - 2.0 * u.re, 1e-9);
+        assert_near(outer, 2.0 * u.re - 1.0, 1e-10);
+        assert_near(hole, 2.0 - 2.0 * u.re, 1e-10);
     }
     assert_all_near(&outer.gradient(&points), elliptic.iter().map(|u| 2.0 / u.sinh().conj()), 1e-8);
     assert!(outer.eval(&[c(0.0, 0.0), c(9.0, 0.0), c(f64::NAN, 0.0)]).iter().all(|value| value.is_nan()));
@@ -58,7 +58,7 @@ fn greens_function_of_a_disc_holds_with_its_pole_anywhere() {
     for pole in [c(0.0, 0.0), c(-0.3, 0.4), c(0.9999, 0.0)] {
         let green = map.greens_function(pole).unwrap();
         for (z, value) in points.iter().zip(green.eval(&points)) {
-            assert_near(value, ((1.0 - pole.conj() * z) / (z - pole)).norm().ln(), 1e-9);
+            assert_near(value, ((1.0 - pole.conj() * z) / (z - pole)).norm().ln(), 1e-10);
         }
         assert_eq!(green.eval(&[pole]), [f64::INFINITY]);
     }
@@ -71,7 +71,7 @@ fn greens_function_at_infinity_of_a_lemniscate_is_its_polynomials_logarithm() {
     let green = map.greens_function_at_infinity().unwrap();
     let points = [c(0.0, 0.0), c(1.7_f64.sqrt(), 0.0), c(-0.5, 0.6), c(3e9, -4e9)];
     for (z, value) in points.iter().zip(green.eval(&points)) {
-        assert_near(value, 0.5 * ((z * z - 1.0).norm() / 0.7).ln(), 1e-9);
+        assert_near(value, 0.5 * ((z * z - 1.0).norm() / 0.7).ln(), 1e-10);
     }
     assert_all_near(&green.gradient(&points), points.map(|z| (z / (z * z - 1.0)).conj()), 1e-9);
     assert_near(green.harmonic_measure(Boundary::Hole(1)).unwrap(), 0.5, 1e-10);
@@ -92,7 +92,7 @@ fn greens_function_is_symmetric_and_its_fluxes_are_the_harmonic_measures() {
                 let arcs = [1.0..2.5, 2.5..1.0 + TAU].map(|arc| green.harmonic_measure_of_arc(boundary, arc).unwrap());
                 assert_near(arcs[0] + arcs[1], measure, 1e-10);
                 let rim = green.eval(&parameters(8).map(|t| curve.point(t)).collect::<Vec<_>>());
-                assert!(rim.iter().all(|value| *value < 1e-9), "{rim:?}");
+                assert!(rim.iter().all(|value| *value < 1e-10), "{rim:?}");
             }
         }
     }

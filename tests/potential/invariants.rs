@@ -21,7 +21,7 @@ fn squares_in_a_square_have_their_exact_capacities() {
 fn a_lens_in_a_disc_has_the_published_capacity() {
     let lens = Curve::arcs([c(0.8, 0.0), c(0.0, 0.3), c(-0.8, 0.0), c(0.0, -0.3)]);
     let capacity = solve(Region::bounded(unit_circle(), [lens])).capacity().unwrap();
-    assert_near(capacity / 10.155_852_055_090_04, 1.0, 1e-9);
+    assert_near(capacity / 10.155_852_055_090_04, 1.0, 1e-10);
 }
 
 #[test]
@@ -58,7 +58,7 @@ fn a_condenser_between_lemniscates_has_its_capacity_at_any_scale() {
         let n = count as f64;
         let outer = Curve::from_fn(|t| scale * c(0.0, t).exp() * (3.0 + c(0.0, -n * t).exp()).powf(1.0 / n));
         let map = solve(Region::bounded(outer, lemniscate(count, 0.6, scale)));
-        assert_near(map.capacity().unwrap() * (3.0_f64 / 0.6).ln() / (TAU * n), 1.0, 1e-9);
+        assert_near(map.capacity().unwrap() * (3.0_f64 / 0.6).ln() / (TAU * n), 1.0, 1e-10);
     }
 }
 
@@ -78,7 +78,7 @@ fn an_annulus_has_the_inner_radius_of_its_product_formula() {
         let factor = |p: f64| (1.0 - p * x * x) * (1.0 - p / (x * x)) / (1.0 - p).powi(2);
         let product: f64 = (1..30).map(|k| factor(q.powi(2 * k))).product();
         let exact = (1.0 - x * x) * product * (x.ln().powi(2) / q.ln()).exp();
-        assert_near(solve(region.with_alpha(c(0.0, x))).conformal_radius().unwrap() / exact, 1.0, 1e-9);
+        assert_near(solve(region.with_alpha(c(0.0, x))).conformal_radius().unwrap() / exact, 1.0, 1e-10);
     }
 }
 

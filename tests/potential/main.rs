@@ -9,6 +9,7 @@ mod dirichlet;
 mod flows;
 mod harmonic;
 mod invariants;
+mod plain_regions;
 mod refusals;
 mod sharp_edges;
 mod streamlines;

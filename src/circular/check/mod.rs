@@ -1,14 +1,11 @@
-//! The check of a finished map, the finer nodes that may follow, and the cause of a shortfall.
+//! The check of a finished map, and the passes of refinement that lead to one that holds.
 
 mod attempt;
-mod diagnosis;
+mod driver;
 mod estimate;
 mod memory;
-mod passes;
 mod plane;
-mod refinement;
-mod shortfall;
 
+pub(super) use self::driver::solve;
 pub(crate) use self::plane::plane;
-pub(crate) use self::refinement::Refinement;
-pub use self::shortfall::{Cause, Shortfall};
+pub(super) use crate::discretize::Cause;

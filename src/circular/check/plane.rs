@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::shortfall::{Cause, Shortfall};
+use crate::Result;
 use crate::circular::context::Context;
 use crate::circular::options::Options;
-use crate::discretize::Plane;
+use crate::circular::shortfall::Shortfall;
 use crate::discretize::opening::{Unopened, open};
+use crate::discretize::{Cause, Plane};
 use crate::geometry::Region;
-use crate::{Error, Result};
 
 /// The plane, and how far each opened curve lies from where it should, as a share of its size.
 ///
@@ -20,10 +20,8 @@ pub(crate) fn plane(context: &Context, options: &Options, region: &Region) -> Re
     let (openings, misfits) = match opened {
         Ok(Some((openings, misfits))) => (Some(Arc::new(openings)), misfits),
         Err(Unopened { curve, place }) if has_slits => {
-            let (boundaries, place, tolerance) =
-                (vec![region.boundary(curve)], Some(frame.to_user(place)), options.tolerance);
-            let shortfall = Shortfall { cause: Cause::Cusp, boundaries, place, tolerance, limit: None, map: None };
-            return Err(Error::ToleranceNotMet(Box::new(shortfall)));
+            let shortfall = Shortfall::new(Cause::Cusp, options.tolerance);
+            return Err(shortfall.on([region.boundary(curve)]).at(frame.to_user(place)).into());
         }
         _ => (None, Vec::new()),
     };

@@ -8,6 +8,7 @@ use num_complex::Complex64;
 use super::corners::Corners;
 use super::report::Report;
 use super::solution::Solution;
+use crate::circular::context::Controls;
 use crate::discretize::PointInterpolant;
 use crate::geometry::Region;
 use crate::numerics::{Cache, Circle, DiscTree, diameter, length, parallel};
@@ -49,6 +50,7 @@ pub struct CircularMap {
     tolerance: f64,
     report: Report,
     pub(crate) to_one: Option<Complex64>,
+    pub(crate) controls: Controls,
     /// The holes' circles: in the image's own frame (see `to_image`), and as callers see them.
     pub(super) local_circles: Arc<[Circle]>,
     pub(super) circles: Arc<[Circle]>,
@@ -93,6 +95,7 @@ impl CircularMap {
             tolerance,
             report,
             to_one: None,
+            controls: Controls::default(),
             local_circles: local_circles.into(),
             circles: circles.into(),
             indices: Arc::default(),

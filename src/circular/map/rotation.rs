@@ -30,6 +30,7 @@ impl CircularMap {
         circles.iter_mut().for_each(|circle| circle.center *= unit(exact.high));
         let solution = Solution { plane, nodes, images, circles };
         let mut map = Self::new(solution, 2.0 * self.error_estimate, tolerance, self.report().clone());
+        map.controls = self.controls.clone();
         map.to_one = self.region().outer().map(|curve| curve.point(t));
         Ok(map)
     }

@@ -37,9 +37,9 @@ const LAST_END_ORDER: usize = 3;
 const END_DIGITS: f64 = 1.5;
 /// Below this λ the tip is left out: a panel there would not resolve the two sides.
 const SHARP: f64 = 0.75;
-/// The nearest that a node comes to a corner, in the frame: [`DoubleDouble`](crate::numerics::precise::DoubleDouble)
+/// The nearest that a node comes to a corner, in the frame: [`DoubleDouble`](crate::numerics::DoubleDouble)
 /// still holds five digits of that.
-const NEAREST: f64 = 1e-27;
+pub(super) const NEAREST: f64 = 1e-27;
 /// The parameter at which a side's direction is its tangent's, and those at which its bending shows.
 const TANGENT: f64 = 1e-20;
 const BENDING: f64 = 2e-3;

@@ -1,114 +1,117 @@
-//! Changes to finished rules, for boundary data that has detail where the curves have none.
+//! Refining finished rules panel by panel, for detail that the geometry did not foretell.
+//!
+//! A panel of low order gets a higher one (p-refinement), and one of full order is halved (h-refinement). At a joint, where
+//! halving would gain only a power of 2, the mesh is instead graded further towards the joint, by a panel in ln s.
 
 use std::ops::Range;
 
-use super::Rules;
+use super::corner::NEAREST;
 use super::rule::{Rule, Site};
-use crate::numerics::gauss;
+use super::{CurveMesh, Rules};
+use crate::geometry::{Curve, PieceParameter};
+use crate::numerics::{gauss, length};
 
-/// Panels are raised to this order before they are halved.
+/// Panels are raised to this order before they are cut. Derived: it integrates to rounding a function whose nearest
+/// singularity is a quarter of a panel beyond its end.
 const FULL_ORDER: usize = 16;
-/// Equal steps are doubled up to this many. Detail that needs more is likely to be local, and gets panels.
+/// Equal steps are doubled up to this many. Detail that needs more is likely to be local, and gets panels. Fitted, and pinned
+/// by `detail_that_the_curves_lack_gets_its_nodes`.
 const MOST_STEPS: usize = 256;
-/// The weights at the ends of a panel in the parameter differ by less than this share; in its logarithm, by more.
+/// The length in ln s of a panel that is cut from one at a joint. Derived: at full order it errs by e⁻³⁰, with a singularity at
+/// twice its distance from the joint.
+const GRADING: f64 = 3.0;
+/// The shortest panel that is halved, over its parameter. Derived: the halves' outermost nodes are then ten roundings apart.
+const SHORTEST: f64 = 4e-13;
+/// The weights at the ends of a panel in s differ by less than this share, and those of one in ln s by more. Derived: it is above
+/// the rounding of Gauss's weights, and a shorter panel in ln s is one in s to rounding.
 const EVEN_WEIGHTS: f64 = 1e-12;
-/// A panel that comes within this share of its length to a joint ends there.
+/// A panel that comes within this share of its length to a joint ends there. Derived: it is far above rounding, and far below
+/// any true distance.
 const AT_JOINT: f64 = 1e-9;
-/// A Gauss node lies this share of its weight from the end of its panel, or farther.
-const LEAST_MARGIN: f64 = 0.38;
 
 impl Rules {
-    pub(crate) fn copy(&self) -> Self {
-        self.changed(&|rule| match rule {
-            &Rule::Uniform(count) => Rule::Uniform(count),
-            Rule::Sites(sites) => Rule::Sites(sites.clone()),
-        })
-    }
-
-    /// The same with each node moved along its curve, by this `share` of its [`Self::leeways`] times its weight.
-    pub(crate) fn shifted(&self, share: f64) -> Self {
-        let shift = |site: &Site| share * leeway(site) * if site.from_end { -site.weight } else { site.weight };
-        self.changed(&|rule| match rule {
+    /// About doubles the nodes of each panel that `is_coarse`, given its nodes counted along the `curve` with this `index`. Equal
+    /// steps are one panel. False if nothing has changed, as when those panels are as short as doubles allow.
+    pub(crate) fn divide(&mut self, index: usize, curve: &Curve, is_coarse: &dyn Fn(Range<usize>) -> bool) -> bool {
+        let mesh = &mut self.0[index];
+        let (orders, before, mut finer) = (mesh.rule.panels(), mesh.rule.len(), Vec::new());
+        match &mesh.rule {
+            &Rule::Uniform(count) if !is_coarse(0..count) => return false,
+            &Rule::Uniform(count) if 2 * count <= MOST_STEPS => {
+                mesh.rule = Rule::Uniform(2 * count);
+                return true;
+            }
             &Rule::Uniform(count) => {
-                let weight = 1.0 / count as f64;
-                let site = |j: usize| on_loop(((j as f64 + share * LEAST_MARGIN) * weight).rem_euclid(1.0), weight);
-                Rule::Sites((0..count).map(site).collect())
+                let (whole, parts) = (Panel::WHOLE_LOOP, (2 * count).div_ceil(FULL_ORDER));
+                (0..parts).for_each(|part| whole.part(part as f64, parts as f64).append(FULL_ORDER, &mut finer));
             }
+            // The paper's graded rule has no panels.
+            Rule::Sites(_) if orders.is_empty() => return false,
             Rule::Sites(sites) => {
-                Rule::Sites(sites.iter().map(|site| Site { s: site.s + shift(site), ..*site }).collect())
-            }
-        })
-    }
-
-    /// For each node, the share of its weight by which it can move either way and stay on its piece.
-    pub(crate) fn leeways(&self) -> Vec<f64> {
-        let of_rule = |(rule, _): &(Rule, _)| match rule {
-            &Rule::Uniform(count) => vec![LEAST_MARGIN; count],
-            Rule::Sites(sites) => sites.iter().map(leeway).collect(),
-        };
-        self.0.iter().flat_map(of_rule).collect()
-    }
-
-    /// Takes the rule of `other` for a curve, if that has more nodes. False if it has not.
-    pub(crate) fn adopt(&mut self, other: &mut Self, curve: usize) -> bool {
-        let is_finer = other.0[curve].0.len() > self.0[curve].0.len();
-        if is_finer {
-            std::mem::swap(&mut self.0[curve], &mut other.0[curve]);
-        }
-        is_finer
-    }
-
-    /// About doubles the nodes of each panel that `is_coarse`, given its nodes counted along the curve. Equal steps are
-    /// one panel.
-    pub(crate) fn divide(&mut self, curve: usize, is_coarse: &dyn Fn(Range<usize>) -> bool) {
-        let (rule, curve_mesh) = &mut self.0[curve];
-        let (panels, mut finer) = (rule.panels(), Vec::new());
-        match &*rule {
-            &Rule::Uniform(count) if !is_coarse(0..count) => return,
-            &Rule::Uniform(count) if 2 * count <= MOST_STEPS => return *rule = Rule::Uniform(2 * count),
-            &Rule::Uniform(count) => {
-                let panels = (2 * count).div_ceil(FULL_ORDER);
-                let whole = Panel { like: on_loop(0.0, 0.0), start: 0.0, rate: 1.0, is_logarithmic: false };
-                (0..panels).for_each(|panel| whole.part(panel, panels, FULL_ORDER, &mut finer));
-            }
-            Rule::Sites(_) if panels.is_empty() => return,
-            Rule::Sites(sites) => {
-                let (mut first, mut tips) = (0, curve_mesh.tips.iter_mut().peekable());
-                for order in panels.into_iter().map(usize::from) {
-                    let own = &sites[first..first + order];
-                    if !is_coarse(first..first + order) {
-                        finer.extend(own);
-                    } else if order < FULL_ORDER {
-                        Panel::of(own).part(0, 1, (2 * order + 2).min(FULL_ORDER + FULL_ORDER / 2), &mut finer);
+                let (tips, mut first) = (std::mem::take(&mut mesh.tips), 0);
+                // A cusp is followed only as far as its two sides can be told apart.
+                let is_tip = |node: usize| tips.binary_search(&node).is_ok();
+                let is_open_tip = |node: usize| is_tip(node) && mesh.cusp.is_none();
+                for order in orders.into_iter().map(usize::from) {
+                    let (own, last) = (&sites[first..first + order], first + order - 1);
+                    if is_coarse(first..first + order) {
+                        divide_panel(curve, own, [(first + before - 1) % before, last].map(is_open_tip), &mut finer);
                     } else {
-                        (0..2).for_each(|half| Panel::of(own).part(half, 2, FULL_ORDER, &mut finer));
+                        finer.extend(own);
                     }
+                    mesh.tips.extend(is_tip(last).then(|| finer.len() - 1));
                     first += order;
-                    if let Some(tip) = tips.next_if(|tip| **tip < first) {
-                        *tip = finer.len() - 1;
-                    }
                 }
             }
         }
-        *rule = Rule::Sites(finer);
-    }
-
-    fn changed(&self, change: &dyn Fn(&Rule) -> Rule) -> Self {
-        Self(self.0.iter().map(|(rule, curve_mesh)| (change(rule), curve_mesh.clone())).collect())
+        mesh.rule = Rule::Sites(finer);
+        mesh.rule.len() > before
     }
 }
 
-fn on_loop(s: f64, weight: f64) -> Site {
-    Site { piece: 0, from_end: false, s, weight, order: 0 }
+impl CurveMesh {
+    /// For each node, the point at which its panel meets the next. Empty if there are no panels.
+    pub(crate) fn panel_ends(&self) -> Vec<PieceParameter> {
+        let (Rule::Sites(sites), mut ends) = (&self.rule, Vec::new()) else { return Vec::new() };
+        for order in self.spacing.panels.iter().map(|&order| usize::from(order)) {
+            let (own, next) = (&sites[ends.len()..][..order], sites.get(ends.len() + order));
+            let Panel { like, start, rate, is_logarithmic } = Panel::of(own);
+            let end = match next.is_some_and(|next| next.piece == like.piece) {
+                true => Site { s: if is_logarithmic { (start + rate).exp() } else { start + rate }, ..like },
+                false => Site { from_end: true, s: 0.0, ..like },
+            };
+            ends.extend(std::iter::repeat_n(end.parameter(), order));
+        }
+        ends
+    }
 }
 
-/// The paper's graded rule comes nearer to a corner than Gauss's does.
-fn leeway(site: &Site) -> f64 {
-    LEAST_MARGIN.min(site.s.min(1.0 - site.s) / site.weight)
+/// Appends finer sites in place of a panel's `own`. `tips` says whether a corner's tip is left out before it, and after it.
+fn divide_panel(curve: &Curve, own: &[Site], tips: [bool; 2], finer: &mut Vec<Site>) {
+    let (panel, order) = (Panel::of(own), own.len());
+    let higher = (2 * order + 2).min(FULL_ORDER + FULL_ORDER / 2);
+    // Next to a tip that is left out, one more panel like this one comes nearer to it.
+    let extend = |side: usize, finer: &mut Vec<Site>| {
+        let nearer = panel.part([-1.0, 1.0][side], 1.0);
+        if tips[side] && nearer.keeps_clear_of_joint(curve) {
+            nearer.append(higher.min(FULL_ORDER), finer);
+        }
+    };
+    extend(0, finer);
+    if order < FULL_ORDER {
+        panel.append(higher, finer);
+    } else if let Some(parts) = panel.cut(curve) {
+        parts.iter().for_each(|part| part.append(FULL_ORDER, finer));
+    } else {
+        finer.extend(own);
+    }
+    extend(1, finer);
 }
 
-/// For x from 0 to 1 along the curve, the parameter or its logarithm is `start + rate·x`.
+/// For x from 0 to 1 along the curve, the parameter s or its logarithm is `start + rate·x`.
+#[derive(Clone, Copy)]
 struct Panel {
+    /// A site of the same piece that measures from the same end.
     like: Site,
     start: f64,
     rate: f64,
@@ -116,6 +119,8 @@ struct Panel {
 }
 
 impl Panel {
+    const WHOLE_LOOP: Self = Self { like: Site::on_loop(0.0, 0.0), start: 0.0, rate: 1.0, is_logarithmic: false };
+
     fn of(sites: &[Site]) -> Self {
         let (like, (x, w)) = (sites[0], gauss::rule(sites.len())[0]);
         let is_logarithmic = (sites[sites.len() - 1].weight / like.weight - 1.0).abs() > EVEN_WEIGHTS;
@@ -129,13 +134,41 @@ impl Panel {
         Self { like, start, rate, is_logarithmic }
     }
 
-    /// Appends the sites of one of so many equal `parts`.
-    fn part(&self, part: usize, parts: usize, order: usize, sites: &mut Vec<Site>) {
-        let rate = self.rate / parts as f64;
+    /// The one with this `index` of so many equal `parts`. An index out of their range gives a panel beyond this one.
+    fn part(&self, index: f64, parts: f64) -> Self {
+        Self { start: self.start + self.rate * index / parts, rate: self.rate / parts, ..*self }
+    }
+
+    /// The least value of s or of its logarithm.
+    fn nearer_end(&self) -> f64 {
+        self.start + self.rate.min(0.0)
+    }
+
+    /// Its two parts in their order, unless it is too short.
+    fn cut(&self, curve: &Curve) -> Option<[Self; 2]> {
+        if curve.is_loop() || self.is_logarithmic || self.nearer_end() != 0.0 {
+            let size = if curve.is_loop() { 1.0 } else { self.start.abs().max(f64::from(self.is_logarithmic)) };
+            return (self.rate.abs() >= SHORTEST * size).then(|| [0.0, 1.0].map(|half| self.part(half, 2.0)));
+        }
+        let (outer, inner) = (self.rate.abs().ln(), self.rate.abs().ln() - GRADING);
+        let graded = |start: f64, end: f64| Self { start, rate: end - start, is_logarithmic: true, ..*self };
+        let plain = |start: f64, end: f64| Self { start, rate: end - start, ..*self };
+        graded(inner, outer).keeps_clear_of_joint(curve).then(|| match self.like.from_end {
+            true => [graded(outer, inner), plain(inner.exp(), 0.0)],
+            false => [plain(0.0, inner.exp()), graded(inner, outer)],
+        })
+    }
+
+    /// Whether a panel in ln s stays as far from its joint as nodes must.
+    fn keeps_clear_of_joint(&self, curve: &Curve) -> bool {
+        self.is_logarithmic && length(Site { s: self.nearer_end().exp(), ..self.like }.offset(curve)) >= NEAREST
+    }
+
+    fn append(&self, order: usize, sites: &mut Vec<Site>) {
         sites.extend(gauss::rule(order).iter().map(|(x, w)| {
-            let along = (self.start + rate * part as f64) + rate * x;
-            let (s, slope) = if self.is_logarithmic { (along.exp(), along.exp()) } else { (along, 1.0) };
-            Site { s, weight: slope * rate.abs() * w, order: order as u8, ..self.like }
+            let along = self.start + self.rate * x;
+            let (s, speed) = if self.is_logarithmic { (along.exp(), along.exp()) } else { (along, 1.0) };
+            Site { s, weight: speed * self.rate.abs() * w, order: order as u8, ..self.like }
         }));
     }
 }

@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::rule::Rule;
 use crate::Result;
 use crate::discretize::inversion::Inversion;
 use crate::discretize::spacing::Spacing;
@@ -27,9 +28,10 @@ const CLOSENESS: f64 = 0.06;
 const TRIAL_FACTOR: usize = 4;
 const MIN_TRIAL: usize = 10_000;
 
-/// What placing a curve's nodes has shown.
+/// One curve's quadrature rule, and what placing its nodes has shown of its surroundings.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct CurveMesh {
+    pub(super) rule: Rule,
     /// A point inside the curve, in the solver's plane.
     pub(crate) inner: Complex64,
     pub(crate) spacing: Spacing,

@@ -20,13 +20,13 @@ use num_complex::Complex64;
 
 use self::corner::Corner;
 use self::flatness::flat_lengths;
-pub(crate) use self::mesher::Gap;
-use self::mesher::{CurveMesh, Mesher, TooMany, inner_image, is_outer, orientation};
+pub(crate) use self::mesher::{CurveMesh, Gap};
+use self::mesher::{Mesher, TooMany, inner_image, is_outer, orientation};
 use self::rule::{Rule, Site};
 use super::inversion::Inversion;
 use super::nodes::{CurveMut, Nodes};
 use super::spacing::Spacing;
-use crate::geometry::Region;
+use crate::geometry::{PieceParameter, Region};
 use crate::numerics::{DoubleDouble, parallel};
 use crate::{Error, Result};
 
@@ -44,26 +44,53 @@ impl Mesh {
         Self::with_precision(region, inversion, rules, false)
     }
 
-    /// The same. If it `is_precise`, smooth loops have low parts too.
-    pub(crate) fn with_precision(region: &Region, inversion: Inversion, Rules(rules): Rules, is_precise: bool) -> Self {
+    /// As [`Self::new`]. If it `is_precise`, the nodes of smooth loops are double-doubles too.
+    pub(crate) fn with_precision(region: &Region, inversion: Inversion, rules: Rules, is_precise: bool) -> Self {
         let has_lows = is_precise || region.local().iter().any(|curve| !curve.is_loop());
-        let mut nodes = Nodes::zeros(rules.iter().map(|(rule, _)| rule.len()), has_lows);
-        let mut probes =
-            Nodes { weights: Vec::new(), ..Nodes::zeros(rules.iter().map(|(rule, _)| rule.len()), has_lows) };
+        let mut nodes = Nodes::zeros(rules.counts(), has_lows);
+        let mut probes = Nodes { weights: Vec::new(), ..Nodes::zeros(rules.counts(), has_lows) };
+        let Rules(mut curves) = rules;
         nodes.update_with(&mut probes, &|index, nodes, probes| {
-            place(region, inversion, index, &rules[index].0, is_precise, [nodes, probes])
+            place_nodes(region, inversion, index, &curves[index].rule, is_precise, [nodes, probes])
         });
-        let curve_mesh = |(index, (rule, curve_mesh)): (usize, (Rule, CurveMesh))| {
-            let spacing =
-                Spacing { panels: rule.panels(), orientation: orientation(region, index), representatives: Vec::new() };
-            CurveMesh { spacing, ..curve_mesh }
-        };
-        Self { nodes, probes, curves: rules.into_iter().enumerate().map(curve_mesh).collect() }
+        for (index, curve) in curves.iter_mut().enumerate() {
+            let (panels, orientation) = (curve.rule.panels(), orientation(region, index));
+            curve.spacing = Spacing { panels, orientation, representatives: Vec::new() };
+        }
+        Self { nodes, probes, curves }
+    }
+
+    /// The width of the narrowest gap between curves, in the region's frame.
+    pub(crate) fn narrowest(&self) -> f64 {
+        narrowest(&self.curves)
+    }
+
+    /// A copy of the rules that it was made from.
+    pub(crate) fn rules(&self) -> Rules {
+        Rules(self.curves.clone())
+    }
+
+    /// The piece and the parameter of a `node` of this `curve`, and its weight in that parameter.
+    pub(crate) fn node_parameter(&self, curve: usize, node: usize) -> (PieceParameter, f64) {
+        let site = self.curves[curve].rule.site(node - self.nodes.starts[curve]);
+        (site.parameter(), site.weight)
+    }
+
+    /// How far rounding its parameter may have moved a `node` of this `curve`, in units of its weight.
+    pub(crate) fn parameter_rounding(&self, curve: usize, node: usize) -> f64 {
+        let site = self.curves[curve].rule.site(node - self.nodes.starts[curve]);
+        f64::EPSILON * site.s / site.weight
+    }
+
+    /// The piece and the parameter of the probe after a `node` of this `curve`.
+    pub(crate) fn probe_parameter(&self, curve: usize, node: usize) -> PieceParameter {
+        self.curves[curve].rule.probe(node - self.nodes.starts[curve]).parameter()
     }
 }
 
 /// Where each curve's nodes are to go.
-pub(crate) struct Rules(Vec<(Rule, CurveMesh)>);
+#[derive(Clone)]
+pub(crate) struct Rules(Vec<CurveMesh>);
 
 impl Rules {
     /// The nodes for which curve c adds about `errors[c]` to the map's error.
@@ -87,7 +114,7 @@ impl Rules {
             let total = spent.fetch_add(count.min(left.saturating_add(1)), Relaxed).saturating_add(count);
             let needed = (total as f64 * errors.len() as f64 / (index + 1) as f64) as usize;
             match rule {
-                Ok(rule) if total <= limit => Ok((rule, mesher.curve_mesh)),
+                Ok(rule) if total <= limit => Ok(CurveMesh { rule, ..mesher.curve_mesh }),
                 _ => Err(TooMany { gap: mesher.curve_mesh.narrowest, needed }),
             }
         };
@@ -113,28 +140,28 @@ impl Rules {
                 ))
             })?;
             let inner = inner_image(inversion, (!is_outer(region, index)).then(|| region.inner_point(index)));
-            Ok((rule, CurveMesh { inner, ..CurveMesh::default() }))
+            Ok(CurveMesh { rule, inner, ..CurveMesh::default() })
         };
         parallel::map(region.local().len(), 1, rule).into_iter().collect::<Result<_>>().map(Self)
     }
 
     /// The width of the narrowest gap that they have found, in the region's frame.
     pub(crate) fn narrowest(&self) -> f64 {
-        self.0
-            .iter()
-            .filter_map(|(_, curve_mesh)| curve_mesh.narrowest)
-            .map(|gap| gap.width)
-            .fold(f64::INFINITY, f64::min)
+        narrowest(&self.0)
     }
 
-    /// The nodes of each curve.
+    /// The number of nodes on each curve.
     pub(crate) fn counts(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().map(|(rule, _)| rule.len())
+        self.0.iter().map(|curve| curve.rule.len())
     }
 }
 
+fn narrowest(curves: &[CurveMesh]) -> f64 {
+    curves.iter().filter_map(|curve| curve.narrowest).map(|gap| gap.width).fold(f64::INFINITY, f64::min)
+}
+
 /// Puts one curve's nodes and probes in the solver's plane.
-fn place(
+fn place_nodes(
     region: &Region,
     inversion: Inversion,
     index: usize,
@@ -180,5 +207,6 @@ fn piecewise(mesher: &mut Mesher) -> Result<Rule, TooMany> {
             mesher.curve_mesh.cusp = mesher.curve_mesh.cusp.or(start.cusp());
         }
     }
+    sites.shrink_to_fit();
     Ok(Rule::Sites(sites))
 }

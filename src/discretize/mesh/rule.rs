@@ -2,14 +2,21 @@
 
 use num_complex::Complex64;
 
-use crate::geometry::Curve;
+use crate::geometry::{Curve, PieceParameter};
 use crate::numerics::DoubleDouble;
 
+#[derive(Clone, Debug)]
 pub(super) enum Rule {
     /// The trapezoidal rule on a smooth loop.
     Uniform(usize),
     /// Any nodes, in the order of the parameter.
     Sites(Vec<Site>),
+}
+
+impl Default for Rule {
+    fn default() -> Self {
+        Self::Uniform(0)
+    }
 }
 
 /// A node. Its parameter is measured from either end of its piece, so that it can lie very near both.
@@ -24,6 +31,15 @@ pub(super) struct Site {
 }
 
 impl Site {
+    /// A node of the trapezoidal rule on a smooth loop.
+    pub(super) const fn on_loop(s: f64, weight: f64) -> Self {
+        Self { piece: 0, from_end: false, s, weight, order: 0 }
+    }
+
+    pub(super) fn parameter(&self) -> PieceParameter {
+        PieceParameter::between(self.piece, if self.from_end { [1.0 - self.s, self.s] } else { [self.s, 1.0 - self.s] })
+    }
+
     /// The site's place relative to the end it is measured from.
     pub(super) fn offset(&self, curve: &Curve) -> Complex64 {
         let piece = &curve.pieces()[self.piece];
@@ -61,6 +77,22 @@ impl Rule {
         }
     }
 
+    /// The node with this index.
+    pub(super) fn site(&self, index: usize) -> Site {
+        match self {
+            &Self::Uniform(count) => Site::on_loop(index as f64 / count as f64, 1.0 / count as f64),
+            Self::Sites(sites) => sites[index],
+        }
+    }
+
+    /// The probe after the node with this index.
+    pub(super) fn probe(&self, index: usize) -> Site {
+        match self {
+            &Self::Uniform(count) => Site::on_loop((index as f64 + 0.5) / count as f64, 0.0),
+            Self::Sites(sites) => sites[index].probe(sites.get(index + 1)),
+        }
+    }
+
     /// The order of each Gauss panel.
     pub(super) fn panels(&self) -> Vec<u8> {
         let Self::Sites(sites) = self else { return Vec::new() };
@@ -90,7 +122,7 @@ impl Rule {
                 let point =
                     |site: &Site| if is_precise && curve.is_loop() { first.precise(site.s) } else { site.point(curve) };
                 for (j, site) in sites.iter().enumerate() {
-                    visit(j, point(site), site.derivative(curve) * site.weight, point(&site.probe(sites.get(j + 1))));
+                    visit(j, point(site), site.derivative(curve) * site.weight, point(&self.probe(j)));
                 }
             }
         }

@@ -14,11 +14,12 @@ use num_complex::Complex64;
 
 use crate::numerics::length;
 
-/// From this Re σ on, W is linear to far below rounding, within the corner's own quarter of the rectangle.
+/// Derived: from this Re σ on, W is linear to far below rounding, within the corner's own quarter of the rectangle.
 const LINEAR: f64 = 60.0;
-/// The least Im σ, which keeps a point beyond the next corner on its own side of the roots' cut.
+/// Derived: the least Im σ, which keeps a point beyond the next corner on its own side of the roots' cut.
 const ABOVE: f64 = 1e-100;
-/// Newton's method needs five from the first guess in a square, and fewer in any other rectangle.
+/// Newton's method needs five from the first guess in a square, and fewer in any other rectangle. Fitted, and pinned by the
+/// test below.
 const NEWTON_STEPS: usize = 8;
 
 /// One corner's quarter of the rectangle.
@@ -66,8 +67,8 @@ impl Quarter {
         let mut sigma = Complex64::new(2.0 * (root.norm().ln() + beyond) + self.shift, 2.0 * root.arg());
         for _ in 0..NEWTON_STEPS {
             sigma.im = sigma.im.clamp(0.0, PI);
-            let [found, slope] = self.forward(sigma);
-            sigma += (value - found).fdiv(slope);
+            let [found, derivative] = self.forward(sigma);
+            sigma += (value - found).fdiv(derivative);
         }
         Complex64::new(sigma.re, sigma.im.clamp(0.0, PI))
     }
@@ -77,7 +78,7 @@ impl Quarter {
     }
 }
 
-/// Carlson's integral R_F, by his duplication theorem and the series of order 5.
+/// Carlson's integral R_F, by his duplication theorem and the series of order 5 (DLMF §19.36). Both constants are derived.
 fn carlson(mut arguments: [Complex64; 3]) -> Complex64 {
     /// The sixth power of this is below rounding.
     const CLOSE: f64 = 2e-3;
@@ -109,8 +110,8 @@ mod tests {
             for (x, y) in [(0.5, 0.5), (0.5, 0.0), (0.0, 0.5), (1e-9, 0.0), (0.1, 0.3), (0.3, 1e-3)] {
                 let value = Complex64::new(x * quarter.sides[0], y * quarter.sides[1]);
                 let sigma = quarter.backward(value);
-                let [found, slope] = quarter.forward(sigma);
-                let rounding = f64::EPSILON * (sigma * slope).norm();
+                let [found, derivative] = quarter.forward(sigma);
+                let rounding = f64::EPSILON * (sigma * derivative).norm();
                 assert!((found - value).norm() < 1e-13 * value.norm() + rounding, "{found} for {value}, with {before}");
             }
         }

@@ -6,21 +6,23 @@ use num_complex::Complex64;
 
 use crate::boundary::Transform;
 use crate::geometry::{PieceParameter, Region};
-use crate::numerics::{Arrange, DoubleDouble, length};
+use crate::numerics::{DoubleDouble, length};
 use crate::{Error, Result};
 
-/// The logarithm grows as 1 over the region's angle, so one that is smaller than this counts as a cusp.
+/// The logarithm grows as 1 over the region's angle, so one that is smaller than this counts as a cusp. It is the
+/// mesher's angle for a cusp.
 const LEAST_ANGLE: f64 = 2e-3;
-/// A point of the opened curve this near to the end tells no direction from it.
+/// Derived from rounding: a point of the opened curve this near to the end tells no direction from it.
 const SAME_POINT: f64 = 1e-13;
-/// The parameter at which a side's direction is its tangent's, even where it starts from rest.
+/// Derived from rounding: the parameter at which a side's direction is its tangent's, even where it starts from rest.
 const TANGENT: f64 = 1e-20;
-/// How far from the end it is taken to be itself. No function differs from its limit there.
+/// How far from the end it is taken to be itself. Derived: no function differs from its limit there.
 const STAND_OFF: f64 = 1e-100;
 
 /// log(z − end) over the region's angle there, in the opened region: its imaginary part steps by 1 at the end.
 pub(super) struct End {
-    pub(super) place: DoubleDouble,
+    /// In the solver's plane.
+    pub(super) image: DoubleDouble,
     pub(super) parameter: PieceParameter,
     pub(super) strength: f64,
     /// In the opened region.
@@ -63,7 +65,7 @@ impl End {
         let mut marks: Vec<Mark> =
             opened.chords(outer).iter().map(|chord| mark(PieceParameter::on(chord.piece, chord.s0), chord.a)).collect();
         marks.retain(|mark| length(mark.arm) > SAME_POINT);
-        marks.arrange_by(|a, b| a.position.total_cmp(&b.position));
+        marks.sort_by(|a, b| a.position.total_cmp(&b.position));
         let (mut arm, mut bearing) = (direction(TANGENT), direction(TANGENT).arg());
         let bisector = bearing + 0.5 * sign * angle;
         for mark in &mut marks {
@@ -72,7 +74,7 @@ impl End {
         }
         let to_alpha = (transform.uninverted(transform.infinity()) - point).arg();
         Ok(Self {
-            place: transform.at_parameter(outer, parameter),
+            image: transform.at_parameter(outer, parameter),
             parameter,
             strength: angle.recip(),
             point,
@@ -82,15 +84,15 @@ impl End {
         })
     }
 
-    /// The logarithm, less a constant, and its derivative in the plane. There z − end is (u − place)/u times a constant.
+    /// The logarithm, less a constant, and its derivative in the plane. There z − end is (u − image)/u times a constant.
     pub(super) fn at(&self, transform: &Transform, u: DoubleDouble) -> [Complex64; 2] {
-        let ratio = match u - self.place {
+        let ratio = match u - self.image {
             Complex64::ZERO => Complex64::from_polar(STAND_OFF, self.bisector - self.to_alpha),
             apart => apart / u.high,
         };
         let turns = ((self.bearing(transform, u.high) - self.to_alpha - ratio.arg()) / TAU).round();
         let value = Complex64::new(ratio.norm().ln(), ratio.arg() + TAU * turns);
-        [value, self.place.high / u.high / u.high * ratio.finv()].map(|part| part * self.strength)
+        [value, self.image.high / u.high / u.high * ratio.finv()].map(|part| part * self.strength)
     }
 
     /// The direction of a point from the end, to well within a half turn. The way from it to the nearest point of the curve
@@ -106,7 +108,7 @@ impl End {
     }
 }
 
-/// How many pieces of the outer curve `piece parameter` lies after `origin`.
+/// How many pieces of the outer curve a `parameter` lies after `origin`.
 pub(super) fn after(region: &Region, origin: PieceParameter, parameter: PieceParameter) -> f64 {
     let count = region.local()[region.holes().len()].pieces().len();
     parameter.after(origin, count).0.rem_euclid(count as f64)

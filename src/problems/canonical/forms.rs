@@ -8,15 +8,15 @@ use super::end::{End, after};
 use super::seed::{OuterStrip, Seed};
 use super::slit_map::SlitMap;
 use crate::Result;
-use crate::boundary::{Nystrom, Transform};
+use crate::boundary::{Driver, Transform};
 use crate::geometry::{Chord, PieceParameter, Region};
-use crate::numerics::{DoubleDouble, length};
+use crate::numerics::length;
 
-/// The points of a circle whose mean gives a function's constant term. It has half the radius that it could, so that is
+/// The points of a circle whose mean gives a function's constant term. Derived: it has half the radius that it could, so that is
 /// exact to 2 to the minus this power.
 const MEAN_POINTS: usize = 56;
 
-/// The same region without its holes.
+/// The region without its holes.
 pub(super) fn filled(region: &Region) -> Result<Region> {
     if region.holes().is_empty() {
         return Ok(region.clone());
@@ -25,8 +25,14 @@ pub(super) fn filled(region: &Region) -> Result<Region> {
 }
 
 impl OuterStrip for SlitMap {
-    fn forward(&self, point: Complex64) -> [Complex64; 2] {
-        self.forward(point, true)
+    fn forward(&self, point: Complex64, is_checked: bool) -> [Complex64; 2] {
+        match self.transform.admit(point).filter(|_| !is_checked) {
+            Some((u, stretch)) => {
+                let [value, derivative] = self.raw(u, None, true);
+                [self.normalise(value), self.factor * derivative * stretch]
+            }
+            None => self.forward(point, true),
+        }
     }
 
     fn backward(&self, image: Complex64) -> Complex64 {
@@ -36,117 +42,110 @@ impl OuterStrip for SlitMap {
 
 type Angles<'a> = &'a [Option<f64>];
 
-impl Nystrom<'_> {
-    pub(super) fn straight(&self, region: &Region, pole: Option<Complex64>, angles: Angles) -> Result<SlitMap> {
-        let transform = self.transform(region, pole)?;
-        let (seed, frame) = (Seed::Pole(finite_place(&transform, pole)), region.frame());
-        let map = SlitMap::new(self, transform, seed, angles, 1.0)?;
-        let Some(pole) = pole else { return Ok(SlitMap { factor: frame.scale.into(), offset: frame.origin, ..map }) };
-        let map = SlitMap { factor: map.residue(pole).finv(), ..map };
-        let room = region.nearest(frame.to_local(pole), f64::INFINITY, |_| true).map_or(0.0, |foot| foot.distance);
-        let regular = |k: usize| {
-            let point = pole + Complex64::from_polar(0.5 * room * frame.scale, TAU * k as f64 / MEAN_POINTS as f64);
-            map.forward(point, false)[0] - (point - pole).finv()
-        };
-        let offset = -(0..MEAN_POINTS).map(regular).sum::<Complex64>() / MEAN_POINTS as f64;
-        Ok(SlitMap { offset, ..map })
-    }
+pub(super) fn straight(driver: Driver, region: &Region, pole: Option<Complex64>, angles: Angles) -> Result<SlitMap> {
+    let transform = driver.transform(region, pole)?;
+    let (seed, frame) = (Seed::Pole(transform.finite_image(pole)), region.frame());
+    let map = SlitMap::new(driver, transform, seed, angles, 1.0)?;
+    let Some(pole) = pole else { return Ok(SlitMap { factor: frame.scale.into(), offset: frame.origin, ..map }) };
+    let map = SlitMap { factor: map.residue(pole).finv(), ..map };
+    let room = region.nearest(frame.to_local(pole), f64::INFINITY, |_| true).map_or(0.0, |foot| foot.distance);
+    let regular = |k: usize| {
+        let point = pole + Complex64::from_polar(0.5 * room * frame.scale, TAU * k as f64 / MEAN_POINTS as f64);
+        map.forward(point, false)[0] - (point - pole).finv()
+    };
+    let offset = -(0..MEAN_POINTS).map(regular).sum::<Complex64>() / MEAN_POINTS as f64;
+    Ok(SlitMap { offset, ..map })
+}
 
-    pub(super) fn spiral(
-        &self,
-        region: &Region,
-        zero: Complex64,
-        pole: Option<Complex64>,
-        angles: Angles,
-    ) -> Result<SlitMap> {
-        let transform = self.transform(region, pole)?;
-        let seed = Seed::Ratio { zero: finite_place(&transform, Some(zero)), pole: finite_place(&transform, pole) };
-        let map = SlitMap::new(self, transform, seed, angles, 1.0)?;
-        Ok(SlitMap { factor: pole.map_or(region.frame().scale.into(), |pole| map.residue(pole).finv()), ..map })
-    }
+pub(super) fn spiral(
+    driver: Driver,
+    region: &Region,
+    zero: Complex64,
+    pole: Option<Complex64>,
+    angles: Angles,
+) -> Result<SlitMap> {
+    let transform = driver.transform(region, pole)?;
+    let seed = Seed::Ratio { zero: transform.finite_image(Some(zero)), pole: transform.finite_image(pole) };
+    let map = SlitMap::new(driver, transform, seed, angles, 1.0)?;
+    Ok(SlitMap { factor: pole.map_or(region.frame().scale.into(), |pole| map.residue(pole).finv()), ..map })
+}
 
-    pub(super) fn disc(&self, region: &Region, angles: Angles) -> Result<SlitMap> {
-        let transform = self.transform(region, region.alpha())?;
-        let seed = Seed::Ratio { zero: None, pole: Some(transform.inner(angles.len() - 1)) };
-        let map = SlitMap::new(self, transform, seed, angles, 1.0)?;
-        Ok(SlitMap { factor: map.radius(angles.len() - 1).recip().into(), ..map })
-    }
+pub(super) fn disc(driver: Driver, region: &Region, angles: Angles) -> Result<SlitMap> {
+    let transform = driver.transform(region, region.alpha())?;
+    let seed = Seed::Ratio { zero: None, pole: Some(transform.inner(angles.len() - 1)) };
+    let map = SlitMap::new(driver, transform, seed, angles, 1.0)?;
+    Ok(SlitMap { factor: map.radius(angles.len() - 1).recip().into(), ..map })
+}
 
-    /// `positive` is the point that goes to the positive axis, if that is not the deepest.
-    pub(super) fn annulus(
-        &self,
-        region: &Region,
-        inner: usize,
-        positive: Option<Complex64>,
-        angles: Angles,
-        margin: f64,
-    ) -> Result<SlitMap> {
-        let (transform, outer) = (self.transform(region, None)?, angles.len() - 1);
-        let seed = Seed::Ratio { zero: Some(transform.inner(inner)), pole: Some(transform.inner(outer)) };
-        let map = SlitMap::new(self, transform, seed, angles, margin)?;
-        let angle = positive.map_or(0.0, |point| map.forward(point, false)[0].arg());
-        Ok(SlitMap { factor: Complex64::from_polar(map.radius(outer).recip(), -angle), ..map })
-    }
+/// `positive` is the point that goes to the positive axis, if that is not the deepest.
+pub(super) fn annulus(
+    driver: Driver,
+    region: &Region,
+    inner: usize,
+    positive: Option<Complex64>,
+    angles: Angles,
+    margin: f64,
+) -> Result<SlitMap> {
+    let (transform, outer) = (driver.transform(region, None)?, angles.len() - 1);
+    let seed = Seed::Ratio { zero: Some(transform.inner(inner)), pole: Some(transform.inner(outer)) };
+    let map = SlitMap::new(driver, transform, seed, angles, margin)?;
+    let angle = positive.map_or(0.0, |point| map.forward(point, false)[0].arg());
+    Ok(SlitMap { factor: Complex64::from_polar(map.radius(outer).recip(), -angle), ..map })
+}
 
-    /// `ends` are parameters of the outer curve, and `middle` is the point that goes to the imaginary axis.
-    pub(super) fn strip(
-        &self,
-        transform: Transform,
-        ends: [f64; 2],
-        middle: Complex64,
-        angles: Angles,
-        margin: f64,
-    ) -> Result<SlitMap> {
-        let (ends, opened, outer) =
-            ([End::new(&transform, ends[0])?, End::new(&transform, ends[1])?], transform.opened(), angles.len() - 1);
-        // The lower edge runs anticlockwise from the first end to the second.
-        let [from, to] = if opened.anticlockwise(outer) { [0, 1] } else { [1, 0] }.map(|end| ends[end].parameter);
-        let lower = transform
-            .at_parameter(outer, from.advanced(0.5 * after(opened, from, to), opened.local()[outer].pieces().len()));
-        let map = SlitMap::new(self, transform, Seed::Ends(ends.into()), angles, margin)?;
-        let offset = -Complex64::new(map.forward(middle, false)[0].re, map.raw(lower, None, false)[0].im);
-        Ok(SlitMap { offset, ..map })
-    }
+/// `ends` are parameters of the outer curve, and `middle` is the point that goes to the imaginary axis.
+pub(super) fn strip(
+    driver: Driver,
+    transform: Transform,
+    ends: [f64; 2],
+    middle: Complex64,
+    angles: Angles,
+    margin: f64,
+) -> Result<SlitMap> {
+    let (ends, opened, outer) =
+        ([End::new(&transform, ends[0])?, End::new(&transform, ends[1])?], transform.opened(), angles.len() - 1);
+    // The lower edge runs anticlockwise from the first end to the second.
+    let [from, to] = if opened.anticlockwise(outer) { [0, 1] } else { [1, 0] }.map(|end| ends[end].parameter);
+    let lower = transform
+        .at_parameter(outer, from.advanced(0.5 * after(opened, from, to), opened.local()[outer].pieces().len()));
+    let map = SlitMap::new(driver, transform, Seed::Ends(ends.into()), angles, margin)?;
+    let offset = -Complex64::new(map.forward(middle, false)[0].re, map.raw(lower, None, false)[0].im);
+    Ok(SlitMap { offset, ..map })
+}
 
-    /// The seed is the half-plane of the outer curve alone, by way of a strip: that holds at a corner too.
-    pub(super) fn half_plane(&self, region: &Region, end: f64, angles: Angles) -> Result<SlitMap> {
-        /// Both maps add their errors, and the exponential multiplies the strip's by π.
-        const MARGIN: f64 = 2.0;
-        let (transform, whole) = (self.transform(region, None)?, filled(region)?);
-        let alpha = region.alpha().or(transform.center()).unwrap_or_default();
-        let ends = [other_end(&whole, alpha, end), end];
-        let strip = self.strip(self.transform(&whole, None)?, ends, alpha, &[None], PI * MARGIN)?;
-        let error = strip.solution.error;
-        let mut map = SlitMap::new(self, transform, Seed::HalfPlane(Box::new(strip)), angles, MARGIN)?;
-        map.solution.error = (map.solution.error + error) / MARGIN;
-        let (image, level) = (map.forward(alpha, false)[0], map.solution.levels[angles.len() - 1]);
-        let factor = (image.im - level).recip();
-        Ok(SlitMap { factor: factor.into(), offset: -factor * Complex64::new(image.re, level), ..map })
-    }
+/// The seed is the half-plane of the outer curve alone, by way of a strip: that holds at a corner too.
+pub(super) fn half_plane(driver: Driver, region: &Region, end: f64, angles: Angles) -> Result<SlitMap> {
+    /// Derived: both maps add their errors, and the exponential multiplies the strip's by π.
+    const MARGIN: f64 = 2.0;
+    let (transform, whole) = (driver.transform(region, None)?, filled(region)?);
+    let alpha = region.alpha().or(transform.center()).unwrap_or_default();
+    let ends = [other_end(&whole, alpha, end), end];
+    let outer = strip(driver, driver.transform(&whole, None)?, ends, alpha, &[None], PI * MARGIN)?;
+    let error = outer.solution.error;
+    let mut map = SlitMap::new(driver, transform, Seed::HalfPlane(Box::new(outer)), angles, MARGIN)?;
+    map.solution.error = (map.solution.error + error) / MARGIN;
+    let (image, level) = (map.forward(alpha, false)[0], map.solution.levels[angles.len() - 1]);
+    let factor = (image.im - level).recip();
+    Ok(SlitMap { factor: factor.into(), offset: -factor * Complex64::new(image.re, level), ..map })
 }
 
 impl SlitMap {
-    /// That of a curve which becomes a circle about 0, before the normalisation.
+    /// The radius of a curve that becomes a circle about 0, before the normalisation.
     pub(super) fn radius(&self, curve: usize) -> f64 {
         (-self.solution.levels[curve]).exp()
     }
 
-    /// At its pole, before the normalisation.
+    /// The residue at its pole, before the normalisation.
     fn residue(&self, pole: Complex64) -> Complex64 {
-        let place = self.transform.admit(pole).filter(|_| self.transform.center().is_none());
-        let Some((place, stretch)) = place else { return self.transform.region().frame().scale.into() };
+        let position = self.transform.admit(pole).filter(|_| self.transform.center().is_none());
+        let Some((position, stretch)) = position else { return self.transform.region().frame().scale.into() };
         match self.seed {
             Seed::Ratio { zero: Some(zero), .. } => {
-                (place - zero) * self.solution.at(place, false).1[0].exp() / stretch
+                (position - zero) * self.solution.at(position, false).1[0].exp() / stretch
             }
             _ => stretch.finv(),
         }
     }
-}
-
-/// `None` for the point that goes to infinity.
-fn finite_place(transform: &Transform, point: Option<Complex64>) -> Option<DoubleDouble> {
-    Some(transform.admit(point.filter(|_| point != transform.center())?)?.0)
 }
 
 /// The parameter of a point near α and clear of the `end`. The two arcs between them then look about alike from α.

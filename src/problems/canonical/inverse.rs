@@ -8,7 +8,9 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::slit_map::SlitMap;
-use crate::numerics::{Arrange, DiscTree, DoubleDouble, NOWHERE, dot, length, parallel, unit};
+use crate::numerics::{DiscTree, DoubleDouble, NOWHERE, dot, length, parallel, unit};
+
+// These are fitted, and pinned by `assert_inverts` in `tests/canonical`.
 
 /// Damped steps gain a factor of about e on a logarithm, so these go from a curve's size to rounding and converge.
 const MAX_STEPS: usize = 100;
@@ -26,35 +28,35 @@ const BEHIND: f64 = 1e-6;
 /// A point is found if its image misses by no more than this many times the map's error and its own rounding.
 const MISS: f64 = 4.0;
 const LEAST_ERROR: f64 = 1e-14;
-/// A point is in doubt if others this share of the region's size away, in any of so many directions, have its image too.
-const DOUBT: f64 = 1e-3;
+/// A point is ambiguous if others this share of the region's size away, in any of so many directions, have its image too.
+const AMBIGUITY: f64 = 1e-3;
 const DIRECTIONS: usize = 8;
 
-/// A place, and how far its image is from the one sought.
+/// A position, and how far its image is from the one sought.
 #[derive(Clone, Copy)]
 struct Guess {
-    place: DoubleDouble,
+    position: DoubleDouble,
     way: Complex64,
     rate: Complex64,
 }
 
 impl SlitMap {
-    /// The point with this image. NaN if there is none, or if it is in doubt and is to be `trusted`.
+    /// The point with this image. NaN if there is none, or if it is ambiguous and is to be `trusted`.
     pub(super) fn backward(&self, image: Complex64, trusted: bool) -> Complex64 {
         let target = (image - self.offset).fdiv(self.factor);
         if !target.is_finite() {
             return NOWHERE;
         }
         if self.seed.is_factor() && target == Complex64::ZERO {
-            return self.transform.back(self.transform.or_infinity(self.seed.place_of(&self.transform, target)));
+            return self.transform.back(self.transform.or_infinity(self.seed.preimage(&self.transform, target)));
         }
-        let error = MISS * self.solution.error.max(LEAST_ERROR) * self.seed.yardstick(self.scale, target);
+        let error = MISS * self.solution.error.max(LEAST_ERROR) * self.seed.error_scale(self.solution.scale, target);
         let is_found = |guess: &Guess| {
-            length(guess.way) <= error + MISS * length(guess.rate) * self.transform.blur(guess.place.high)
+            length(guess.way) <= error + MISS * length(guess.rate) * self.transform.blur(guess.position.high)
         };
         let from_node = |&node: &usize| Some(self.guess(self.solution.mesh.nodes.place(node), target));
         let mut first = [self.by_seed(target), self.facing(target, 1).first().and_then(from_node)];
-        first.arrange_by(|a, b| {
+        first.sort_by(|a, b| {
             let [a, b] = [a, b].map(|guess| guess.map_or(f64::INFINITY, |guess| length(guess.way)));
             a.total_cmp(&b)
         });
@@ -62,35 +64,36 @@ impl SlitMap {
         let found = (first.into_iter().flatten().find_map(search)).or_else(|| {
             self.facing(target, NEAREST).iter().skip(1).step_by(STRIDE).filter_map(from_node).find_map(search)
         });
-        let point = found.map_or(NOWHERE, |found| self.transform.back(found.place.high));
-        if trusted && found.is_some_and(|found| self.is_in_doubt(found, target, error)) { NOWHERE } else { point }
+        let point = found.map_or(NOWHERE, |found| self.transform.back(found.position.high));
+        if trusted && found.is_some_and(|found| self.is_ambiguous(found, target, error)) { NOWHERE } else { point }
     }
 
     /// Builds the index on all threads, which the first point's thread would otherwise do while the others wait.
     pub(super) fn prepare_backward(&self) -> &(DiscTree, Vec<(usize, Complex64)>) {
-        self.landings.get_or_build(|| {
+        self.node_images.get_or_build(|| {
             let nodes = &self.solution.mesh.nodes;
-            let landings = parallel::map(nodes.len(), 256, |node| {
+            let node_images = parallel::map(nodes.len(), 256, |node| {
                 let image = self.raw_at_node(node);
                 // The weight is the step along the curve over 2πi, and the region lies on the left.
                 let inward = -TAU * nodes.weights[node] * self.seed.rate(image);
-                let is_clear = length(inward) > CLEAR_STEP * self.solution.error * self.scale && image[0].is_finite();
+                let is_clear =
+                    length(inward) > CLEAR_STEP * self.solution.error * self.solution.scale && image[0].is_finite();
                 is_clear.then(|| (image[0], (node, unit(inward))))
             });
-            let (images, landings): (Vec<_>, Vec<_>) = landings.into_iter().flatten().unzip();
-            (DiscTree::of_points(images.into_iter()), landings)
+            let (images, nodes): (Vec<_>, Vec<_>) = node_images.into_iter().flatten().unzip();
+            (DiscTree::of_points(images.into_iter()), nodes)
         })
     }
 
     /// So many of the nodes whose images face the target, the nearest first.
     fn facing(&self, target: Complex64, count: usize) -> Vec<usize> {
-        let ((tree, landings), mut nearest) = (self.prepare_backward(), Vec::<(f64, usize)>::new());
+        let ((tree, node_images), mut nearest) = (self.prepare_backward(), Vec::<(f64, usize)>::new());
         tree.walk(target, |cell| {
             let distance = cell.cover.distance(target);
             let is_near = nearest.get(count - 1).is_none_or(|last| distance < last.0);
             if is_near && cell.is_leaf() {
-                let ((node, inward), way) = (landings[cell.first], self.seed.way(cell.cover.center, target));
-                if dot(inward, way) >= -BEHIND * length(way) - MISS * self.solution.error * self.scale {
+                let ((node, inward), way) = (node_images[cell.first], self.seed.way(cell.cover.center, target));
+                if dot(inward, way) >= -BEHIND * length(way) - MISS * self.solution.error * self.solution.scale {
                     nearest.insert(nearest.partition_point(|other| other.0 <= distance), (distance, node));
                     nearest.truncate(count);
                 }
@@ -102,29 +105,30 @@ impl SlitMap {
 
     /// Where the map would have the value if f were constant. That is right near the poles and zeros.
     fn by_seed(&self, target: Complex64) -> Option<Guess> {
-        let place = |value| self.transform.moved(self.seed.place_of(&self.transform, value), Complex64::ZERO);
-        let f = self.solution.at(place(target)?, false).1[0];
-        let guess = self.guess(place(if self.seed.is_factor() { target / f.exp() } else { target - f })?, target);
+        let position = |value| self.transform.moved(self.seed.preimage(&self.transform, value), Complex64::ZERO);
+        let f = self.solution.at(position(target)?, false).1[0];
+        let guess = self.guess(position(if self.seed.is_factor() { target / f.exp() } else { target - f })?, target);
         guess.way.is_finite().then_some(guess)
     }
 
-    fn guess(&self, place: DoubleDouble, target: Complex64) -> Guess {
-        let image = self.raw(place, None, true);
-        Guess { place, way: self.seed.way(image[0], target), rate: self.seed.rate(image) }
+    fn guess(&self, position: DoubleDouble, target: Complex64) -> Guess {
+        let image = self.raw(position, None, true);
+        Guess { position, way: self.seed.way(image[0], target), rate: self.seed.rate(image) }
     }
 
     /// Goes on while a step, or a part of it, brings the image nearer.
     fn newton(&self, mut guess: Guess, target: Complex64) -> Guess {
-        let rounding = MISS * f64::EPSILON * self.seed.yardstick(self.scale, target);
+        let rounding = MISS * f64::EPSILON * self.seed.error_scale(self.solution.scale, target);
         for _ in 0..MAX_STEPS {
-            let (Guess { place, way, rate }, is_close) = (guess, length(guess.way) <= self.solution.error * self.scale);
+            let (Guess { position, way, rate }, is_close) =
+                (guess, length(guess.way) <= self.solution.error * self.solution.scale);
             let (step, halvings) = (way.fdiv(rate), if is_close { 1 } else { MAX_HALVINGS });
-            if length(way) <= rounding || length(step) <= self.transform.blur(place.high) {
+            if length(way) <= rounding || length(step) <= self.transform.blur(position.high) {
                 break;
             }
             let part = |halving: i32| {
                 let share = 0.5_f64.powi(halving);
-                let next = self.guess(self.transform.moved(place.high, share * step)?, target);
+                let next = self.guess(self.transform.moved(position.high, share * step)?, target);
                 (length(next.way) < (1.0 - LEAST_GAIN * share) * length(way)).then_some(next)
             };
             let Some(next) = (0..halvings).find_map(part) else { break };
@@ -133,15 +137,15 @@ impl SlitMap {
         guess
     }
 
-    fn is_in_doubt(&self, found: Guess, target: Complex64, error: f64) -> bool {
-        let (point, stretch) = self.transform.back_with_slope(found.place.high);
-        let reach = DOUBT * self.transform.region().bounds().size();
+    fn is_ambiguous(&self, found: Guess, target: Complex64, error: f64) -> bool {
+        let (point, stretch) = self.transform.back_with_derivative(found.position.high);
+        let reach = AMBIGUITY * self.transform.region().bounds().size();
         // An unbounded region has no size to hold far points to, and nothing crowds there.
-        if length(found.rate * stretch) * reach > error || self.transform.region().bounds().distance(point) > 0.0 {
+        if length(found.rate * stretch) * reach > error || self.transform.region().bounds().distance(point) > reach {
             return false;
         }
         let around = (0..DIRECTIONS).map(|k| point + Complex64::from_polar(reach, TAU * k as f64 / DIRECTIONS as f64));
         let mut others = around.filter_map(|other| self.transform.admit(other)).peekable();
-        others.peek().is_none() || others.any(|(place, _)| length(self.guess(place, target).way) <= error)
+        others.peek().is_none() || others.any(|(position, _)| length(self.guess(position, target).way) <= error)
     }
 }

@@ -5,22 +5,22 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::forms::filled;
+use super::forms::{self, filled};
 use super::rectangle::Rectangle;
 use super::request::{Canonical, Form};
 use super::ring::Ring;
 use super::slit::Slit;
 use super::slit_map::SlitMap;
-use crate::boundary::{Effort, Nystrom};
-use crate::circular::Solver;
+use crate::boundary::{Driver, Effort};
 use crate::circular::map::GRAIN;
+use crate::circular::{Cause, Shortfall, Solver};
 use crate::geometry::Region;
 use crate::numerics::{NOWHERE, parallel};
 use crate::{Error, Result};
 
-/// A grid of more points than this is taken for a mistake: it would fill gigabytes.
+/// A grid of more points than this is taken for a mistake: it would fill gigabytes. It is a documented limit.
 const MAX_GRID_POINTS: usize = 100_000_000;
-/// A point this many times the error outside the image has no preimage.
+/// A point this many times the error outside the image has no preimage. Fitted for speed alone.
 const CLEAR: f64 = 100.0;
 
 /// The conformal map from a region onto a [`Canonical`] one. Cloning is cheap.
@@ -68,31 +68,31 @@ impl Solver {
     /// [`Error::InvalidInput`] for a point that is not where it has to be; [`Error::NotApplicable`] if the form needs an
     /// outer curve and there is none; and as [`Self::dirichlet`].
     pub fn canonical(&self, region: &Region, onto: &Canonical) -> Result<CanonicalMap> {
-        Ok(canonical(self, region, onto)?.0)
+        Ok(canonical(self, region, onto).map_err(Error::into_released)?.0)
     }
 }
 
 /// [`Solver::canonical`], and the work that it took.
 pub fn canonical(solver: &Solver, region: &Region, onto: &Canonical) -> Result<(CanonicalMap, Effort)> {
     let angles = onto.angles(region)?;
-    let (parts, effort) = solver.pose(|nystrom| Parts::new(nystrom, region, onto, &angles))?;
+    let (parts, effort) = solver.with_driver(|driver| Parts::new(driver, region, onto, &angles))?;
     let map = CanonicalMap(parts.into());
     let effort = Effort { error_estimate: map.error_estimate(), ..effort };
     Ok((map, effort))
 }
 
 impl Parts {
-    fn new(nystrom: &Nystrom, region: &Region, onto: &Canonical, angles: &[Option<f64>]) -> Result<Self> {
+    fn new(driver: Driver, region: &Region, onto: &Canonical, angles: &[Option<f64>]) -> Result<Self> {
         let (&Canonical { form, pole, .. }, infinity) = (onto, Complex64::from(f64::INFINITY));
         let mut poles: Vec<_> = pole.iter().map(|&pole| (pole, infinity)).collect();
         let map = match form {
-            Form::Straight => nystrom.straight(region, pole, angles)?,
-            Form::Spiral { zero } => nystrom.spiral(region, zero, pole, angles)?,
-            Form::Disc => nystrom.disc(region, angles)?,
-            Form::Annulus { inner } => nystrom.annulus(region, inner, region.alpha(), angles, 1.0)?,
+            Form::Straight => forms::straight(driver, region, pole, angles)?,
+            Form::Spiral { zero } => forms::spiral(driver, region, zero, pole, angles)?,
+            Form::Disc => forms::disc(driver, region, angles)?,
+            Form::Annulus { inner } => forms::annulus(driver, region, inner, region.alpha(), angles, 1.0)?,
             Form::HalfPlane { end } => {
                 poles.push((end, infinity));
-                nystrom.half_plane(region, region.outer_parameter(end, "end")?, angles)?
+                forms::half_plane(driver, region, region.outer_parameter(end, "end")?, angles)?
             }
             Form::Strip { ends } => {
                 poles.extend([(ends[0], -infinity), (ends[1], infinity)]);
@@ -100,11 +100,11 @@ impl Parts {
                 if ends[0] == ends[1] {
                     return Err(Error::InvalidInput("the two ends of a strip must differ".into()));
                 }
-                let transform = nystrom.transform(region, None)?;
+                let transform = driver.transform(region, None)?;
                 let middle = region.alpha().or(transform.center()).unwrap_or_default();
-                nystrom.strip(transform, ends, middle, angles, 1.0)?
+                forms::strip(driver, transform, ends, middle, angles, 1.0)?
             }
-            Form::Rectangle { corners } => return Self::rectangle(nystrom, region, corners),
+            Form::Rectangle { corners } => return Self::rectangle(driver, region, corners),
         };
         let alpha = region.alpha().or(map.transform.center()).filter(|_| pole.is_none());
         Ok(Self {
@@ -117,18 +117,23 @@ impl Parts {
         })
     }
 
-    fn rectangle(nystrom: &Nystrom, region: &Region, corners: [Complex64; 4]) -> Result<Self> {
+    fn rectangle(driver: Driver, region: &Region, corners: [Complex64; 4]) -> Result<Self> {
         let [a, b, c, d] = corners.map(|corner| region.outer_parameter(corner, "corner"));
         let (stages, slits, error) = if region.holes().is_empty() {
-            let rectangle = Rectangle::new(nystrom, &filled(region)?, [a?, b?, c?, d?], 1.0)?;
+            let rectangle = Rectangle::new(driver, &filled(region)?, [a?, b?, c?, d?], 1.0)?;
             let error = rectangle.error;
             (Stages::Rectangle(rectangle.into()), Vec::new(), error)
         } else {
-            let (ring, slits) = Ring::new(nystrom, region, [a?, b?, c?, d?])?;
+            let (ring, slits) = Ring::new(driver, region, [a?, b?, c?, d?])?;
             let error = ring.error;
             (Stages::Ring(ring.into()), slits, error)
         };
-        nystrom.hold("the map", error, "corners lie so close together that rounding changes the modulus")?;
+        // Two strips that each hold the tolerance disagree on the modulus only if rounding has moved corners that lie close.
+        if !driver.accepts(error) {
+            return Err(Shortfall::of("the map", Cause::Rounding, driver.options.tolerance)
+                .with_residual(error)
+                .into());
+        }
         Ok(Self {
             region: region.clone(),
             form: Form::Rectangle { corners },
@@ -146,13 +151,13 @@ impl CanonicalMap {
         &self.0.slits
     }
 
-    /// That of an annulus.
+    /// The q of the image q < |w| < 1, or `None` if the image is no annulus.
     pub fn inner_radius(&self) -> Option<f64> {
         let (Form::Annulus { inner }, Stages::Slits(map)) = (self.0.form, &self.0.stages) else { return None };
         Some(map.radius(inner) * map.factor.norm())
     }
 
-    /// The height h of a rectangle, whose width is 1.
+    /// The height h of the image, a rectangle of width 1, or `None` if the image is no rectangle.
     pub fn modulus(&self) -> Option<f64> {
         match &self.0.stages {
             Stages::Slits(_) => None,
@@ -185,14 +190,17 @@ impl CanonicalMap {
         parallel::map(points.len(), GRAIN, |j| self.forward(points[j], false)[0])
     }
 
-    /// Its derivative at each point. At a corner, where that is 0 or infinite, it is merely small or large.
+    /// The map's derivative at each point; NaN outside the region, and where no digit of it holds.
+    ///
+    /// On the boundary it has two or three digits fewer than the map. Beside a corner it loses one more for each factor of 10 by
+    /// which the point comes nearer.
     pub fn derivative(&self, points: &[Complex64]) -> Vec<Complex64> {
         parallel::map(points.len(), GRAIN, |j| self.forward(points[j], true)[1])
     }
 
     /// The inverse at each point of the image. A point of a slit has two preimages, and gets either.
     ///
-    /// Its error is the map's over the derivative. Where that leaves the point in doubt by more than 1e-3 of the region's
+    /// Its error is the map's over the derivative. Where that leaves the point uncertain by more than 1e-3 of the region's
     /// size, as deep in a pocket, the result is NaN.
     pub fn inverse(&self, images: &[Complex64]) -> Vec<Complex64> {
         match &self.0.stages {

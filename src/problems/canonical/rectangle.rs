@@ -9,14 +9,16 @@ use num_complex::Complex64;
 
 use super::elliptic::Quarter;
 use super::end::after;
+use super::forms::strip;
 use super::slit_map::SlitMap;
-use crate::boundary::Nystrom;
+use crate::boundary::Driver;
 use crate::circular::map::GRAIN;
 use crate::geometry::Region;
 use crate::numerics::{NOWHERE, parallel};
 use crate::{Error, Result};
 
-/// An image this many times the error outside the rectangle still counts as on it, as does one that rounding puts there.
+/// An image this many times the error outside the rectangle still counts as on it, as does one that rounding puts there. Fitted,
+/// and pinned by `a_rectangle_of_any_length_maps_to_itself_right_into_its_corners`.
 const OUTSIDE: f64 = 4.0;
 const ROUNDING: f64 = 1e-14;
 
@@ -34,7 +36,7 @@ pub(super) struct Rectangle {
 
 impl Rectangle {
     /// `region` has no holes, and the `corners` are parameters of its curve.
-    pub(super) fn new(nystrom: &Nystrom, region: &Region, corners: [f64; 4], margin: f64) -> Result<Self> {
+    pub(super) fn new(driver: Driver, region: &Region, corners: [f64; 4], margin: f64) -> Result<Self> {
         let parameters = corners.map(|t| region.local()[0].piece_parameter(t));
         let order = [1, 2, 3].map(|k| {
             if region.anticlockwise(0) {
@@ -57,10 +59,11 @@ impl Rectangle {
                 "the corners must run anticlockwise round the outer curve, but {fault}"
             )));
         }
-        let transform = nystrom.transform(region, None)?;
+        let transform = driver.transform(region, None)?;
         let middle = transform.center().unwrap_or_default();
-        let strip = |k: usize| nystrom.strip(transform.clone(), [corners[k], corners[k + 2]], middle, &[None], margin);
-        let strips = [strip(0)?, strip(1)?];
+        let between =
+            |k: usize| strip(driver, transform.clone(), [corners[k], corners[k + 2]], middle, &[None], margin);
+        let strips = [between(0)?, between(1)?];
         let quarters = [0, 1, 2, 3].map(|k| {
             let along = |corner: usize| {
                 let strip = &strips[k % 2];
@@ -97,8 +100,8 @@ impl Rectangle {
         let remoteness = |k: usize| self.quarters[k].remoteness(sigma(k, images[k % 2][0]));
         let serves = |&k: &usize| k % 2 == 0 || remoteness(k) < self.reaches[k / 2];
         let k = (0..4).filter(serves).min_by(|&a, &b| remoteness(a).total_cmp(&remoteness(b))).unwrap_or(0);
-        let ([value, slope], (origin, unit)) = (self.quarters[k].forward(sigma(k, images[k % 2][0])), self.axes(k));
-        [origin + unit * value, unit * slope * images[k % 2][1] * if k < 2 { PI } else { -PI }]
+        let ([value, rate], (origin, unit)) = (self.quarters[k].forward(sigma(k, images[k % 2][0])), self.axes(k));
+        [origin + unit * value, unit * rate * images[k % 2][1] * if k < 2 { PI } else { -PI }]
     }
 
     pub(super) fn prepare_backward(&self) {

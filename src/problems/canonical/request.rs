@@ -42,12 +42,12 @@ impl Canonical {
         Self::of(Form::Straight, angle)
     }
 
-    /// The plane with slits along circles about 0, as [`Self::spiral`].
+    /// The plane with slits along circles about 0. The map takes `zero` to 0, and is normalised as [`Self::spiral`] says.
     pub fn circular(zero: Complex64) -> Self {
         Self::spiral(zero, FRAC_PI_2)
     }
 
-    /// The plane with slits along rays from 0, as [`Self::spiral`].
+    /// The plane with slits along rays from 0. The map takes `zero` to 0, and is normalised as [`Self::spiral`] says.
     pub fn radial(zero: Complex64) -> Self {
         Self::spiral(zero, 0.0)
     }

@@ -8,20 +8,24 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use num_complex::Complex64;
 
-use super::forms::filled;
+use super::forms::{annulus, filled};
 use super::rectangle::{Rectangle, within};
 use super::slit::Slit;
 use super::slit_map::SlitMap;
-use crate::boundary::Nystrom;
-use crate::geometry::{Chord, Curve, Piece, Region};
-use crate::numerics::{Arrange, NOWHERE, distance_to_segment, length, parallel, projection};
+use crate::boundary::{Driver, slenderness};
+use crate::circular::{Cause, Shortfall};
+use crate::discretize::Limit;
+use crate::geometry::{Boundary, Chord, Curve, Piece, Region};
+use crate::numerics::{NOWHERE, distance_to_segment, length, parallel, projection};
 use crate::{Error, Result};
 
-/// The two maps share the tolerance.
+const NAME: &str = "the map onto a rectangle with holes";
+/// Derived: the two maps share the tolerance.
 const MARGIN: f64 = 2.0;
-/// From this many widths on, a failure is put down to a channel's length.
+/// From this many widths on, a failure is put down to a channel's length. Fitted, and pinned by
+/// `a_channel_that_is_too_long_for_holes_says_so`.
 const LONG: f64 = 30.0;
-/// The time goes with the square of the length, and passes a minute here.
+/// The time goes with the square of the length, and passes a minute here. It is a documented limit.
 const LONGEST: f64 = 2500.0;
 /// The SVG matrix of the reflection in the real axis.
 const MIRROR: [f64; 6] = [1.0, 0.0, 0.0, -1.0, 0.0, 0.0];
@@ -64,55 +68,47 @@ impl Roll {
 
 impl Ring {
     /// The map and its slits. The `corners` are parameters of the outer curve.
-    pub(super) fn new(nystrom: &Nystrom, region: &Region, corners: [f64; 4]) -> Result<(Self, Vec<Slit>)> {
-        let length = slenderness(region);
+    pub(super) fn new(driver: Driver, region: &Region, corners: [f64; 4]) -> Result<(Self, Vec<Slit>)> {
+        let (tolerance, length) = (driver.options.tolerance, slenderness(region));
         if length > LONGEST {
-            return Err(Error::NotConverged(format!(
-                "the channel is about {length:.0} times as long as it is wide, which is too long for a rectangle with holes; the \
-                 limit is {LONGEST}"
-            )));
+            let limit = Some(Limit::Widths { length, most: LONGEST });
+            return Err(Shortfall { limit, ..Shortfall::of(NAME, Cause::LongChannel, tolerance) }.into());
         }
-        let explain = |error: Error| match error {
-            Error::NotConverged(_) => too_hard(nystrom, length, error.residual()),
-            other => other,
-        };
-        let plain = plain_rectangle(nystrom, region, corners)
-            .map_err(|error| if length > LONG { explain(error) } else { error })?;
+        let plain = plain_rectangle(driver, region, corners)
+            .map_err(|error| if length > LONG { of_region(error, region, length, tolerance) } else { error })?;
         let (holes, is_tall) = (region.holes().len(), plain.height > 1.0);
         let (roll, aspect) = (Roll::new(plain.height, is_tall), plain.height.max(plain.height.recip()));
         let images = parallel::map(holes, 1, |hole| carry(region, hole, &|z| roll.up(plain.forward(z, false)[0])));
         let (upper, lower): (Vec<Curve>, Vec<Curve>) = images.into_iter().map(Into::into).unzip();
         let [inner, outer] = [(-PI / aspect).exp(), 1.0].map(|radius| Curve::circle(Complex64::ZERO, radius));
-        let ring = Region::bounded(outer, upper.into_iter().chain(lower).chain([inner])).map_err(|_| {
-            Error::NotConverged(
-                "the rectangle of the outer curve squeezes a hole to less than doubles can draw: it lies deep in a pocket, or \
-                 the channel is too long for holes"
-                    .into(),
-            )
-        })?;
+        let ring = Region::bounded(outer, upper.into_iter().chain(lower).chain([inner]))
+            .map_err(|error| of_region(error, region, length, tolerance))?;
         let mut angles = vec![Some(if is_tall { FRAC_PI_2 } else { 0.0 }); 2 * holes];
         angles.extend([None, None]);
         // The modulus is the ring's width or its reciprocal, so the thinner the ring, the more exact it has to be.
-        let mut margin = MARGIN * (aspect / PI).max(1.0);
-        loop {
-            let annulus = nystrom.annulus(&ring, 2 * holes, Some(Complex64::ONE), &angles, margin).map_err(explain)?;
-            let width = annulus.solution.levels[2 * holes] - annulus.solution.levels[2 * holes + 1];
-            let (height, needed) = (if is_tall { PI / width } else { width / PI }, width.recip().max(1.0));
-            let error = plain.error + annulus.solution.error * needed / margin;
-            if error > nystrom.options.tolerance && MARGIN * needed > margin {
-                margin = 2.0 * MARGIN * needed;
-                continue;
-            }
-            let rolls = [roll, Roll::new(height, is_tall)];
-            angles[holes..].fill(None);
-            let unroll = |slit: Slit| {
-                let mut ends = slit.ends.map(|end| rolls[1].down(end));
-                ends.arrange_by(|a, b| a.im.total_cmp(&b.im));
-                Slit { ends, winding: None, ..slit }
-            };
-            let slits = annulus.slits(&angles).into_iter().map(unroll).collect();
-            return Ok((Self { region: region.clone(), plain, rolls, annulus, height, error }, slits));
-        }
+        let solve = |thinness: f64| -> Result<(SlitMap, f64, f64)> {
+            let margin = MARGIN * thinness.max(1.0);
+            let map = annulus(driver, &ring, 2 * holes, Some(Complex64::ONE), &angles, margin)
+                .map_err(|error| of_region(error, region, length, tolerance))?;
+            let width = map.solution.levels[2 * holes] - map.solution.levels[2 * holes + 1];
+            let error = plain.error + map.solution.error * width.recip().max(1.0) / margin;
+            Ok((map, width, error))
+        };
+        // Slits across a tall rectangle make it thinner than the plain one foretells, which the first solve shows.
+        let (annulus, width, error) = match solve(aspect / PI)? {
+            (_, width, error) if !driver.accepts(error) => solve(2.0 / width)?,
+            first => first,
+        };
+        let height = if is_tall { PI / width } else { width / PI };
+        let rolls = [roll, Roll::new(height, is_tall)];
+        angles[holes..].fill(None);
+        let unroll = |slit: Slit| {
+            let mut ends = slit.ends.map(|end| rolls[1].down(end));
+            ends.sort_by(|a, b| a.im.total_cmp(&b.im));
+            Slit { ends, winding: None, ..slit }
+        };
+        let slits = annulus.slits(&angles).into_iter().map(unroll).collect();
+        Ok((Self { region: region.clone(), plain, rolls, annulus, height, error }, slits))
     }
 
     pub(super) fn forward(&self, point: Complex64, derivative: bool) -> [Complex64; 2] {
@@ -153,7 +149,7 @@ impl SlitMap {
 }
 
 /// The rectangle of the outer curve alone, smooth along the holes and within its share of the tolerance.
-fn plain_rectangle(nystrom: &Nystrom, region: &Region, corners: [f64; 4]) -> Result<Rectangle> {
+fn plain_rectangle(driver: Driver, region: &Region, corners: [f64; 4]) -> Result<Rectangle> {
     let chords = (0..region.holes().len()).flat_map(|hole| region.chords(hole));
     // A long side may pass a corner far closer than its ends do.
     let outer = &region.local()[region.holes().len()];
@@ -161,30 +157,31 @@ fn plain_rectangle(nystrom: &Nystrom, region: &Region, corners: [f64; 4]) -> Res
         |chord: &Chord, t: f64| chord.foot(&region.local()[chord.curve].pieces()[chord.piece], outer.point(t)).point;
     let points = chords.flat_map(|chord| [chord.a, nearest(chord, corners[1]), nearest(chord, corners[3])]);
     let (points, whole): (Vec<Complex64>, _) = (points.map(|z| region.frame().to_user(z)).collect(), filled(region)?);
-    let mut plain = Rectangle::new(nystrom, &whole, corners, MARGIN)?;
+    let mut plain = Rectangle::new(driver, &whole, corners, MARGIN)?;
     let factor = plain.keep_smooth_at(&points);
-    if MARGIN * plain.error > nystrom.options.tolerance && factor > 1.0 {
-        plain = Rectangle::new(nystrom, &whole, corners, MARGIN * factor)?;
+    if MARGIN * plain.error > driver.options.tolerance && factor > 1.0 {
+        plain = Rectangle::new(driver, &whole, corners, MARGIN * factor)?;
         plain.keep_smooth_at(&points);
     }
     Ok(plain)
 }
 
-/// The outer curve's length over its width, as that of a channel with the same perimeter and area.
-fn slenderness(region: &Region) -> f64 {
-    let outer = region.holes().len();
-    let perimeter: f64 = region.chords(outer).iter().map(|chord| length(chord.b - chord.a)).sum();
-    0.25 * perimeter * perimeter / region.outline(outer).area.abs()
-}
-
-fn too_hard(nystrom: &Nystrom, length: f64, residual: Option<f64>) -> Error {
-    let cause = match length > LONG {
-        true => format!("at about {length:.0} widths, the channel is too long for a rectangle with holes"),
-        false => "a hole is too small, or too near to another curve, for a rectangle with holes".into(),
+/// An `error` in the ring, as one of the `region` as given, which is a channel of this `length` in widths.
+fn of_region(error: Error, region: &Region, length: f64, tolerance: f64) -> Error {
+    let (cause, curves, residual) = match &error {
+        Error::ToleranceNotMet(shortfall) => (shortfall.cause(), shortfall.boundaries(), shortfall.residual()),
+        Error::Region(fault) => (Cause::Crowding, fault.boundaries(), None),
+        _ => return error,
     };
-    let message =
-        format!("the map does not reach the tolerance {:e}: {cause}; loosen the tolerance", nystrom.options.tolerance);
-    residual.map_or_else(|| Error::NotConverged(message.clone()), |residual| Error::not_converged(&message, residual))
+    // The ring's holes are the region's, their reflections, and its inner circle, which is a side of the outer curve.
+    let holes = region.holes().len();
+    let given = |&curve: &Boundary| match curve {
+        Boundary::Hole(hole) if hole < 2 * holes => Boundary::Hole(hole % holes),
+        _ => Boundary::Outer,
+    };
+    let cause = if length > LONG && cause != Cause::NodeLimit { Cause::LongChannel } else { cause };
+    let limit = if let Error::ToleranceNotMet(shortfall) = &error { shortfall.limit } else { None };
+    Shortfall { residual, limit, ..Shortfall::of(NAME, cause, tolerance).on(curves.iter().map(given)) }.into()
 }
 
 /// A hole's image under `map`, and the reflection of that.
@@ -221,7 +218,7 @@ fn split_at_joints(pieces: &[Piece], band: f64) -> Vec<Piece> {
         };
         let mut joints: Vec<Complex64> =
             pieces.iter().map(Piece::start).filter(is_within).chain([start, end]).collect();
-        joints.arrange_by(|a, b| projection(*a, start, end).total_cmp(&projection(*b, start, end)));
+        joints.sort_by(|a, b| projection(*a, start, end).total_cmp(&projection(*b, start, end)));
         joints.dedup_by(|a, b| length(*a - *b) <= band);
         joints.windows(2).map(|ends| Piece::line(ends[0], ends[1])).collect()
     };

@@ -11,8 +11,8 @@ use crate::numerics::{Bounds, DoubleDouble, NOWHERE, length, parallel};
 
 /// A conformal map of the inside of the outer curve onto the strip 0 < Im s < 1.
 pub(super) trait OuterStrip: Send + Sync + std::panic::RefUnwindSafe {
-    /// s and ds/dz; NaN outside.
-    fn forward(&self, point: Complex64) -> [Complex64; 2];
+    /// s and ds/dz; NaN outside. If it `is_checked`, ds/dz is NaN where no digit of it holds.
+    fn forward(&self, point: Complex64, is_checked: bool) -> [Complex64; 2];
     /// The best point found.
     fn backward(&self, image: Complex64) -> Complex64;
 }
@@ -57,16 +57,16 @@ impl Seed {
                 [first[0] - second[0], first[1] - second[1]]
             }
             Self::HalfPlane(ref strip) => {
-                let (z, stretch) = point.unwrap_or_else(|| transform.back_with_slope(u.high));
-                let [s, slope] = strip.forward(z);
+                let (z, stretch) = point.unwrap_or_else(|| transform.back_with_derivative(u.high));
+                let [s, derivative] = strip.forward(z, point.is_some());
                 let value = (PI * s).exp();
-                [value, PI * value * slope / stretch]
+                [value, PI * value * derivative / stretch]
             }
         }
     }
 
-    /// The place where it has this value, or NaN where that is not explicit.
-    pub(super) fn place_of(&self, transform: &Transform, value: Complex64) -> Complex64 {
+    /// The u at which it has this value, or NaN where that is not explicit.
+    pub(super) fn preimage(&self, transform: &Transform, value: Complex64) -> Complex64 {
         match *self {
             Self::Pole(None) | Self::Ratio { zero: None, pole: None } => value,
             Self::Ratio { zero: Some(zero), pole: None } => zero.high + value,
@@ -80,18 +80,19 @@ impl Seed {
         }
     }
 
-    /// The data for which f makes Re[turn × the map] constant on each curve; or that of the map's logarithm.
-    pub(super) fn data(&self, transform: &Transform, mesh: &Mesh, turns: &[Complex64]) -> Samples {
-        let outer = turns.len() - 1;
+    /// The data for which f makes Re[rotation × the map] constant on each curve; or that of the map's logarithm.
+    pub(super) fn data(&self, transform: &Transform, mesh: &Mesh, rotations: &[Complex64]) -> Samples {
+        let outer = rotations.len() - 1;
         let exponent = |curve: usize, u: DoubleDouble| match self {
             Self::HalfPlane(_) if curve == outer => [Complex64::ZERO; 2],
             Self::Ratio { .. } => {
-                let [value, slope] = self.at(transform, u, None);
-                [value.ln(), slope / value]
+                let [value, derivative] = self.at(transform, u, None);
+                [value.ln(), derivative / value]
             }
             _ => self.at(transform, u, None),
         };
-        let mut samples = Samples::of_analytic(mesh, &|curve, u| exponent(curve, u).map(|part| -turns[curve] * part));
+        let mut samples =
+            Samples::of_analytic(mesh, &|curve, u| exponent(curve, u).map(|part| -rotations[curve] * part));
         let extent = |nodes: std::ops::Range<usize>| {
             let images = parallel::map(nodes.len(), 256, |j| self.at(transform, mesh.nodes.place(j), None)[0]);
             Bounds::of(images).size()
@@ -102,7 +103,7 @@ impl Seed {
                 let phases = Samples::of_analytic(mesh, &|curve, u| {
                     exponent(curve, u).map(|part| part / Complex64::new(0.0, TAU))
                 });
-                samples.mend_cuts(mesh, [&phases.nodes, &phases.probes], &|curve| TAU * turns[curve].im);
+                samples.mend_cuts(mesh, [&phases.nodes, &phases.probes], &|curve| TAU * rotations[curve].im);
             }
             Self::Ends(_) => {
                 let steps = [samples.nodes.clone(), samples.probes.clone()];
@@ -112,7 +113,7 @@ impl Seed {
             Self::HalfPlane(_) => {}
         }
         if let Self::Ends(ends) = self {
-            samples.allow_for_rounding(transform, mesh, &ends.each_ref().map(|end| (end.place, end.strength)));
+            samples.allow_for_rounding(transform, mesh, &ends.each_ref().map(|end| (end.image, end.strength)));
         }
         samples
     }
@@ -123,12 +124,12 @@ impl Seed {
     }
 
     /// The derivative in those terms.
-    pub(super) fn rate(&self, [value, slope]: [Complex64; 2]) -> Complex64 {
-        if self.is_factor() { slope.fdiv(value) } else { slope }
+    pub(super) fn rate(&self, [value, derivative]: [Complex64; 2]) -> Complex64 {
+        if self.is_factor() { derivative.fdiv(value) } else { derivative }
     }
 
     /// The length that an error in those terms is relative to, at a value of the map.
-    pub(super) fn yardstick(&self, scale: f64, value: Complex64) -> f64 {
+    pub(super) fn error_scale(&self, scale: f64, value: Complex64) -> f64 {
         if self.is_factor() { 1.0 } else { scale.max(length(value)) }
     }
 }

@@ -6,11 +6,12 @@ use super::slit_map::SlitMap;
 use crate::geometry::{Boundary, PieceParameter};
 use crate::numerics::parallel;
 
-/// Steps of the search for an end. The error of the end is the square of that of its parameter.
+/// Steps of the search for an end. The error of the end is the square of that of its parameter, from which
+/// the resolution is derived.
 const SEARCH_STEPS: usize = 10;
 const SEARCH_RESOLUTION: f64 = 1e-8;
 
-/// The image of a boundary curve.
+/// A slit of a canonical region: the image of one boundary curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Slit {
     pub(super) boundary: Boundary,
@@ -20,17 +21,17 @@ pub struct Slit {
 }
 
 impl Slit {
-    /// The curve that it is the image of.
+    /// The curve whose image the slit is.
     pub fn boundary(&self) -> Boundary {
         self.boundary
     }
 
-    /// Its two ends, in the direction of its angle: so a circular slit runs anticlockwise, and a radial one outwards.
+    /// The slit's two ends, in the direction of its angle: so a circular slit runs anticlockwise, and a radial one outwards.
     pub fn ends(&self) -> [Complex64; 2] {
         self.ends
     }
 
-    /// Its point at a `share` from 0 to 1 of the way between the ends.
+    /// The slit's point at a `share` from 0 to 1 of the way between the ends.
     pub fn point(&self, share: f64) -> Complex64 {
         let [start, end] = self.ends;
         self.winding.map_or(start + share * (end - start), |winding| start * (share * winding).exp())
@@ -38,7 +39,7 @@ impl Slit {
 }
 
 impl SlitMap {
-    /// Those of the curves that have an angle.
+    /// The slits of the curves that have an angle.
     pub(super) fn slits(&self, angles: &[Option<f64>]) -> Vec<Slit> {
         let slit = |curve: usize| angles[curve].map(|_| self.slit(curve));
         parallel::map_items(&self.solution.mesh.nodes.starts, slit).into_iter().flatten().collect()
@@ -50,7 +51,7 @@ impl SlitMap {
         let mut ways = vec![Complex64::ZERO];
         images.windows(2).for_each(|pair| ways.push(ways[ways.len() - 1] + self.seed.way(pair[0], pair[1])));
         let [(start, from), (end, to)] = [1.0, -1.0].map(|sign| {
-            let reach = |way: Complex64| sign * (self.turns[curve] * way).im;
+            let reach = |way: Complex64| sign * (self.rotations[curve] * way).im;
             let farthest = (0..ways.len()).max_by(|&a, &b| reach(ways[a]).total_cmp(&reach(ways[b]))).unwrap_or(0);
             let around = [range.len() - 1, 0, 1].map(|step| range.start + (farthest + step) % range.len());
             let tip = self.tip(curve, around, images[farthest], &reach);

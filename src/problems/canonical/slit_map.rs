@@ -1,14 +1,17 @@
 //! A map onto a slit region: offset + factor × (seed + f), or factor × seed × e^f.
+//!
+//! The method is Nasser's, *Numerical conformal mapping via a boundary integral equation with the generalized Neumann kernel* (2009).
 
 use num_complex::Complex64;
 
 use super::seed::Seed;
 use crate::Result;
-use crate::boundary::{Grid, Nystrom, Problem, Solution, Transform, Unknown};
+use crate::boundary::{Condition, Driver, Problem, Solution, Transform};
 use crate::numerics::{Cache, DiscTree, DoubleDouble, NOWHERE};
+use crate::sums::FULL_ACCURACY;
 
 /// The error along a slit is the residual's conjugate function, which can be a few times as large; and the normalisation
-/// adds the error at one more point.
+/// adds the error at one more point. Fitted, and pinned by `tests/sweep`.
 pub(super) const SAFETY: f64 = 4.0;
 
 pub(super) struct SlitMap {
@@ -16,50 +19,53 @@ pub(super) struct SlitMap {
     pub(super) solution: Solution,
     pub(super) seed: Seed,
     /// For each curve, the factor after which the real part is constant on it.
-    pub(super) turns: Vec<Complex64>,
-    /// The size of the image before the normalisation.
-    pub(super) scale: f64,
+    pub(super) rotations: Vec<Complex64>,
     pub(super) factor: Complex64,
     pub(super) offset: Complex64,
     /// For the inverse: the tree of some nodes' images, and for each its node and the way that it faces.
-    pub(super) landings: Cache<(DiscTree, Vec<(usize, Complex64)>)>,
+    pub(super) node_images: Cache<(DiscTree, Vec<(usize, Complex64)>)>,
 }
 
 impl SlitMap {
     /// Not yet normalised. A curve without an angle becomes a circle about 0, or else a horizontal line. The error is
     /// reckoned as `margin` times what it is.
     pub(super) fn new(
-        nystrom: &Nystrom,
+        driver: Driver,
         transform: Transform,
         seed: Seed,
         angles: &[Option<f64>],
         margin: f64,
     ) -> Result<Self> {
         let plain = if seed.is_factor() { -Complex64::ONE } else { -Complex64::I };
-        let turns: Vec<Complex64> =
+        let rotations: Vec<Complex64> =
             angles.iter().map(|angle| angle.map_or(plain, |angle| -Complex64::I * Complex64::cis(-angle))).collect();
-        let mut scale = 1.0;
-        let data = &mut |_, grid: &Grid| {
-            let samples = seed.data(grid.transform, grid.mesh, &turns);
-            scale = samples.scale;
-            Ok(samples)
-        };
-        // A map with a pole varies round each curve about as the circular map does.
-        let variation = if matches!(seed, Seed::Ends(_)) { 1.0 } else { f64::MIN_POSITIVE };
-        let (unknown, safety) = (Unknown::Levels(&turns), SAFETY * margin);
         transform.prepare();
-        let solution =
-            nystrom.solve(&transform, Problem { name: "the map", unknown, count: 1, variation, safety, data })?;
+        let mut solution = driver.solve(Problem {
+            name: "the map",
+            transform: &transform,
+            conditions: rotations.iter().map(|&rotation| Condition::Level { rotation }).collect(),
+            data: vec![Box::new(|mesh| Ok(seed.data(&transform, mesh, &rotations)))],
+            // A map with a pole varies round each curve about as the circular map does.
+            variation: if matches!(seed, Seed::Ends(_)) { 1.0 } else { f64::MIN_POSITIVE },
+            safety: SAFETY * margin,
+        })?;
+        // Other maps take their curves and their data through that of a single curve. However loose, it must then be smooth to
+        // rounding, which sums of fewer digits are not.
+        if transform.curves() == 1 {
+            solution.accuracy = FULL_ACCURACY;
+        }
         solution.prepare();
         let (factor, offset) = (Complex64::ONE, Complex64::ZERO);
-        Ok(Self { transform, solution, seed, turns, scale, factor, offset, landings: Cache::default() })
+        Ok(Self { transform, solution, seed, rotations, factor, offset, node_images: Cache::default() })
     }
 
-    /// The map and its derivative at a point of the region; NaN outside.
+    /// The map at a point of the region, and its derivative if asked for. Both are NaN outside, and the derivative is NaN where
+    /// no digit of it holds.
     pub(super) fn forward(&self, point: Complex64, derivative: bool) -> [Complex64; 2] {
         self.transform.admit(point).map_or([NOWHERE; 2], |(u, stretch)| {
-            let [value, slope] = self.raw(u, Some((point, stretch)), derivative);
-            [self.normalise(value), self.factor * slope * stretch]
+            let raw = self.raw(u, Some((point, stretch)), derivative);
+            let holds = derivative && self.solution.has_a_digit(&self.transform, u, stretch, self.seed.rate(raw));
+            [self.normalise(raw[0]), if holds { self.factor * raw[1] * stretch } else { NOWHERE }]
         })
     }
 
@@ -67,28 +73,29 @@ impl SlitMap {
         self.offset + self.factor * raw
     }
 
-    /// The same in the plane, before the normalisation. `point` is as for [`Seed::at`].
+    /// The map and its derivative in the solver's plane, before the normalisation. `point` is as for [`Seed::at`].
     pub(super) fn raw(
         &self,
-        place: DoubleDouble,
+        position: DoubleDouble,
         point: Option<(Complex64, Complex64)>,
         derivative: bool,
     ) -> [Complex64; 2] {
-        let (u, analytic) = self.solution.at(place, derivative);
-        self.join(self.seed.at(&self.transform, u, point.filter(|_| u == place)), analytic)
+        let (u, analytic) = self.solution.at(position, derivative);
+        self.join(self.seed.at(&self.transform, u, point.filter(|_| u == position)), analytic)
     }
 
     pub(super) fn raw_at_node(&self, node: usize) -> [Complex64; 2] {
-        let Solution { mesh, values, slopes, .. } = &self.solution;
-        let seed = self.seed.at(&self.transform, mesh.nodes.place(node), None);
-        self.join(seed, [values[node], slopes[node] / mesh.nodes.weights[node]])
+        self.join(
+            self.seed.at(&self.transform, self.solution.mesh.nodes.place(node), None),
+            self.solution.at_node(node),
+        )
     }
 
-    fn join(&self, [seed, seed_slope]: [Complex64; 2], [f, slope]: [Complex64; 2]) -> [Complex64; 2] {
+    fn join(&self, [seed, seed_derivative]: [Complex64; 2], [f, derivative]: [Complex64; 2]) -> [Complex64; 2] {
         if self.seed.is_factor() {
-            [seed, seed_slope + seed * slope].map(|part| part * f.exp())
+            [seed, seed_derivative + seed * derivative].map(|part| part * f.exp())
         } else {
-            [seed + f, seed_slope + slope]
+            [seed + f, seed_derivative + derivative]
         }
     }
 }

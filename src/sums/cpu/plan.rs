@@ -1,4 +1,4 @@
-//! Many sums between the same points, whose trees are grown once.
+//! The plan of the fast multipole method: many sums between the same points, whose trees are built once.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 use std::ops::Range;
@@ -101,13 +101,19 @@ impl<'a> FmmPlan<'a> {
 }
 
 #[inline(always)]
-fn add_logarithm<S: Simd>(simd: S, place: Complex64, charge: f64, tile: &Tile, [values, slopes]: &mut [Values; 2]) {
+fn add_logarithm<S: Simd>(
+    simd: S,
+    position: Complex64,
+    charge: f64,
+    tile: &Tile,
+    [values, derivatives]: &mut [Values; 2],
+) {
     let mut squares = [[0.0; LANES]; VECTORS];
     for (v, square) in squares.iter_mut().enumerate() {
         let target = tile.vector(simd, v);
-        let apart = target.high.minus(Lanes::splat(simd, place)).plus(target.low);
+        let apart = target.high.minus(Lanes::splat(simd, position)).plus(target.low);
         *square = apart.square().to_array();
-        slopes[v].accumulate(simd, apart.inverse(simd).scaled(f64x4::splat(simd, charge)));
+        derivatives[v].accumulate(simd, apart.inverse(simd).scaled(f64x4::splat(simd, charge)));
     }
     for (value, logarithm) in values.iter_mut().zip(logarithms(simd, squares)) {
         let Quad { re, .. } = value;
@@ -151,20 +157,24 @@ mod tests {
     #[test]
     fn both_sums_are_those_of_a_plain_loop() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let places: Vec<_> = (0..400).map(|_| Complex64::from_polar(rng.f64().powi(3), 7.0 * rng.f64())).collect();
-        let charges: Vec<f64> = places.iter().map(|_| rng.f64() - 0.5).collect();
-        let rings = places.iter().flat_map(|c| (0..50).map(move |k| c + c * Complex64::from_polar(0.02, k.into())));
+        let positions: Vec<_> = (0..400).map(|_| Complex64::from_polar(rng.f64().powi(3), 7.0 * rng.f64())).collect();
+        let charges: Vec<f64> = positions.iter().map(|_| rng.f64() - 0.5).collect();
+        let rings = positions.iter().flat_map(|c| (0..50).map(move |k| c + c * Complex64::from_polar(0.02, k.into())));
         let (points, starts): (Vec<_>, Vec<_>) = (rings.collect(), (0..=400).map(|ring| 50 * ring).collect());
-        let (sources, targets) = (FmmPlan::new(places[..].into()), FmmPlan::new(Points::on_curves(&points, &starts)));
+        let (sources, targets) =
+            (FmmPlan::new(positions[..].into()), FmmPlan::new(Points::on_curves(&points, &starts)));
         let field = sources.logarithms(&charges, &targets, 1e-15);
         let cauchy = sources.cauchy(&charges.iter().map(Complex64::from).collect::<Vec<_>>(), &targets, 1e-15);
         for (j, z) in points.iter().enumerate().step_by(7) {
-            let terms = || places.iter().zip(&charges);
+            let terms = || positions.iter().zip(&charges);
             let value: f64 = terms().map(|(c, q)| q * (z - c).norm().ln()).sum();
-            let slope: Complex64 = terms().map(|(c, q)| q / (z - c)).sum();
+            let derivative: Complex64 = terms().map(|(c, q)| q / (z - c)).sum();
             let size: f64 = terms().map(|(c, q)| (q / (z - c)).norm()).sum();
             assert!((field.values[j].re - value).abs() < 1e-12, "at {z}");
-            assert!((field.derivatives[j] - slope).norm().max((cauchy[j] + slope).norm()) < 1e-14 * size, "at {z}");
+            assert!(
+                (field.derivatives[j] - derivative).norm().max((cauchy[j] + derivative).norm()) < 1e-14 * size,
+                "at {z}"
+            );
         }
     }
 }

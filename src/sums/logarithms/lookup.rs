@@ -6,11 +6,11 @@ use super::tree::{Logarithms, crossing, ln};
 use crate::numerics::{Cache, Circle, DoubleDouble, length};
 use crate::sums::{ChargeLookup, FULL_ACCURACY};
 
-/// Reflections of points nearer to the origin than this are at infinity, to rounding.
+/// Derived: reflections of points nearer to the origin than this are at infinity, to rounding.
 pub(crate) const ORIGIN_RADIUS: f64 = 1e-18;
-/// The charges that are near to a point: each costs it a complex logarithm.
+/// The charges that are near to a point: each costs it a complex logarithm. Fitted for speed alone.
 const NEAR_CHARGES: usize = 8;
-/// Where in a leaf's circle the integral starts. It is irrational, so that no symmetry puts a charge there.
+/// Where in a leaf's circle the integral starts. Derived: it is irrational, so that no symmetry puts a charge there.
 const ANCHOR: Complex64 = Complex64::new(0.061_803_398_874_989, 0.141_421_356_237_309);
 
 /// The reflection in the unit circle.
@@ -24,7 +24,7 @@ pub(crate) fn reflect(w: Complex64) -> Complex64 {
 /// A sum of logarithms. In each leaf of its derivative's lookup it is a constant, the integral of the leaf's
 /// expansion, and the near logarithms.
 pub(crate) struct LogarithmLookup {
-    /// The places c and the charges q.
+    /// The positions c and the charges q.
     charges: Vec<(Complex64, Complex64)>,
     is_reflected: bool,
     derivative: ChargeLookup,
@@ -37,9 +37,9 @@ impl LogarithmLookup {
         charges.retain(|&(c, q)| q != Complex64::ZERO && !(is_reflected && length(c) <= ORIGIN_RADIUS));
         let singularity =
             |&(c, q): &(Complex64, Complex64)| if is_reflected { (reflect(c), -q.conj()) } else { (c, -q) };
-        let (places, residues): (Vec<_>, Vec<_>) = charges.iter().map(singularity).unzip();
+        let (positions, residues): (Vec<_>, Vec<_>) = charges.iter().map(singularity).unzip();
         let domain = is_reflected.then_some(Circle { radius: 1.01, ..Circle::UNIT });
-        let derivative = ChargeLookup::within(places[..].into(), &[&residues], FULL_ACCURACY, domain, NEAR_CHARGES);
+        let derivative = ChargeLookup::within(positions[..].into(), &[&residues], FULL_ACCURACY, domain, NEAR_CHARGES);
         Self { charges, is_reflected, derivative, constants: Cache::default() }
     }
 

@@ -1,4 +1,4 @@
-//! Sums of many logarithms, Σ q_j Log(w − c_j) and Σ q̄_j Log(1 − c̄_j w), by a tree code.
+//! Sums of many logarithms, Σ q_j Log(w − c_j) and Σ q̄_j Log(1 − c̄_j w), by a tree code (Barnes and Hut, 1986).
 //!
 //! Far from a cell with centre C, radius R and total charge Q,
 //!
@@ -10,9 +10,9 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-use crate::numerics::{Arrange, Circle, DiscCell, DiscTree, parallel};
+use crate::numerics::{Circle, DiscCell, DiscTree, parallel};
 
-/// A cell's expansion is used where its ratio is below this.
+/// A cell's expansion is used where its ratio is below this. This and the next are fitted for speed alone.
 const MAX_RATIO: f64 = 0.4;
 /// Fewer charges than this are summed faster one by one.
 const MIN_CHARGES: usize = 5;
@@ -27,11 +27,11 @@ struct Multipole {
 
 impl Multipole {
     fn new(cover: Circle, mut charges: Vec<(Complex64, Complex64)>, terms: usize) -> Self {
-        charges.arrange_by(|a, b| a.0.im.total_cmp(&b.0.im));
+        charges.sort_by(|a, b| a.0.im.total_cmp(&b.0.im));
         let mut moments = vec![Complex64::ZERO; terms];
         let mut below = vec![Complex64::ZERO];
-        for (index, &(place, charge)) in charges.iter().enumerate() {
-            let ratio = (place - cover.center) / cover.radius.max(f64::MIN_POSITIVE);
+        for (index, &(position, charge)) in charges.iter().enumerate() {
+            let ratio = (position - cover.center) / cover.radius.max(f64::MIN_POSITIVE);
             let mut term = charge;
             for moment in &mut moments {
                 term *= ratio;
@@ -40,7 +40,7 @@ impl Multipole {
             below.push(below[index] + charge);
         }
         moments.iter_mut().zip(1..).for_each(|(moment, k)| *moment /= f64::from(k));
-        Self { moments, heights: charges.iter().map(|(place, _)| place.im).collect(), below }
+        Self { moments, heights: charges.iter().map(|(position, _)| position.im).collect(), below }
     }
 
     fn total(&self) -> Complex64 {
@@ -68,15 +68,15 @@ pub(super) fn ln(z: Complex64) -> Complex64 {
 }
 
 /// The charge if it lies to the right of the way's start and the way rises past it; its opposite if the way falls past it.
-pub(super) fn crossing((place, charge): (Complex64, Complex64), [from, to]: [Complex64; 2]) -> Complex64 {
-    if place.re > from.re {
-        charge * (f64::from(place.im <= to.im) - f64::from(place.im <= from.im))
+pub(super) fn crossing((position, charge): (Complex64, Complex64), [from, to]: [Complex64; 2]) -> Complex64 {
+    if position.re > from.re {
+        charge * (f64::from(position.im <= to.im) - f64::from(position.im <= from.im))
     } else {
         Complex64::ZERO
     }
 }
 
-/// Complex charges at fixed places.
+/// Complex charges at fixed positions.
 pub(crate) struct Logarithms {
     charges: Vec<(Complex64, Complex64)>,
     tree: DiscTree,
@@ -84,7 +84,7 @@ pub(crate) struct Logarithms {
 }
 
 impl Logarithms {
-    /// From pairs of place and charge.
+    /// From pairs of position and charge.
     pub(crate) fn new(charges: impl Iterator<Item = (Complex64, Complex64)>, accuracy: f64) -> Self {
         let terms = ((accuracy.ln() / MAX_RATIO.ln()) as usize + 1).next_multiple_of(2);
         let charges: Vec<_> = charges.filter(|&(_, charge)| charge != Complex64::ZERO).collect();

@@ -28,7 +28,7 @@ class DeviceUsage:
     """"gpu" if shaders computed any sum, and otherwise "cpu"."""
     adapter: str | None
     dropped: str | None
-    """Why the device was given up, if it was."""
+    """Why the CPU did work that was meant for the GPU, if it did: a job was too large, or the device failed."""
     calls: dict[str, int]
     """The sums in each arithmetic."""
     dispatches: int
@@ -39,6 +39,8 @@ class DeviceUsage:
     """The terms that shaders summed."""
     host_work: int
     """The terms that were left to the CPU."""
+    work_in: dict[str, int] = field(default_factory=dict)
+    """The terms that shaders summed in each arithmetic."""
 
 
 @dataclass(frozen=True)

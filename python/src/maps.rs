@@ -21,7 +21,9 @@ const DEVICE_BATCH: usize = 1 << 20;
 pub struct Map(pub CircularMap);
 
 /// The fields of `koebe.DeviceUsage`, in order.
-type UsageFields = (String, Option<String>, Option<String>, BTreeMap<String, u64>, u64, u64, u64, u64, u64, u64);
+type UsageFields = (String, Option<String>, Option<String>, Counts, u64, u64, u64, u64, u64, u64, Counts);
+/// A count for each arithmetic.
+type Counts = BTreeMap<String, u64>;
 
 fn usage_fields(usage: &DeviceUsage) -> UsageFields {
     (
@@ -35,6 +37,7 @@ fn usage_fields(usage: &DeviceUsage) -> UsageFields {
         usage.bytes_received(),
         usage.work(),
         usage.host_work(),
+        by_arithmetic(|kind| Some(usage.work_in(kind))),
     )
 }
 

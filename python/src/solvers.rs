@@ -106,14 +106,14 @@ impl Settings {
     }
 }
 
-/// The solver after its work, unless it has given up its device.
+/// The solver after its work, unless it has left some to the CPU: its device may have failed.
 fn if_sound(solver: Solver, claim: Option<DriverClaim>) -> Option<Solver> {
     let usage = internals::usage_of(&solver, || ());
     if let (Some(claim), Some(_)) = (claim, usage.adapter()) {
         claim.keep();
     }
     let Some(reason) = usage.dropped() else { return Some(solver) };
-    worker_pool::tell(Message::Warning(format!("the GPU was given up and the CPU finished the work: {reason}")));
+    worker_pool::tell(Message::Warning(format!("the CPU did work that was meant for the GPU: {reason}")));
     None
 }
 

@@ -67,7 +67,7 @@ pub fn warn(message: impl Display) {
 
 pub fn warn_if_dropped(device: &DeviceUsage) {
     if let Some(reason) = device.dropped() {
-        warn(format_args!("the GPU was given up and the CPU finished the work: {reason}"));
+        warn(format_args!("the CPU did work that was meant for the GPU: {reason}"));
     }
 }
 

@@ -5,7 +5,8 @@ use num_complex::Complex64;
 use super::data::Samples;
 use super::transform::Transform;
 use crate::Result;
-use crate::discretize::Mesh;
+use crate::circular::Shortfall;
+use crate::discretize::{Evidence, Mesh};
 
 /// By the maximum principle the residual bounds the error of a harmonic function, and it acts on a capacity through the flux of
 /// both electrodes. Derived for the capacity; for values it is a margin for a peak between the probes.
@@ -52,5 +53,13 @@ impl<'a> Problem<'a> {
     pub(crate) fn dirichlet(name: &'static str, transform: &'a Transform, data: Vec<Data<'a>>) -> Self {
         let conditions = vec![Condition::Value; transform.curves()];
         Self { name, transform, conditions, data, variation: 1.0, safety: DIRICHLET_SAFETY }
+    }
+
+    /// The failure to reach the `tolerance` that this `evidence` points to.
+    pub(super) fn shortfall(&self, evidence: &Evidence, tolerance: f64) -> Shortfall {
+        Shortfall {
+            subject: Some(self.name.into()),
+            ..Shortfall::diagnosed(evidence, self.transform.plane(), tolerance)
+        }
     }
 }

@@ -3,6 +3,8 @@
 use crate::geometry::Region;
 use crate::{Error, Result};
 
+// These are documented defaults and limits, and tune nothing.
+
 const DEFAULT_TOLERANCE: f64 = 1e-10;
 const DEFAULT_MAX_SWEEPS: usize = 500;
 /// The default limit on nodes. It ends within minutes the solves that a thin part would make endless.

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use crate::{Error, Result};
 
-/// Within a sweep the callback hears from the solver about this often.
+/// Within a sweep the callback hears from the solver about this often. It is a documented promise.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// The state of a running solve, as the callback of [`Solver::progress`](crate::Solver::progress) sees it.
@@ -36,7 +36,7 @@ impl Progress {
         self.nodes
     }
 
-    /// The last sweep's step; see [`Sweep::step`](crate::Sweep::step).
+    /// How far the last sweep moved the nodes, or `None` before the first has ended; see [`Sweep::step`](crate::Sweep::step).
     pub fn step(&self) -> Option<f64> {
         self.step
     }

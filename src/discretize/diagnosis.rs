@@ -116,13 +116,13 @@ impl Evidence<'_> {
         if let Some(gap) =
             gaps.filter(|gap| may_be_gap && gap.width < NARROW_WIDTH).min_by(|a, b| a.width.total_cmp(&b.width))
         {
-            return Diagnosis(Cause::NarrowGap, gap.curves.to_vec(), Some(gap.place));
+            return Diagnosis(Cause::NarrowGap, gap.curves.to_vec(), Some(gap.position));
         }
         match (self.limit, self.collapsed, self.worst) {
             (None, Some(collapsed), _) => on(Cause::Crowding, collapsed),
             (Some(Limit::Nodes(_) | Limit::Memory { .. }), ..) => everywhere(Cause::NodeLimit),
             (.., Some(worst)) if may_be_gap && worst.amplification > NARROW_AMPLIFICATION => {
-                let point = self.curves[worst.curve].narrowest.map_or(worst.point, |gap| gap.place);
+                let point = self.curves[worst.curve].narrowest.map_or(worst.point, |gap| gap.position);
                 Diagnosis(Cause::NarrowGap, [worst.curve].into_iter().chain(worst.neighbour).collect(), Some(point))
             }
             (Some(Limit::Sweeps(_)), ..) => everywhere(Cause::SweepLimit),

@@ -6,7 +6,8 @@
 //! d(z) = Σ d_j w_j/(ζ_j − z)  /  (1 + Σ w_j/(ζ_j − z)).
 //! ```
 //!
-//! The quadrature errors of numerator and denominator cancel, so it is accurate up to the boundary.
+//! The quadrature errors of numerator and denominator cancel, so it is accurate up to the boundary (Ioakimidis, Papadakis
+//! and Perdios, 1991; Helsing and Ojala, 2008).
 
 use num_complex::Complex64;
 
@@ -17,12 +18,13 @@ use crate::numerics::{Cache, DiscTree, DoubleDouble, parallel, zeros};
 use crate::sums::{ChargeLookup, Cpu, Field, Points, Sums};
 
 /// The denominator is 1 away from the boundary and about 1/2 on it. Where it differs from 1 by more
-/// than this, the point may be on a node or next to one.
+/// than this, the point may be on a node or next to one. This and the next are fitted, and pinned by
+/// `tests/maps/evaluation.rs` and `tests/maps/corners.rs`.
 pub(crate) const NEAR_BOUNDARY: f64 = 0.01;
 /// At a tip of the region the denominator is the angle in turns, which is 0 at a cusp. Below this the
 /// quotient is noise, but the map is so flat that the nearest node's image serves.
 pub(crate) const FLAT: f64 = 1e-3;
-/// A shift that parts a point from the node it lies on. Even at a slit's tip it moves the image by only 1e-15.
+/// A shift that parts a point from the node it lies on. Derived: even at a slit's tip it moves the image by only 1e-15.
 const NUDGE: f64 = 1e-30;
 /// The shift, relative to a low part that would absorb it.
 const RELATIVE_NUDGE: f64 = 1e-12;

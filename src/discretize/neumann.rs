@@ -21,6 +21,8 @@ use crate::Result;
 use crate::numerics::{Gmres, GmresParams, Interval, add_scaled, inner_product, length};
 use crate::sums::{Cpu, Curves, Kernel, Points, Sums, accuracy_for};
 
+// These are fitted, and pinned by `tests/maps/corners.rs` and `tests/maps/tolerance.rs`.
+
 /// Corners and long curves spread the spectrum, so that short cycles would stall; this many numbers
 /// (320 MB) bound the basis of a very long curve.
 const BASIS_BUDGET: usize = 40_000_000;

@@ -13,7 +13,7 @@ use num_complex::Complex64;
 use crate::numerics::{fourier, gauss};
 
 /// On equal steps the test functions are the waves at least this many nodes long. Shorter ones
-/// would alias, and errors that short do not grow.
+/// would alias, and errors that short do not grow. Fitted, and pinned by `tests/maps/paper.rs`.
 pub(crate) const SHORTEST_WAVE: usize = 32;
 
 #[derive(Clone, Debug, Default)]

@@ -142,7 +142,7 @@ fn integrals(
         return Ok(Vec::new());
     }
     let transform = function.transform();
-    curves.iter().for_each(|&curve| _ = rules.divide(curve, &transform.opened().local()[curve], &|_| true));
+    curves.iter().for_each(|&curve| rules.divide(curve, &transform.opened().local()[curve], &|_| true));
     let nodes = transform.mesh(rules.clone(), tolerance).nodes.select(curves.iter().copied());
     let samples = function.on_boundary(&nodes)?;
     Ok(parallel::map_items(&nodes.starts, |index| {

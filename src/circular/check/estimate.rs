@@ -17,6 +17,8 @@ use crate::discretize::{Mesh, Nodes};
 use crate::numerics::{Circle, DiscTree, length, parallel, worst};
 use crate::sums::{Points, Series, accuracy_for};
 
+// These are fitted, and pinned by `tests/maps/tolerance.rs`, which holds the estimate to the true error of exact maps.
+
 /// The error along a circle is the residual's conjugate function, which can be somewhat larger.
 const SAFETY: f64 = 2.0;
 /// It is larger by this much for each factor e over which crowding spreads the residual's scales.

@@ -1,6 +1,6 @@
 //! The nodes next to a joint between two pieces.
 //!
-//! At a corner where the region's angle is π/λ the map goes as r^λ. That is an entire function of
+//! At a corner where the region's angle is π/λ the map goes as r^λ (Lehman, 1957). That is an entire function of
 //! u = ln r, so the nodes are Gauss panels in u. What limits them is the corner's other side: across
 //! a body of angle β it is a pole at Im u = ±β. The error allowed relative to r^λ grows towards the
 //! tip, so the orders fall, and the panels end where the singularity is below the error.
@@ -16,9 +16,12 @@ use super::rule::{Site, gauss_rate};
 use crate::geometry::{Chord, Curve};
 use crate::numerics::{gauss, length};
 
+// These are fitted unless they say otherwise, and pinned by `tests/maps/corners.rs` and the cornered regions of
+// `tests/maps/tolerance.rs`.
+
 /// A body thinner than this angle is a cusp: its nodes, which go as 1/β, would have no end.
 const CUSP_ANGLE: f64 = 2e-3;
-/// Tangents nearer than this differ only by rounding.
+/// Derived: tangents nearer than this differ only by rounding.
 const SAME_DIRECTION: f64 = 1e-9;
 /// For a rough map, a cusp is followed until it is as thin as this angle.
 const CUSP_STAND_IN: f64 = 0.015;
@@ -37,7 +40,7 @@ const LAST_END_ORDER: usize = 3;
 const END_DIGITS: f64 = 1.5;
 /// Below this λ the tip is left out: a panel there would not resolve the two sides.
 const SHARP: f64 = 0.75;
-/// The nearest that a node comes to a corner, in the frame: [`DoubleDouble`](crate::numerics::DoubleDouble)
+/// The nearest that a node comes to a corner, in the frame. Derived: [`DoubleDouble`](crate::numerics::DoubleDouble)
 /// still holds five digits of that.
 pub(super) const NEAREST: f64 = 1e-27;
 /// The parameter at which a side's direction is its tangent's, and those at which its bending shows.
@@ -54,7 +57,7 @@ struct Flank {
 }
 
 pub(super) struct Corner {
-    place: Complex64,
+    position: Complex64,
     /// The start of the next piece, then the end of the one before.
     sides: [Flank; 2],
     /// The zones' outer radius, and the least inner one.
@@ -75,7 +78,7 @@ impl Corner {
     pub(super) fn new(mesher: &Mesher, joint: usize, flat: f64) -> Self {
         let curve = mesher.curve;
         let count = curve.pieces().len();
-        let place = curve.pieces()[joint].start();
+        let position = curve.pieces()[joint].start();
         let ends = [(joint, false), ((joint + count - 1) % count, true)].map(|(piece, from_end)| Site {
             piece,
             from_end,
@@ -88,8 +91,8 @@ impl Corner {
         };
         let at = |side: usize, s: f64| Site { s, ..ends[side] };
         let half_piece = |side: usize| length(at(side, 0.5).offset(curve));
-        let within = mesher.short_of_inner(place, 2.0 * half_piece(0).min(half_piece(1)));
-        let clearance = mesher.clearance(place, at(0, TANGENT).derivative(curve), within, |chord| !touches(chord));
+        let within = mesher.short_of_inner(position, 2.0 * half_piece(0).min(half_piece(1)));
+        let clearance = mesher.clearance(position, at(0, TANGENT).derivative(curve), within, |chord| !touches(chord));
         let mut radius = 0.5 * clearance.distance;
 
         let sign = orientation(mesher.region, mesher.index);
@@ -128,15 +131,15 @@ impl Corner {
         // Cauchy's formula divides by the angle at the tip.
         let narrowness = (-angle.ln()).clamp(0.0, THIN_DIGITS);
         Self {
-            place,
+            position,
             sides,
             radius,
             angle,
             strip: strip.min(WIDEST_STRIP),
             singularities,
             nearest,
-            whole_digits: mesher.digits(place, mesher.size),
-            digits: mesher.digits(place, radius * radius / flat.max(radius)) + clearance.extra_digits + narrowness,
+            whole_digits: mesher.digits(position, mesher.size),
+            digits: mesher.digits(position, radius * radius / flat.max(radius)) + clearance.extra_digits + narrowness,
         }
     }
 
@@ -146,7 +149,7 @@ impl Corner {
     }
 
     pub(super) fn cusp(&self) -> Option<Complex64> {
-        (TAU - self.angle < CUSP_ANGLE).then_some(self.place)
+        (TAU - self.angle < CUSP_ANGLE).then_some(self.position)
     }
 
     pub(super) fn leaves_out_tip(&self) -> bool {
@@ -165,7 +168,7 @@ impl Corner {
                 ..end
             }));
         };
-        // Trouble lies at twice the zone's radius or farther.
+        // The nearest singularity lies at twice the zone's radius or farther.
         let smooth_order = |u: f64| {
             let reach = 2.0 * ((LN_2 - u) / power).exp() - 1.0;
             ((self.digits + u) / gauss_rate(reach)).ceil().max(power) as usize

@@ -31,26 +31,23 @@ const AT_JOINT: f64 = 1e-9;
 
 impl Rules {
     /// About doubles the nodes of each panel that `is_coarse`, given its nodes counted along the `curve` with this `index`. Equal
-    /// steps are one panel. False if nothing has changed, as when those panels are as short as doubles allow.
-    pub(crate) fn divide(&mut self, index: usize, curve: &Curve, is_coarse: &dyn Fn(Range<usize>) -> bool) -> bool {
+    /// steps are one panel. A panel that is as short as doubles allow stays as it is.
+    pub(crate) fn divide(&mut self, index: usize, curve: &Curve, is_coarse: &dyn Fn(Range<usize>) -> bool) {
         let mesh = &mut self.0[index];
         let (orders, before, mut finer) = (mesh.rule.panels(), mesh.rule.len(), Vec::new());
         match &mesh.rule {
-            &Rule::Uniform(count) if !is_coarse(0..count) => return false,
-            &Rule::Uniform(count) if 2 * count <= MOST_STEPS => {
-                mesh.rule = Rule::Uniform(2 * count);
-                return true;
-            }
+            &Rule::Uniform(count) if !is_coarse(0..count) => return,
+            &Rule::Uniform(count) if 2 * count <= MOST_STEPS => return mesh.rule = Rule::Uniform(2 * count),
             &Rule::Uniform(count) => {
                 let (whole, parts) = (Panel::WHOLE_LOOP, (2 * count).div_ceil(FULL_ORDER));
                 (0..parts).for_each(|part| whole.part(part as f64, parts as f64).append(FULL_ORDER, &mut finer));
             }
             // The paper's graded rule has no panels.
-            Rule::Sites(_) if orders.is_empty() => return false,
+            Rule::Sites(_) if orders.is_empty() => return,
             Rule::Sites(sites) => {
                 let (tips, mut first) = (std::mem::take(&mut mesh.tips), 0);
-                // A cusp is followed only as far as its two sides can be told apart.
                 let is_tip = |node: usize| tips.binary_search(&node).is_ok();
+                // A cusp is followed only as far as its two sides can be told apart.
                 let is_open_tip = |node: usize| is_tip(node) && mesh.cusp.is_none();
                 for order in orders.into_iter().map(usize::from) {
                     let (own, last) = (&sites[first..first + order], first + order - 1);
@@ -65,7 +62,6 @@ impl Rules {
             }
         }
         mesh.rule = Rule::Sites(finer);
-        mesh.rule.len() > before
     }
 }
 

@@ -6,7 +6,8 @@
 use crate::geometry::Curve;
 use crate::numerics::length;
 
-/// A run is nearly straight while its turns, to either side, add up to less than this.
+/// A run is nearly straight while its turns, to either side, add up to less than this. Fitted, and pinned by
+/// `tests/maps/corners.rs`.
 const STRAIGHT_TURN: f64 = 0.5;
 
 /// For each joint, the shorter of the runs before and after it; 0 at a real corner.

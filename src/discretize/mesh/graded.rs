@@ -1,5 +1,6 @@
 //! The paper's rule for a curve with corners and a fixed number of nodes: the trapezoidal rule after
-//! Kress's substitution, whose first p − 1 derivatives vanish at each corner.
+//! Kress's substitution, whose first p − 1 derivatives vanish at each corner (Kress, *A Nyström method for boundary
+//! integral equations in domains with corners*, 1990).
 
 use std::f64::consts::TAU;
 
@@ -7,7 +8,8 @@ use super::rule::{Rule, Site};
 use crate::geometry::Curve;
 use crate::numerics::{Interval, length};
 
-/// The paper's p is the least; a higher one pays from about this many nodes a side for each unit of p.
+/// The paper's p is the least; a higher one pays from about this many nodes a side for each unit of p. Fitted, and
+/// pinned by `tests/maps/corners.rs`.
 const ORDERS: Interval<f64> = Interval { least: 3.0, most: 8.0 };
 const NODES_PER_ORDER: f64 = 20.0;
 const MIN_NODES_PER_SIDE: usize = 2;
@@ -36,7 +38,7 @@ pub(super) fn rule(curve: &Curve, count: usize) -> Option<Rule> {
         for j in 0..nodes {
             let from_end = 2 * j >= nodes;
             let x = (j.min(nodes - 1 - j) as f64 + 0.5) / nodes as f64;
-            let (share, slope) = if smooth { (x, 1.0) } else { kress(x, order) };
+            let (share, derivative) = if smooth { (x, 1.0) } else { kress(x, order) };
             let mut rest = share * total;
             for k in 0..spans.len() {
                 let (piece, span) = spans[if from_end { spans.len() - 1 - k } else { k }];
@@ -45,7 +47,7 @@ pub(super) fn rule(curve: &Curve, count: usize) -> Option<Rule> {
                         piece,
                         from_end,
                         s: rest / span,
-                        weight: slope * total / (span * nodes as f64),
+                        weight: derivative * total / (span * nodes as f64),
                         order: 0,
                     });
                     break;
@@ -61,7 +63,7 @@ pub(super) fn rule(curve: &Curve, count: usize) -> Option<Rule> {
 fn kress(x: f64, p: f64) -> (f64, f64) {
     let (cubic, y) = (0.5 - 1.0 / p, 2.0 * x - 1.0);
     let v = 2.0 * x * (cubic * (y * y - y + 1.0) + 1.0 / p);
-    let slope = 6.0 * cubic * y * y + 2.0 / p;
+    let derivative = 6.0 * cubic * y * y + 2.0 / p;
     let (near, far) = (v.powf(p), (1.0 - v).powf(p));
-    (near / (near + far), p * slope * near * far / (v * (1.0 - v) * (near + far).powi(2)))
+    (near / (near + far), p * derivative * near * far / (v * (1.0 - v) * (near + far).powi(2)))
 }

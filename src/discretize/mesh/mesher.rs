@@ -1,4 +1,6 @@
 //! One curve among its surroundings, while its nodes are placed.
+//!
+//! L is the exponent of a rule's error, as the [parent module](super) defines it.
 
 use num_complex::Complex64;
 
@@ -9,7 +11,10 @@ use crate::discretize::spacing::Spacing;
 use crate::geometry::{Chord, Curve, Foot, Region};
 use crate::numerics::{Bounds, Interval, dot, length};
 
-/// The range of L. Below it a curve would lose its shape; above it doubles hold no more.
+// These are fitted unless they say otherwise, and pinned by the seeded regions of `tests/maps/tolerance.rs`.
+// The check after the solve does not depend on them, so a wrong one costs time or draws a refusal, and gives no wrong number.
+
+/// The range of L. Derived: below it a curve would lose its shape; above it doubles hold no more.
 const DIGITS_RANGE: Interval<f64> = Interval { least: 7.0, most: 37.0 };
 /// The most that a thin part adds to L.
 pub(super) const THIN_DIGITS: f64 = 5.0;
@@ -49,10 +54,10 @@ pub(crate) struct CurveMesh {
     pub(crate) margin: Option<f64>,
 }
 
-/// A place where another stretch of the boundary comes near, in the region's frame.
+/// A point where another stretch of the boundary comes near, in the region's frame.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gap {
-    pub(crate) place: Complex64,
+    pub(crate) position: Complex64,
     pub(crate) width: f64,
     pub(crate) curves: [usize; 2],
 }
@@ -85,7 +90,7 @@ pub(super) fn runs_back(direction: Complex64, tangent: Complex64) -> bool {
     dot(direction, tangent) < -MIN_COSINE * length(direction * tangent)
 }
 
-/// The nearest trouble to a place on a curve.
+/// The nearest singularity or other stretch of the boundary, from a point of a curve.
 pub(super) struct Clearance {
     pub(super) distance: f64,
     /// `None` if it is α, or if there is none.
@@ -137,7 +142,7 @@ impl<'a> Mesher<'a> {
         }
     }
 
-    /// Starts again with a margin if the survey has found a close neighbour, for a gap amplifies the errors of the
+    /// Starts again with a margin if the first rule has found a close neighbour, for a gap amplifies the errors of the
     /// whole curve. False if there is none.
     pub(super) fn allow_for_gap(&mut self) -> bool {
         let Some(gap) =
@@ -153,25 +158,25 @@ impl<'a> Mesher<'a> {
 
     /// L for a stretch of this length. Its image is longest at the tip of a slit, where lengths go
     /// as their square root.
-    pub(super) fn digits(&self, place: Complex64, stretch: f64) -> f64 {
-        let reach = self.alpha.map_or(self.region_size, |alpha| length(place - alpha));
+    pub(super) fn digits(&self, position: Complex64, stretch: f64) -> f64 {
+        let reach = self.alpha.map_or(self.region_size, |alpha| length(position - alpha));
         let amplitude = ((stretch * self.size.min(reach)).sqrt() / reach).min(1.0);
         (amplitude * self.curve_mesh.margin.unwrap_or(1.0) / self.error)
             .ln()
             .clamp(DIGITS_RANGE.least, DIGITS_RANGE.most)
     }
 
-    /// What is nearest to `place` among α, other curves, and the chords of this one that `own`
+    /// What is nearest to `position` among α, other curves, and the chords of this one that `own`
     /// accepts; at most `within` away. `tangent` is this curve's direction there.
     pub(super) fn clearance(
         &self,
-        place: Complex64,
+        position: Complex64,
         tangent: Complex64,
         within: f64,
         own: impl Fn(&Chord) -> bool,
     ) -> Clearance {
-        let within = self.alpha.map_or(within, |alpha| within.min(length(place - alpha)));
-        let foot = self.region.nearest(place, within, |chord| chord.curve != self.index || own(chord));
+        let within = self.alpha.map_or(within, |alpha| within.min(length(position - alpha)));
+        let foot = self.region.nearest(position, within, |chord| chord.curve != self.index || own(chord));
         let distance = foot.as_ref().map_or(within, |foot| foot.distance);
         let faces = |foot: &Foot| runs_back(self.curve.pieces()[foot.piece].derivative(foot.s), tangent);
         let narrowness = (self.size / distance).ln().max(0.0);
@@ -184,8 +189,8 @@ impl<'a> Mesher<'a> {
     }
 
     /// `within`, or the distance to the inner point if that is less.
-    pub(super) fn short_of_inner(&self, place: Complex64, within: f64) -> f64 {
-        self.inner.map_or(within, |inner| within.min(length(place - inner)))
+    pub(super) fn short_of_inner(&self, position: Complex64, within: f64) -> f64 {
+        self.inner.map_or(within, |inner| within.min(length(position - inner)))
     }
 
     pub(super) fn note(&mut self, gap: Option<Gap>) {

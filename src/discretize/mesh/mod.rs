@@ -184,7 +184,7 @@ fn place_nodes(
 
 /// Graded zones at both ends of every piece, and panels between them.
 fn piecewise(mesher: &mut Mesher) -> Result<Rule, TooMany> {
-    /// The joints whose zones are made at one time.
+    /// The joints whose zones are made at one time. It bounds the memory, and changes no result.
     const JOINTS: usize = 4096;
     let (count, flats) = (mesher.curve.pieces().len(), flat_lengths(mesher.curve));
     let mut sites: Vec<Site> = Vec::new();

@@ -1,7 +1,8 @@
-//! Gauss panels on a smooth stretch, halved until each is short beside its distance to trouble.
+//! Gauss panels on a smooth stretch, halved until each is short beside its distance to the nearest singularity.
 //!
-//! Trouble is any other stretch of the boundary, α, a hole's inner point, and the complex zeros of
-//! the derivative, which make a curve bend.
+//! With a singularity on the Bernstein ellipse ρ of a panel, n Gauss nodes err by ρ^(−2n) (Trefethen, *Approximation Theory and
+//! Approximation Practice*, chapter 19). Singularities lie at or behind any other stretch of the boundary, at α, at a hole's inner
+//! point, and at the complex zeros of the derivative, which make a curve bend.
 
 use std::f64::consts::TAU;
 
@@ -13,9 +14,11 @@ use crate::Result;
 use crate::geometry::{Chord, Piece};
 use crate::numerics::{gauss, length};
 
-/// Nodes for each unit of length are fewest with trouble 1.5 to 3 half-lengths from a panel's middle.
+// These are fitted unless they say otherwise, and pinned by the close and the packed regions of `tests/maps/tolerance.rs`.
+
+/// Nodes for each unit of length are fewest with a singularity 1.5 to 3 half-lengths from a panel's middle.
 const MIN_REACH: f64 = 1.45;
-/// Trouble farther than this many half-lengths would save no more nodes.
+/// A singularity farther than this many half-lengths would save no more nodes.
 const MAX_REACH: f64 = 30.0;
 /// A panel is sampled at this many equal intervals to see it bend.
 const INTERVALS: usize = 4;
@@ -30,16 +33,16 @@ const GAP_EXPONENT: f64 = 0.22;
 const NECK_PANELS: f64 = 80.0;
 /// The most at any tolerance beside a curve with corners, where a gap can be a long channel.
 const CHANNEL_WIDTHS: f64 = 9.0;
-/// The parameter holds no shorter panel.
+/// Derived: the parameter holds no shorter panel.
 const SHORTEST: f64 = 1e-14;
 /// Within one curve, a gap is narrower than this share of the way to the nearer joint.
 const GAP_SHARE: f64 = 0.01;
 /// The factor in front of e^(−L) in Gauss's error on the Cauchy kernel, with a margin.
 const KERNEL_FACTOR: f64 = 20.0;
-/// The error of a difference of two points of order 1.
+/// Derived: the error of a difference of two points of order 1.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
-/// The least distances to trouble in a loop's parameter t, as the trapezoidal rule would feel them.
+/// The least distances to a singularity in a loop's parameter t, as the trapezoidal rule would feel them.
 pub(super) struct Strips {
     /// To what lies on or behind other stretches of the boundary.
     pub(super) across: f64,
@@ -65,14 +68,14 @@ pub(super) fn cover(
         let own_reach = (shape.radius / (half * shape.speed)).min(MAX_REACH);
         // A whole loop looks straight to samples that fall a turn apart.
         if half < SHORTEST || (own_reach >= MIN_REACH && !(is_loop && half > LONGEST_ON_LOOP)) {
-            let place = piece.point(middle);
+            let position = piece.point(middle);
             // On its own piece, only a stretch that runs back is another sheet.
             let other_sheet = |chord: &Chord| chord.piece != index || runs_back(chord.b - chord.a, shape.tangent);
             let within = if is_loop { 2.0 * mesher.size } else { own_reach * half * shape.speed };
-            let clearance = mesher.clearance(place, shape.tangent, within, other_sheet);
-            let distance = to_singularity(mesher, place, &shape, &clearance, other_sheet);
-            let reach = own_reach.min(mesher.short_of_inner(place, distance) / (half * shape.speed));
-            let digits = mesher.digits(place, 2.0 * half * shape.speed) + clearance.extra_digits;
+            let clearance = mesher.clearance(position, shape.tangent, within, other_sheet);
+            let distance = to_singularity(mesher, position, &shape, &clearance, other_sheet);
+            let reach = own_reach.min(mesher.short_of_inner(position, distance) / (half * shape.speed));
+            let digits = mesher.digits(position, 2.0 * half * shape.speed) + clearance.extra_digits;
             let order = (digits / gauss_rate(reach.max(MIN_REACH))).ceil().max(2.0) as usize;
             let from_end = !is_loop && from >= 0.5;
             let panel = || {
@@ -87,21 +90,25 @@ pub(super) fn cover(
                 let nodes: Vec<_> = panel()
                     .map(|site| (site.point(mesher.curve).high, site.derivative(mesher.curve) * site.weight))
                     .collect();
-                let allowed =
-                    KERNEL_FACTOR * (-digits).exp() + ROUNDING * (1.0 + (length(place) + mesher.size) / length(aside));
-                [place + aside, place - aside].into_iter().all(|pole| {
+                let allowed = KERNEL_FACTOR * (-digits).exp()
+                    + ROUNDING * (1.0 + (length(position) + mesher.size) / length(aside));
+                [position + aside, position - aside].into_iter().all(|pole| {
                     let integral: Complex64 = nodes.iter().map(|(z, dz)| dz / (z - pole)).sum();
-                    let exact = ((place - pole) / (piece.point(from) - pole)).ln()
-                        + ((piece.point(to) - pole) / (place - pole)).ln();
+                    let exact = ((position - pole) / (piece.point(from) - pole)).ln()
+                        + ((piece.point(to) - pole) / (position - pole)).ln();
                     length(integral - exact) <= allowed
                 })
             };
             if half < SHORTEST || (reach >= MIN_REACH && (piece.is_line() || resolved())) {
                 // A piece's neighbours come near it at its ends without leaving a gap.
-                let to_ends = length(place - piece.start()).min(length(place - piece.end()));
+                let to_ends = length(position - piece.start()).min(length(position - piece.end()));
                 let foot =
                     clearance.foot.filter(|foot| foot.curve != mesher.index || foot.distance < GAP_SHARE * to_ends);
-                mesher.note(foot.map(|foot| Gap { place, width: foot.distance, curves: [mesher.index, foot.curve] }));
+                mesher.note(foot.map(|foot| Gap {
+                    position,
+                    width: foot.distance,
+                    curves: [mesher.index, foot.curve],
+                }));
                 mesher.curve_mesh.isolated &=
                     distance <= clearance.distance || reach * half * shape.speed <= clearance.distance;
                 mesher.admit(sites.len() + order)?;
@@ -140,7 +147,7 @@ impl Stretch {
 /// for their reduced radius r.
 fn to_singularity(
     mesher: &Mesher,
-    place: Complex64,
+    position: Complex64,
     shape: &Stretch,
     clearance: &Clearance,
     own: impl Fn(&Chord) -> bool,
@@ -154,7 +161,7 @@ fn to_singularity(
     let to_joint = if neighbour.is_loop() {
         f64::INFINITY
     } else {
-        length(place - piece.start()).min(length(place - piece.end()))
+        length(position - piece.start()).min(length(position - piece.end()))
     };
     if to_joint <= 1.5 * foot.distance {
         return foot.distance;
@@ -183,6 +190,6 @@ fn to_singularity(
             chord.curve != mesher.index || own(chord)
         }
     };
-    let depth = mesher.alpha.map_or(depth, |alpha| depth.min(length(place - alpha)));
-    mesher.region.nearest(place, depth, is_third).map_or(depth, |third| third.distance)
+    let depth = mesher.alpha.map_or(depth, |alpha| depth.min(length(position - alpha)));
+    mesher.region.nearest(position, depth, is_third).map_or(depth, |third| third.distance)
 }

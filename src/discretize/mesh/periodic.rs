@@ -1,7 +1,7 @@
 //! Nodes on a smooth loop: the trapezoidal rule, unless the need for nodes is local.
 //!
 //! With n nodes the rule errs by e^(−nδ), where δ is the distance from the real axis of the nearest
-//! singularity in the parameter t ∈ [0, 2π).
+//! singularity in the parameter t ∈ [0, 2π) (Trefethen and Weideman, *The exponentially convergent trapezoidal rule*, 2014).
 
 use std::f64::consts::TAU;
 
@@ -15,28 +15,30 @@ use crate::Result;
 use crate::numerics::{dot, fourier, length};
 use crate::sums::{MAX_TERMS, RESOLVED_TURNS};
 
+// These are fitted unless they say otherwise, and pinned by the smooth regions of `tests/maps/tolerance.rs`.
+
 /// A smooth curve is isolated if its neighbours are this share of its size away.
 const ISOLATION: f64 = 0.3;
 const MIN_NODES: f64 = 16.0;
 /// The derivative's error is some tens of times the map's, and on a loop a few nodes make that up.
 const DERIVATIVE_DIGITS: f64 = 2.5;
-/// Places at which a loop first looks for its neighbours.
-const LOOKOUTS: usize = 12;
+/// The points at which a loop first looks for its neighbours.
+const SAMPLE_POINTS: usize = 12;
 /// A series sweep needs two nodes for each term, where Cauchy's formula needs one; but the terms
 /// fall faster than the gap to the neighbours promises, as their singularities lie inside them.
 const SERIES_FACTOR: f64 = 1.5;
-/// Equal steps that carry the longest series.
+/// Derived: the equal steps that carry the longest series.
 const MANY_NODES: f64 = MAX_TERMS as f64 / RESOLVED_TURNS;
 /// Past this many samples a loop's spectrum is not examined further: panels suit it better.
 const MAX_SAMPLES: usize = 1 << 16;
-/// Coefficients below this share of the mean are rounding error.
+/// Derived: coefficients below this share of the mean are rounding error.
 const SPECTRUM_NOISE: f64 = 3e-15;
 
 pub(super) fn rule(mesher: &mut Mesher) -> Result<Rule, TooMany> {
     // Only an ellipse is known not to come near itself.
     let is_ellipse = mesher.curve.as_ellipse().is_some();
-    let lookouts = if is_ellipse { LOOKOUTS } else { 2 * LOOKOUTS };
-    let (points, derivatives) = mesher.curve.pieces()[0].sample_loop(lookouts);
+    let samples = if is_ellipse { SAMPLE_POINTS } else { 2 * SAMPLE_POINTS };
+    let (points, derivatives) = mesher.curve.pieces()[0].sample_loop(samples);
     let to_alpha = |z: &Complex64| mesher.alpha.map_or(f64::INFINITY, |alpha| length(z - alpha));
     let nearest = points.iter().min_by(|a, b| to_alpha(a).total_cmp(&to_alpha(b))).unwrap_or(&points[0]);
     let digits = mesher.digits(*nearest, mesher.size);
@@ -55,10 +57,10 @@ pub(super) fn rule(mesher: &mut Mesher) -> Result<Rule, TooMany> {
         (width, room) = (width.min(clearance.min(across) / speeds[j]), room.min(clearance));
     }
     let mut strips = Strips { across: width.ln_1p(), bend };
-    // A narrower strip could hide a narrower one still between the lookouts, and so could a loop with much detail.
+    // A narrower strip could hide a narrower one still between the samples, and so could a loop with much detail.
     let mut panels = None;
-    if strips.across < 0.8 * TAU / lookouts as f64
-        || !is_ellipse && own.max(digits / bend) > (8 * lookouts) as f64
+    if strips.across < 0.8 * TAU / samples as f64
+        || !is_ellipse && own.max(digits / bend) > (8 * samples) as f64
         || own > MANY_NODES
     {
         let mut sites = Vec::new();

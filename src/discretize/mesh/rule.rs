@@ -40,7 +40,7 @@ impl Site {
         PieceParameter::between(self.piece, if self.from_end { [1.0 - self.s, self.s] } else { [self.s, 1.0 - self.s] })
     }
 
-    /// The site's place relative to the end it is measured from.
+    /// The site's position relative to the end it is measured from.
     pub(super) fn offset(&self, curve: &Curve) -> Complex64 {
         let piece = &curve.pieces()[self.piece];
         if self.from_end { piece.offset_from_end(self.s) } else { piece.offset_from_start(self.s) }

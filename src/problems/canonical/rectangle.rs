@@ -81,7 +81,7 @@ impl Rectangle {
     /// Lets one strip serve on and near all these points. The two differ by their errors, and a curve that passed from one
     /// to the other would have a step. Returns the factor by which that raises the error, beside corner 1 or 3.
     pub(super) fn keep_smooth_at(&mut self, points: &[Complex64]) -> f64 {
-        /// Room for the curves between the points.
+        /// Room for the curves between the points. Fitted, and pinned by `tests/sweep`.
         const ROOM: f64 = 1.0;
         let images = parallel::map(points.len(), GRAIN, |j| self.strips[1].forward(points[j], false)[0]);
         let nearest =

@@ -128,7 +128,7 @@ fn logarithms<S: Simd>(simd: S, mut numbers: [[f64; LANES]; VECTORS]) -> [f64x4<
     /// An integer put in the fraction of this number is added to it.
     const HOLDER: f64 = (1_u64 << FRACTION_BITS) as f64;
     const BIAS: f64 = (f64::MAX_EXP - 1) as f64;
-    /// The first one left out is below 1e-17.
+    /// Derived: the first one left out is below 1e-17.
     const TERMS: usize = 10;
     let mut powers = [[0.0; LANES]; VECTORS];
     for lane in 0..TILE {

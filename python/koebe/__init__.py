@@ -12,7 +12,15 @@ from ._canonical import CanonicalMap, Slit, canonical
 from ._curves import Curve, Piece
 from ._errors import DeviceError, KoebeWarning, ReadError, RegionError, ToleranceNotMet
 from ._flows import Flow, flow
-from ._invariants import capacitance_matrix, capacity, conformal_radius, logarithmic_capacity, modulus
+from ._invariants import (
+    Invariants,
+    capacitance_matrix,
+    capacity,
+    conformal_radius,
+    logarithmic_capacity,
+    measure,
+    modulus,
+)
 from ._maps import Map, load, solve
 from ._native import __version__
 from ._pictures import Picture
@@ -32,6 +40,7 @@ __all__ = [
     "Flow",
     "GreensFunction",
     "Harmonic",
+    "Invariants",
     "KoebeWarning",
     "Map",
     "Options",
@@ -58,6 +67,7 @@ __all__ = [
     "harmonic_measure",
     "load",
     "logarithmic_capacity",
+    "measure",
     "modulus",
     "read",
     "read_points",

@@ -93,7 +93,7 @@ class CanonicalMap(DrawnMap):
         return evaluate(self._functions["eval"], z)
 
     def derivative(self, z: ArrayLike) -> ComplexValues:
-        """The map's derivative at each point."""
+        """The map's derivative at each point; NaN so near to a corner that no digit of it holds."""
         return evaluate(self._functions["derivative"], z)
 
     def inverse(self, w: ArrayLike) -> ComplexValues:

@@ -51,9 +51,10 @@ class DeviceError(RuntimeError):
 class ToleranceNotMet(RuntimeError):
     """A result did not reach the tolerance.
 
-    `cause` is "crowding", "cusp", "narrow_gap", "node_limit", "sweep_limit", "rounding" or "stalled" for a circular
-    map, and "not_converged" for anything else. `map` is the best `Map` that was found, or None, and `residual` is the
-    error that was left. `curves` and `place` say where, if the cause is local.
+    From `solve` and `measure`, `cause` is "crowding", "cusp", "narrow_gap", "long_channel", "node_limit",
+    "sweep_limit", "iteration_limit", "rounding" or "stalled", and `curves` and `place` say where, if it is local. From
+    other functions it is "not_converged", and the message tells more. `map` is the best `Map` that was found, or None,
+    and `residual` is the error that was left.
     """
 
     def __init__(

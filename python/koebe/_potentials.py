@@ -37,7 +37,11 @@ class Harmonic(Drawn):
         return evaluate(self._values, z)
 
     def gradient(self, z: ArrayLike) -> ComplexValues:
-        """∂/∂x + i ∂/∂y at each point. On the boundary it has two or three digits fewer than the value."""
+        """The gradient ∂/∂x + i ∂/∂y at each point; NaN where no digit of it holds.
+
+        On the boundary it has two or three digits fewer than the value. Beside a corner it loses one more for each
+        factor of 10 by which the point comes nearer.
+        """
         return evaluate(self._gradients, z)
 
     def charge(self, hole: int | None = None) -> float:

@@ -17,7 +17,7 @@ from ._settings import TOLERANCE, Options, lasting, solving
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-# So many values of `a` keep their solves. Crowdy's formulas use a few at a time.
+# So many values of `a` keep their solves. Crowdy's formulas use a few at a time. It affects only speed.
 KEPT_SECTIONS = 16
 
 

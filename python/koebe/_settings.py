@@ -32,7 +32,8 @@ class Options(DeviceOptions, total=False):
     threads: how many; by default one for each core. The result is the same for any number.
     progress: True for a bar on standard error, or a function that is given a `Progress` about ten times a second. An
         exception from it ends the solve.
-    nodes: a fixed number of nodes on each curve. The error is then estimated, but not enforced.
+    nodes: a fixed number of nodes on each curve. The error is then estimated, but not enforced; for the estimate of a
+        capacity or another bare number, use `measure`.
     method: "fast" (the default), or "classic" for Koebe's iteration as in Nasser's paper.
     max_nodes, max_sweeps: when to give up.
     """

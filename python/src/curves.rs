@@ -10,7 +10,7 @@ use crate::convert::{Array, Points, unknown};
 use crate::function::Function;
 use crate::task;
 
-/// A curve of more points, pieces or characters than this is worth giving up the GIL for.
+/// A curve of more points, pieces or characters than this is worth giving up the GIL for. A guess; it affects only speed.
 const LARGE: usize = 10_000;
 
 #[pyclass(frozen, module = "koebe._native")]

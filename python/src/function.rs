@@ -12,9 +12,10 @@ use rayon::prelude::*;
 use crate::task::{self, Task};
 use crate::worker_pool;
 
-/// So few points take less time than waking a thread.
+/// So few points take less time than waking a thread. Fitted; it affects only speed.
 const FEW: usize = 32;
 /// The points between two looks at whether to stop: a millisecond's work, and well under a second of the slowest.
+/// Fitted; it affects only speed and how soon Ctrl-C is heeded.
 const BATCH: usize = 1024;
 
 type Apply = dyn Fn(&[f64], &mut [f64]) -> koebe::Result<()> + Send + Sync;

@@ -29,8 +29,8 @@ mod _native {
     use crate::{
         canonical_maps::CanonicalMap, curves::Curve, curves::Piece, flows::Flow, function::Function, maps::Map,
         pictures::Picture, potentials::Harmonic, potentials::capacitance_matrix, potentials::conformal_radius,
-        potentials::invariant, prime::Prime, regions::Region, regions::read_points, solvers::Settings,
-        solvers::devices,
+        potentials::invariant, potentials::measure, prime::Prime, regions::Region, regions::read_points,
+        solvers::Settings, solvers::devices,
     };
 
     #[pymodule_init]

@@ -14,7 +14,8 @@ use crate::regions::{self, Region};
 use crate::solvers::{Settings, by_arithmetic};
 use crate::{errors, task, worker_pool};
 
-/// The points that a device gets at a time: enough to fill it, and few enough that abandoned work soon ends.
+/// The points that a device gets at a time: enough to fill it, and few enough that abandoned work soon ends. A guess,
+/// which affects only speed.
 const DEVICE_BATCH: usize = 1 << 20;
 
 #[pyclass(frozen, module = "koebe._native")]

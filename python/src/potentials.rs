@@ -14,6 +14,23 @@ use crate::solvers::Settings;
 use crate::task::{self, Task};
 use crate::worker_pool::{self, Message};
 
+/// The capacity, the modulus, the conformal radius and the logarithmic capacity; α; the matrix row by row; the estimate.
+type InvariantFields<'py> = ([Option<f64>; 4], Option<Complex64>, Option<Array<'py, f64>>, f64);
+
+#[pyfunction]
+pub fn measure<'py>(
+    py: Python<'py>,
+    region: &Region,
+    matrix: bool,
+    settings: &Settings,
+) -> PyResult<InvariantFields<'py>> {
+    let (region, measure) = (region.0.clone(), if matrix { Solver::measure_with_matrix } else { Solver::measure });
+    let found = settings.solve(py, move |solver| measure(solver, &region))?;
+    let numbers = [found.capacity(), found.modulus(), found.conformal_radius(), found.logarithmic_capacity()];
+    let matrix = found.capacitance_matrix().map(|rows| rows.concat().into_pyarray(py));
+    Ok((numbers, found.alpha(), matrix, found.error_estimate()))
+}
+
 #[pyfunction]
 pub fn invariant(py: Python, name: &str, region: &Region, settings: &Settings) -> PyResult<f64> {
     let measure = match name {

@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 use crate::errors;
 use crate::worker_pool::{self, Link, Message, WorkerPool};
 
-/// Ctrl-C waits at most this long, and other Python threads lose the GIL this seldom.
+/// Ctrl-C waits at most this long, and other Python threads lose the GIL this seldom. Chosen to go unnoticed.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// The inner error is the library's, and the outer one a panic.

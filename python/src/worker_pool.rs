@@ -18,7 +18,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// The stack of a main thread, on which the library's readers otherwise run.
 const STACK_BYTES: usize = 8 << 20;
-/// So many pools, or solvers, are kept for later calls. Starting threads takes longer than a small solve.
+/// So many pools, or solvers, are kept for later calls. Starting threads takes longer than a small solve. A guess,
+/// which affects only speed.
 const MOST_SPARES: usize = 8;
 
 static POOLS: Spares<WorkerPool> = Spares::new();

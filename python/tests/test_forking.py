@@ -99,9 +99,29 @@ def forks_while_a_property_is_computed():
     assert os.waitpid(child, 0)[1] == 0
 
 
+def forks_during_a_solve_that_may_open_a_gpu():
+    ellipse, children = koebe.Region(holes=[koebe.Curve.ellipse(0, (3, 1))]), []
+
+    def child():
+        assert abs(koebe.solve(ellipse).radii[0] - 2) < 1e-9
+        with suppress(koebe.DeviceError):
+            koebe.devices()
+            raise AssertionError("the drivers may have been half loaded")
+
+    def values(z):
+        # The solve is waiting for these, so it cannot have ended.
+        if not children:
+            children.append(fork(child))
+        return z.real
+
+    koebe.dirichlet(ellipse, values)
+    assert os.waitpid(children[0], 0)[1] == 0
+
+
 SCRIPTS = [calls_import_nothing]
 if hasattr(os, "fork"):
     SCRIPTS += [forks_during_the_first_calls, forks_during_the_first_plot, forks_while_a_property_is_computed]
+    SCRIPTS += [forks_during_a_solve_that_may_open_a_gpu]
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", category=DeprecationWarning)

@@ -119,6 +119,7 @@ def test_a_gpu_gives_the_same_map():
         pytest.skip("needs a GPU adapter; a software one will do")
     m = koebe.solve(Region(holes=[Curve.ellipse(0, (3, 1))]), backend="gpu")
     assert m.report.device.backend == "gpu" and m.report.device.work > 0
+    assert sum(m.report.device.work_in.values()) == m.report.device.work
     assert_allclose(m(Z.reshape(20, 30), backend="gpu"), W.reshape(20, 30), atol=4e-10, rtol=0)
     assert_allclose(m.inverse_with_derivative(W, backend="gpu"), [Z, 1 - 2 / W**2], atol=1e-7)
     with pytest.raises(koebe.DeviceError, match="no such card"):

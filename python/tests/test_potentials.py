@@ -22,6 +22,31 @@ def test_invariants(ring):
     assert_allclose(matrix[1, [0, 2]], -2.941023714396 / 2, rtol=1e-10)
 
 
+def test_measure_gives_what_applies(ring):
+    found = koebe.measure(ring, matrix=True)
+    assert_allclose([found.capacity, found.capacitance_matrix[0, 0]], 2 * math.pi / LN4, rtol=1e-10)
+    assert found.modulus == pytest.approx(0.25, abs=1e-10) and found.error_estimate <= 1e-10
+    assert (found.alpha, found.logarithmic_capacity) == (0.6, None)
+    assert koebe.measure(Curve.circle(0, 1), alpha=0.5).conformal_radius == pytest.approx(0.75, rel=1e-10)
+    outside = koebe.measure(Region(holes=[Curve.ellipse(0, (3, 1))]))
+    assert outside.logarithmic_capacity == pytest.approx(2, rel=1e-10)
+    assert outside.capacity is outside.modulus is outside.alpha is outside.capacitance_matrix is None
+
+
+def test_measure_owns_up_to_too_few_nodes():
+    square = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
+    frame = Region(square, [0.9 * square])
+    for nodes in 32, 128:
+        found = koebe.measure(frame, nodes=nodes)
+        assert 1e-10 < abs(found.capacity / 74.234915198778787 - 1) <= found.error_estimate
+    with pytest.raises(koebe.ToleranceNotMet, match="max_nodes") as caught:
+        koebe.measure(frame, max_nodes=100)
+    assert (caught.value.cause, caught.value.map) == ("node_limit", None)
+    with pytest.raises(koebe.ToleranceNotMet) as caught:
+        koebe.dirichlet(frame, np.real, max_nodes=100)
+    assert caught.value.cause == "not_converged"
+
+
 @pytest.mark.parametrize(
     "values",
     [

@@ -13,16 +13,14 @@ use super::solve::write_region;
 use crate::problems::{Effort, Measures, measure};
 use crate::{Boundary, Complex64, Harmonic, Plot, Reader, Region, Result};
 
-const NAMES: [&str; 4] = ["capacity", "modulus", "conformal_radius", "logarithmic_capacity"];
-
 #[derive(Serialize)]
-struct Invariants {
+struct Summary<'a> {
     #[serde(flatten)]
     values: Map<String, Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     harmonic_measures: Option<HarmonicMeasures>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    capacitance_matrix: Option<Vec<Vec<f64>>>,
+    capacitance_matrix: Option<&'a [Vec<f64>]>,
     error_estimate: f64,
 }
 
@@ -57,14 +55,18 @@ fn present(job: &Job, args: &Measure, region: &Region, alpha: Option<Complex64>)
     let outcome = measure(&job.solver, region, alpha, [args.harmonic || args.common.plot.is_some(), args.matrix]);
     console::clear_progress();
     let (Measures { invariants: found, condenser, green, shortfalls }, effort) = outcome?;
-    let (alpha, matrix) = (found.alpha(), found.capacitance_matrix().map(<[_]>::to_vec));
-    let invariants = [found.capacity(), found.modulus(), found.conformal_radius(), found.logarithmic_capacity()];
     console::warn_if_dropped(&effort.device);
-    let named = NAMES.into_iter().zip(invariants).filter_map(|(name, value)| Some((name.to_owned(), value?.into())));
-    let invariants = Invariants {
-        values: named.collect(),
+    let alpha = found.alpha();
+    let named = [
+        ("capacity", found.capacity()),
+        ("modulus", found.modulus()),
+        ("conformal_radius", found.conformal_radius()),
+        ("logarithmic_capacity", found.logarithmic_capacity()),
+    ];
+    let invariants = Summary {
+        values: named.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?.into()))).collect(),
         harmonic_measures: green.as_ref().filter(|_| args.harmonic).map(harmonic_measures).transpose()?,
-        capacitance_matrix: matrix,
+        capacitance_matrix: found.capacitance_matrix(),
         error_estimate: effort.error_estimate,
     };
     let printed = if invariants.values.is_empty() && invariants.capacitance_matrix.is_none() {
@@ -103,7 +105,7 @@ pub fn write_effort(out: &mut dyn Write, effort: &Effort) -> io::Result<()> {
     writeln!(out, "work            {nodes} nodes, {iterations}, {seconds:.3} s on the {backend}")
 }
 
-fn write_invariants(out: &mut dyn Write, job: &Job, invariants: &Invariants) -> io::Result<()> {
+fn write_invariants(out: &mut dyn Write, job: &Job, invariants: &Summary) -> io::Result<()> {
     writeln!(out)?;
     for (name, value) in &invariants.values {
         writeln!(out, "{:22}{value}", name.replace('_', " "))?;
@@ -115,7 +117,7 @@ fn write_invariants(out: &mut dyn Write, job: &Job, invariants: &Invariants) -> 
         let rows = curves.map(|(curve, measure)| [curve.to_string(), format!("{measure:?}"), job.source(curve)]);
         table(out, ["curve", "harmonic measure", "from"], rows)?;
     }
-    let Some(matrix) = &invariants.capacitance_matrix else { return Ok(()) };
+    let Some(matrix) = invariants.capacitance_matrix else { return Ok(()) };
     writeln!(out)?;
     let line = |first: String, cells: Vec<String>, last: String| [vec![first], cells, vec![last]].concat();
     let heads = (0..matrix.len()).map(|hole| format!(" {}", Boundary::Hole(hole))).collect();

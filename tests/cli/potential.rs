@@ -35,6 +35,14 @@ fn fixed_nodes_come_with_an_estimate_that_covers_their_error() {
 }
 
 #[test]
+fn a_limit_of_nodes_names_its_flag() {
+    for line in ["measure frame.csv", "canonical frame.csv --onto annulus"] {
+        let outcome = Folder::new().run(&format!("{line} --max-nodes 100"));
+        assert!(outcome.status == Some(1) && outcome.stderr.contains("--max-nodes"), "{outcome:?}");
+    }
+}
+
+#[test]
 fn the_matrix_is_printed_for_programs_and_for_people() {
     let folder = Folder::new();
     let matrix = &folder.json("measure pair.json --matrix --plot field.svg")["capacitance_matrix"];

@@ -71,3 +71,8 @@ pub use sums::{Arithmetic, Backend, DeviceUsage};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+/// Runs the guide's examples with the doc tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/guide.md")]
+struct Guide;

@@ -27,7 +27,7 @@ def test_the_command_is_installed(data):
     assert failed.returncode == 2 and "missing.csv" in failed.stderr
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/python.md"])
 def test_the_examples_run(root, data, page, tmp_path, monkeypatch):
     shutil.copytree(data, tmp_path / "tests" / "data")
     monkeypatch.chdir(tmp_path)

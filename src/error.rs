@@ -54,10 +54,6 @@ pub enum Error {
 pub(crate) const RESIDUAL_MARK: &str = "; the relative error reached is ";
 
 impl Error {
-    pub(crate) fn not_converged(cause: impl fmt::Display, residual: f64) -> Self {
-        Self::NotConverged(format!("{cause}{RESIDUAL_MARK}{residual:.1e}"))
-    }
-
     /// The error that a released function other than a circular map's solve returns. Inside the crate every failure to converge
     /// is a [`Shortfall`], but programs match on [`Self::NotConverged`] for those functions.
     pub(crate) fn into_released(self) -> Self {

@@ -17,8 +17,8 @@
 
 use num_complex::Complex64;
 
-use super::check::Cause;
 use crate::circular::map::CircularMap;
+use crate::discretize::Cause;
 use crate::geometry::{MedialDisc, Region};
 use crate::numerics::{Bounds, Circle, length, parallel};
 use crate::{Error, Result};

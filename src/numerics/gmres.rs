@@ -123,11 +123,6 @@ impl Gmres {
         }
     }
 
-    /// The norm of the residual so far.
-    pub(crate) fn residual(&self) -> f64 {
-        if self.basis.is_empty() { self.outcome.residual } else { self.hessenberg.residual() }
-    }
-
     pub(crate) fn finish(self) -> GmresOutcome {
         self.outcome
     }

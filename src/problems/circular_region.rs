@@ -2,8 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::laplace::{ExpansionEvaluator, Failure, MAX_TERMS, Potential, Problem};
+use super::laplace::{ExpansionEvaluator, Potential, Problem};
+use crate::circular::Shortfall;
 use crate::circular::map::{CircularMap, GRAIN, NO_DIGIT};
+use crate::discretize::Cause;
 use crate::geometry::Boundary;
 use crate::numerics::{Circle, DiscTree, Interval, NOWHERE, length, parallel};
 use crate::{Error, Result};
@@ -86,15 +88,8 @@ impl CircularRegion {
             let point_error = f64::EPSILON * w.norm() / (stretch * local.norm().max(1.0));
             let on_circle = self.bounded && w.norm() >= 1.0 || self.tree.nearest(*w, f64::EPSILON, None).is_some();
             if on_circle || point_error > self.rounding_limit() {
-                return Err(Error::not_converged(
-                    format!(
-                        "the image of {position} is too crowded against a circle for the tolerance {:.0e}: move it away from \
-                     the boundary or out of its channel{}",
-                        self.tolerance,
-                        if self.bounded { ", or choose an alpha nearer to it" } else { "" }
-                    ),
-                    point_error,
-                ));
+                let shortfall = Shortfall::of(format!("the flow of {position}"), Cause::Crowding, self.tolerance);
+                return Err(shortfall.at(*point).with_residual(point_error).into());
             }
         }
         Ok(images)
@@ -159,27 +154,6 @@ impl CircularRegion {
         stagnation: Vec<(usize, f64)>,
     ) -> Result<Potential> {
         let Self { bounded, tolerance, .. } = *self;
-        let problem =
-            Problem { circles: &self.circles, bounded, linear, singularities, charges, stagnation, tolerance };
-        problem.solve().map_err(|failure| {
-            let cause = match failure {
-                Failure::TooSmall(hole) => {
-                    format!("the map shrinks {} to a circle too small for doubles", Boundary::Hole(hole))
-                }
-                Failure::TooClose(hole) => format!(
-                    "the circle of {} is so close to another that {MAX_TERMS} terms do not resolve the gap; \
-                     a looser tolerance needs fewer",
-                    Boundary::Hole(hole)
-                ),
-                Failure::Stalled(hole, _) => {
-                    format!("the residual on {} stops falling", Boundary::Hole(hole))
-                }
-            };
-            let message = format!("the potential does not reach the tolerance {tolerance:.0e}: {cause}");
-            match failure {
-                Failure::Stalled(_, excess) => Error::not_converged(message, excess * tolerance),
-                _ => Error::NotConverged(message),
-            }
-        })
+        Problem { circles: &self.circles, bounded, linear, singularities, charges, stagnation, tolerance }.solve()
     }
 }

@@ -8,4 +8,3 @@ mod plane;
 
 pub(super) use self::driver::solve;
 pub(crate) use self::plane::plane;
-pub(super) use crate::discretize::Cause;

@@ -140,6 +140,11 @@ impl FlowConditions {
     ///   exist, a vortex or a source outside the region.
     /// - [`Error::NotConverged`]: circles too small or too close.
     pub fn solve<'a>(&self, map: &'a CircularMap) -> Result<Flow<'a>> {
+        let field = self.field(map).map_err(Error::into_released)?;
+        Ok(Flow { field: field.into(), map, borrow: std::marker::PhantomData })
+    }
+
+    fn field(&self, map: &CircularMap) -> Result<FlowField> {
         let image = CircularRegion::new(map);
         self.check(&image)?;
         let stream = self.stream.map_or(Complex64::ZERO, |(speed, angle)| Complex64::from_polar(speed, angle));
@@ -179,7 +184,7 @@ impl FlowConditions {
             Circle { center, radius: EDGE_ROUNDINGS * f64::EPSILON * (1.0 + center.norm()) }
         };
         let edge_discs = DiscTree::new(&edges.iter().flatten().map(disc).collect::<Vec<_>>());
-        let field = FlowField {
+        Ok(FlowField {
             image,
             function: ExpansionEvaluator::new(function),
             edge_discs,
@@ -192,8 +197,7 @@ impl FlowConditions {
             singularities: positions,
             edges,
             trailing_edges,
-        };
-        Ok(Flow { field: field.into(), map, borrow: std::marker::PhantomData })
+        })
     }
 
     fn check(&self, image: &CircularRegion) -> Result<()> {

@@ -9,6 +9,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::field::{Flow, FlowField};
+use crate::circular::Shortfall;
+use crate::discretize::Cause;
 use crate::geometry::Boundary;
 use crate::numerics::{Circle, DiscTree, gauss, parallel};
 use crate::{Error, Result};
@@ -32,7 +34,7 @@ impl<M> Flow<'_, M> {
     ///
     /// [`Error::NotConverged`] if a gap beside a body is too narrow for doubles, or the force overflows.
     pub fn forces(&self) -> Result<Vec<Complex64>> {
-        self.field.forces()
+        self.field.forces().map_err(Error::into_released)
     }
 
     /// The total force on the bodies at right angles to the stream, over its dynamic pressure: a length.
@@ -42,7 +44,7 @@ impl<M> Flow<'_, M> {
     ///
     /// [`Error::NotApplicable`] without a stream; with vortices or sources, those of [`Self::forces`].
     pub fn lift(&self) -> Result<f64> {
-        self.field.lift()
+        self.field.lift().map_err(Error::into_released)
     }
 }
 
@@ -50,12 +52,10 @@ impl FlowField {
     pub(crate) fn forces(&self) -> Result<Vec<Complex64>> {
         let circles = &self.image.circles;
         let obstacles = self.obstacles();
-        let beyond_doubles = |body: usize| {
-            let body = Boundary::Hole(body);
-            Error::NotConverged(format!("the force on {body} is beyond doubles: too large, or set by too narrow a gap"))
-        };
+        let closed_gap =
+            |body| Shortfall::of("the force", Cause::NarrowGap, self.image.tolerance).on([Boundary::Hole(body)]);
         let contours = parallel::map(circles.len(), 8, |body| self.contour(body, &obstacles).ok_or(body));
-        let contours: Vec<_> = contours.into_iter().collect::<Result<_, _>>().map_err(beyond_doubles)?;
+        let contours: Vec<_> = contours.into_iter().collect::<Result<_, _>>().map_err(closed_gap)?;
         let panels: Vec<(usize, Complex64, Complex64)> = (contours.iter().enumerate())
             .flat_map(|(body, contour)| contour.windows(2).map(move |ends| (body, ends[0], ends[1] - ends[0])))
             .collect();
@@ -74,7 +74,12 @@ impl FlowField {
         }
         let force = |(body, integral): (usize, &Complex64)| {
             let force = (integral * Complex64::new(0.0, -0.5)).conj() * (self.unit / size) * self.unit;
-            force.is_finite().then_some(force).ok_or_else(|| beyond_doubles(body))
+            force.is_finite().then_some(force).ok_or_else(|| {
+                Error::NotConverged(format!(
+                    "the force on {} is beyond doubles: too large, or set by too narrow a gap",
+                    Boundary::Hole(body)
+                ))
+            })
         };
         integrals.iter().enumerate().map(force).collect()
     }

@@ -23,11 +23,14 @@ use self::expansion::{Expansion, Pole};
 pub(crate) use self::problem::Problem;
 use self::system::{Residual, System};
 use crate::Result;
+use crate::circular::Shortfall;
+use crate::discretize::Cause;
+use crate::geometry::Boundary;
 use crate::numerics::Circle;
 
 /// The most terms for one circle: enough for equal circles a few millionths of a radius apart, in a few seconds.
 /// Fitted: `what_doubles_or_the_terms_cannot_resolve_is_refused`.
-pub(crate) const MAX_TERMS: usize = 16_383;
+const MAX_TERMS: usize = 16_383;
 /// The fewest terms for one circle. Fitted: `the_error_follows_the_tolerance_among_random_circles`.
 const MIN_TERMS: usize = 3;
 /// A circle smaller than this share of its centre's modulus has no distinct points left. Fitted:
@@ -47,27 +50,16 @@ pub(crate) struct Potential {
     pub(crate) steepest: f64,
 }
 
-/// Why there is no solution, and at which circle.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Failure {
-    /// Doubles cannot tell its points apart.
-    TooSmall(usize),
-    /// It needs more than [`MAX_TERMS`].
-    TooClose(usize),
-    /// Its residual stays this many times too large.
-    Stalled(usize, f64),
-}
-
 impl Problem<'_> {
-    pub(crate) fn solve(&self) -> Result<Potential, Failure> {
+    pub(crate) fn solve(&self) -> Result<Potential> {
         self.solve_counting().map(|(solution, _)| solution)
     }
 
     /// The solution, and the iterations that it took.
-    fn solve_counting(&self) -> Result<(Potential, usize), Failure> {
+    fn solve_counting(&self) -> Result<(Potential, usize)> {
         let too_small = |circle: &Circle| circle.radius <= MIN_RELATIVE_RADIUS * circle.center.norm();
         if let Some(circle) = self.circles.iter().position(too_small) {
-            return Err(Failure::TooSmall(circle));
+            return Err(self.shortfall(Cause::Crowding, circle).into());
         }
         let system = System::new(self);
         let mut poles = self.first_poles(&system)?;
@@ -81,21 +73,26 @@ impl Problem<'_> {
                 return Ok((Potential { function, charges, residual, steepest }, iterations));
             };
             pass += 1;
-            let lengthened = lengthen(&mut poles, &residual)?;
+            let lengthened =
+                lengthen(&mut poles, &residual).map_err(|circle| self.shortfall(Cause::NarrowGap, circle))?;
             if pass == MAX_PASSES || !(lengthened || excess < 0.5 * previous) {
-                return Err(Failure::Stalled(circle, excess));
+                return Err(self.shortfall(Cause::Stalled, circle).with_residual(excess * self.tolerance).into());
             }
             previous = if lengthened { f64::INFINITY } else { excess };
         }
     }
 
+    fn shortfall(&self, cause: Cause, circle: usize) -> Shortfall {
+        Shortfall::of("the flow", cause, self.tolerance).on([Boundary::Hole(circle)])
+    }
+
     /// The given charges, and series of zeros as long as the geometry suggests.
-    fn first_poles(&self, system: &System) -> Result<Vec<Pole>, Failure> {
+    fn first_poles(&self, system: &System) -> Result<Vec<Pole>> {
         let pole = |(index, circle): (usize, &Circle)| {
             let wanted = -self.tolerance.ln() / system.reflections.decay[index];
             // The estimate ignores how strong the neighbour's field is, so a near miss is still tried.
             if wanted > 2.0 * MAX_TERMS as f64 {
-                return Err(Failure::TooClose(index));
+                return Err(self.shortfall(Cause::NarrowGap, index).into());
             }
             let terms = round_terms((wanted as usize + MIN_TERMS).min(MAX_TERMS));
             let coefficients = vec![Complex64::ZERO; terms];
@@ -105,13 +102,13 @@ impl Problem<'_> {
     }
 }
 
-/// Gives more terms to the circles that lack them, and says whether any did.
-fn lengthen(poles: &mut [Pole], residual: &Residual) -> Result<bool, Failure> {
+/// Gives more terms to the circles that lack them, and says whether any did. Fails with a circle that can have no more.
+fn lengthen(poles: &mut [Pole], residual: &Residual) -> Result<bool, usize> {
     let mut lengthened = false;
     for (index, pole) in poles.iter_mut().enumerate().filter(|&(index, _)| residual.is_unresolved(index)) {
         let terms = pole.coefficients.len();
         if terms == MAX_TERMS {
-            return Err(Failure::TooClose(index));
+            return Err(index);
         }
         pole.coefficients.resize(round_terms((2 * terms).min(MAX_TERMS)), Complex64::ZERO);
         lengthened = true;

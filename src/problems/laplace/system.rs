@@ -29,10 +29,9 @@ const GMRES_FLOOR: f64 = 1e-13;
 /// The share of the allowed error that is left to GMRES. Fitted:
 /// `the_error_follows_the_tolerance_among_random_circles`.
 const GMRES_SHARE: f64 = 0.1;
-/// The most that one run of GMRES is asked for. Beyond it, rounding errors can stall it for a whole cycle.
+/// The most that one run of GMRES is asked for. Beyond it, rounding errors can stall it for a whole cycle. Fitted:
+/// `two_cylinders_have_their_capacity_however_close_or_unequal`.
 const MAX_REDUCTION: f64 = 1e13;
-/// A product's accuracy, over the reduction that GMRES has yet to make: late ones matter little.
-const PRODUCT_MARGIN: f64 = 0.1;
 /// The most iterations: several times what the narrowest gap that the terms resolve takes. Fitted:
 /// `two_cylinders_have_their_capacity_however_close_or_unequal`.
 const MAX_ITERATIONS: usize = 1000;
@@ -163,7 +162,7 @@ impl<'a> System<'a> {
         let restart = (BASIS_BUDGET / rhs.len().max(1)).clamp(RESTART.least, RESTART.most);
         let mut gmres = Gmres::new(rhs, GmresParams { tolerance, restart, max_iterations: MAX_ITERATIONS });
         while let Some(vector) = gmres.request() {
-            let accuracy = (PRODUCT_MARGIN * tolerance / gmres.residual()).max(FULL_ACCURACY);
+            let accuracy = gmres.accuracy().max(FULL_ACCURACY);
             let function = self.function(self.unpack(vector, poles, &units), 0.0);
             gmres.supply(&self.evaluate(grid, &function, accuracy).pack(&self.problem.stagnation, &units));
         }

@@ -197,7 +197,10 @@ fn the_error_follows_the_tolerance_among_random_circles() {
 
 #[test]
 fn what_doubles_or_the_terms_cannot_resolve_is_refused() {
-    let failure = |circles: &[Circle]| problem(circles, false, &[1.0, -1.0]).solve().unwrap_err();
-    assert_eq!(failure(&[circle(-1.0, 0.0, 0.5), circle(1.0, 0.0, 1e-15)]), Failure::TooSmall(1));
-    assert_eq!(failure(&[circle(-1.0, 0.0, 1.0), circle(1.0 + 1e-9, 0.0, 1.0)]), Failure::TooClose(0));
+    let failure = |circles: &[Circle]| match problem(circles, false, &[1.0, -1.0]).solve() {
+        Err(crate::Error::ToleranceNotMet(shortfall)) => (shortfall.cause(), shortfall.boundaries()[0]),
+        other => panic!("expected a shortfall, not {other:?}"),
+    };
+    assert_eq!(failure(&[circle(-1.0, 0.0, 0.5), circle(1.0, 0.0, 1e-15)]), (Cause::Crowding, Boundary::Hole(1)));
+    assert_eq!(failure(&[circle(-1.0, 0.0, 1.0), circle(1.0 + 1e-9, 0.0, 1.0)]), (Cause::NarrowGap, Boundary::Hole(0)));
 }

@@ -14,7 +14,7 @@ pub(crate) struct NodeSums<'a> {
     accuracy: f64,
     /// The nodes, and the probes.
     targets: [FmmPlan<'a>; 2],
-    /// The same for the logarithms, and their sources.
+    /// The nodes and the probes as targets of the logarithms, and the sources of those.
     coarse: [FmmPlan<'a>; 2],
     inner: FmmPlan<'a>,
     kept: Kept,

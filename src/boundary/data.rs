@@ -51,11 +51,11 @@ pub(crate) type Values<'a> = &'a mut dyn FnMut(&[Boundary], Vec<Complex64>) -> R
 impl Samples {
     /// The real part of an analytic function on each curve, which `function` gives with its derivative in the solver's plane.
     pub(crate) fn of_analytic(mesh: &Mesh, function: &(dyn Fn(usize, DoubleDouble) -> [Complex64; 2] + Sync)) -> Self {
-        let at_nodes = on_curves(&mesh.nodes, |curve, j| function(curve, mesh.nodes.place(j)));
+        let at_nodes = on_curves(&mesh.nodes, |curve, j| function(curve, mesh.nodes.position(j)));
         Self {
             nodes: parallel::tabulate(at_nodes.len(), |j| at_nodes[j][0].re),
             steps: parallel::tabulate(at_nodes.len(), |j| -(at_nodes[j][1] * mesh.nodes.weights[j]).im),
-            probes: on_curves(&mesh.probes, |curve, j| function(curve, mesh.probes.place(j))[0].re),
+            probes: on_curves(&mesh.probes, |curve, j| function(curve, mesh.probes.position(j))[0].re),
             witnesses: Vec::new(),
             noise: Vec::new(),
             steepest: None,
@@ -155,7 +155,7 @@ impl Samples {
     ) {
         self.noise = parallel::tabulate(mesh.probes.len(), |j| {
             let derivative =
-                |&(center, strength): &(DoubleDouble, f64)| strength / length(mesh.probes.place(j) - center);
+                |&(center, strength): &(DoubleDouble, f64)| strength / length(mesh.probes.position(j) - center);
             ROUNDINGS * transform.blur(mesh.probes.high[j]) * logarithms.iter().map(derivative).sum::<f64>()
         });
     }

@@ -42,7 +42,7 @@ impl DerivativeError {
         for curve in 0..mesh.curves.len() {
             let range = mesh.nodes.range(curve);
             for (before, j) in std::iter::once(range.end - 1).chain(range.clone()).zip(range) {
-                let (position, spacing) = (mesh.nodes.place(j), TAU * length(mesh.nodes.weights[j]));
+                let (position, spacing) = (mesh.nodes.position(j), TAU * length(mesh.nodes.weights[j]));
                 let residual = GROWTH * (residuals[before].max(residuals[j]) + f64::EPSILON * scale);
                 let stretch = transform.inversion_stretch(position.high);
                 if residual * stretch < LISTED * typical * spacing {

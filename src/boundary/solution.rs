@@ -60,7 +60,7 @@ impl Solution {
     pub(crate) fn at(&self, u: DoubleDouble, derivative: bool) -> (DoubleDouble, [Complex64; 2]) {
         match self.prepare().unless_flat(&self.mesh.nodes, u, derivative) {
             Ok(values) => (u, values),
-            Err(node) => (self.mesh.nodes.place(node), self.at_node(node)),
+            Err(node) => (self.mesh.nodes.position(node), self.at_node(node)),
         }
     }
 

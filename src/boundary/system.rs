@@ -122,7 +122,9 @@ impl<'a> System<'a> {
         let own =
             |curve: usize| if self.is_charged(curve) { earlier.charges[curve] } else { earlier.levels[curve] - shift };
         Unknowns {
-            conjugate: on_curves(nodes, |curve, j| (self.rotation(curve) * earlier.at(nodes.place(j), false).1[0]).im),
+            conjugate: on_curves(nodes, |curve, j| {
+                (self.rotation(curve) * earlier.at(nodes.position(j), false).1[0]).im
+            }),
             own: (0..nodes.curves()).map(own).collect(),
         }
     }
@@ -270,7 +272,8 @@ impl<'a> System<'a> {
         let levels = parallel::map_items(&nodes.starts, |curve| {
             let level = |j: usize| {
                 // A node without a low part is rounded relative to the plane's origin too.
-                let in_plane = if nodes.place(j).low == Complex64::ZERO { transform.blur(nodes.high[j]) } else { 0.0 };
+                let in_plane =
+                    if nodes.position(j).low == Complex64::ZERO { transform.blur(nodes.high[j]) } else { 0.0 };
                 let blur = TAU * self.mesh.parameter_rounding(curve, j) + in_plane / length(nodes.weights[j]);
                 f64::EPSILON * (solution.scale + length(solution.values[j])) + blur * length(solution.differentials[j])
             };

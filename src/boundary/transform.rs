@@ -122,7 +122,7 @@ impl Transform {
         let opened = self.plane.open(z)?;
         let u = inversion.precise_point(opened.point);
         let u = if self.or_infinity(u.high) == u.high { u } else { self.infinity().into() };
-        Some((u, inversion.derivative(u.high) * opened.slope.unwrap_or(Complex64::ONE) / frame.scale))
+        Some((u, inversion.derivative(u.high) * opened.derivative.unwrap_or(Complex64::ONE) / frame.scale))
     }
 
     /// The u of a point of the region; `None` for the centre, whose u is infinite, and for no point.

@@ -24,6 +24,8 @@ use crate::geometry::Boundary;
 pub struct Shortfall {
     /// What was to be computed, such as "the capacity"; `None` for the circular map.
     pub(crate) subject: Option<String>,
+    /// Whether it is a circular map, or rests on one.
+    pub(crate) depends_on_alpha: bool,
     pub(crate) cause: Cause,
     pub(crate) boundaries: Vec<Boundary>,
     pub(crate) place: Option<Complex64>,
@@ -38,12 +40,22 @@ impl Shortfall {
     /// A shortfall of the circular map that has no place.
     pub(crate) fn new(cause: Cause, tolerance: f64) -> Self {
         let boundaries = Vec::new();
-        Self { subject: None, cause, boundaries, place: None, tolerance, limit: None, residual: None, map: None }
+        Self {
+            subject: None,
+            depends_on_alpha: true,
+            cause,
+            boundaries,
+            place: None,
+            tolerance,
+            limit: None,
+            residual: None,
+            map: None,
+        }
     }
 
     /// A shortfall of another `subject`, such as "the capacity".
     pub(crate) fn of(subject: impl Into<String>, cause: Cause, tolerance: f64) -> Self {
-        Self { subject: Some(subject.into()), ..Self::new(cause, tolerance) }
+        Self { subject: Some(subject.into()), depends_on_alpha: false, ..Self::new(cause, tolerance) }
     }
 
     /// The shortfall that the `evidence` from a solve in this `plane` points to.
@@ -127,7 +139,7 @@ impl fmt::Display for Shortfall {
                 f,
                 "crowding shrinks the image of {at} past what doubles hold; cut the region at the channel that leads \
                  there{}",
-                if self.subject.is_none() { ", or move alpha towards it" } else { "" }
+                if self.depends_on_alpha { ", or move alpha towards it" } else { "" }
             )?,
             Cause::Cusp => {
                 write!(f, "a cusp or a slit on {at} cannot be opened; give it more room, or some thickness")?

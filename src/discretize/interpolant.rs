@@ -66,7 +66,7 @@ pub(crate) fn on_other_nodes(
     targets: &Nodes,
     accuracy: f64,
 ) -> Result<Vec<Option<[Complex64; 2]>>> {
-    let low = parallel::tabulate(targets.len(), |j| nudged(targets.place(j)).low);
+    let low = parallel::tabulate(targets.len(), |j| nudged(targets.position(j)).low);
     let points = Points { low: &low, ..targets.points() };
     let sums = Cpu.cauchy(from.points(), &[&from.weights, values, differentials], points, accuracy)?;
     Ok(parallel::map(targets.len(), LIGHT_GRAIN, |j| {

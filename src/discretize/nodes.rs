@@ -109,7 +109,7 @@ impl Nodes {
         self.high.len()
     }
 
-    pub(crate) fn place(&self, node: usize) -> DoubleDouble {
+    pub(crate) fn position(&self, node: usize) -> DoubleDouble {
         DoubleDouble { high: self.high[node], low: self.low.get(node).copied().unwrap_or_default() }
     }
 

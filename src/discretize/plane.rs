@@ -25,7 +25,7 @@ pub(crate) struct Plane {
 pub(crate) struct OpenedPoint {
     pub(crate) point: DoubleDouble,
     /// The openings' derivative, if there are any.
-    pub(crate) slope: Option<C>,
+    pub(crate) derivative: Option<C>,
     /// The curve that it lies on.
     pub(crate) curve: Option<usize>,
 }
@@ -34,8 +34,8 @@ impl Plane {
     pub(crate) fn new(given: &Region, openings: Option<Arc<Openings>>, alpha: Option<C>) -> Self {
         let inversion = match (&openings, alpha) {
             (Some(openings), Some(alpha)) => {
-                let (image, slope) = openings.open(alpha.into(), None);
-                Inversion { alpha: Some(image.high), residue: Some(slope) }
+                let (image, derivative) = openings.open(alpha.into(), None);
+                Inversion { alpha: Some(image.high), residue: Some(derivative) }
             }
             _ => Inversion { alpha, residue: None },
         };
@@ -56,18 +56,18 @@ impl Plane {
                 Location::Near(foot) => (foot.or_rounded(z), Some(foot.curve)),
                 Location::Outside => return None,
             };
-            return Some(OpenedPoint { point: point.into(), slope: None, curve });
+            return Some(OpenedPoint { point: point.into(), derivative: None, curve });
         };
         let footing = self.given.footing(z)?;
-        let (point, slope) = openings.open(footing.point.into(), footing.beside);
-        Some(OpenedPoint { point, slope: Some(slope), curve: footing.curve })
+        let (point, derivative) = openings.open(footing.point.into(), footing.beside);
+        Some(OpenedPoint { point, derivative: Some(derivative), curve: footing.curve })
     }
 
     /// The point of the frame for one of the opened region, and the openings' derivative there.
     #[inline]
     pub(crate) fn close(&self, point: C) -> (C, Option<C>) {
         let closed = self.openings.as_ref().map(|openings| openings.close(point));
-        closed.map_or((point, None), |[z, slope]| (z, Some(slope)))
+        closed.map_or((point, None), |[z, derivative]| (z, Some(derivative)))
     }
 
     /// The piece parameter of an opened curve for a finite parameter of the curve as given.

@@ -61,7 +61,7 @@ impl Charges {
     pub(super) fn at_nodes(&self, nodes: &Nodes, accuracy: f64) -> Field {
         let mut field = self.neutral.at_points(nodes.points(), accuracy);
         if let Some(source) = self.source {
-            let terms = parallel::map(nodes.len(), LIGHT_GRAIN, |j| source.at(nodes.place(j)));
+            let terms = parallel::map(nodes.len(), LIGHT_GRAIN, |j| source.at(nodes.position(j)));
             for (j, (value, derivative)) in terms.into_iter().enumerate() {
                 field.values[j] += value;
                 field.derivatives[j] += derivative;

@@ -89,7 +89,10 @@ impl CircularRegion {
             let on_circle = self.bounded && w.norm() >= 1.0 || self.tree.nearest(*w, f64::EPSILON, None).is_some();
             if on_circle || point_error > self.rounding_limit() {
                 let shortfall = Shortfall::of(format!("the flow of {position}"), Cause::Crowding, self.tolerance);
-                return Err(shortfall.at(*point).with_residual(point_error).into());
+                return Err(Shortfall { depends_on_alpha: self.bounded, ..shortfall }
+                    .at(*point)
+                    .with_residual(point_error)
+                    .into());
             }
         }
         Ok(images)

@@ -93,10 +93,10 @@ impl Harmonic {
         let total: f64 = nodes.iter().map(|node| (sign * node.2).max(0.0)).sum();
         let gap = total / (total / spacing).round().clamp(1.0, MOST_FIELD_LINES);
         let (mut starts, mut ahead) = (Vec::new(), 0.5 * gap);
-        for (place, weight, flux) in nodes.into_iter().filter(|node| sign * node.2 > 0.0) {
+        for (position, weight, flux) in nodes.into_iter().filter(|node| sign * node.2 > 0.0) {
             let step = Complex64::new(0.0, std::f64::consts::TAU) * weight;
             while ahead < flux.abs() {
-                starts.push(self.transform().back(place + step * Complex64::new(ahead / flux.abs() - 0.5, LIFT)));
+                starts.push(self.transform().back(position + step * Complex64::new(ahead / flux.abs() - 0.5, LIFT)));
                 ahead += gap;
             }
             ahead -= flux.abs();

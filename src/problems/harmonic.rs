@@ -159,7 +159,7 @@ impl Harmonic {
         let Parts { solution, charges, unit, .. } = &*self.0;
         let nodes = &solution.mesh.nodes;
         parallel::map(nodes.len(), GRAIN, |j| {
-            let step = solution.differentials[j] + charges.derivative(nodes.place(j)) * nodes.weights[j];
+            let step = solution.differentials[j] + charges.derivative(nodes.position(j)) * nodes.weights[j];
             (nodes.high[j], nodes.weights[j], TAU * step.re * unit)
         })
     }

@@ -19,9 +19,9 @@ pub(crate) fn plane(context: &Context, options: &Options, region: &Region) -> Re
         if options.nodes.is_none() || has_slits { open(region, &|| context.monitor.poll())? } else { Ok(None) };
     let (openings, misfits) = match opened {
         Ok(Some((openings, misfits))) => (Some(Arc::new(openings)), misfits),
-        Err(Unopened { curve, place }) if has_slits => {
+        Err(Unopened { curve, position }) if has_slits => {
             let shortfall = Shortfall::new(Cause::Cusp, options.tolerance);
-            return Err(shortfall.on([region.boundary(curve)]).at(frame.to_user(place)).into());
+            return Err(shortfall.on([region.boundary(curve)]).at(frame.to_user(position)).into());
         }
         _ => (None, Vec::new()),
     };

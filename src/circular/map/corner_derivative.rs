@@ -45,7 +45,7 @@ impl CircularMap {
     /// leaves no digit, either of the value or of the derivative's ordinary size.
     #[inline]
     pub(super) fn checked_derivative(&self, z: OpenedPoint, interpolated: Complex64) -> Complex64 {
-        let factor = z.slope.map_or(1.0, length);
+        let factor = z.derivative.map_or(1.0, length);
         if factor > ON_BRANCH_POINT {
             return interpolated;
         }
@@ -100,7 +100,7 @@ impl CircularMap {
     /// Whether an admitted point is within a few roundings of a tip that was opened. Neither its distance from the tip
     /// nor its side is known then.
     pub(super) fn is_at_tip(&self, z: OpenedPoint) -> bool {
-        z.curve.and(z.slope).is_some_and(|derivative| {
+        z.curve.and(z.derivative).is_some_and(|derivative| {
             let shift = length(derivative) * ROUNDING * z.point.high.l1_norm().max(1.0);
             length(derivative) > ON_BRANCH_POINT || self.change_of_openings(z.point.high, derivative, shift) > NO_DIGIT
         })

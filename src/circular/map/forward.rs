@@ -59,7 +59,7 @@ impl CircularMap {
     ) -> [Complex64; 2] {
         let derivative = if has_derivative { self.checked_derivative(z, derivative) } else { derivative };
         let w = self.to_image(z.curve.map_or(w, |curve| self.keep_in_image(w, curve)));
-        [w, z.slope.map_or(derivative, |factor| derivative * factor) * self.derivative_scale()]
+        [w, z.derivative.map_or(derivative, |factor| derivative * factor) * self.derivative_scale()]
     }
 
     /// Puts `w` on the circle of curve `index` if it lies beyond. Next to a corner, a point that is outside

@@ -140,7 +140,7 @@ impl CircularMap {
     fn accept_image(&self, z: Complex64, reading: Reading, derivative: bool) -> Option<[Complex64; 2]> {
         match if reading.verdict == Verdict::Inside { Location::Inside } else { self.region().locate(z) } {
             Location::Inside => {
-                Some(self.image_of(OpenedPoint { point: z.into(), slope: None, curve: None }, reading, derivative))
+                Some(self.image_of(OpenedPoint { point: z.into(), derivative: None, curve: None }, reading, derivative))
             }
             Location::Outside => Some([NOWHERE; 2]),
             Location::Near(_) => None,

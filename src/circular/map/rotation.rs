@@ -38,7 +38,7 @@ impl CircularMap {
 
 fn multiply(nodes: &mut Nodes, factor: DoubleDouble) {
     for j in 0..nodes.len() {
-        let product = nodes.place(j).times(factor.high) + nodes.high[j] * factor.low;
+        let product = nodes.position(j).times(factor.high) + nodes.high[j] * factor.low;
         (nodes.high[j], nodes.weights[j]) = (product.high, nodes.weights[j] * factor.high);
         if let Some(low) = nodes.low.get_mut(j) {
             *low = product.low;

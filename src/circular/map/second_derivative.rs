@@ -37,7 +37,7 @@ impl CircularMap {
             let g = [1.0 + x * (d - outer.center), d - outer.center - u * d1];
             ratio = plane.inversion.reciprocal(-u * u * ratio - 2.0 * g[1] / g[0]);
         }
-        if let (Some(openings), Some(derivative)) = (&plane.openings, z.slope)
+        if let (Some(openings), Some(derivative)) = (&plane.openings, z.derivative)
             && let Some(footing) = self.region().footing(frame.to_local(point))
         {
             ratio = ratio * derivative + openings.pre_schwarzian(footing.point.into(), footing.beside);

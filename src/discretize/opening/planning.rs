@@ -37,7 +37,7 @@ const CURVES_A_JOB: usize = 8;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Unopened {
     pub(crate) curve: usize,
-    pub(crate) place: C,
+    pub(crate) position: C,
 }
 
 /// The openings, if any pay, with each opened curve's misfit (see [`Openings::misfit`]).
@@ -71,7 +71,7 @@ fn open_within(region: &Region, max_influence: f64, poll: Poll) -> Result<Outcom
         }
         log::info!("stage {} opens {} thin parts", stages.len() + 1, sum.openings.len());
         let image = |curve: usize| {
-            poll().map(|()| refit(&sum, curve, &input.local()[curve]).map_err(|place| Unopened { curve, place }))
+            poll().map(|()| refit(&sum, curve, &input.local()[curve]).map_err(|position| Unopened { curve, position }))
         };
         let images: Result<_, Unopened> = parallel::map(curves, 1, image).into_iter().collect::<Result<_>>()?;
         match images {
@@ -85,9 +85,9 @@ fn open_within(region: &Region, max_influence: f64, poll: Poll) -> Result<Outcom
 impl Unopened {
     /// With its place taken back through the `stages`.
     fn before(self, stages: Vec<Stage>) -> Self {
-        log::info!("curve {} cannot be opened near {} after {} stages", self.curve, self.place, stages.len());
-        let place = Some(Openings { stages }.close(self.place)[0]).filter(|place| place.is_finite());
-        Self { place: place.unwrap_or(self.place), ..self }
+        log::info!("curve {} cannot be opened near {} after {} stages", self.curve, self.position, stages.len());
+        let position = Some(Openings { stages }.close(self.position)[0]).filter(|position| position.is_finite());
+        Self { position: position.unwrap_or(self.position), ..self }
     }
 }
 
@@ -154,11 +154,11 @@ fn check(region: &Region, openings: Openings) -> Result<(Openings, Vec<f64>), Un
     };
     let fault = match (opened.fault(), (0..misfits.len()).find(|curve| !is_sound(curve))) {
         (None, None) => return Ok((openings, misfits)),
-        (None, Some(curve)) => Unopened { curve, place: opened.chords(curve)[0].a },
+        (None, Some(curve)) => Unopened { curve, position: opened.chords(curve)[0].a },
         (Some(fault), _) => {
             log::debug!("in the opened region, {fault}");
             let curve = fault.boundaries().first().and_then(|&boundary| region.index(boundary).ok());
-            Unopened { curve: curve.unwrap_or(0), place: fault.place().unwrap_or_default() }
+            Unopened { curve: curve.unwrap_or(0), position: fault.position().unwrap_or_default() }
         }
     };
     Err(fault.before(openings.stages))

@@ -54,7 +54,7 @@ impl SlitMap {
         let is_found = |guess: &Guess| {
             length(guess.way) <= error + MISS * length(guess.rate) * self.transform.blur(guess.position.high)
         };
-        let from_node = |&node: &usize| Some(self.guess(self.solution.mesh.nodes.place(node), target));
+        let from_node = |&node: &usize| Some(self.guess(self.solution.mesh.nodes.position(node), target));
         let mut first = [self.by_seed(target), self.facing(target, 1).first().and_then(from_node)];
         first.sort_by(|a, b| {
             let [a, b] = [a, b].map(|guess| guess.map_or(f64::INFINITY, |guess| length(guess.way)));

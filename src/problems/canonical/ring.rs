@@ -206,7 +206,7 @@ fn carry(region: &Region, hole: usize, map: &dyn Fn(Complex64) -> Complex64) -> 
     ]
 }
 
-/// The same curve with each line cut at every joint that lies on it, so that the sides of a slit have the same pieces.
+/// A curve's `pieces`, with each line cut at every joint that lies on it, so that the sides of a slit have the same pieces.
 fn split_at_joints(pieces: &[Piece], band: f64) -> Vec<Piece> {
     let split = |piece: &Piece| {
         let (start, end) = (piece.start(), piece.end());

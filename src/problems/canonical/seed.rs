@@ -94,7 +94,7 @@ impl Seed {
         let mut samples =
             Samples::of_analytic(mesh, &|curve, u| exponent(curve, u).map(|part| -rotations[curve] * part));
         let extent = |nodes: std::ops::Range<usize>| {
-            let images = parallel::map(nodes.len(), 256, |j| self.at(transform, mesh.nodes.place(j), None)[0]);
+            let images = parallel::map(nodes.len(), 256, |j| self.at(transform, mesh.nodes.position(j), None)[0]);
             Bounds::of(images).size()
         };
         match self {

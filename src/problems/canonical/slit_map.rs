@@ -86,7 +86,7 @@ impl SlitMap {
 
     pub(super) fn raw_at_node(&self, node: usize) -> [Complex64; 2] {
         self.join(
-            self.seed.at(&self.transform, self.solution.mesh.nodes.place(node), None),
+            self.seed.at(&self.transform, self.solution.mesh.nodes.position(node), None),
             self.solution.at_node(node),
         )
     }

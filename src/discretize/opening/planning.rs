@@ -158,7 +158,7 @@ fn check(region: &Region, openings: Openings) -> Result<(Openings, Vec<f64>), Un
         (Some(fault), _) => {
             log::debug!("in the opened region, {fault}");
             let curve = fault.boundaries().first().and_then(|&boundary| region.index(boundary).ok());
-            Unopened { curve: curve.unwrap_or(0), position: fault.position().unwrap_or_default() }
+            Unopened { curve: curve.unwrap_or(0), position: fault.place().unwrap_or_default() }
         }
     };
     Err(fault.before(openings.stages))

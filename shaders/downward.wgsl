@@ -24,17 +24,22 @@ fn put_block(item: u32, four: Four) {
 
 // The terms of a source's multipole expansion, from the first to the end, that go into the block at `first` in this
 // precision.
-fn source_terms(far: FarCell, first: u32) -> vec2<u32> { return vec2(0u, select(0u, far.terms.z, first < far.terms.w)); }
+fn source_terms(far: FarCell, first: u32) -> vec2<u32> {
+    return vec2(0u, select(0u, far.terms.z, first < far.terms.w));
+}
 
 @single fn source_terms(far: FarCell, first: u32) -> vec2<u32> {
     let taken = select(0u, far.terms.z, job.is_remainder == 1u && first < far.terms.w);
     return vec2(taken, select(0u, far.terms.x, first < far.terms.y));
 }
 
-fn offset_of(far: FarCell, cell: u32) -> Term { return difference(cover_at(cell).center, source_covers[far.cell].center); }
+fn offset_of(far: FarCell, cell: u32) -> Term {
+    return difference(cover_at(cell).center, source_covers[far.cell].center);
+}
 @single fn offset_of(far: FarCell, cell: u32) -> Term { return far.offset; }
 
-// With d from the source's centre to the cell's, and radii s and r: b_l = -Σ_k a_k (k + l choose k) (s/d)^k (-r/d)^l / d.
+// With d from the source's centre to the cell's, and radii s and r: b_l = -Σ_k a_k (k + l choose k) (s/d)^k (-r/d)^l /
+// d.
 fn translated(far: FarCell, terms: vec2<u32>, block: Block) -> Four {
     let per_distance = inverted(offset_of(far, block.cell));
     let before = scaled(per_distance, real_term(2.0 * source_covers[far.cell].radius));

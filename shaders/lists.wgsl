@@ -148,7 +148,8 @@ fn make_lists(cell: u32) {
             let full_terms = min(walk.full_terms, walk.terms);
             let child = select(here.child, 0u, is_leaf);
             record = Record(NONE, child, first, middle, middle, middle + walk.far, walk.terms, full_terms, walk.reach);
-            if record.far_end > job.lists_end || max(walk.loops.y, select(0u, walk.loops.x, is_leaf)) > job.longest_loop {
+            let loops = max(walk.loops.y, select(0u, walk.loops.x, is_leaf));
+            if record.far_end > job.lists_end || loops > job.longest_loop {
                 atomicAdd(&receipts[SPILL_WORD], 1u);
                 record = empty_record(cell);
                 candidates.y = candidates.x;

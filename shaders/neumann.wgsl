@@ -1,5 +1,5 @@
-// The boundary kernel of each curve: (Kx)_i = Σ_j w_j (x_j - x_i)/(ζ_j - ζ_i) over its nodes ζ, with weights w and a real
-// density x. Far from a node the sum is taken apart into those of w x and of w alone.
+// The boundary kernel of each curve: (Kx)_i = Σ_j w_j (x_j - x_i)/(ζ_j - ζ_i) over its nodes ζ, with weights w and a
+// real density x. Far from a node the sum is taken apart into those of w x and of w alone.
 
 struct Job {
     // The number of this product.

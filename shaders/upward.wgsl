@@ -32,7 +32,9 @@ fn charge_of(node: u32, vector: u32) -> Term {
     return charges[(1u + job.vectors / 3u) * node + vector / 2u];
 }
 
-@single fn charge_of(node: u32, vector: u32) -> Term { return select(copies[node].charge, copies[node].weight, vector == 1u); }
+@single fn charge_of(node: u32, vector: u32) -> Term {
+    return select(copies[node].charge, copies[node].weight, vector == 1u);
+}
 
 // Eight terms of one vector on one tile: a_k = Σ charge ((node - c)/r)^k.
 fn expand_nodes(item: u32) {

@@ -1,9 +1,9 @@
 // Copies of the nodes in f32, from which a pair takes no instruction in full precision.
 //
-// A copy holds the offset o from its tile's first node as a head and a tail, to 2^-46 |o|. A target's offset t from that
-// node is found once for each tile. Then d = (o.head - t.head) + (o.tail - t.tail) has all the digits of f32 while
-// |d| > 2^-21 |t|. A loop over a tile notes whether any pair was nearer, as happens only where nodes crowd into a corner,
-// and the tile is then taken again with each difference in full precision.
+// A copy holds the offset o from its tile's first node as a head and a tail, to 2^-46 |o|. A target's offset t from
+// that node is found once for each tile. Then d = (o.head - t.head) + (o.tail - t.tail) has all the digits of f32 while
+// |d| > 2^-21 |t|. A loop over a tile notes whether any pair was nearer, as happens only where nodes crowd into a
+// corner, and the tile is then taken again with each difference in full precision.
 
 struct NodeCopy { offset: vec4<f32>, charge: vec2<f32>, weight: vec2<f32> }
 

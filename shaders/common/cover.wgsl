@@ -13,7 +13,8 @@ struct Job {
 struct Cover { center: Position, extent: vec2<f32>, radius: f32, terms: u32 }
 
 // A holder's local expansions serve all cells below it, with its near sources: those are leaves. The expansions have
-// `terms` terms, and their part in full precision `full_terms`. `reach` is a lower bound on the distance to their sources.
+// `terms` terms, and their part in full precision `full_terms`. `reach` is a lower bound on the distance to their
+// sources.
 struct Record {
     holder: u32, child: u32, near: u32, near_end: u32, far: u32, far_end: u32, terms: u32, full_terms: u32, reach: f32,
 }
@@ -23,9 +24,9 @@ struct NearCell { cell: u32, start: u32, count: u32 }
 
 const NEAR_WORDS = 3u;
 
-// An entry of a far list. `offset` leads from the source's centre to the target's. The translation takes `terms.x` terms
-// of the multipole expansion into `terms.y` of the local one, and the first `terms.z` into the first `terms.w` in full
-// precision.
+// An entry of a far list. `offset` leads from the source's centre to the target's. The translation takes `terms.x`
+// terms of the multipole expansion into `terms.y` of the local one, and the first `terms.z` into the first `terms.w` in
+// full precision.
 struct FarCell { cell: u32, terms: vec4<u32>, offset: vec2<f32> }
 
 const FAR_WORDS = 4u;

@@ -1,8 +1,8 @@
 // What every kernel shares: its job, and its receipts.
 //
 // A kernel is a function of one item: a node, a tile, a cell or a curve. src/sums/gpu/link.rs makes a module of each,
-// with only the declarations that it reaches. It numbers the storage operands, makes writable only those that the kernel
-// assigns to, and joins every `struct Job` into one.
+// with only the declarations that it reaches. It numbers the storage operands, makes writable only those that the
+// kernel assigns to, and joins every `struct Job` into one.
 
 struct Job {
     // Zero, which the shader's compiler cannot know.
@@ -15,7 +15,8 @@ struct Job {
 // The job is no uniform, because a driver may compile a uniform's value into the shader, and its
 // zero must stay unknown. As a uniform it costs the extended arithmetic all its tails on Mesa's Vulkan.
 @group(0) @binding(0) var<storage, read> stored_job: Job;
-// SLOTS rows of SLOT_WORDS: the items finished, their terms in full precision and in f32, and the lists that did not fit.
+// SLOTS rows of SLOT_WORDS: the items finished, their terms in full precision and in f32, and the lists that did not
+// fit.
 @group(0) @binding(1) var<storage, read_write> receipts: array<atomic<u32>>;
 
 var<private> job: Job;

@@ -1,5 +1,5 @@
-// Sums of charge/(source - here), pair by pair. The first vector of charges is given, the second is the sources' weights,
-// and a third alternates with the first.
+// Sums of charge/(source - here), pair by pair. The first vector of charges is given, the second is the sources'
+// weights, and a third alternates with the first.
 
 var<storage> source_rows: array<Node>;
 var<storage> charges: array<Number>;

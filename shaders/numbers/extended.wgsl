@@ -1,15 +1,15 @@
 // The extended arithmetic: each real is the unevaluated sum of two f32, a head and a tail.
 //
 // Heads are always guarded or loaded, so that every use of one sees the same rounded value. Nothing
-// relies on `fma`, which some drivers do not fuse. The algorithms are those of T. J. Dekker, "A floating-point technique
-// for extending the available precision", Numer. Math. 18 (1971).
+// relies on `fma`, which some drivers do not fuse. The algorithms are those of T. J. Dekker, "A floating-point
+// technique for extending the available precision", Numer. Math. 18 (1971).
 
 // The heads of two reals in xy, and their tails in zw.
 alias Number = vec4<f32>;
 
 // A point of the plane in fixed point: four limbs, or six where nodes crowd, two in each part. Limb k is a multiple of
-// 2^(-23k), so limbs of the same rank subtract exactly, and a difference keeps its relative accuracy however near the two
-// points are.
+// 2^(-23k), so limbs of the same rank subtract exactly, and a difference keeps its relative accuracy however near the
+// two points are.
 struct Position { parts: array<Number, POSITION_PARTS> }
 
 const LIMB = 8388608.0;

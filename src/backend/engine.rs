@@ -28,8 +28,14 @@ pub(crate) struct Engine {
     /// The seconds that a card would have saved on the jobs that `Auto` has given to the CPU.
     forgone: Mutex<f64>,
     /// The thread that opens and tests a device for `Auto`, and the flag that tells it to give up.
-    helper: Mutex<Option<JoinHandle<()>>>,
+    helper: Mutex<Option<Helper>>,
     abandoned: Arc<AtomicBool>,
+}
+
+struct Helper {
+    thread: JoinHandle<()>,
+    /// A forked process has the handle, but not the thread.
+    process: u32,
 }
 
 #[derive(Default)]
@@ -165,7 +171,7 @@ impl Engine {
     /// Opens a device on another thread, and tests its kernels for such a job. That also compiles them.
     fn make_ready(&self, workload: Workload, threads: usize) {
         let mut helper = lock(&self.helper);
-        if helper.as_ref().is_none_or(JoinHandle::is_finished) {
+        if helper.as_ref().is_none_or(|helper| helper.process == std::process::id() && helper.thread.is_finished()) {
             let (state, open, background) = (self.state.clone(), self.open_for_auto, Some(self.abandoned.clone()));
             let options =
                 GpuOptions { adapter: self.adapter.clone(), retest: true, background, ..GpuOptions::default() };
@@ -174,13 +180,17 @@ impl Engine {
                 state.open(|| open(&options)).filter(|gpu| gpu.pays(workload, threads)).map(|gpu| gpu.setup(workload));
             };
             // If no thread can be started, the CPU goes on alone.
-            *helper = std::thread::Builder::new().name("koebe gpu".into()).spawn(work).ok();
+            let thread = std::thread::Builder::new().name("koebe gpu".into()).spawn(work).ok();
+            *helper = thread.map(|thread| Helper { thread, process: std::process::id() });
         }
     }
 
     /// Waits until no device is being made ready.
     pub(super) fn wait_for_helper(&self) {
-        lock(&self.helper).take().map(JoinHandle::join);
+        match lock(&self.helper).take() {
+            Some(Helper { thread, process }) if process == std::process::id() => _ = thread.join(),
+            foreign => std::mem::forget(foreign),
+        }
     }
 }
 

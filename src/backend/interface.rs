@@ -31,6 +31,9 @@ pub(crate) trait NodeBackend: Clone + Send + Sync {
 
     /// Whether the work is done by the host's threads.
     const USES_THREADS: bool;
+    /// The fewest curves with corners that take their steps together. That costs several times the terms, and saves nearly
+    /// all round trips.
+    const MIN_CORNER_BATCH: usize;
 
     /// As [`Nodes::starts`].
     fn starts(&self) -> &[usize];

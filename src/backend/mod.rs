@@ -1,6 +1,7 @@
 //! Nodes that stay where the work on them is done: the interface that the solver steers, its implementations on the CPU
 //! and on a GPU, and the choice between the two.
 
+mod batching;
 mod cpu;
 mod description;
 #[cfg_attr(not(feature = "gpu"), path = "absent.rs")]
@@ -13,6 +14,7 @@ mod neighbourhood;
 mod node_sums;
 mod task;
 
+pub(crate) use self::batching::needs_later_batches;
 pub use self::description::Device;
 pub(crate) use self::engine::Engine;
 pub(crate) use self::interface::{Bearing, History, NodeBackend};

@@ -14,13 +14,13 @@ fn values_inverses_and_derivatives_are_exact_up_to_the_boundary() {
         let exact = Exact::smooth(scattered(30, 1.0, 1), bounded, 2);
         let map = Solver::new().backend(Backend::Cpu).tolerance(TOLERANCE).solve(&exact.region).unwrap();
         let (images, evaluator, allowed) = (exact.images(1000), solver.evaluator(&map), TOLERANCE * exact.size());
-        let (points, slopes): (Vec<_>, Vec<_>) = images.iter().map(|&w| (exact.inverse)(w)).unzip();
+        let (points, rates): (Vec<_>, Vec<_>) = images.iter().map(|&w| (exact.inverse)(w)).unzip();
         assert_within(distance(&evaluator.eval(&points).unwrap(), &images), allowed, "values");
-        let inverses: Vec<C> = slopes.iter().map(C::inv).collect();
+        let inverses: Vec<C> = rates.iter().map(C::inv).collect();
         assert_within(distance(&evaluator.derivative(&points).unwrap(), &inverses), 1e-9, "derivatives");
-        let (back, back_slopes) = evaluator.inverse_with_derivative(&images).unwrap();
+        let (back, back_rates) = evaluator.inverse_with_derivative(&images).unwrap();
         assert_within(distance(&back, &points), allowed, "the inverse");
-        assert_within(distance(&back_slopes, &slopes), 1e-9, "its derivative");
+        assert_within(distance(&back_rates, &rates), 1e-9, "its derivative");
     }
 }
 
@@ -32,10 +32,10 @@ fn slits_and_cusps_are_solved_and_evaluated_on_the_device() {
         let map = crate::solve(&solver, &exact.region);
         let (images, evaluator, allowed) =
             (exact.distinct_images(600), solver.evaluator(&map), TOLERANCE * exact.size());
-        let (mut points, slopes): (Vec<_>, Vec<_>) = images.iter().map(|&w| (exact.inverse)(w)).unzip();
+        let (mut points, rates): (Vec<_>, Vec<_>) = images.iter().map(|&w| (exact.inverse)(w)).unzip();
         let (values, derivatives) = evaluator.eval_with_derivative(&points).unwrap();
         assert_within(distance(&values, &images), allowed, "values");
-        let products: Vec<C> = derivatives.iter().zip(&slopes).map(|(a, b)| a * b).collect();
+        let products: Vec<C> = derivatives.iter().zip(&rates).map(|(a, b)| a * b).collect();
         assert_within(distance(&products, &vec![C::ONE; products.len()]), 1e-7, "derivatives");
         assert_within(distance(&evaluator.inverse(&images).unwrap(), &points), 10.0 * allowed, "the inverse");
         points[0] = (exact.inverse)(exact.circles[0].center + 0.9 * exact.circles[0].radius).0;
@@ -72,8 +72,8 @@ fn points_outside_or_at_corners_fare_as_on_the_cpu() {
         };
         let (evaluator, images) = (solver.evaluator(&map), map.eval(&points));
         compare(evaluator.eval(&points).unwrap(), images.clone(), &vec![C::ONE; points.len()]);
-        let (back, slopes) = map.inverse_with_derivative(&points);
-        compare(evaluator.inverse(&points).unwrap(), back, &slopes);
+        let (back, rates) = map.inverse_with_derivative(&points);
+        compare(evaluator.inverse(&points).unwrap(), back, &rates);
         assert!(evaluator.eval(&[]).unwrap().is_empty());
     }
 }

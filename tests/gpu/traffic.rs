@@ -58,6 +58,31 @@ fn a_polygon_takes_under_three_round_trips() {
 
 #[test]
 #[ignore = "needs a GPU adapter; a software one will do"]
+fn many_convex_polygons_step_together() {
+    const TOLERANCE: f64 = 1e-7;
+    let triangle = [(0.3, 0.0), (-0.15, 0.26), (-0.15, -0.26)];
+    let dart = [(0.3, 0.0), (-0.15, 0.26), (0.0, 0.0), (-0.15, -0.26)];
+    // The dart has a re-entrant corner, and steps alone.
+    let hole = |(k, (center, angle)): (usize, (C, f64))| {
+        let polygon = |vertices: &[(f64, f64)]| {
+            Curve::polygon(vertices.iter().map(|&(x, y)| center + C::cis(angle) * C::new(x, y)))
+        };
+        match k {
+            40 => polygon(&dart),
+            _ if k % 5 == 0 => Curve::ellipse(center, [0.35, 0.2], angle),
+            _ => polygon(&triangle),
+        }
+    };
+    let region = Region::unbounded(common::lattice_places(9).enumerate().map(hole)).unwrap();
+    let map = solve(&solver().tolerance(TOLERANCE), &region);
+    let on_cpu = Solver::new().backend(Backend::Cpu).tolerance(1e-3 * TOLERANCE).solve(&region).unwrap();
+    // The tolerance is relative to the size of the image.
+    assert_within(common::circle_error(&map, on_cpu.circles()), 8.0 * TOLERANCE, "the circles");
+    assert!(map.report().device().round_trips() < 100, "{:?}", map.report());
+}
+
+#[test]
+#[ignore = "needs a GPU adapter; a software one will do"]
 fn a_map_is_sent_once_and_the_host_has_no_part_in_ordinary_points() {
     let (solver, map) = (solver(), Solver::new().backend(Backend::Cpu).solve(&lattice(10)).unwrap());
     let points: Vec<C> = (0..1000).map(|k| C::new(4.5, 4.5) + C::from_polar(0.005 * f64::from(k), k.into())).collect();

@@ -27,6 +27,7 @@ impl NodeBackend for Nodes {
     type History = Sweeps;
 
     const USES_THREADS: bool = true;
+    const MIN_CORNER_BATCH: usize = usize::MAX;
 
     fn starts(&self) -> &[usize] {
         &self.starts

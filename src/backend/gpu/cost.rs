@@ -1,16 +1,11 @@
 //! Whether a job is worth a device, judged from its size before it starts.
 
-use std::sync::Arc;
-use std::time::Instant;
-
-use num_complex::Complex64;
-use serde::{Deserialize, Serialize};
-
+use super::device_nodes::DeviceNodes;
+use super::speeds::Speeds;
 use super::tester::Suite;
-use crate::Result;
+use crate::backend::batching::needs_later_batches;
+use crate::backend::interface::NodeBackend;
 use crate::discretize::{Mesh, Nodes};
-use crate::sums::gpu::{CauchySum, NodeSet, Session, Sources, promise};
-use crate::sums::{Arithmetic, Curves, Direct, Points, Sums};
 
 // The sizes of jobs are fitted to the counts that `benches/cpu_vs_gpu` prints. They affect only which back end `Auto`
 // takes, which `a_fast_card_gets_the_large_jobs_and_a_slow_one_none` pins.
@@ -22,6 +17,8 @@ const PRODUCTS: f64 = 12.0;
 const LONGEST_PRODUCT: usize = 1024;
 /// The sweeps in which a curve that is close to another takes a step.
 const HARD_SWEEPS: f64 = 15.0;
+/// Curves with corners that step together take this many times their terms again.
+const CORNER_BATCH_EXTRA: f64 = 1.5;
 /// What a solve takes whatever its size, and for each step that a curve takes alone.
 const SOLVE: Traffic = Traffic { dispatches: 500.0, round_trips: 30.0 };
 const STEP: Traffic = Traffic { dispatches: 250.0, round_trips: 2.5 };
@@ -61,19 +58,6 @@ pub const DEFAULT_CARD: Speeds = Speeds {
     cpu_term: 7e-10,
 };
 
-// The sizes of the timings are fitted, and affect only how long and how exact those are.
-
-/// A time long enough to measure.
-const ENOUGH_SECONDS: f64 = 4e-3;
-/// The sum that times the terms has so many sources, and targets from the first number on until it takes long enough.
-/// The last fills the largest card many times over.
-const SOURCES: usize = 128;
-const TARGETS: [usize; 6] = [1 << 8, 1 << 10, 1 << 12, 1 << 14, 1 << 17, 1 << 20];
-const DISPATCHES: usize = 32;
-/// The CPU's sum is short enough to run without a pause, even while other threads are busy.
-const CPU_TARGETS: usize = 1 << 11;
-const RUNS: usize = 3;
-
 #[derive(Clone, Copy, Debug)]
 struct Traffic {
     dispatches: f64,
@@ -83,7 +67,9 @@ struct Traffic {
 /// The size of a job.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Workload {
+    /// The terms that the CPU would take, and those that a device takes besides.
     pub terms: f64,
+    extra_terms: f64,
     /// The accuracy that its sums need.
     pub accuracy: f64,
     /// The kernels that it may run, and whether its nodes crowd at corners.
@@ -97,23 +83,41 @@ pub(crate) struct Workload {
 impl Workload {
     /// If the curves step `in_turn`, all take their step alone in every sweep.
     pub fn of_solve(mesh: &Mesh, accuracy: f64, in_turn: bool) -> Self {
-        let (mut terms, mut steps) = (0.0, 0.0);
+        let cornered: Vec<bool> = (0..mesh.curves.len()).map(|curve| needs_later_batches(mesh, curve)).collect();
+        let has_batches = !in_turn && cornered.iter().filter(|&&joins| joins).count() >= DeviceNodes::MIN_CORNER_BATCH;
+        let (mut terms, mut steps) = (0.0, if has_batches { DeviceNodes::MIN_CORNER_BATCH as f64 } else { 0.0 });
+        let mut extra_terms = 0.0;
         for (curve, own) in mesh.curves.iter().enumerate() {
             let (count, later) = (mesh.nodes.range(curve).len(), if own.close || in_turn { HARD_SWEEPS } else { 0.0 });
-            terms += count as f64 * (NODE_TERMS + (1.0 + later) * PRODUCTS * count.min(LONGEST_PRODUCT) as f64);
-            steps += later + f64::from(in_turn || !own.may_batch);
+            let own_terms = count as f64 * (NODE_TERMS + (1.0 + later) * PRODUCTS * count.min(LONGEST_PRODUCT) as f64);
+            terms += own_terms;
+            if has_batches && cornered[curve] {
+                extra_terms += CORNER_BATCH_EXTRA * own_terms;
+            } else {
+                steps += later + f64::from(in_turn || !own.may_batch);
+            }
         }
         let traffic = Traffic {
             dispatches: SOLVE.dispatches + steps * STEP.dispatches,
             round_trips: SOLVE.round_trips + steps * STEP.round_trips,
         };
         let (suite, crowded) = (Suite::Solve, !mesh.nodes.low.is_empty());
-        Self { terms, accuracy, suite, crowded, traffic, rough_share: SOLVE_ROUGH_SHARE, host_share: SOLVE_HOST_SHARE }
+        Self {
+            terms,
+            extra_terms,
+            accuracy,
+            suite,
+            crowded,
+            traffic,
+            rough_share: SOLVE_ROUGH_SHARE,
+            host_share: SOLVE_HOST_SHARE,
+        }
     }
 
     pub fn of_sum(nodes: &Nodes, accuracy: f64) -> Self {
         Self {
             terms: nodes.len() as f64 * SUM_TERMS,
+            extra_terms: 0.0,
             suite: Suite::Sums,
             crowded: !nodes.low.is_empty(),
             accuracy,
@@ -129,78 +133,20 @@ impl Workload {
         let terms =
             (count as f64 * POINT_TERMS + nodes as f64 * TREE_TERMS) * if inverse { INVERSE_FACTOR } else { 1.0 };
         let traffic = if nodes > 0 { TREE } else { Traffic { dispatches: 2.0, round_trips: 1.0 } };
-        Self { terms, accuracy, suite, crowded, traffic, rough_share: 0.0, host_share: POINTS_HOST_SHARE }
+        Self {
+            terms,
+            extra_terms: 0.0,
+            accuracy,
+            suite,
+            crowded,
+            traffic,
+            rough_share: 0.0,
+            host_share: POINTS_HOST_SHARE,
+        }
     }
-}
-
-/// The seconds that things take on a device, and on the CPU beside it.
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
-pub struct Speeds {
-    /// One wait for results.
-    pub round_trip: f64,
-    /// One launch of a kernel.
-    pub dispatch: f64,
-    /// One term of a direct sum in full precision.
-    pub term: f64,
-    /// One such term in f32.
-    pub rough_term: f64,
-    /// One such term on one core of the CPU.
-    pub cpu_term: f64,
 }
 
 impl Speeds {
-    /// Those that an earlier process measured in the session's arithmetic, unless there are none or it is to `retest`.
-    pub(super) fn recall_or_measure(session: &Arc<Session>, retest: bool) -> Result<Self> {
-        let (store, name) = (&session.connection.store, format!("speeds-{}", session.format.arithmetic));
-        let recalled = store.read(&name).filter(|_| !retest).and_then(|bytes| serde_json::from_slice(&bytes).ok());
-        let keep = |speeds: &Self| store.write(&name, &serde_json::to_vec(speeds).unwrap_or_default());
-        recalled.map_or_else(|| Self::measure(session).inspect(keep), Ok)
-    }
-
-    /// Times the real Cauchy kernel, and the CPU's direct sum on this thread.
-    fn measure(session: &Arc<Session>) -> Result<Self> {
-        let circle =
-            |count: usize, radius: f64| (0..count).map(|k| Complex64::from_polar(radius, k as f64)).collect::<Vec<_>>();
-        let curve =
-            |high: &[Complex64]| NodeSet::upload(session, Points { curves: Curves::One, ..high.into() }, high, |_| 0);
-        // The least of several runs leaves out the making of buffers, and other threads' turns.
-        let time = |work: &dyn Fn() -> Result<()>| {
-            (0..RUNS).try_fold(f64::INFINITY, |least, _| {
-                let start = Instant::now();
-                work().map(|()| start.elapsed().as_secs_f64().min(least))
-            })
-        };
-        let points = circle(SOURCES, 1.0);
-        let (sources, lone) = (curve(&points), curve(&points[..1]));
-        let sums = |from: &NodeSet, targets: &NodeSet, count: usize, accuracy: f64| {
-            let (sum, charges) =
-                (CauchySum::new([from, targets], Sources::All, accuracy, 2, false), from.tabulate(|_| [0; 4]));
-            time(&|| {
-                (0..count).for_each(|_| drop(sum.sums(&charges)));
-                session.fetch([], |[]| ())
-            })
-        };
-        let round_trip = sums(&lone, &lone, 1, 0.0)?;
-        let dispatch = (sums(&lone, &lone, DISPATCHES, 0.0)? - round_trip).max(0.0) / DISPATCHES as f64;
-        let per_term = |accuracy: f64| -> Result<f64> {
-            let mut term = 0.0;
-            for count in TARGETS.into_iter().filter(|count| 8 * count <= session.capacity()) {
-                let seconds = sums(&sources, &curve(&circle(count, 0.5)), 1, accuracy)?;
-                // Noise in the round trip must not make the terms look free.
-                term = (seconds - round_trip).max(seconds / 4.0) / (2 * SOURCES * count) as f64;
-                if seconds - round_trip >= ENOUGH_SECONDS {
-                    break;
-                }
-            }
-            Ok(term)
-        };
-        let (term, rough_term) = (per_term(0.0)?, per_term(promise(Arithmetic::F32))?);
-        let targets = circle(CPU_TARGETS, 0.5);
-        let on_cpu =
-            time(&|| Direct.cauchy(points[..].into(), &[&points, &points], targets[..].into(), 0.0).map(drop))?;
-        Ok(Self { round_trip, dispatch, term, rough_term, cpu_term: on_cpu / (2 * SOURCES * targets.len()) as f64 })
-    }
-
     /// The seconds that the device would save beside so many `threads`; negative unless it is clearly faster.
     pub(crate) fn gain(self, workload: Workload, threads: usize) -> f64 {
         let (Traffic { dispatches, round_trips }, on_cpu) =
@@ -208,7 +154,8 @@ impl Speeds {
         on_cpu
             - MARGIN
                 * (workload.host_share * on_cpu
-                    + workload.terms * (self.term + workload.rough_share * (self.rough_term - self.term))
+                    + (workload.terms + workload.extra_terms)
+                        * (self.term + workload.rough_share * (self.rough_term - self.term))
                     + dispatches * self.dispatch
                     + round_trips * self.round_trip)
     }
@@ -224,6 +171,8 @@ pub(crate) fn is_worth_opening(workload: Workload, threads: usize, forgone: &mut
 
 #[cfg(test)]
 mod tests {
+    use num_complex::Complex64;
+
     use super::*;
     use crate::discretize::{Inversion, Rules};
     use crate::geometry::{Curve, Region};
@@ -249,7 +198,8 @@ mod tests {
             ("100 ellipses", solve(10, ellipse), false),
             ("10,000 ellipses", solve(100, ellipse), true),
             // They take their steps one after another.
-            ("100 squares", solve(10, square), false),
+            ("49 squares", solve(7, square), false),
+            ("900 squares", solve(30, square), true),
             ("100 points", Workload::of_points(100, false, (&nodes, true), 1e-13), false),
             ("100,000 points", Workload::of_points(100_000, false, (&nodes, true), 1e-13), true),
             ("their inverses, through a new map", Workload::of_points(100_000, true, (&nodes, false), 1e-13), true),

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::cost::{MARGIN, Speeds, Workload};
+use super::cost::{MARGIN, Workload};
+use super::speeds::Speeds;
 use super::tester::{Outcome, Suite, Test, Tester};
 use crate::backend::description::Device;
 use crate::numerics::parallel::serially;

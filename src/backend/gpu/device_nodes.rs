@@ -49,6 +49,8 @@ impl NodeBackend for DeviceNodes {
     type History = Sweeps;
 
     const USES_THREADS: bool = false;
+    /// Derived: one after another they take 2.5 round trips each, and together up to 150 in all.
+    const MIN_CORNER_BATCH: usize = 64;
 
     fn starts(&self) -> &[usize] {
         &self.set.starts

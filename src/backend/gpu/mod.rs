@@ -13,11 +13,12 @@ mod parity;
 mod quadtree;
 mod rules;
 mod shaders;
+mod speeds;
 mod tester;
 #[cfg(test)]
 mod tests;
 
-pub use self::cost::{DEFAULT_CARD, SLOTS_A_SECOND, Speeds, TERM_SLOTS};
+pub use self::cost::{DEFAULT_CARD, SLOTS_A_SECOND, TERM_SLOTS};
 pub(crate) use self::cost::{Workload, is_worth_opening};
 pub use self::device::Gpu;
 pub(crate) use self::device::{Setup, describe_all, open_hardware};
@@ -25,3 +26,4 @@ pub(crate) use self::device_nodes::DeviceNodes;
 pub(crate) use self::evaluation::{DeviceMap, Query, Reading, Verdict};
 pub(crate) use self::mesh_sums::MeshSums;
 pub use self::shaders::shaders;
+pub use self::speeds::Speeds;

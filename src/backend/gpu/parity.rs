@@ -149,6 +149,11 @@ fn exercise<R: NodeBackend>(start: &R, mesh: &Mesh) -> Result<(Vec<Finding>, Nod
         rows(&rounder)?.iter().zip(rows(&first)?).map(|(a, b)| a - b).chain([derivative.into()]).collect(),
     );
 
+    // Fast-math may lose a NaN, which is how a sweep shows that it has broken down.
+    let mut spoilt = mesh.nodes.clone();
+    spoilt.high[1] = f64::NAN.into();
+    note("NaNs", false, reals(&[f64::from(!start.load(spoilt, &[]).largest_move(start, &scales)?.is_finite())]));
+
     let mut history = R::History::default();
     history.record(start, &first, &scales, 2)?;
     let overlaps = history.record(&first, &nodes, &scales, 2)?[0];

@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::cost::{Speeds, Workload};
+use super::cost::Workload;
 use super::device::{Gpu, open_hardware, prefer_faster};
 use super::shaders::shaders;
+use super::speeds::Speeds;
 use super::tester::Suite;
 use crate::backend::{Engine, devices};
 use crate::discretize::{Inversion, Mesh, Nodes, Rules};

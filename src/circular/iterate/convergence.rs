@@ -14,7 +14,7 @@ use crate::backend::NodeBackend;
 use crate::circular::context::Context;
 use crate::circular::map::SweepKind;
 use crate::circular::options::Method;
-use crate::circular::sweep::{MAX_DERIVATIVE, MIN_EXPLAINED, Order, koebe_sweep, series_terms, within};
+use crate::circular::sweep::{MAX_DERIVATIVE, MIN_EXPLAINED, Order, batch_sweep, koebe_sweep, series_terms, within};
 use crate::circular::timer::Timer;
 use crate::discretize::Step;
 use crate::sums::{CircleFit, accuracy_for};
@@ -32,11 +32,12 @@ const LOCAL_SWEEPS: usize = 40;
 
 impl Iteration<'_> {
     /// Sweeps until there is a reason to stop, or until the log has `limit` entries. `first` are the first sweep's
-    /// steps. `None` if the sweeps break down; the curves that series have failed on are then marked `hard`.
+    /// steps, and the hard curves marked `together` step in a batch. `None` if the sweeps break down; the curves that
+    /// series have failed on are then marked `hard`.
     pub(super) fn converge<R: NodeBackend>(
         &mut self,
         nodes: &mut R,
-        (first, neighbours): (&[Step], &[Option<usize>]),
+        (first, neighbours, together): (&[Step], &[Option<usize>], &[bool]),
         hard: &mut [bool],
         mut max_term_share: f64,
         limit: usize,
@@ -102,7 +103,7 @@ impl Iteration<'_> {
             may_skip =
                 may_skip.or_else(|| mixing.is_on().then(|| count_hard_curves(nodes, hard, &curves).may_skip_sweeps()));
             let skips = may_skip == Some(true) && before_skip.is_none();
-            let iterations = if skips { 0 } else { self.hard_steps(nodes, first, hard, &curves)? };
+            let iterations = if skips { 0 } else { self.hard_steps(nodes, (first, together), hard, &curves)? };
             let scales: Vec<f64> = curves.iter().map(CurveRoundness::scale).collect();
             let step = nodes.largest_move(&before, &scales)?;
             if has_broken_down(step) {
@@ -117,6 +118,7 @@ impl Iteration<'_> {
             }
             let kind = match self.method {
                 Method::Classic => SweepKind::Classic,
+                Method::Fast if amplitude == 0.0 && together.contains(&true) => SweepKind::Batch,
                 Method::Fast if amplitude == 0.0 => SweepKind::Tree,
                 Method::Fast => SweepKind::Series,
             };
@@ -128,7 +130,7 @@ impl Iteration<'_> {
     fn hard_steps<R: NodeBackend>(
         &self,
         nodes: &mut R,
-        first: &[Step],
+        (first, together): (&[Step], &[bool]),
         hard: &[bool],
         curves: &[CurveRoundness],
     ) -> Result<usize> {
@@ -147,6 +149,15 @@ impl Iteration<'_> {
         let part = nodes.select(&active);
         let mut steps: Vec<Step> = active.iter().zip(part.fits()?).map(step).collect();
         let error = steps.iter().map(|step| step.error).fold(STEP_MARGIN * least_allowed(curves), f64::min);
+        let (batch, mut rest): (Vec<Step>, Vec<Step>) = steps.iter().partition(|step| together[step.curve]);
+        if !batch.is_empty()
+            && let Some((moved, iterations)) = batch_sweep(self.context, nodes, &batch, error)?
+        {
+            let bearings = moved.bearings(nodes, &rest)?;
+            rest.iter_mut().zip(bearings).for_each(|(step, bearing)| step.inner = bearing.inner);
+            *nodes = moved;
+            return Ok(iterations + koebe_sweep(self.context, nodes, &mut rest, Order::Tree, error)?);
+        }
         let order = if self.method == Method::Classic { Order::Classic } else { Order::Tree };
         let is_in_narrow_gap = |&curve: &usize| {
             let sensitivity = curves[curve].sensitivity;

@@ -4,7 +4,7 @@ use super::monitor::{RestartLevel, Stop};
 use super::sensitivity::neighbours;
 use super::thinning::{restore, thin_out};
 use crate::Result;
-use crate::backend::NodeBackend;
+use crate::backend::{NodeBackend, needs_later_batches};
 use crate::circular::context::Context;
 use crate::circular::map::{Sweep, SweepKind};
 use crate::circular::options::Method;
@@ -77,21 +77,29 @@ impl Iteration<'_> {
                 }
             })
             .collect();
-        let mut nodes = self.first_sweep(mesh, start, &steps, image_size)?;
+        let (mut nodes, summed) = self.first_sweep(mesh, start, &steps, image_size)?;
         nodes.drop_lows();
-        if count == 1 { Ok((nodes, Stop::Round)) } else { self.later_sweeps(mesh, nodes, &steps) }
+        if count == 1 { Ok((nodes, Stop::Round)) } else { self.later_sweeps(mesh, nodes, &steps, &summed) }
     }
 
     /// Sweeps from the `first` sweep's result until the curves are round, starting again after each breakdown.
     /// Each start has a higher [`RestartLevel`], and all share one limit on the sweeps.
-    fn later_sweeps<R: NodeBackend>(&mut self, mesh: &Mesh, first: R, steps: &[Step]) -> Result<(R, Stop)> {
+    fn later_sweeps<R: NodeBackend>(
+        &mut self,
+        mesh: &Mesh,
+        first: R,
+        steps: &[Step],
+        summed: &[bool],
+    ) -> Result<(R, Stop)> {
         let (fits, gaps): (Vec<_>, Vec<_>) = first.fits_and_gaps()?.into_iter().unzip();
         let (limit, (_, neighbours)) = ((self.log.len() - 1).saturating_add(self.max_sweeps), neighbours(&fits));
         let (mut next, mut hard) = (Some(RestartLevel::default()), Vec::new());
+        let mut together = summed.to_vec();
         while let Some(level) = next {
             if level.retries_series() {
-                hard =
-                    mesh.curves.iter().map(|curve_mesh| curve_mesh.close || self.method == Method::Classic).collect();
+                let is_hard =
+                    |curve: usize| mesh.curves[curve].close || summed[curve] || self.method == Method::Classic;
+                hard = (0..steps.len()).map(is_hard).collect();
             }
             let distance = |step: &Step| {
                 let least = if mesh.curves[step.curve].close { LEAST_SPACING_AT_GAP } else { LEAST_SPACING };
@@ -107,19 +115,28 @@ impl Iteration<'_> {
                 steps.iter().zip(&spacings).map(|(step, spacing)| Step { spacing, ..*step }).collect();
             next = level.raised(hard.contains(&false), kept.is_some());
             let is_long = R::USES_THREADS && nodes.len() >= MANY_NODES && hard.contains(&true);
-            let mut converge =
-                || self.converge(&mut nodes, (&steps, &neighbours), &mut hard, level.max_term_share(), limit);
+            let mut converge = || {
+                self.converge(&mut nodes, (&steps, &neighbours, &together), &mut hard, level.max_term_share(), limit)
+            };
             if let Some(stop) = if is_long { parallel::with_helper(converge) } else { converge() }? {
                 let Some(kept) = kept else { return Ok((nodes, stop)) };
                 let all = restore(first.fetch()?, [&kept, &nodes.clone().fetch()?], &spacings);
                 return Ok((nodes.load(all, &[]), stop));
             }
+            together.fill(false);
             log::debug!("the later sweeps have broken down; next comes {next:?}");
         }
         Ok((first, Stop::Stalled))
     }
 
-    fn first_sweep<R: NodeBackend>(&mut self, mesh: &Mesh, start: &R, steps: &[Step], image_size: f64) -> Result<R> {
+    /// Returns the nodes, and for each curve whether it has corners and yet took its step in a batch.
+    fn first_sweep<R: NodeBackend>(
+        &mut self,
+        mesh: &Mesh,
+        start: &R,
+        steps: &[Step],
+        image_size: f64,
+    ) -> Result<(R, Vec<bool>)> {
         let timer = Timer::start(self.context);
         let error = least_error(steps) * if mesh.nodes.low.is_empty() { 1.0 } else { CORNER_MARGIN };
         let (mut kind, order) = match self.method {
@@ -128,7 +145,18 @@ impl Iteration<'_> {
         };
         let mut iterations = 0;
         let mut remaining = steps.to_vec();
+        let may_sum = order == Order::Tree && steps.len() >= R::MIN_CORNER_BATCH;
+        let mut summed: Vec<bool> =
+            steps.iter().map(|step| may_sum && !step.last && needs_later_batches(mesh, step.curve)).collect();
         let mut batch = None;
+        if summed.iter().filter(|&&joins| joins).count() >= R::MIN_CORNER_BATCH {
+            let joins = |step: &&Step| summed[step.curve] || (mesh.curves[step.curve].may_batch && !step.last);
+            let (together, rest): (Vec<Step>, Vec<Step>) = steps.iter().partition(joins);
+            batch = batch_sweep(self.context, start, &together, error)?.map(|batch| (batch, rest));
+        }
+        if batch.is_none() {
+            summed.fill(false);
+        }
         // If all that may step together disturb each other too much, those that lie well apart may still.
         for isolated_only in [false, true] {
             let joins =
@@ -158,7 +186,7 @@ impl Iteration<'_> {
         iterations += if is_long { parallel::with_helper(sweep) } else { sweep() }?;
         let step = nodes.largest_move(start, &vec![1.0 / image_size; steps.len()])?;
         self.record(timer.finish(self.context, kind, step, iterations))?;
-        Ok(nodes)
+        Ok((nodes, summed))
     }
 
     pub(crate) fn record(&mut self, sweep: Sweep) -> Result<()> {

@@ -91,7 +91,8 @@ pub enum SweepKind {
     Classic,
     /// Koebe's steps, grouped recursively by halves of the set of curves.
     Tree,
-    /// The steps of well separated smooth curves all at once, and a tree sweep for any others.
+    /// The steps of well separated smooth curves all at once, on a GPU of many convex polygons too, and a tree sweep for
+    /// any others.
     Batch,
     /// A series for each near-circle, and a tree sweep for any curves that no series serves.
     Series,

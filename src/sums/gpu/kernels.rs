@@ -128,7 +128,7 @@ impl Kernels {
     }
 }
 
-/// wgpu has no safe way to a pipeline cache, and AMD's compiler takes about a second for the kernels of a solve.
+/// wgpu has no safe way to a pipeline cache, and without one Mesa's compiler for AMD takes 0.6 s or more for all kernels.
 #[allow(unsafe_code)]
 fn open_cache(device: &Device, store: &Store) -> PipelineCache {
     let data = store.read(PIPELINES);

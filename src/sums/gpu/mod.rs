@@ -30,6 +30,7 @@ mod store;
 mod sync;
 mod system;
 mod totals;
+mod trial;
 
 pub(crate) use self::cauchy::{CauchySum, FLAT_MARK};
 pub(crate) use self::connection::Connection;
@@ -46,12 +47,13 @@ pub(crate) use self::precision::Precision;
 pub use self::profile::Dispatch;
 pub(crate) use self::rows::Rows;
 pub(crate) use self::series::Discs;
-pub(crate) use self::session::{Session, Trial, Tuning, too_large};
+pub(crate) use self::session::{Session, Tuning, too_large};
 pub(crate) use self::shader::{NONE, all_sources};
 pub use self::shader::{Shader, Variant};
 pub(crate) use self::stage::Stage;
 pub(crate) use self::sync::{lock, without_panic};
 pub(crate) use self::system::Demand;
+pub(crate) use self::trial::Trial;
 
 /// The shaders of this layer.
 pub(crate) const SHADERS: [&Shader; 10] = [

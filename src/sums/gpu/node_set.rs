@@ -63,7 +63,7 @@ impl NodeSet {
         Self { parts, firsts, starts: starts.into() }
     }
 
-    /// The same curves with other rows.
+    /// A set of these curves with other rows.
     pub fn with_parts(&self, parts: impl Iterator<Item = Rows>) -> Self {
         Self { parts: parts.collect(), firsts: self.firsts.clone(), starts: self.starts.clone() }
     }

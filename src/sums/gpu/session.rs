@@ -49,24 +49,6 @@ pub(crate) fn too_large(limit: &str) -> String {
     format!("the job is too large for the GPU: {limit}")
 }
 
-/// A self-test under way. Its sessions may run kernels that no test has passed, and are not counted as the device's work.
-pub(crate) struct Trial {
-    pub connection: Arc<Connection>,
-    pub arithmetic: Arithmetic,
-    /// As [`Format::crowded`].
-    pub crowded: bool,
-    /// The labels of the kernels that it has run.
-    pub kernels: Arc<Mutex<BTreeSet<String>>>,
-}
-
-impl Trial {
-    /// A session for nodes whose coordinates reach `extent`.
-    pub fn session(&self, extent: f64, tuning: Tuning) -> Arc<Session> {
-        let format = Format::new(self.arithmetic, extent, self.crowded);
-        Session::start(&self.connection, format, tuning, Some(self.kernels.clone()))
-    }
-}
-
 /// How sums are taken.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
@@ -90,7 +72,7 @@ pub(crate) struct Session {
     recording: Mutex<Recording>,
     pool: Arc<Mutex<Pool>>,
     fault: OnceLock<Fault>,
-    /// As [`Trial::kernels`], in a self-test.
+    /// In a self-test, the labels of the kernels that it has run.
     trial: Option<Arc<Mutex<BTreeSet<String>>>>,
 }
 
@@ -100,7 +82,8 @@ impl Session {
         Self::start(connection, format, tuning, None)
     }
 
-    fn start(
+    /// In a self-test, the labels of the kernels that it runs are added to the `trial`.
+    pub(super) fn start(
         connection: &Arc<Connection>,
         format: Format,
         tuning: Tuning,

@@ -43,6 +43,8 @@ pub(crate) struct Samples {
     pub(super) steepest: Option<usize>,
     /// What errors are relative to.
     pub(crate) scale: f64,
+    /// For each node, the factor by which the result there is smaller than the scale, so that its error counts more. Empty for 1.
+    pub(crate) gains: Vec<f64>,
 }
 
 /// A caller's function: its values at many points, each with its curve.
@@ -60,6 +62,7 @@ impl Samples {
             noise: Vec::new(),
             steepest: None,
             scale: 1.0,
+            gains: Vec::new(),
         }
     }
 
@@ -128,7 +131,16 @@ impl Samples {
             around.map(|k| own_noise[k]).fold(0.0, f64::max)
         });
         let steepest = (0..all.len()).max_by(|&a, &b| own_noise[a].total_cmp(&own_noise[b]));
-        Ok(Self { scale: Self::magnitude_of(&nodes), nodes, steps, probes, witnesses, noise, steepest })
+        Ok(Self {
+            scale: Self::magnitude_of(&nodes),
+            nodes,
+            steps,
+            probes,
+            witnesses,
+            noise,
+            steepest,
+            gains: Vec::new(),
+        })
     }
 
     /// Makes the data continuous along each curve, where it jumps by `jump(curve)` whenever the `phases` at the nodes and at

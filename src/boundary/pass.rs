@@ -70,10 +70,11 @@ impl Attempt<'_> {
         }
         parallel::by_runs(&mut errors, &mesh.nodes.starts, |curve, errors| {
             let (shift, gain) = (solution.effect_of_misfit(transform, curve), system.amplification(transform, curve));
-            // Rounding errors change their sign from node to node, so they drive no flux through a gap.
-            errors
-                .iter_mut()
-                .for_each(|error| *error = unit * (*error + (gain - 1.0) * (*error - rounding).max(0.0) + shift));
+            for (error, node) in errors.iter_mut().zip(mesh.nodes.range(curve)) {
+                // Rounding errors change their sign from node to node, so they drive no flux through a gap.
+                let gain = gain * samples.gains.get(node).unwrap_or(&1.0);
+                *error = unit * (*error + (gain - 1.0) * (*error - rounding).max(0.0) + shift);
+            }
         });
         solution.error = errors.iter().copied().fold(0.0, worst);
         Pass { solution, errors, rounding: unit * ROUNDINGS * slenderness(transform.region()) * rounding, is_exhausted }

@@ -76,6 +76,22 @@ fn a_long_rectangle_is_a_strip_and_a_wedge_is_a_half_plane_by_their_corners() {
     assert_inverts(&half_plane, &points);
 }
 
+#[test]
+fn a_hole_near_the_end_of_a_half_plane_does_not_loosen_the_tolerance_elsewhere() {
+    // The small hole's image lies about 2,000 away, and it changes the map by less than 1e-11.
+    let sector = || Curve::path(&format!("M 0 0 L 1 0 A 1 1 0 0 1 0.5 {} Z", 0.75_f64.sqrt()));
+    let triangle = || polygon(&[[0.7, 0.1], [0.8, 0.12], [0.72, 0.15]]);
+    let region =
+        |holes: Vec<Curve>| Region::bounded(sector(), holes).unwrap().with_alpha(C::from_polar(0.6, 0.5)).unwrap();
+    let with_far = region(vec![triangle(), Curve::circle(C::from_polar(0.05, 0.5), 1e-8)]);
+    let (points, onto) = ([c(0.7, 0.1), c(0.8, 0.12), c(0.72, 0.15), c(0.9, 0.0)], Canonical::half_plane(C::ZERO));
+    let plain = map(&region(vec![triangle()]), onto.clone()).eval(&points);
+    for tolerance in [1e-3, 1e-6, 1e-9] {
+        let images = Solver::new().tolerance(tolerance).canonical(&with_far, &onto).unwrap().eval(&points);
+        images.iter().zip(&plain).for_each(|(&w, &exact)| assert_near(w, exact, tolerance * exact.norm().max(1.0)));
+    }
+}
+
 /// Each curve's image lies along its slit and reaches both ends, the derivative is the values', and the inverse returns.
 fn assert_is_slit_map(map: &CanonicalMap, is_logarithmic: bool, angle: impl Fn(Boundary) -> f64) {
     let region = map.region();

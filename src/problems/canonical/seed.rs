@@ -93,12 +93,9 @@ impl Seed {
         };
         let mut samples =
             Samples::of_analytic(mesh, &|curve, u| exponent(curve, u).map(|part| -rotations[curve] * part));
-        let extent = |nodes: std::ops::Range<usize>| {
-            let images = parallel::map(nodes.len(), 256, |j| self.at(transform, mesh.nodes.position(j), None)[0]);
-            Bounds::of(images).size()
-        };
+        let images = || parallel::map(mesh.nodes.len(), 256, |j| self.at(transform, mesh.nodes.position(j), None)[0]);
         match self {
-            Self::Pole(_) => samples.scale = 0.5 * extent(0..mesh.nodes.len()),
+            Self::Pole(_) => samples.scale = 0.5 * Bounds::of(images()).size(),
             Self::Ratio { .. } => {
                 let phases = Samples::of_analytic(mesh, &|curve, u| {
                     exponent(curve, u).map(|part| part / Complex64::new(0.0, TAU))
@@ -109,7 +106,12 @@ impl Seed {
                 let steps = [samples.nodes.clone(), samples.probes.clone()];
                 samples.mend_cuts(mesh, [&steps[0], &steps[1]], &|curve| f64::from(curve == outer));
             }
-            Self::HalfPlane(_) if outer > 0 => samples.scale = extent(mesh.nodes.span(0..outer)).max(1.0),
+            Self::HalfPlane(_) if outer > 0 => {
+                // A hole near the end has a far image, and the tolerance is relative to each value.
+                let images = images();
+                samples.scale = Bounds::of(images[mesh.nodes.span(0..outer)].iter().copied()).size().max(1.0);
+                samples.gains = images.iter().map(|image| (samples.scale / image.norm().max(1.0)).max(1.0)).collect();
+            }
             Self::HalfPlane(_) => {}
         }
         if let Self::Ends(ends) = self {

@@ -49,8 +49,17 @@ fn ellipses(count: usize) -> Region {
 #[ignore = "needs a GPU adapter; a software one will do"]
 fn a_kernel_without_its_guards_fails_the_self_test() {
     let sabotage: fn(String) -> String = |source| source.replace(" ^ vec2(job.zero)", "");
-    let message = failure(Gpu::open(&sabotaged(sabotage)));
-    assert!(message.contains("self-test in extended: the error is"), "{message}");
+    match Gpu::open(&sabotaged(sabotage)) {
+        // Mesa's compiler reorders unguarded sums. One that does not, such as SwiftShader's, must still have all the digits.
+        Ok(gpu) if !gpu.description().name().contains("llvmpipe") => {
+            let map = solver(Backend::Gpu, gpu, EAGER).tolerance(1e-11).solve(&ellipses(1)).unwrap();
+            assert!((map.circles()[0].radius - 0.75).abs() < 1.5e-11);
+        }
+        outcome => {
+            let message = failure(outcome);
+            assert!(message.contains("self-test in extended: the error is"), "{message}");
+        }
+    }
 }
 
 #[test]
